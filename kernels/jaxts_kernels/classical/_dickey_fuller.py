@@ -1,0 +1,128 @@
+from typing import Literal, NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.autoregression import (
+    RootFit,
+    Trend,
+    adf_columns,
+    adf_moments,
+    fit_root,
+    standardize,
+    trend_terms,
+)
+from jaxts_kernels.conjugate import integrate_block
+from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, solve_upper, widen
+from jaxts_kernels.moments import Moments, time_sums
+
+Criterion = Literal["aic", "bic"]
+
+# The local alternatives at which Elliott, Rothenberg and Stock (1996) detrend.
+_LOCAL_TO_UNITY = {"c": -7.0, "ct": -13.5}
+
+
+class Statistic(NamedTuple):
+    """A test statistic and the number of lags behind it."""
+
+    value: Float[Array, "*batch"]
+    lags: Int[Array, "*batch"]
+
+
+def adf(
+    series: Float[Array, "time *batch"],
+    trend: Trend,
+    lags: int,
+    criterion: Criterion | None = None,
+) -> Statistic:
+    """The augmented Dickey-Fuller t statistic (Dickey and Fuller 1979).
+
+    With a ``criterion``, ``lags`` is the largest order tried. Orders are compared on the same
+    rows, and the chosen one is then fitted on all the rows that it can use.
+    """
+    series = standardize(series, trend).series
+    return _t_test(series, series, trend_terms(trend, len(series)), lags, criterion)
+
+
+def dfgls(
+    series: Float[Array, "time *batch"],
+    trend: Trend,
+    lags: int,
+    criterion: Criterion | None = None,
+) -> Statistic:
+    """The DF-GLS t statistic (Elliott, Rothenberg and Stock 1996), for trend "c" or "ct".
+
+    A ``criterion`` picks the order on the series detrended by least squares (Perron and Qu 2007).
+    """
+    length = len(series)
+    series = standardize(series, trend).series
+    root = 1 + _LOCAL_TO_UNITY[trend] / length
+
+    def quasi_difference(x: Array) -> Array:
+        return jnp.concatenate([x[:1], x[1:] - root * x[:-1]])
+
+    terms = trend_terms(trend, length)
+    filtered = quasi_difference(terms.T).T
+    detrended = series - fitted_terms(terms, filtered, quasi_difference(series))
+    return _t_test(detrended, series, trend_terms("n", length), lags, criterion)
+
+
+def least_squares(moments: Moments) -> Factor:
+    """The factor of Z'Z after regression on the deterministic terms."""
+    block = integrate_block(moments.gram, moments.cross, jnp.zeros(len(moments.gram)))
+    return factorize(moments.products - block.explained(), moments.products)
+
+
+def fitted_terms(terms: Array, regressors: Array, regressand: Array) -> Array:
+    """``terms`` times the coefficients of a regression on ``regressors``, both [term, time]."""
+    if len(terms) == 0:
+        return jnp.zeros_like(regressand)
+    factor = factorize(regressors @ regressors.T)
+    projection = solve_upper(factor, solve_lower(factor, regressors) / factor.pivots[:, None])
+    coefficients = time_sums([widen(row, regressand.ndim) * regressand for row in projection])
+    return add_up(coefficients[:, None] * widen(terms, regressand.ndim + 1))
+
+
+def t_ratio(fit: RootFit, degrees_of_freedom: Array) -> Array:
+    return (fit.estimate - 1) * jnp.sqrt(fit.curvature * degrees_of_freedom / fit.squares)
+
+
+def _t_test(
+    series: Array, selection_series: Array, terms: Array, lags: int, criterion: Criterion | None
+) -> Statistic:
+    moments = adf_moments(series, terms, lags)
+    chosen = jnp.full(series.shape[1:], lags)
+    if criterion is not None and lags > 0:
+        chosen = _select_lags(adf_moments(selection_series, terms, lags), criterion)
+        moments = _with_early_rows(moments, series, terms, chosen)
+    fit = fit_root(least_squares(moments), chosen)
+    return Statistic(t_ratio(fit, moments.count - (len(terms) + chosen + 1)), chosen)
+
+
+def _select_lags(moments: Moments, criterion: Criterion) -> Array:
+    factor = least_squares(moments)
+    orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
+    penalty = 2.0 if criterion == "aic" else jnp.log(moments.count)
+    return jnp.argmin(moments.count * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0)
+
+
+def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Array) -> Moments:
+    """Add the rows that the ``chosen`` order can use and the largest could not.
+
+    Lags from before the sample are filled with zeros; they lie in columns that it leaves out.
+    """
+    lags = len(moments.products) - 2
+    start = jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series[: lags + 1]])
+    usable = widen(jnp.arange(lags), series.ndim) >= chosen
+    columns = adf_columns(start, lags) * usable
+    early_terms = widen(terms[:, 1 : lags + 1], series.ndim + 1) * usable
+
+    def products(left: Array, right: Array) -> Array:
+        return add_up(jnp.moveaxis(left[:, None] * right[None], 2, 0))
+
+    return Moments(
+        moments.gram + products(early_terms, early_terms),
+        moments.cross + products(early_terms, columns),
+        moments.products + products(columns, columns),
+        moments.count + (lags - chosen),
+    )

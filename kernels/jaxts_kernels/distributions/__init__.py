@@ -1,0 +1,7 @@
+"""The laws that full conditionals take. Each has ``sample(key)`` and ``log_density(value)``."""
+
+from jaxts_kernels.distributions._categorical import Categorical
+from jaxts_kernels.distributions._inverse_gamma import InverseGamma
+from jaxts_kernels.distributions._normal import Normal, TruncatedNormal
+
+__all__ = ["Categorical", "InverseGamma", "Normal", "TruncatedNormal"]

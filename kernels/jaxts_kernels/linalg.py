@@ -1,0 +1,78 @@
+"""Small symmetric matrices, many at a time.
+
+The loops run over matrix rows while tracing, so each operation is element-wise over the batch.
+At these sizes that beats batched LAPACK, which can also hang under ``shard_map`` on a CPU.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float
+
+__all__ = ["Factor", "factorize", "solve_lower", "solve_upper"]
+
+# A pivot this many roundings above zero, relative to its column, still has about four digits.
+_ROUNDINGS = 1e4
+
+
+class Factor(NamedTuple):
+    """The root-free Cholesky factor of ``lower @ diag(pivots) @ lower.T``.
+
+    For a matrix of cross-products, ``pivots[j]`` is the sum of squares of column j after
+    regression on the columns before it.
+    """
+
+    lower: Float[Array, "size size *batch"]
+    pivots: Float[Array, "size *batch"]
+
+
+def widen(array: ArrayLike, ndim: int) -> Array:
+    """Append axes of length one, so that an unbatched array broadcasts against a batch."""
+    return jnp.reshape(array, jnp.shape(array) + (1,) * (ndim - jnp.ndim(array)))
+
+
+def add_up(array: Array) -> Array:
+    """Sum over a short first axis by additions, which fuse where a reduction would not."""
+    return sum(array[1:], array[0]) if len(array) else jnp.zeros(array.shape[1:], array.dtype)
+
+
+def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
+    """Add one unbatched vector to the diagonal of every matrix of a batch."""
+    return matrix + widen(jnp.diag(jnp.asarray(diagonal)), matrix.ndim)
+
+
+def factorize(
+    matrix: Float[Array, "size size *batch"], origin: Array | None = None
+) -> Factor:
+    """Factorise positive-definite matrices; a pivot lost to rounding is NaN.
+
+    If ``matrix`` is what a subtraction left of ``origin``, pass that too: rounding error is
+    relative to the numbers that were subtracted.
+    """
+    size = len(matrix)
+    if size == 0:
+        return Factor(matrix, jnp.zeros(matrix.shape[1:], matrix.dtype))
+    origin = matrix if origin is None else origin
+    tolerance = _ROUNDINGS * jnp.finfo(matrix.dtype).eps
+    index = widen(jnp.arange(size), matrix.ndim - 1)
+    columns: list[Array] = []
+    pivots: list[Array] = []
+    for j in range(size):
+        column = matrix[:, j] - sum(c * (c[j] * p) for c, p in zip(columns, pivots, strict=True))
+        pivots.append(jnp.where(column[j] > tolerance * origin[j, j], column[j], jnp.nan))
+        columns.append(jnp.where(index > j, column / pivots[j], index == j))
+    return Factor(jnp.stack(columns, axis=1), jnp.stack(pivots))
+
+
+def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
+    """Solve ``factor.lower @ x = right``. Rows of ``right`` broadcast against the batch."""
+    solved: list[Array] = []
+    for i, row in enumerate(right):
+        solved.append(row - sum(factor.lower[i, j] * x for j, x in enumerate(solved)))
+    return jnp.stack(jnp.broadcast_arrays(*solved)) if solved else right
+
+
+def solve_upper(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
+    """Solve ``factor.lower.T @ x = right``."""
+    mirrored = Factor(factor.lower[::-1, ::-1].swapaxes(0, 1), factor.pivots[::-1])
+    return solve_lower(mirrored, right[::-1])[::-1]

@@ -1,0 +1,1 @@
+"""One module or folder per model: its draws, moves, log density and simulator."""

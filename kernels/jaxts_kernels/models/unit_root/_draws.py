@@ -1,0 +1,100 @@
+"""Conditional draws, each beside the law that it draws from."""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, PRNGKeyArray
+
+from jaxts_kernels.conjugate import integrate_block, variance_posterior
+from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
+from jaxts_kernels.jump import accept
+from jaxts_kernels.linalg import Factor, add_up
+from jaxts_kernels.models.unit_root._model import (
+    State,
+    active_regimes,
+    collapse_at,
+    regime_bounds,
+    residual_weights,
+    row_count,
+)
+from jaxts_kernels.models.unit_root._moves import propose_root
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.models.unit_root._root import root_mixture
+from jaxts_kernels.moments import Moments, between
+
+
+def draw_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """The root, one or below, with lag and regime coefficients integrated out.
+
+    An exact draw, but for the Jeffreys prior, where it is a Metropolis step.
+    """
+    if prior.root.family != "jeffreys":
+        return state._replace(root=root_mixture(state, data, prior).sample(key))
+    propose_key, accept_key = jax.random.split(key)
+    return accept(accept_key, state, propose_root(propose_key, state, data, prior))[0]
+
+
+def variance_conditional(state: State, data: Moments, prior: Prior) -> InverseGamma:
+    """The variance given the model and the root, with other coefficients integrated out."""
+    fit, _ = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
+    return variance_posterior(prior.variance, fit.squares_at(state.root), data.count)
+
+
+def draw_variance(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """Draw from `variance_conditional`."""
+    return state._replace(variance=variance_conditional(state, data, prior).sample(key))
+
+
+def lag_conditional(state: State, data: Moments, prior: Prior) -> Normal:
+    """The lag coefficients given the model, root and variance, with regimes integrated out."""
+    lower, pivots = collapse_at(state.break_dates, data, prior).factor
+    rotated_mean = lower[-1, :-2] + (1 - state.root) * lower[-2, :-2]
+    active = jnp.arange(len(rotated_mean)) < state.lags
+    return Normal(Factor(lower[:-2, :-2], pivots[:-2]), rotated_mean, state.variance, active)
+
+
+def draw_lag_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """Draw from `lag_conditional`."""
+    return state._replace(lag_coefficients=lag_conditional(state, data, prior).sample(key))
+
+
+def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior) -> Categorical:
+    """The date of break number ``which`` over all rows, with the regimes integrated out."""
+    bounds = regime_bounds(state.break_dates, data)
+    start, stop = bounds[which], bounds[which + 2]
+    residual_sums = add_up(residual_weights(state)[:, None, None] * data.cross.swapaxes(0, 1))
+
+    def side(edge: Array, sign: int) -> tuple[Array, Array]:
+        gram = sign * (data.gram - data.gram[..., edge, None])
+        sums = sign * (residual_sums - residual_sums[..., edge, None])
+        block = integrate_block(gram, sums[:, None], prior.regime_precision)
+        return block.explained()[0, 0], block.determinant_ratio(prior.regime_precision)
+
+    (before, before_ratio), (after, after_ratio) = side(start, 1), side(stop, -1)
+    rows = jnp.arange(row_count(data) + 1)
+    allowed = (rows >= start + prior.min_regime) & (rows <= stop - prior.min_regime)
+    explained = jnp.where(allowed, before + after, -jnp.inf)
+    weights = jnp.exp((explained - explained.max()) * (0.5 / state.variance))
+    return Categorical(jnp.where(allowed, weights / jnp.sqrt(before_ratio * after_ratio), 0.0))
+
+
+def draw_break_dates(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """Draw each present break's date in turn from its `date_conditional`."""
+    dates = state.break_dates
+    for which, date_key in enumerate(jax.random.split(key, len(dates))):
+        law = date_conditional(which, state._replace(break_dates=dates), data, prior)
+        drawn = (jnp.arange(len(dates)) == which) & (dates < row_count(data))
+        dates = jnp.where(drawn, law.sample(date_key), dates)
+    return state._replace(break_dates=dates)
+
+
+def regime_conditional(state: State, data: Moments, prior: Prior) -> Normal:
+    """The regimes' intercepts and slopes given everything else."""
+    regimes = between(data, regime_bounds(state.break_dates, data))
+    block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
+    law = block.coefficients(residual_weights(state), state.variance)
+    return law._replace(active=active_regimes(state.break_dates, data))
+
+
+def draw_regime_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """Draw from `regime_conditional`."""
+    return state._replace(regime_coefficients=regime_conditional(state, data, prior).sample(key))

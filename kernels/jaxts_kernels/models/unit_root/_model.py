@@ -1,0 +1,142 @@
+"""The state, the data, the joint density, and the regression with coefficients integrated out."""
+
+from typing import NamedTuple
+
+import chex
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray
+
+from jaxts_kernels.autoregression import RootFit, adf_columns, fit_root
+from jaxts_kernels.conjugate import integrate_block
+from jaxts_kernels.linalg import Factor, add_diagonal, add_up, factorize, widen
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.moments import Moments, between, prefix_moments
+from jaxts_kernels.processes import integrate
+
+
+class State(NamedTuple):
+    """One point of the posterior. Coefficients of absent lags and regimes are zero."""
+
+    lags: Int[Array, ""]
+    break_dates: Int[Array, "max_breaks"]
+    """The first row of each new regime, rising; absent breaks sit at the number of rows."""
+    root: Float[Array, ""]
+    """The paper's theta. Exactly one under the unit root."""
+    variance: Float[Array, ""]
+    lag_coefficients: Float[Array, "max_lags"]
+    """The paper's psi."""
+    regime_coefficients: Float[Array, "terms max_breaks+1"]
+    """Intercepts (alpha) and, with a trend, slopes (beta), by regime."""
+
+
+class Collapsed(NamedTuple):
+    """A partition's regression with the regime coefficients integrated out."""
+
+    factor: Factor
+    determinant_ratio: Array
+
+    def at_order(self, lags: Array, prior: Prior) -> tuple[RootFit, Array]:
+        """Integrate out ``lags`` lags as well: the fit of the root, and the log determinant."""
+        ratio = self.determinant_ratio
+        # Products of a few pivots save logarithms and cannot overflow.
+        log_determinant = jnp.zeros(jnp.shape(lags))
+        for j, precision in enumerate(prior.lag_precision):
+            ratio *= jnp.where(j < lags, self.factor.pivots[j] / precision, 1.0)
+            if j % 4 == 3 and j + 1 < len(prior.lag_precision):
+                log_determinant, ratio = log_determinant + jnp.log(ratio), jnp.ones(())
+        return fit_root(self.factor, lags), log_determinant + jnp.log(ratio)
+
+
+def make_data(
+    series: Float[Array, "time"], terms: Float[Array, "terms time"], max_lags: int
+) -> Moments:
+    """The ``data`` of every draw and move: prefix moments of the regression."""
+    chex.assert_rank(series, 1)
+    chex.assert_shape(terms, (None, len(series)))
+    return prefix_moments(terms[:, max_lags + 1 :], adf_columns(series, max_lags))
+
+
+def row_count(data: Moments) -> int:
+    return data.cross.shape[-1] - 1
+
+
+def break_count(dates: Int[Array, "max_breaks *batch"], data: Moments) -> Int[Array, "*batch"]:
+    return add_up((dates < row_count(data)).astype(int))
+
+
+def regime_bounds(dates: Array, data: Moments) -> Array:
+    edge = jnp.zeros((1, *dates.shape[1:]), dates.dtype)
+    return jnp.concatenate([edge, dates, edge + row_count(data)])
+
+
+def active_regimes(dates: Array, data: Moments) -> Bool[Array, "regimes"]:
+    return regime_bounds(dates, data)[:-1] < row_count(data)
+
+
+def residual_weights(state: State) -> Float[Array, "columns"]:
+    """The combination of the data columns that is left for the regimes to explain."""
+    return jnp.concatenate([-state.lag_coefficients, 1 - state.root[None], jnp.ones(1)])
+
+
+def collapse(regimes: Moments, prior: Prior) -> Collapsed:
+    """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
+    block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
+    remainder = regimes.products - add_up(jnp.moveaxis(block.explained(), 2, 0))
+    factor = factorize(add_diagonal(remainder, jnp.pad(prior.lag_precision, (0, 2))), regimes.products)
+    return Collapsed(factor, jnp.prod(block.determinant_ratio(prior.regime_precision), axis=0))
+
+
+def collapse_at(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior) -> Collapsed:
+    return collapse(between(data, regime_bounds(dates, data)), prior)
+
+
+def log_model_prior(lags: Array, dates: Array, data: Moments, prior: Prior) -> Array:
+    partition_weight = prior.log_partition_weights[break_count(dates, data)]
+    return prior.log_lag_weights[lags - prior.min_lags] + partition_weight
+
+
+def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
+    """The joint log density of the rows and the state."""
+    bounds = regime_bounds(state.break_dates, data)
+    regimes, weights, deterministic = between(data, bounds), residual_weights(state), state.regime_coefficients
+    squares = (
+        weights @ data.products @ weights
+        - 2 * jnp.einsum("qr,qcr,c->", deterministic, regimes.cross, weights)
+        + jnp.einsum("qr,qpr,pr->", deterministic, regimes.gram, deterministic)
+    )
+    likelihood = -(data.count * jnp.log(2 * jnp.pi * state.variance) + squares / state.variance) / 2
+
+    def log_normal(values: Array, precision: Array, active: Array) -> Array:
+        precision = widen(precision, values.ndim) / state.variance
+        return jnp.sum(jnp.log(precision / (2 * jnp.pi)) - precision * values**2, where=active) / 2
+
+    active = active_regimes(state.break_dates, data)
+    lagged = jnp.arange(len(prior.lag_precision)) < state.lags
+    allowed = jnp.all(jnp.diff(bounds) >= prior.min_regime * active)
+    allowed &= (state.lags >= prior.min_lags) & (state.lags <= len(lagged))
+    total = (
+        likelihood
+        + log_normal(deterministic, prior.regime_precision, active)
+        + log_normal(state.lag_coefficients, prior.lag_precision, lagged)
+        + prior.variance.log_density(state.variance)
+        + prior.root.log_density(state.root)
+        + log_model_prior(state.lags, state.break_dates, data, prior)
+    )
+    return jnp.where(allowed, total, -jnp.inf)
+
+
+def simulate(
+    key: PRNGKeyArray,
+    state: State,
+    initial: Float[Array, "max_lags+1"],
+    terms: Float[Array, "terms time"],
+) -> Float[Array, "time"]:
+    """A series that starts with ``initial`` and goes on by the model at ``state``."""
+    terms = terms[:, len(initial) :]
+    rows = jnp.arange(terms.shape[1])
+    regime = jnp.sum(rows >= state.break_dates[:, None], axis=0)
+    forcing = jnp.sum(state.regime_coefficients[:, regime] * terms, axis=0)
+    forcing += jnp.sqrt(state.variance) * jax.random.normal(key, rows.shape)
+    rest = integrate(forcing, state.root, state.lag_coefficients, initial)
+    return jnp.concatenate([initial, rest])

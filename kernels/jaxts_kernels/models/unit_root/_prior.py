@@ -1,0 +1,142 @@
+"""Priors of the unit-root model."""
+
+import dataclasses
+import math
+from typing import Literal, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import logsumexp
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.autoregression import TERM_COUNT
+from jaxts_kernels.distributions import InverseGamma, TruncatedNormal
+from jaxts_kernels.models.unit_root._space import ModelSpace
+
+RootFamily = Literal["flat", "normal", "jeffreys"]
+
+
+@jax.tree_util.register_dataclass
+@dataclasses.dataclass(frozen=True)
+class RootPrior:
+    """Mass ``p_unit_root`` on a root of one, and the rest spread over (``lower``, 1).
+
+    Build it with `root_prior`. The spread part is exp(-precision (root - mean)^2 / 2), times
+    Phillips's (1991) factor in the Jeffreys family, over exp(``log_normalizer``).
+    """
+
+    family: RootFamily = dataclasses.field(metadata={"static": True})
+    p_unit_root: Array
+    lower: Array
+    mean: Array
+    precision: Array
+    length: Array
+    log_normalizer: Array
+
+    def log_spread(self, root: Array) -> Array:
+        """The log density of the spread part, continued smoothly outside its range."""
+        gaussian = -self.precision * (root - self.mean) ** 2 / 2
+        return gaussian + self.log_non_gaussian(root) - self.log_normalizer
+
+    def log_non_gaussian(self, root: Array) -> Array:
+        """The log of the factor that a normal likelihood cannot absorb."""
+        if self.family != "jeffreys":
+            return jnp.zeros_like(root)
+        return jnp.log(_information(root, self.length)) / 2
+
+    def log_density(self, root: Array) -> Array:
+        """With respect to a unit mass at one plus length elsewhere."""
+        spread = jnp.log1p(-self.p_unit_root) + self.log_spread(root)
+        spread = jnp.where((root >= self.lower) & (root < 1), spread, -jnp.inf)
+        return jnp.where(root == 1, jnp.log(self.p_unit_root), spread)
+
+
+class Prior(NamedTuple):
+    """The whole prior. Given the variance, coefficients are N(0, variance / precision)."""
+
+    root: RootPrior
+    variance: InverseGamma
+    regime_precision: Float[Array, "terms"]
+    lag_precision: Float[Array, "max_lags"]
+    log_lag_weights: Float[Array, "orders"]
+    """Log probabilities of the allowed lag orders, which end at ``max_lags``."""
+    log_partition_weights: Float[Array, "max_breaks+1"]
+    """Log probability of any one placing of 0, 1, ... breaks."""
+    min_regime: Array
+
+    @property
+    def min_lags(self) -> int:
+        return len(self.lag_precision) + 1 - len(self.log_lag_weights)
+
+
+def root_prior(
+    length: int,
+    family: RootFamily = "flat",
+    *,
+    p_unit_root: ArrayLike = 0.5,
+    lower: ArrayLike = -1.0,
+    mean: ArrayLike = 1.0,
+    sd: ArrayLike | None = None,
+) -> RootPrior:
+    """A prior on the root. ``mean`` and ``sd`` (default sqrt(length)) shape the normal family."""
+    p_unit_root, lower, mean, sd, size = (
+        jnp.asarray(x, float)
+        for x in (p_unit_root, lower, mean, math.sqrt(length) if sd is None else sd, length)
+    )
+    precision, log_normalizer = jnp.zeros(()), jnp.log1p(-lower)
+    if family == "normal":
+        log_mass = TruncatedNormal(mean, sd, lower, 1.0).log_mass()
+        precision, log_normalizer = sd**-2, log_mass + jnp.log(sd * math.sqrt(2 * math.pi))
+    elif family == "jeffreys":
+        # In the angle whose cosine is the root, the peaks at 1 and -1 flatten out.
+        nodes, weights = np.polynomial.legendre.leggauss(200)
+        half = jnp.arccos(lower) / 2
+        angles = half * (nodes + 1)
+        heights = jnp.sqrt(_information(jnp.cos(angles), size)) * jnp.sin(angles)
+        log_normalizer = jnp.log(half * heights @ weights)
+    return RootPrior(family, p_unit_root, lower, mean, precision, size, log_normalizer)
+
+
+def make_prior(
+    space: ModelSpace,
+    root: RootPrior,
+    *,
+    coefficient_variance: ArrayLike = 10.0,
+    variance_shape: ArrayLike = 0.0005,
+    variance_scale: ArrayLike = 0.0005,
+    break_odds: ArrayLike | None = 0.5,
+) -> Prior:
+    """A prior over ``space``; the defaults are meant for a standardised series.
+
+    Lag orders are equally likely, each further break multiplies the probability by
+    ``break_odds``, and dates are uniform given their number. With ``break_odds=None`` the
+    weights are the published ones: length^(-coefficients / 2) for each single model.
+    """
+    terms = TERM_COUNT[space.trend]
+    orders, breaks = jnp.asarray(space.lag_orders), jnp.arange(space.max_breaks + 1)
+    log_counts = jnp.asarray([math.log(count) for count in space.partition_counts])
+    if break_odds is None:
+        penalty = math.log(space.length) / 2
+        log_lags, log_breaks = -penalty * orders, log_counts - penalty * terms * breaks
+    else:
+        log_lags, log_breaks = jnp.zeros(len(orders)), breaks * jnp.log(break_odds)
+    return Prior(
+        root=root,
+        variance=InverseGamma(jnp.asarray(variance_shape), jnp.asarray(variance_scale)),
+        regime_precision=jnp.ones(terms) / coefficient_variance,
+        lag_precision=jnp.ones(space.max_lags) / coefficient_variance,
+        log_lag_weights=log_lags - logsumexp(log_lags),
+        log_partition_weights=log_breaks - logsumexp(log_breaks) - log_counts,
+        min_regime=jnp.asarray(space.min_regime),
+    )
+
+
+def _information(root: Array, length: Array) -> Array:
+    """(T - (1 - root^2T) / (1 - root^2)) / (1 - root^2), by a series where that cancels."""
+    gap = (1 - root) * (1 + root)
+    near = jnp.abs(gap) * length < 1e-3
+    safe = jnp.where(near, 0.5, gap)
+    direct = (length + jnp.expm1(length * jnp.log1p(-safe)) / safe) / safe
+    correction = 1 - (length - 2) * gap / 3 * (1 - (length - 3) * gap / 4)
+    return jnp.where(near, length * (length - 1) / 2 * correction, direct)

@@ -1,0 +1,62 @@
+"""The sweep, and where chains start."""
+
+from typing import TYPE_CHECKING
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, PRNGKeyArray
+
+from jaxts_kernels import gibbs
+from jaxts_kernels.jump import JumpInfo
+from jaxts_kernels.models.unit_root import _draws, _moves
+from jaxts_kernels.models.unit_root._model import State, row_count
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.moments import Moments
+
+if TYPE_CHECKING:
+    from blackjax.base import SamplingAlgorithm
+
+
+def sweep(
+    key: PRNGKeyArray, state: State, data: Moments, prior: Prior
+) -> tuple[State, dict[str, JumpInfo]]:
+    """One sweep of the partially collapsed sampler (van Dyk and Park 2008).
+
+    The order matters: a block that one step integrates out is drawn again before any later
+    step conditions on it.
+    """
+    has_breaks, has_orders = len(state.break_dates) > 0, len(prior.log_lag_weights) > 1
+    steps = {
+        "birth_or_death": has_breaks and _moves.propose_birth_or_death,
+        "relocation": has_breaks and _moves.propose_relocation,
+        "lags": has_orders and _moves.propose_lags,
+        "root": _draws.draw_root,
+        "variance": _draws.draw_variance,
+        "lag_coefficients": _draws.draw_lag_coefficients,
+        "break_dates": has_breaks and _draws.draw_break_dates,
+        "regime_coefficients": _draws.draw_regime_coefficients,
+    }
+    kernel = gibbs.compose(**{name: step for name, step in steps.items() if step})
+    return kernel(key, state, data, prior)
+
+
+def sampler(data: Moments, prior: Prior) -> "SamplingAlgorithm":
+    """`sweep` as a BlackJAX sampling algorithm."""
+    return gibbs.as_sampler(sweep, data, prior)
+
+
+def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
+    """A start far from other chains': any lag order, and any number of evenly spread breaks."""
+    max_breaks, rows = len(prior.log_partition_weights) - 1, row_count(data)
+    lag_share, break_share = jax.random.uniform(key, (2,))
+    lags = prior.min_lags + jnp.floor(lag_share * len(prior.log_lag_weights)).astype(int)
+    regimes = 1 + jnp.floor(break_share * (max_breaks + 1)).astype(int)
+    dates = jnp.minimum(jnp.arange(1, max_breaks + 1) * rows // regimes, rows)
+    variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.count)
+    return state_of_model(lags, dates, prior)._replace(variance=variance)
+
+
+def state_of_model(lags: Array, dates: Array, prior: Prior) -> State:
+    """A random walk of unit variance in the given model."""
+    regimes = jnp.zeros((len(prior.regime_precision), len(dates) + 1))
+    return State(lags, dates, jnp.ones(()), jnp.ones(()), jnp.zeros_like(prior.lag_precision), regimes)

@@ -1,0 +1,72 @@
+"""Cross-products and prefix sums: all that a Gaussian regression needs of its rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.linalg import widen
+
+__all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
+
+
+class Moments(NamedTuple):
+    """Cross-products of deterministic terms D and data columns Z, and the number of rows."""
+
+    gram: Float[Array, "terms terms *batch"]
+    cross: Float[Array, "terms columns *batch"]
+    products: Float[Array, "columns columns *batch"]
+    count: Float[Array, "..."]  # type: ignore[assignment]
+
+
+def time_sums(arrays: Sequence[Array]) -> Array:
+    """Sum arrays of one shape over their first axis, in a single pass over memory."""
+    zeros = tuple(jnp.zeros((), array.dtype) for array in arrays)
+    return jnp.stack(
+        jax.lax.reduce(tuple(arrays), zeros, lambda a, b: tuple(map(jnp.add, a, b)), (0,))
+    )
+
+
+def cross_products(
+    terms: Float[Array, "terms rows"], columns: Float[Array, "columns rows"]
+) -> Moments:
+    """The moments of a regression, from its rows."""
+    count = jnp.asarray(columns.shape[1], columns.dtype)
+    return Moments(terms @ terms.T, terms @ columns.T, columns @ columns.T, count)
+
+
+def prefix_moments(
+    terms: Float[Array, "terms rows"], columns: Float[Array, "columns rows"]
+) -> Moments:
+    """Moments in which ``gram[..., t]`` and ``cross[..., t]`` cover the first t rows.
+
+    Any regime's D'D and D'Z then take one subtraction: see `between`. ``products`` and
+    ``count`` cover all rows, since the coefficients of Z do not break.
+    """
+
+    def running(other: Array) -> Array:
+        sums = jnp.cumsum(terms[:, None] * other[None], axis=-1)
+        return jnp.pad(sums, ((0, 0), (0, 0), (1, 0)))
+
+    return cross_products(terms, columns)._replace(gram=running(terms), cross=running(columns))
+
+
+def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
+    """The moments of the regimes between consecutive ``bounds``, on a new first batch axis."""
+
+    def regimes(sums: Array) -> Array:
+        at_bounds = jnp.take(sums, bounds, axis=2, mode="clip")
+        return at_bounds[:, :, 1:] - at_bounds[:, :, :-1]
+
+    products = widen(prefix.products, bounds.ndim + 1)
+    return Moments(regimes(prefix.gram), regimes(prefix.cross), products, prefix.count)
+
+
+def temper(moments: Moments, temperature: Float[Array, ""]) -> Moments:
+    """The moments whose likelihood is that of ``moments`` to the power ``temperature``.
+
+    Draws see the data only through moments, so this is how a temperature reaches them.
+    """
+    return Moments(*(temperature * part for part in moments))

@@ -1,0 +1,106 @@
+"""Data-generating processes: ``(key, length, **parameters) -> series``.
+
+Under a ``vmap`` over parameters with one key, the shocks are drawn once and shared.
+"""
+
+from typing import Literal
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
+
+__all__ = ["Errors", "arma", "integrate"]
+
+Errors = Literal["normal", "t", "garch"]
+Vector = ArrayLike | tuple[float, ...]
+
+_GARCH_BURN_IN = 200
+
+
+def arma(
+    key: PRNGKeyArray,
+    length: int,
+    *,
+    root: ArrayLike = 1.0,
+    intercept: ArrayLike = 0.0,
+    trend: ArrayLike = 0.0,
+    ar: Vector = (),
+    ma: Vector = (),
+    lag_coefficients: Vector = (),
+    sd: ArrayLike = 1.0,
+    errors: Errors = "normal",
+    df: ArrayLike = 5.0,
+    garch_alpha: ArrayLike = 0.1,
+    garch_beta: ArrayLike = 0.8,
+    break_dates: Vector = (),
+    intercept_shifts: Vector = (),
+    trend_shifts: Vector = (),
+) -> Float[Array, "length"]:
+    """Simulate y[1], ..., y[length], with everything before period 1 at zero.
+
+        y[t] = intercept + trend * t + root * y[t-1] + lag_coefficients . past diff(y) + u[t]
+        u[t] = ar . past u + e[t] + ma . past e
+
+    The shocks e have variance ``sd ** 2`` whatever their law: normal, Student-t with ``df``
+    degrees of freedom, or GARCH(1, 1). From each of ``break_dates`` on, the right side gains
+    ``intercept_shift + trend_shift * (t - date + 1)``.
+    """
+    shocks = _shocks(key, length, errors, df, garch_alpha, garch_beta)
+    disturbances = shocks
+    for j, coefficient in enumerate(_vector(ma), start=1):
+        disturbances += coefficient * jnp.pad(shocks, (j, 0))[:length]
+    if len(_vector(ar)):
+        disturbances = _recurse(disturbances, _vector(ar), jnp.zeros(len(_vector(ar))))
+
+    time = jnp.arange(1, length + 1)
+    forcing = intercept + trend * time + sd * disturbances
+    for date, shift in zip(_vector(break_dates), _vector(intercept_shifts), strict=False):
+        forcing += shift * (time >= date)
+    for date, shift in zip(_vector(break_dates), _vector(trend_shifts), strict=False):
+        forcing += shift * jnp.maximum(time - date + 1, 0)
+    lagged = _vector(lag_coefficients)
+    return integrate(forcing, root, lagged, jnp.zeros(len(lagged) + 1))
+
+
+def integrate(
+    forcing: Float[Array, "time"],
+    root: ArrayLike,
+    lag_coefficients: Float[Array, "lags"],
+    initial: Float[Array, "lags+1"],
+) -> Float[Array, "time"]:
+    """Continue ``initial`` by y[t] = root * y[t-1] + lag_coefficients . past diff(y) + forcing."""
+    coefficients = jnp.diff(lag_coefficients, prepend=-jnp.atleast_1d(root), append=0.0)
+    return _recurse(forcing, coefficients, initial)
+
+
+def _recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
+    weights = tuple(coefficients)
+
+    def step(past: tuple[Array, ...], push: Array) -> tuple[tuple[Array, ...], Array]:
+        value = sum((w * x for w, x in zip(weights, past, strict=True)), push)
+        return (value, *past[:-1]), value
+
+    return jax.lax.scan(step, tuple(initial[::-1]), forcing)[1]
+
+
+def _shocks(
+    key: PRNGKeyArray, length: int, errors: Errors, df: ArrayLike, alpha: ArrayLike, beta: ArrayLike
+) -> Array:
+    """Shocks of unit variance. Every law starts from the same normals."""
+    normal_key, extra_key = jax.random.split(key)
+    normals = jax.random.normal(normal_key, (length,))
+    if errors == "normal":
+        return normals
+    if errors == "t":
+        return normals * jnp.sqrt((df - 2) / jax.random.chisquare(extra_key, df, (length,)))
+
+    def step(variance: Array, normal: Array) -> tuple[Array, Array]:
+        shock = jnp.sqrt(variance) * normal
+        return 1 - alpha - beta + alpha * shock**2 + beta * variance, shock
+
+    burn_in = jax.random.normal(extra_key, (_GARCH_BURN_IN,))
+    return jax.lax.scan(step, jnp.ones(()), jnp.concatenate([burn_in, normals]))[1][-length:]
+
+
+def _vector(values: Vector) -> Array:
+    return jnp.atleast_1d(jnp.asarray(values, float))

@@ -1,0 +1,26 @@
+"""Random streams that depend on what is being computed, never on the order of work."""
+
+import enum
+
+import jax
+from jaxtyping import ArrayLike, PRNGKeyArray
+
+__all__ = ["Purpose", "stream"]
+
+
+class Purpose(enum.IntEnum):
+    """Keeps apart the streams of one seed, so that no study is judged by its own shocks."""
+
+    SHOCKS = 0
+    CHAINS = 1
+    NULL_DISTRIBUTION = 2
+    CALIBRATION = 3
+
+
+def stream(seed: ArrayLike, purpose: Purpose, replication: ArrayLike) -> PRNGKeyArray:
+    """The key of one replication. Chains and sweeps fold their own numbers into it."""
+    # A sweep makes many small draws, for which Philox is the cheaper generator. Shocks keep
+    # Threefry, which every function of jax.random accepts.
+    generator = "philox4x32" if purpose == Purpose.CHAINS else "threefry2x32"
+    key = jax.random.key(seed, impl=generator)
+    return jax.random.fold_in(jax.random.fold_in(key, int(purpose)), replication)

@@ -1,0 +1,118 @@
+"""Integrals of a Student-t kernel over an interval.
+
+This is what remains of a regression's likelihood in one coefficient, once the others and the
+variance are integrated out. Enumerations take millions of these integrals, often far in a tail,
+where the incomplete beta function is slow and underflows.
+
+With u the standardised argument, everything is worked in the depth w = log(1 + u^2), in which
+the kernel is exp(-power * w). Relative errors are below 1e-6 for a power of 4 or more.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import erfc, gammaln
+from jaxtyping import Array, ArrayLike
+
+from jaxts_kernels.linalg import widen
+
+__all__ = ["Integral", "StudentKernel"]
+
+# sqrt(w / (2 sinh(w / 2))) in powers of w^2, and 1 / sqrt(1 - z) in powers of z.
+_SHALLOW_SERIES = (1.0, -1 / 48, 1 / 2560, -61 / 7741440, 1261 / 7431782400, -79 / 20761804800)
+_DEEP_SERIES = tuple(math.comb(2 * j, j) / 4**j for j in range(10))
+_DEEP = 1.5
+
+# Quadrature covers the kernel until it has fallen by this many log units, which leaves room
+# for a weight that pulls the other way.
+_WINDOW = 60.0
+_LEGENDRE = np.polynomial.legendre.leggauss(64)
+
+
+class Integral(NamedTuple):
+    """The log of an integral, and the mean of the density that the integrand defines."""
+
+    log_mass: Array
+    mean: Array
+
+
+class StudentKernel(NamedTuple):
+    """The function ``(1 + ((x - center) / scale) ** 2) ** -power``."""
+
+    center: Array
+    scale: Array
+    power: ArrayLike
+
+    def log_value(self, x: ArrayLike) -> Array:
+        return -self._depth(x) * self.power
+
+    def integrate(self, lower: ArrayLike, upper: ArrayLike) -> Integral:
+        """Integrate the kernel by itself, in closed form."""
+        rate = self.power - 0.75
+        depths = self._depth(lower), self._depth(upper)
+        straddles = (self.center > lower) & (self.center < upper)
+        least = jnp.where(straddles, 0.0, jnp.minimum(*depths))
+        low, high = (_scaled_tail(w, self.power) * jnp.exp(rate * (least - w)) for w in depths)
+        whole = math.sqrt(math.pi) * jnp.exp(gammaln(self.power - 0.5) - gammaln(self.power))
+        mass = jnp.where(straddles, whole - low - high, jnp.abs(low - high))
+        low, high = (jnp.exp(rate * least - (self.power - 1) * w) for w in depths)
+        mean = self.center + self.scale * (low - high) / (2 * (self.power - 1) * mass)
+        return Integral(jnp.log(self.scale * mass) - rate * least, mean)
+
+    def integrate_weighted(
+        self, lower: ArrayLike, upper: ArrayLike, log_weight: Callable[[Array], Array]
+    ) -> Integral:
+        """Integrate the kernel times a smooth weight, by Gauss-Legendre quadrature."""
+        nodes, weights = (widen(part, self.center.ndim + 1) for part in _LEGENDRE)
+        x, log_jacobian = self.window(lower, upper, (nodes + 1) / 2)
+        log_terms = self.log_value(x) + log_weight(x) + log_jacobian
+        largest = log_terms.max(axis=0)
+        terms = jnp.exp(log_terms - largest) * weights / 2
+        mass = terms.sum(axis=0)
+        return Integral(jnp.log(mass) + largest, (terms * x).sum(axis=0) / mass)
+
+    def window(self, lower: ArrayLike, upper: ArrayLike, share: Array) -> tuple[Array, Array]:
+        """Map ``share`` in (0, 1) onto the part of the interval that carries the mass.
+
+        Returns the points and the map's log derivative. A sinh map tames heavy tails.
+        """
+        least = self._depth(jnp.clip(self.center, lower, upper))
+        reach = jnp.arccosh(jnp.exp((least + _WINDOW / self.power) / 2))
+        start = jnp.maximum(jnp.arcsinh((lower - self.center) / self.scale), -reach)
+        stop = jnp.minimum(jnp.arcsinh((upper - self.center) / self.scale), reach)
+        angle = start + (stop - start) * share
+        derivative = (stop - start) * self.scale * jnp.cosh(angle)
+        return self.center + self.scale * jnp.sinh(angle), jnp.log(derivative)
+
+    def _depth(self, x: ArrayLike) -> Array:
+        return jnp.log1p(((x - self.center) / self.scale) ** 2)
+
+
+def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
+    """The mass beyond ``depth``, times exp((power - 3/4) * depth) so that it cannot underflow."""
+    rate = jnp.subtract(power, 0.75)
+    # Shallow: a series of incomplete gamma functions, each from the one before.
+    monomial = jnp.sqrt(depth)
+    gamma = jnp.sqrt(math.pi / rate) * _erfcx(jnp.sqrt(rate) * monomial)
+    shallow = gamma
+    for order in range(1, 2 * len(_SHALLOW_SERIES) - 1):
+        gamma = ((order - 0.5) * gamma + monomial) * (1 / rate)
+        monomial = monomial * depth
+        if order % 2 == 0:
+            shallow = shallow + _SHALLOW_SERIES[order // 2] * gamma
+    # Deep: a power series in exp(-depth).
+    quarter = jnp.exp(-depth / 4)
+    deep = jnp.zeros_like(depth)
+    for j, coefficient in reversed(list(enumerate(_DEEP_SERIES))):
+        deep = deep * quarter**4 + coefficient / (rate + 0.25 + j)
+    return jnp.where(depth < _DEEP, shallow, quarter * deep) / 2
+
+
+def _erfcx(x: Array) -> Array:
+    """exp(x^2) erfc(x). JAX's own returns zero just below x = 26.6, where erfc underflows."""
+    near, inverse = jnp.minimum(x, 9.0), 0.5 / x**2
+    series = 1 - inverse * (1 - 3 * inverse * (1 - 5 * inverse * (1 - 7 * inverse)))
+    return jnp.where(x < 9, jnp.exp(near**2) * erfc(near), series / (math.sqrt(math.pi) * x))
