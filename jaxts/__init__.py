@@ -1,0 +1,70 @@
+"""Bayesian time-series econometrics and power studies in JAX.
+
+The names in ``__all__`` are the public interface. Each is imported on first use, so importing
+the package loads no JAX.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from jaxts._errors import InputError, ReliabilityWarning
+from jaxts._version import __version__
+
+if TYPE_CHECKING:
+    from jaxts import classical
+    from jaxts._analyses.result import Failure, Results
+    from jaxts._analyses.unit_root.api import unit_root
+    from jaxts._analyses.unit_root.prior import UnitRootPrior
+    from jaxts._analyses.unit_root.result import UnitRootResult
+    from jaxts._data.bundled import example
+    from jaxts._demo import demo
+    from jaxts._runtime.chains import run_chains
+    from jaxts._study.api import study
+    from jaxts._study.result import StudyResult
+    from jaxts._study.tests import CustomTest
+
+_HOMES = {
+    "CustomTest": "_study.tests",
+    "Failure": "_analyses.result",
+    "Results": "_analyses.result",
+    "StudyResult": "_study.result",
+    "UnitRootPrior": "_analyses.unit_root.prior",
+    "UnitRootResult": "_analyses.unit_root.result",
+    "demo": "_demo",
+    "example": "_data.bundled",
+    "run_chains": "_runtime.chains",
+    "study": "_study.api",
+    "unit_root": "_analyses.unit_root.api",
+}
+
+__all__ = [
+    "CustomTest",
+    "Failure",
+    "InputError",
+    "ReliabilityWarning",
+    "Results",
+    "StudyResult",
+    "UnitRootPrior",
+    "UnitRootResult",
+    "__version__",
+    "classical",
+    "demo",
+    "example",
+    "run_chains",
+    "study",
+    "unit_root",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "classical":
+            return importlib.import_module("jaxts.classical")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'jaxts' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"jaxts.{_HOMES[name]}"), name)

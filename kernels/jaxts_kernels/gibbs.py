@@ -1,7 +1,7 @@
 """Composing draws and jumps into a sweep, and a sweep into a BlackJAX sampler."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 from jaxtyping import PRNGKeyArray
@@ -11,17 +11,25 @@ from jaxts_kernels.jump import JumpInfo, Proposal, accept
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
 
-__all__ = ["Kernel", "as_sampler", "compose"]
+__all__ = ["Kernel", "Step", "as_sampler", "compose", "repeat"]
 
 Kernel = Callable[[PRNGKeyArray, Any, Any, Any], tuple[Any, dict[str, JumpInfo]]]
 """One sweep: ``(key, state, data, prior) -> (state, info)``."""
 
 
-def compose(**steps: Callable[[PRNGKeyArray, Any, Any, Any], Any]) -> Kernel:
+Step = Callable[[PRNGKeyArray, Any, Any, Any], Any]
+"""``(key, state, data, prior)`` to the new state for a draw, or to a `Proposal` for a move."""
+
+
+class _Jumped(NamedTuple):
+    state: Any
+    info: JumpInfo
+
+
+def compose(**steps: Step) -> Kernel:
     """Run ``steps`` in the order given, each with its own key.
 
-    A step is a function ``(key, state, data, prior)``. A draw returns the new state. A move
-    returns a `Proposal`, which is accepted or rejected here and reported under the step's name.
+    A move's proposal is accepted or rejected here, and reported under the step's name.
     """
 
     def kernel(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> tuple[Any, dict]:
@@ -31,10 +39,24 @@ def compose(**steps: Callable[[PRNGKeyArray, Any, Any, Any], Any]) -> Kernel:
             outcome = step(step_keys[i], state, data, prior)
             if isinstance(outcome, Proposal):
                 outcome, info[name] = accept(accept_keys[i], state, outcome)
+            elif isinstance(outcome, _Jumped):
+                outcome, info[name] = outcome
             state = outcome
         return state, info
 
     return kernel
+
+
+def repeat(move: Step, times: int) -> Step:
+    """A step for `compose` that tries ``move`` several times and is compiled once."""
+
+    def step(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> _Jumped:
+        def attempt(state: Any, keys: PRNGKeyArray) -> tuple[Any, JumpInfo]:
+            return accept(keys[1], state, move(keys[0], state, data, prior))
+
+        return _Jumped(*jax.lax.scan(attempt, state, jax.random.split(key, (times, 2))))
+
+    return step
 
 
 def as_sampler(kernel: Kernel, data: Any, prior: Any) -> "SamplingAlgorithm":

@@ -10,6 +10,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, PRNGKeyArray
 
+
 __all__ = ["JumpInfo", "Proposal", "accept"]
 
 

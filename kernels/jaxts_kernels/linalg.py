@@ -41,9 +41,7 @@ def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
     return matrix + widen(jnp.diag(jnp.asarray(diagonal)), matrix.ndim)
 
 
-def factorize(
-    matrix: Float[Array, "size size *batch"], origin: Array | None = None
-) -> Factor:
+def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = None) -> Factor:
     """Factorise positive-definite matrices; a pivot lost to rounding is NaN.
 
     If ``matrix`` is what a subtraction left of ``origin``, pass that too: rounding error is

@@ -19,8 +19,5 @@ class Purpose(enum.IntEnum):
 
 def stream(seed: ArrayLike, purpose: Purpose, replication: ArrayLike) -> PRNGKeyArray:
     """The key of one replication. Chains and sweeps fold their own numbers into it."""
-    # A sweep makes many small draws, for which Philox is the cheaper generator. Shocks keep
-    # Threefry, which every function of jax.random accepts.
-    generator = "philox4x32" if purpose == Purpose.CHAINS else "threefry2x32"
-    key = jax.random.key(seed, impl=generator)
+    key = jax.random.key(seed, impl="threefry2x32")
     return jax.random.fold_in(jax.random.fold_in(key, int(purpose)), replication)

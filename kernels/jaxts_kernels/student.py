@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax.scipy.special import erfc, gammaln
+from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike
 
 from jaxts_kernels.linalg import widen
+from jaxts_kernels.special import erfcx
 
 __all__ = ["Integral", "StudentKernel"]
 
@@ -96,7 +97,7 @@ def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
     rate = jnp.subtract(power, 0.75)
     # Shallow: a series of incomplete gamma functions, each from the one before.
     monomial = jnp.sqrt(depth)
-    gamma = jnp.sqrt(math.pi / rate) * _erfcx(jnp.sqrt(rate) * monomial)
+    gamma = jnp.sqrt(math.pi / rate) * erfcx(jnp.sqrt(rate) * monomial)
     shallow = gamma
     for order in range(1, 2 * len(_SHALLOW_SERIES) - 1):
         gamma = ((order - 0.5) * gamma + monomial) * (1 / rate)
@@ -109,10 +110,3 @@ def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
     for j, coefficient in reversed(list(enumerate(_DEEP_SERIES))):
         deep = deep * quarter**4 + coefficient / (rate + 0.25 + j)
     return jnp.where(depth < _DEEP, shallow, quarter * deep) / 2
-
-
-def _erfcx(x: Array) -> Array:
-    """exp(x^2) erfc(x). JAX's own returns zero just below x = 26.6, where erfc underflows."""
-    near, inverse = jnp.minimum(x, 9.0), 0.5 / x**2
-    series = 1 - inverse * (1 - 3 * inverse * (1 - 5 * inverse * (1 - 7 * inverse)))
-    return jnp.where(x < 9, jnp.exp(near**2) * erfc(near), series / (math.sqrt(math.pi) * x))

@@ -103,7 +103,9 @@ def _select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
     orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
     penalty = 2.0 if criterion == "aic" else jnp.log(moments.count)
-    return jnp.argmin(moments.count * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0)
+    return jnp.argmin(
+        moments.count * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0
+    )
 
 
 def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Array) -> Moments:

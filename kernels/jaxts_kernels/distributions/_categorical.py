@@ -1,3 +1,4 @@
+import functools
 import math
 from typing import NamedTuple
 
@@ -5,32 +6,42 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
+from jaxts_kernels.linalg import add_up
+
 
 class Categorical(NamedTuple):
     """An index drawn with probability proportional to ``weights``."""
 
     weights: Float[Array, "choices"]
 
+    @classmethod
+    def from_log_weights(cls, log_weights: Float[Array, "choices"]) -> "Categorical":
+        # Row by row through the square, which vectorises where a plain maximum does not.
+        largest = functools.reduce(jnp.maximum, _square(log_weights, -jnp.inf)).max()
+        return cls(jnp.exp(log_weights - largest))
+
     def sample(self, key: PRNGKeyArray) -> Int[Array, ""]:
-        """Invert the distribution function with one uniform: first a block, then within it.
+        return self.from_uniforms(jax.random.uniform(key, (2,)))
+
+    def from_uniforms(self, pair: Float[Array, "2"]) -> Int[Array, ""]:
+        """Lay the weights out in a square, then pick a column and a row in it.
 
         Two short running sums cost far less than one long one, or a Gumbel draw per choice.
         """
-        size = len(self.weights)
-        width = math.isqrt(size - 1) + 1
-        blocks = jnp.pad(self.weights, (0, -size % width)).reshape(-1, width)
-        block, remainder = _invert(blocks.sum(axis=1), jax.random.uniform(key))
-        return block * width + _invert(blocks[block], remainder)[0]
+        square = _square(self.weights, 0.0)
+        column = _invert(add_up(square), pair[0])
+        return _invert(square[:, column], pair[1]) * square.shape[1] + column
 
     def log_density(self, value: ArrayLike) -> Array:
         return jnp.log(self.weights[value] / self.weights.sum())
 
 
-def _invert(weights: Array, uniform: Array) -> tuple[Array, Array]:
-    """The choice that ``uniform`` falls in, and where in it, which is uniform again."""
-    before = jnp.cumsum(weights) - weights
-    target = uniform * weights.sum()
-    # The last choice with weight that starts below the target: rounding cannot pick an empty one.
-    starts_below = (weights > 0) & (before <= target)
-    index = jnp.max(jnp.where(starts_below, jnp.arange(len(weights)), jnp.argmax(weights > 0)))
-    return index, (target - before[index]) / weights[index]
+def _square(values: Array, filler: float) -> Array:
+    rows = min(math.isqrt(len(values)), 16)
+    return jnp.pad(values, (0, -len(values) % rows), constant_values=filler).reshape(rows, -1)
+
+
+def _invert(weights: Array, uniform: Array) -> Array:
+    running = jnp.cumsum(weights)
+    # Rounding may leave the running sum uneven, so an empty choice is ruled out by name.
+    return jnp.argmax((running > uniform * running[-1]) & (weights > 0))

@@ -2,7 +2,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import gammaln
+from jax.scipy.special import erfinv, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
 
@@ -13,8 +13,33 @@ class InverseGamma(NamedTuple):
     scale: ArrayLike
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        return self.scale / jax.random.gamma(key, self.shape)
+        return self.scale / _gamma(key, jnp.asarray(self.shape))
 
     def log_density(self, value: ArrayLike) -> Array:
         ratio = jnp.divide(self.scale, value)
         return self.shape * jnp.log(ratio) - ratio - jnp.log(value) - gammaln(self.shape)
+
+
+def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
+    """Marsaglia and Tsang's (2000) method, in a loop that all chains of a batch go round together.
+
+    The loop in ``jax.random.gamma`` runs chain by chain, and costs as much as a whole jump.
+    """
+    small = shape < 1
+    offset = jnp.where(small, shape + 1, shape) - 1 / 3
+
+    def attempt(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        tries, value = carry
+        quantile, test, boost = jax.random.uniform(
+            jax.random.fold_in(key, tries), (3, *shape.shape)
+        )
+        normal = 2**0.5 * erfinv(2 * quantile - 1)
+        cube = (1 + normal / jnp.sqrt(9 * offset)) ** 3
+        rejected = (cube <= 0) | (
+            test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + jnp.log(cube)))
+        )
+        candidate = offset * cube * jnp.where(small, (1 - boost) ** (1 / shape), 1.0)
+        return tries + 1, jnp.where(value < 0, jnp.where(rejected, -1.0, candidate), value)
+
+    start = jnp.zeros((), jnp.uint32), jnp.full(shape.shape, -1.0, float)
+    return jax.lax.while_loop(lambda carry: jnp.any(carry[1] < 0), attempt, start)[1]

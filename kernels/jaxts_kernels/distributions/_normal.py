@@ -2,11 +2,12 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import log_ndtr, ndtri
+from jax.scipy.special import ndtri
 from jax.scipy.stats import norm
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.linalg import Factor, add_up, solve_upper
+from jaxts_kernels.special import log_normal_cdf
 
 
 class Normal(NamedTuple):
@@ -50,13 +51,17 @@ class TruncatedNormal(NamedTuple):
     def log_mass(self) -> Array:
         """The log probability that the uncut law gives the interval."""
         _, far, near = self._left_tail()
-        log_far, log_near = log_ndtr(jnp.stack([far, near]))
+        log_far, log_near = log_normal_cdf(jnp.stack([far, near]))
         return log_near + jnp.log(-jnp.expm1(log_far - log_near))
 
     def sample(self, key: PRNGKeyArray) -> Array:
+        return self.from_uniform(jax.random.uniform(key))
+
+    def from_uniform(self, uniform: Array) -> Array:
+        """Turn a uniform variate into a draw."""
         sign, far, near = self._left_tail()
-        log_far, log_near = log_ndtr(jnp.stack([far, near]))
-        log_share = jnp.log1p(jax.random.uniform(key) * jnp.expm1(log_far - log_near))
+        log_far, log_near = log_normal_cdf(jnp.stack([far, near]))
+        log_share = jnp.log1p(uniform * jnp.expm1(log_far - log_near))
         # Where the distribution function underflows, the tail is Rayleigh to 1 part in 1,000.
         underflows = log_near < 0.9 * jnp.log(jnp.finfo(near.dtype).tiny)
         standard = jnp.where(

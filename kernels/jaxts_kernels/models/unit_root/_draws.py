@@ -11,6 +11,7 @@ from jaxts_kernels.linalg import Factor, add_up
 from jaxts_kernels.models.unit_root._model import (
     State,
     active_regimes,
+    break_count,
     collapse_at,
     regime_bounds,
     residual_weights,
@@ -72,18 +73,28 @@ def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior
     (before, before_ratio), (after, after_ratio) = side(start, 1), side(stop, -1)
     rows = jnp.arange(row_count(data) + 1)
     allowed = (rows >= start + prior.min_regime) & (rows <= stop - prior.min_regime)
-    explained = jnp.where(allowed, before + after, -jnp.inf)
-    weights = jnp.exp((explained - explained.max()) * (0.5 / state.variance))
-    return Categorical(jnp.where(allowed, weights / jnp.sqrt(before_ratio * after_ratio), 0.0))
+    log_fit = jnp.where(allowed, (before + after) * (0.5 / state.variance), -jnp.inf)
+    penalty = jnp.where(allowed, before_ratio * after_ratio, 1.0)
+    return Categorical(Categorical.from_log_weights(log_fit).weights / jnp.sqrt(penalty))
 
 
 def draw_break_dates(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
     """Draw each present break's date in turn from its `date_conditional`."""
-    dates = state.break_dates
-    for which, date_key in enumerate(jax.random.split(key, len(dates))):
+    if len(state.break_dates) == 0:
+        return state
+    pairs = jax.random.uniform(key, (len(state.break_dates), 2))
+    count = break_count(state.break_dates, data)
+
+    def draw(step: tuple[Array, Array]) -> tuple[Array, Array]:
+        which, dates = step
         law = date_conditional(which, state._replace(break_dates=dates), data, prior)
-        drawn = (jnp.arange(len(dates)) == which) & (dates < row_count(data))
-        dates = jnp.where(drawn, law.sample(date_key), dates)
+        return which + 1, jnp.where(
+            jnp.arange(len(dates)) == which, law.from_uniforms(pairs[which]), dates
+        )
+
+    _, dates = jax.lax.while_loop(
+        lambda step: step[0] < count, draw, (jnp.zeros((), int), state.break_dates)
+    )
     return state._replace(break_dates=dates)
 
 

@@ -79,18 +79,24 @@ def fitted_null(
     return state._replace(regime_coefficients=_draws.regime_conditional(state, data, prior).mean())
 
 
-def tail_probability(threshold: Float[Array, ""], state: State, data: Moments, prior: Prior) -> Array:
+def tail_probability(
+    threshold: Float[Array, ""], state: State, data: Moments, prior: Prior
+) -> Array:
     """P(root >= threshold) in the state's model, in the manner of Phillips (1991).
 
     The prior has no mass point here: its spread part is continued up to a root of 1.1.
     """
-    kernel, _ = _likelihood(collapse_at(state.break_dates, data, prior), state.lags, data.count, prior)
+    kernel, _ = _likelihood(
+        collapse_at(state.break_dates, data, prior), state.lags, data.count, prior
+    )
 
     def log_mass(lower: Array, upper: Array | float) -> Array:
         # In pieces, as the Jeffreys prior can raise a second mode far from the likelihood's.
         edges = jnp.linspace(lower, upper, 33)
         pieces = kernel._replace(center=jnp.full(32, kernel.center))
-        return logsumexp(pieces.integrate_weighted(edges[:-1], edges[1:], prior.root.log_spread).log_mass)
+        return logsumexp(
+            pieces.integrate_weighted(edges[:-1], edges[1:], prior.root.log_spread).log_mass
+        )
 
     above, below = log_mass(threshold, _EXPLOSIVE_LIMIT), log_mass(prior.root.lower, threshold)
     return jax.nn.sigmoid(above - below)
@@ -102,7 +108,9 @@ def _likelihood(
     """The likelihood of the root: its shape, and the log of its height at the top."""
     fit, log_determinant = collapsed.at_order(lags, prior)
     variance = conjugate.variance_posterior(prior.variance, fit.squares, count)
-    kernel = StudentKernel(fit.estimate, jnp.sqrt(2 * variance.scale / fit.curvature), variance.shape)
+    kernel = StudentKernel(
+        fit.estimate, jnp.sqrt(2 * variance.scale / fit.curvature), variance.shape
+    )
     return kernel, conjugate.log_evidence(prior.variance, fit.squares, count, log_determinant)
 
 
@@ -129,10 +137,12 @@ def _evidence(collapsed: Collapsed, breaks: Array, count: Array, prior: Prior) -
 def _draw_marginal_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
     """The root with the variance integrated out too, by inversion on a fine grid."""
     side_key, cell_key, within_key = jax.random.split(key, 3)
-    kernel, _ = _likelihood(collapse_at(state.break_dates, data, prior), state.lags, data.count, prior)
+    kernel, _ = _likelihood(
+        collapse_at(state.break_dates, data, prior), state.lags, data.count, prior
+    )
     grid, log_jacobian = kernel.window(prior.root.lower, 1.0, (jnp.arange(_GRID) + 0.5) / _GRID)
     log_weights = kernel.log_value(grid) + prior.root.log_spread(grid) + log_jacobian
-    cell = Categorical(jnp.exp(log_weights - log_weights.max())).sample(cell_key)
+    cell = Categorical.from_log_weights(log_weights).sample(cell_key)
     root, _ = kernel.window(prior.root.lower, 1.0, (cell + jax.random.uniform(within_key)) / _GRID)
     parts = _split(kernel, prior.root)
     unit_root = jax.random.logistic(side_key) < parts.log_unit_root - parts.log_stationary

@@ -83,7 +83,9 @@ def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
     block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
     remainder = regimes.products - add_up(jnp.moveaxis(block.explained(), 2, 0))
-    factor = factorize(add_diagonal(remainder, jnp.pad(prior.lag_precision, (0, 2))), regimes.products)
+    factor = factorize(
+        add_diagonal(remainder, jnp.pad(prior.lag_precision, (0, 2))), regimes.products
+    )
     return Collapsed(factor, jnp.prod(block.determinant_ratio(prior.regime_precision), axis=0))
 
 
@@ -99,7 +101,11 @@ def log_model_prior(lags: Array, dates: Array, data: Moments, prior: Prior) -> A
 def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
     """The joint log density of the rows and the state."""
     bounds = regime_bounds(state.break_dates, data)
-    regimes, weights, deterministic = between(data, bounds), residual_weights(state), state.regime_coefficients
+    regimes, weights, deterministic = (
+        between(data, bounds),
+        residual_weights(state),
+        state.regime_coefficients,
+    )
     squares = (
         weights @ data.products @ weights
         - 2 * jnp.einsum("qr,qcr,c->", deterministic, regimes.cross, weights)

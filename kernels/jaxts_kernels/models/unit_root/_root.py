@@ -28,10 +28,11 @@ class RootMixture(NamedTuple):
         return jnp.logaddexp(self.log_unit_root, self.log_stationary)
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        side_key, value_key = jax.random.split(key)
-        odds = self.log_unit_root - self.log_stationary
-        unit_root = jax.random.uniform(side_key) < jax.nn.sigmoid(odds)
-        return jnp.where(unit_root, 1.0, self.stationary.sample(value_key))
+        return self.from_uniforms(jax.random.uniform(key, (2,)))
+
+    def from_uniforms(self, pair: Array) -> Array:
+        unit_root = pair[0] < jax.nn.sigmoid(self.log_unit_root - self.log_stationary)
+        return jnp.where(unit_root, 1.0, self.stationary.from_uniform(pair[1]))
 
     def log_density(self, root: Array) -> Array:
         stationary = self.log_stationary + self.stationary.log_density(root)

@@ -16,6 +16,8 @@ from jaxts_kernels.moments import Moments
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
 
+_JUMPS = 3
+
 
 def sweep(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
@@ -25,19 +27,14 @@ def sweep(
     The order matters: a block that one step integrates out is drawn again before any later
     step conditions on it.
     """
-    has_breaks, has_orders = len(state.break_dates) > 0, len(prior.log_lag_weights) > 1
-    steps = {
-        "birth_or_death": has_breaks and _moves.propose_birth_or_death,
-        "relocation": has_breaks and _moves.propose_relocation,
-        "lags": has_orders and _moves.propose_lags,
-        "root": _draws.draw_root,
-        "variance": _draws.draw_variance,
-        "lag_coefficients": _draws.draw_lag_coefficients,
-        "break_dates": has_breaks and _draws.draw_break_dates,
-        "regime_coefficients": _draws.draw_regime_coefficients,
-    }
-    kernel = gibbs.compose(**{name: step for name, step in steps.items() if step})
-    return kernel(key, state, data, prior)
+    return gibbs.compose(
+        jumps=gibbs.repeat(_moves.propose_model, _JUMPS),
+        root=_draws.draw_root,
+        variance=_draws.draw_variance,
+        lag_coefficients=_draws.draw_lag_coefficients,
+        break_dates=_draws.draw_break_dates,
+        regime_coefficients=_draws.draw_regime_coefficients,
+    )(key, state, data, prior)
 
 
 def sampler(data: Moments, prior: Prior) -> "SamplingAlgorithm":
@@ -59,4 +56,6 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
 def state_of_model(lags: Array, dates: Array, prior: Prior) -> State:
     """A random walk of unit variance in the given model."""
     regimes = jnp.zeros((len(prior.regime_precision), len(dates) + 1))
-    return State(lags, dates, jnp.ones(()), jnp.ones(()), jnp.zeros_like(prior.lag_precision), regimes)
+    return State(
+        lags, dates, jnp.ones(()), jnp.ones(()), jnp.zeros_like(prior.lag_precision), regimes
+    )

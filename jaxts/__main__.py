@@ -1,0 +1,5 @@
+import sys
+
+from jaxts._cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""One public function and one frozen result type per method."""

@@ -1,0 +1,45 @@
+"""Whether chains have converged."""
+
+import dataclasses
+from collections.abc import Mapping
+
+import jax
+import numpy as np
+
+# The limits of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+_RHAT_LIMIT = 1.01
+_ESS_LIMIT = 400
+
+
+@dataclasses.dataclass(frozen=True)
+class Diagnostics:
+    """The worst rank-normalised R-hat, and the worst bulk or tail effective sample size."""
+
+    max_rhat: float
+    min_ess: float
+
+
+def diagnose(quantities: Mapping[str, np.ndarray]) -> tuple[Diagnostics, tuple[str, ...]]:
+    """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
+    names = list(quantities)
+    draws = np.stack([quantities[name] for name in names], axis=-1).astype(float)
+    rhat, bulk, tail = (np.atleast_1d(part) for part in _measures(draws))
+    # A quantity that never moves says nothing, nor does a tail in which it takes one value.
+    moves = np.ptp(draws, axis=(0, 1)) > 0
+    rhat = np.where(moves, np.nan_to_num(rhat, nan=1.0, posinf=1e6), 1.0)
+    ess = np.where(moves, np.where(tail > 0, np.minimum(bulk, tail), bulk), np.inf)
+    found = Diagnostics(float(rhat.max()), float(ess.min()))
+    if found.max_rhat <= _RHAT_LIMIT and found.min_ess >= _ESS_LIMIT:
+        return found, ()
+    return found, (
+        f"the chains have not converged: R-hat is {found.max_rhat:.3f} for {names[rhat.argmax()]} "
+        f"(limit {_RHAT_LIMIT}) and the effective sample size {found.min_ess:.0f} for "
+        f"{names[ess.argmin()]} (limit {_ESS_LIMIT}). Raise draws and warmup before relying on this.",
+    )
+
+
+@jax.jit
+def _measures(draws: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
+    from blackjax.diagnostics import ess_bulk, ess_tail, rhat
+
+    return rhat(draws), ess_bulk(draws), ess_tail(draws)

@@ -1,0 +1,40 @@
+"""How many values an autoregression needs."""
+
+from jaxts._errors import InputError
+
+FEWEST_ROWS = 10
+_SPARE_ROWS = 3
+
+
+def length_needed(lags: int, terms: int) -> int:
+    """The shortest series for ``lags`` lags and ``terms`` deterministic coefficients."""
+    return lags + 1 + max(FEWEST_ROWS, lags + 1 + terms + _SPARE_ROWS)
+
+
+def require_length(length: int, lags: int, terms: int, option: str) -> None:
+    """Refuse a series too short for the ``lags`` that the user set through ``option``."""
+    if length < length_needed(0, terms):
+        raise InputError(
+            f"it is too short: the test needs at least {length_needed(0, terms)} values; got {length}"
+        )
+    if length < length_needed(lags, terms):
+        most = max(p for p in range(length) if length_needed(p, terms) <= length)
+        raise InputError(
+            f"it is too short for {option}={lags}, which needs {length_needed(lags, terms)} values; "
+            f"{length} values allow at most {most}"
+        )
+
+
+def comfortable(length: int, lags: int, terms: int) -> bool:
+    """Whether there are three rows to a coefficient: the rule by which defaults are capped."""
+    return length - lags - 1 >= max(FEWEST_ROWS, 3 * (lags + 1 + terms))
+
+
+def cap_lags(length: int, lags: int, terms: int) -> tuple[int, list[str]]:
+    """A default ``max_lags``, lowered with a note if the series is short."""
+    capped = max((p for p in range(lags + 1) if comfortable(length, p, terms)), default=0)
+    return capped, [capped_note("max_lags", lags, capped)] if capped < lags else []
+
+
+def capped_note(option: str, default: int, capped: int) -> str:
+    return f"The series is short, so {option} was capped at {capped} (default {default})."

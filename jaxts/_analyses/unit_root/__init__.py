@@ -1,0 +1,1 @@
+"""The Bayesian unit-root test with unknown lags and breaks."""

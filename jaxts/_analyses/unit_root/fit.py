@@ -1,0 +1,159 @@
+"""From a checked series to a result."""
+
+import functools
+import math
+
+import jax
+import numpy as np
+
+from jaxts._analyses.diagnostics import Diagnostics, diagnose
+from jaxts._analyses.result import describe
+from jaxts._analyses.unit_root.calibration import simulate_null
+from jaxts._analyses.unit_root.draws import DrawnModels, as_dataset
+from jaxts._analyses.unit_root.options import FIT, UnitRootOptions
+from jaxts._analyses.unit_root.posterior import Posterior, enumerate_models, sample_models
+from jaxts._analyses.unit_root.prior import kernel_prior
+from jaxts._analyses.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
+from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.autoregression import Standardized
+from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.moments import Moments
+
+# Independent draws from an exact posterior need not be as many as a sampler's.
+_EXACT_DRAWS = (4, 1000)
+
+
+def fit(
+    options: UnitRootOptions, calibrate: int, seed: int, runner: Runner, series: Series
+) -> UnitRootResult:
+    procedure, notes = options.resolve(len(series.values), FIT)
+    space = procedure.space
+    refuse_perfect_fit(series, space.max_lags)
+    prior = jax.device_get(kernel_prior(options.full_prior(), space))
+    prepared, terms, data = jax.device_get(_prepare(procedure, series.values))
+
+    source: model.State | DrawnModels
+    diagnostics, warnings, log_evidence = None, list[str](), None
+    if procedure.chains:
+        posterior, source = sample_models(procedure, data, prior, seed, runner)
+        diagnostics, unconverged = _diagnose(source, space)
+        warnings += unconverged
+    else:
+        posterior = enumerate_models(space, data, prior, runner)
+        shape = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
+        source = DrawnModels(*_draw_models(posterior, shape, seed), data, prior, seed)
+        log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.scale)
+
+    def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray]:
+        return space.lag_orders[index[1]], posterior.dates[index[0]]
+
+    def labels(rows: np.ndarray, later: int = 0) -> list[str]:
+        inside = rows[rows < space.rows]
+        return [series.calendar.label(row + space.max_lags + 1, later) for row in inside]
+
+    calibrated = None
+    if calibrate:
+        null = _fitted_null(*chosen(posterior.best_model(given_unit_root=True)), data, prior)
+        initial = prepared.series[: space.max_lags + 1]
+        simulated, problems = simulate_null(
+            procedure, null, initial, prior, calibrate, seed, runner
+        )
+        calibrated = simulated.p_value(posterior.log_odds())
+        warnings += problems
+
+    best = posterior.best_model()
+    best_lags, best_dates = chosen(best)
+    tail, explosive = np.asarray(_tails(best_lags, best_dates, data, prior)).tolist()
+    joint = posterior.lags_and_breaks()
+    by_breaks, by_date = joint.sum(axis=0), posterior.date_probabilities()
+    break_rows = posterior.best_dates(int(by_breaks.argmax()))
+    root_mean = 1 - posterior.average(1 - posterior.root_mean)
+    return UnitRootResult(
+        **describe(series, notes + _cautions(by_breaks, explosive)),
+        rows=space.rows,
+        warnings=tuple(warnings),
+        p_unit_root=min(posterior.average(posterior.p_unit_root), 1.0),
+        p_unit_root_best_model=float(posterior.p_unit_root[best]),
+        calibrated_p_value=calibrated,
+        best_model=BestModel(best_lags, labels(best_dates)),
+        break_count=dict(enumerate(by_breaks.tolist())),
+        lag_count=dict(zip(space.lag_orders, joint.sum(axis=1).tolist(), strict=True)),
+        lags_and_breaks={
+            p: dict(enumerate(row)) for p, row in zip(space.lag_orders, joint.tolist(), strict=True)
+        },
+        break_dates=labels(break_rows),
+        last_dates_before_breaks=labels(break_rows, -1),
+        break_probabilities=dict(
+            zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
+        ),
+        root_mean=root_mean,
+        half_life=math.log(0.5) / math.log(root_mean) if 0 < root_mean < 1 else None,
+        tail_probability=tail,
+        p_explosive=explosive,
+        log_evidence=log_evidence,
+        diagnostics=diagnostics,
+        method="sampler" if procedure.chains else "exact",
+        trend=space.trend,
+        min_regime=space.min_regime,
+        prior=options.full_prior(),
+        calibrate=calibrate,
+        seed=seed,
+        _procedure=procedure,
+        _make_draws=functools.partial(as_dataset, source, space, terms, prepared),
+    )
+
+
+def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
+    dates = {f"break date {i + 1}": states.break_dates[..., i] for i in range(space.max_breaks)}
+    return diagnose(
+        {
+            "the root": states.root,
+            "the variance": states.variance,
+            "the lag order": states.lags,
+            "the break count": (states.break_dates < space.rows).sum(axis=-1),
+            **dates,
+        }
+    )
+
+
+def _draw_models(
+    posterior: Posterior, shape: tuple[int, int], seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    table = posterior.probability
+    picks = np.random.default_rng(seed).choice(table.size, shape, p=table.ravel())
+    partitions, orders = np.unravel_index(picks, table.shape)
+    return orders + posterior.space.min_lags, posterior.dates[partitions]
+
+
+def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
+    notes = []
+    if len(by_breaks) > 2 and by_breaks[-1] > 0.5:
+        notes.append(
+            "The most probable break count is the largest allowed: try a higher max_breaks."
+        )
+    if explosive > 0.99:
+        notes.append(
+            "The root seems to lie above one, which neither hypothesis allows. If the series "
+            "grows at a steady rate, take logs."
+        )
+    return notes
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _prepare(
+    procedure: model.Procedure, values: jax.Array
+) -> tuple[Standardized, jax.Array, Moments]:
+    return procedure.prepare(values), procedure.terms(), procedure.data(values)
+
+
+@jax.jit
+def _tails(lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior) -> jax.Array:
+    state = model.state_of_model(lags, dates, prior)
+    thresholds = jax.numpy.array([TAIL_FROM, 1.0])
+    return jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))(
+        thresholds
+    )
+
+
+_fitted_null = jax.jit(model.fitted_null)

@@ -1,0 +1,149 @@
+"""The posterior over models, by enumeration or by sampling.
+
+Both routes end in the same table: a list of partitions, each with a weight and with its exact
+evidence under every lag order. Enumeration lists all partitions and weighs them by evidence.
+The sampler lists those that it visited and weighs them by visits.
+"""
+
+import dataclasses
+import functools
+
+import jax
+import numpy as np
+
+from jaxts._analyses.each_series import LOST_PRECISION
+from jaxts._errors import InputError
+from jaxts._runtime.chains import run_chains
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.moments import Moments
+
+_PARTITIONS_AT_ONCE = 256
+
+
+@dataclasses.dataclass(frozen=True)
+class Posterior:
+    """Arrays over ``[partition, lag order]``, but for ``dates``, which is ``[partition, break]``."""
+
+    space: model.ModelSpace
+    dates: np.ndarray
+    probability: np.ndarray
+    log_unit_root: np.ndarray
+    log_joint: np.ndarray
+    root_mean: np.ndarray
+
+    @functools.cached_property
+    def break_counts(self) -> np.ndarray:
+        return (self.dates < self.space.rows).sum(axis=1)
+
+    @functools.cached_property
+    def p_unit_root(self) -> np.ndarray:
+        return np.exp(self.log_unit_root - self.log_joint)
+
+    def average(self, values: np.ndarray) -> float:
+        return float(np.vdot(self.probability, values))
+
+    def log_odds(self) -> float:
+        """Of the unit root, keeping the digits of a probability near zero."""
+        with np.errstate(divide="ignore"):
+            log_p = _log_sum(np.log(self.probability) + self.log_unit_root - self.log_joint)
+            return float(log_p - np.log(max(1 - np.exp(log_p), 0.0)))
+
+    def log_evidence(self) -> float:
+        return float(_log_sum(self.log_joint))
+
+    def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
+        """The joint posterior, as ``[lag order, break count]``."""
+        columns = (self.probability if probability is None else probability).T
+        return np.stack(
+            [np.bincount(self.break_counts, c, self.space.max_breaks + 1) for c in columns]
+        )
+
+    def date_probabilities(self) -> np.ndarray:
+        """The probability that a regime starts in each row."""
+        weights = np.repeat(self.probability.sum(axis=1), self.space.max_breaks)
+        return np.bincount(self.dates.ravel(), weights, self.space.rows + 1)[:-1]
+
+    def best_dates(self, count: int) -> np.ndarray:
+        """The most probable dates of ``count`` breaks, whatever the lag order."""
+        among = np.flatnonzero(self.break_counts == count)
+        return self.dates[among[_log_sum(self.log_joint[among], axis=1).argmax()], :count]
+
+    def best_model(self, *, given_unit_root: bool = False) -> tuple[int, int]:
+        """The modal lag order and break count, at their best dates, as an index into the table."""
+        log_target = self.log_unit_root if given_unit_root else self.log_joint
+        with np.errstate(divide="ignore"):
+            log_weights = np.log(self.probability) + log_target - self.log_joint
+        joint = self.lags_and_breaks(np.exp(log_weights - log_weights.max()))
+        order, count = np.unravel_index(joint.argmax(), joint.shape)
+        among = np.flatnonzero(self.break_counts == count)
+        return int(among[log_target[among, order].argmax()]), int(order)
+
+
+def enumerate_models(
+    space: model.ModelSpace, data: Moments, prior: model.Prior, runner: Runner
+) -> Posterior:
+    return _tabulate(space, np.asarray(_all_partitions(space)), None, data, prior, runner)
+
+
+def sample_models(
+    procedure: model.Procedure, data: Moments, prior: model.Prior, seed: int, runner: Runner
+) -> tuple[Posterior, model.State]:
+    states, info = run_chains(
+        model.sweep,
+        model.initial_state,
+        data,
+        prior,
+        chains=procedure.chains,
+        warmup=procedure.warmup,
+        draws=procedure.draws,
+        seed=seed,
+        devices=runner.mesh.size,
+        progress=runner.progress,
+    )
+    if info["jumps"].failed.any():
+        raise InputError(LOST_PRECISION)
+    visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
+    dates, visits = np.unique(visited, axis=0, return_counts=True)
+    return _tabulate(procedure.space, dates, visits, data, prior, runner), states
+
+
+def _tabulate(
+    space: model.ModelSpace,
+    dates: np.ndarray,
+    visits: np.ndarray | None,
+    data: Moments,
+    prior: model.Prior,
+    runner: Runner,
+) -> Posterior:
+    block = min(runner.block_size(_PARTITIONS_AT_ONCE), sum(space.partition_counts))
+    blocks = 16 if space.max_breaks > 1 else 1
+    log_unit_root, log_stationary, stationary_mean = runner.map(
+        _evidence, None, dates, (data, prior), block=block, blocks=blocks, label="Weighing models"
+    )
+    if not np.isfinite(log_unit_root + log_stationary).all():
+        raise InputError(LOST_PRECISION)
+    log_joint = np.logaddexp(log_unit_root, log_stationary)
+    if visits is None:
+        probability = np.exp(log_joint - _log_sum(log_joint))
+    else:
+        given_dates = np.exp(log_joint - _log_sum(log_joint, axis=1)[:, None])
+        probability = given_dates * (visits / visits.sum())[:, None]
+    root_mean = 1 - np.exp(log_stationary - log_joint) * (1 - stationary_mean)
+    return Posterior(space, dates, probability, log_unit_root, log_joint, root_mean)
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _all_partitions(space: model.ModelSpace) -> jax.Array:
+    return model.partition(jax.numpy.arange(sum(space.partition_counts)), space).T
+
+
+def _evidence(
+    static: None, dates: jax.Array, operands: tuple[Moments, model.Prior]
+) -> model.Evidence:
+    return jax.tree.map(jax.numpy.transpose, model.evidence(dates.T, *operands))
+
+
+def _log_sum(values: np.ndarray, axis: int | None = None) -> np.ndarray:
+    largest = values.max(axis=axis, keepdims=True)
+    return np.log(np.exp(values - largest).sum(axis=axis)) + largest.squeeze(axis)

@@ -1,0 +1,174 @@
+"""The result of `unit_root`, and how it reads."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from jaxts._analyses.diagnostics import Diagnostics
+from jaxts._analyses.result import Result
+from jaxts._analyses.unit_root.prior import UnitRootPrior, describe_root_prior
+from jaxts._report.summary import Summary, Table, probability
+from jaxts_kernels.models.unit_root import Procedure
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+TAIL_FROM = 0.975
+_AROUND = {"n": "zero", "c": "a level", "ct": "a linear trend"}
+
+
+@dataclasses.dataclass(frozen=True)
+class BestModel:
+    """The most probable lag order and break count, with their most probable dates."""
+
+    lags: int
+    break_dates: list[str]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class UnitRootResult(Result):
+    """The posterior of a unit root, lags and breaks. Figures average over models unless said."""
+
+    p_unit_root: float
+    p_unit_root_best_model: float
+    """Given `best_model`: the thesis's figure."""
+    calibrated_p_value: float | None
+    best_model: BestModel
+    break_count: dict[int, float]
+    lag_count: dict[int, float]
+    lags_and_breaks: dict[int, dict[int, float]]
+    """The joint posterior, by lag order and then by break count."""
+    break_dates: list[str]
+    """The first periods of the new regimes: the most probable ones, given the modal count."""
+    last_dates_before_breaks: list[str]
+    break_probabilities: dict[str, float]
+    """The probability that a new regime starts at each date."""
+    root_mean: float
+    half_life: float | None
+    tail_probability: float
+    """P(root >= 0.975) in `best_model`, under a prior that runs on to 1.1 with no mass point."""
+    p_explosive: float
+    """P(root >= 1), likewise."""
+    log_evidence: float | None
+    """The log density of the regression's rows; only enumeration gives it."""
+    diagnostics: Diagnostics | None
+    """None where the posterior is exact."""
+    method: str
+    trend: str
+    min_regime: int
+    prior: UnitRootPrior
+    calibrate: int
+    seed: int
+    _procedure: Procedure
+    _make_draws: Callable[[], "xarray.Dataset"]
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Posterior draws by chain and draw. From an exact posterior they are independent."""
+        return self._make_draws()
+
+    def plot(self) -> "Figure":
+        """The series with its breaks, and the posteriors of the dates, the model and the root."""
+        from jaxts._analyses.unit_root.plot import plot
+
+        return plot(self, self._source)
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = super().to_dict()
+        if self.diagnostics is None:
+            del entries["diagnostics"]
+        return entries
+
+    def _figure(self) -> "Figure":
+        return self.plot()
+
+    def _summary(self) -> Summary:
+        space = self._procedure.space
+        breaks = f", with up to {_count(space.max_breaks, 'break')}" if space.max_breaks else ""
+        return Summary(
+            title=f"Bayesian unit-root test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", f"a unit root{breaks}"),
+                ("Alternative", f"stationary around {_AROUND[self.trend]}{breaks}"),
+                ("Prior", describe_root_prior(self.prior)),
+                ("Computation", self._computation()),
+            ],
+            verdict=self._verdict(),
+            findings=self._findings(),
+            tables=[self._model_table()] if space.size > 1 else [],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+    def _computation(self) -> str:
+        run = self._procedure
+        if self.diagnostics is None:
+            return f"exact, over {_count(run.space.size, 'model')}"
+        return (
+            f"{run.chains} chains of {run.draws:,} draws; largest R-hat {self.diagnostics.max_rhat:.3f}, "
+            f"smallest effective sample size {self.diagnostics.min_ess:,.0f}"
+        )
+
+    def _verdict(self) -> str:
+        favoured = "a unit root" if self.p_unit_root >= 0.5 else "stationarity"
+        doubt = min(self.p_unit_root, 1 - self.p_unit_root)
+        strength = (
+            "strongly favours" if doubt < 0.05 else "favours" if doubt < 0.25 else "only leans to"
+        )
+        verdict = f"The posterior {strength} {favoured}"
+        if self._procedure.space.max_breaks:
+            count = len(self.break_dates)
+            verdict += f", with {_count(count, 'break')} (probability {probability(self.break_count[count])})"
+        if self.calibrated_p_value is None:
+            return (
+                verdict
+                + ". This is a probability, not a test at the 5% level: calibrate gives a p-value."
+            )
+        return verdict + "."
+
+    def _findings(self) -> list[tuple[str, str]]:
+        best = f"{_count(self.best_model.lags, 'lag')}, {_count(len(self.best_model.break_dates), 'break')}"
+        findings = [
+            ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
+            ("", f"{probability(self.p_unit_root_best_model)} given the best model ({best})"),
+        ]
+        if self.calibrated_p_value is not None:
+            bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
+            source = f"from {self.calibrate:,} series with a unit root"
+            findings.append(
+                ("Calibrated p-value", f"{bound}{self.calibrated_p_value:.3g}, {source}")
+            )
+        for old, new in zip(self.last_dates_before_breaks, self.break_dates, strict=True):
+            chance = probability(self.break_probabilities[new])
+            findings.append(
+                ("Break", f"old regime ends {old}, new regime starts {new} (probability {chance})")
+            )
+        half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"
+        return [
+            *findings,
+            ("Mean root", f"{self.root_mean:.3f}"),
+            ("Half-life", half_life),
+            (
+                f"P(root >= {TAIL_FROM})",
+                f"{probability(self.tail_probability)} in the best model, with no mass at one",
+            ),
+        ]
+
+    def _model_table(self) -> Table:
+        def row(name: str, values: list[float]) -> list[str]:
+            return [name, *(f"{value:.3f}" for value in [*values, sum(values)])]
+
+        rows = [row(_count(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
+        header = ["", *(_count(count, "break") for count in self.break_count), "any"]
+        return Table(
+            "Posterior of lags and breaks",
+            header,
+            [*rows, row("any", list(self.break_count.values()))],
+        )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,46 @@
+"""The entry point: every failure that a user can cause ends as one line and an exit status."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import typer
+
+from jaxts._cli.commands import app
+from jaxts._errors import InputError, ReliabilityWarning
+from jaxts._report.summary import printable
+
+_REFUSED, _INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ReliabilityWarning)
+        warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
+        warnings.showwarning = _show_warning
+        try:
+            status = app(arguments, prog_name="jaxts", standalone_mode=False) or 0
+        except InputError as error:
+            return _refuse(str(error))
+        except typer.TyperException as error:
+            return _refuse(error.format_message())
+        except MemoryError:
+            return _refuse("out of memory. Ask for fewer draws, models or cells")
+    if status == _INTERRUPTED:
+        print(
+            "Interrupted. A study goes on from its last save when it is run again.", file=sys.stderr
+        )
+    return status
+
+
+def _refuse(message: str) -> int:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    return _REFUSED
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"Warning: {printable(str(message))}", file=sys.stderr)

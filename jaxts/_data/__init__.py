@@ -1,0 +1,1 @@
+"""Files, dates, checks and bundled examples."""

@@ -1,0 +1,123 @@
+"""Checking one column and turning it into a series that can be analysed."""
+
+import dataclasses
+
+import numpy as np
+
+from jaxts._data.cells import read_number
+from jaxts._data.dates import Calendar
+from jaxts._data.table import Column
+from jaxts._errors import InputError
+from jaxts._options import Checked, Flag
+
+# Squares and products of values within these sizes neither overflow nor underflow.
+_LARGEST, _SMALLEST = 1e60, 1e-60
+_PERFECT_FIT = 1e-8
+
+
+@dataclasses.dataclass(frozen=True)
+class Transform(Checked):
+    """What is done to the values before they are analysed."""
+
+    log: Flag = False
+    logit: Flag = False
+    percent: Flag = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.log and self.logit:
+            raise InputError("choose one of log and logit, not both")
+        if self.percent and not self.logit:
+            raise InputError("percent says that rates run from 0 to 100, so it goes with logit")
+
+    @property
+    def name(self) -> str | None:
+        return "log" if self.log else "logit" if self.logit else None
+
+
+@dataclasses.dataclass(frozen=True)
+class Series:
+    """Finite values at evenly spaced dates, oldest first."""
+
+    name: str
+    values: np.ndarray
+    calendar: Calendar
+    transform: str | None
+    notes: tuple[str, ...]
+
+
+def check_series(column: Column, transform: Transform) -> Series:
+    """Trim the empty ends of a column and refuse what no method could use."""
+    values, calendar = _numbers(column), column.calendar
+    present = np.flatnonzero(~np.isnan(values))
+    if len(present) == 0:
+        raise InputError("it has no values")
+    used = slice(present[0], present[-1] + 1)
+    trimmed = len(values) - len(values[used])
+    values, calendar = values[used], calendar.select(used)
+    _refuse_gaps(values, calendar)
+    values = _transformed(values, calendar, transform)
+    if len(values) > 1 and np.ptp(values) <= 4 * np.spacing(np.abs(values).max()):
+        raise InputError("it is constant, and a test needs a series that varies")
+    if len(values) > 1 and not _SMALLEST < np.abs(values).max() < _LARGEST:
+        raise InputError(f"its values reach {np.abs(values).max():.3g} in size. Rescale it")
+    notes = (f"{trimmed} empty cell(s) before or after the data were left out.",) if trimmed else ()
+    return Series(column.name, values, calendar, transform.name, notes)
+
+
+def refuse_perfect_fit(series: Series, lags: int) -> None:
+    """Refuse a series that a line and its own past explain to the last digits."""
+    values = series.values - series.values.mean()
+    values /= values.std()
+    lags = max(min(lags, len(values) // 2 - 4), 0)
+    window = np.lib.stride_tricks.sliding_window_view(values, lags + 2)
+    line = np.vander(np.linspace(-1, 1, len(window)), 2)
+    design = np.hstack([line, window[:, :-1]])
+    residuals = window[:, -1] - design @ np.linalg.lstsq(design, window[:, -1])[0]
+    rounding = 4 * np.spacing(np.abs(series.values).max()) / series.values.std()
+    if residuals.std() < max(_PERFECT_FIT, rounding):
+        raise InputError(
+            "a line and its own past values give a perfect fit, which leaves no random part to test"
+        )
+
+
+def _numbers(column: Column) -> np.ndarray:
+    if column.cells.dtype.kind in "iuf":
+        return column.cells.astype(float)
+    values = [read_number(cell) for cell in column.cells]
+    if None in values:
+        row = values.index(None)
+        raise InputError(
+            f"{str(column.cells[row])!r} at {column.calendar.place(row)} is not a number. "
+            "Write numbers as 1234.5, with no other marks"
+        )
+    return np.array(values, float)
+
+
+def _refuse_gaps(values: np.ndarray, calendar: Calendar) -> None:
+    advice = "Fill it in, or keep only the data on one side of it"
+    for row in np.flatnonzero(~np.isfinite(values))[:1]:
+        problem = "missing" if np.isnan(values[row]) else "infinite"
+        raise InputError(f"the value at {calendar.place(row)} is {problem}. {advice}")
+    steps = np.diff(calendar.ticks)
+    for row in np.flatnonzero(steps != calendar.step)[:1]:
+        if calendar.unit in ("day", "weekday"):
+            advice += ", or drop the dates to treat the rows as consecutive"
+        if steps[row] < calendar.step:
+            raise InputError(f"the dates are unevenly spaced at {calendar.place(row + 1)}")
+        raise InputError(
+            f"there is a gap in the dates: {calendar.place(row, 1)} is missing. {advice}"
+        )
+
+
+def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -> np.ndarray:
+    if transform.name is None:
+        return values
+    top = np.inf if transform.log else 100 if transform.percent else 1
+    for row in np.flatnonzero((values <= 0) | (values >= top))[:1]:
+        need = "above 0" if transform.log else f"strictly between 0 and {top}"
+        hint = ". For percentages add --percent" if top == 1 and values[row] >= 1 else ""
+        raise InputError(
+            f"the {transform.name} needs values {need}, but {calendar.place(row)} has {values[row]:g}{hint}"
+        )
+    return np.log(values if transform.log else values / (top - values))

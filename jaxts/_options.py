@@ -1,0 +1,96 @@
+"""Checking options, with the same messages from Python, the command line and study files."""
+
+import dataclasses
+import difflib
+import functools
+import typing
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+
+from jaxts._errors import InputError
+
+
+def _as_tuple(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+Count = Annotated[int, Field(ge=0, strict=True)]
+Positive = Annotated[int, Field(ge=1, strict=True)]
+Seed = Annotated[Count, Field(lt=2**63)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+PositiveNumber = Annotated[Number, Field(gt=0)]
+Probability = Annotated[Number, Field(gt=0, lt=1)]
+Flag = Annotated[bool, Field(strict=True)]
+Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
+Positives = Annotated[tuple[Positive, ...], BeforeValidator(_as_tuple)]
+Probabilities = Annotated[tuple[Probability, ...], BeforeValidator(_as_tuple)]
+
+_Checked = TypeVar("_Checked", bound="Checked")
+
+
+@dataclasses.dataclass(frozen=True)
+class Checked:
+    """A frozen record whose fields are checked against their annotations."""
+
+    def __post_init__(self) -> None:
+        for name, annotation in _annotations(type(self)).items():
+            object.__setattr__(self, name, check(name, getattr(self, name), annotation))
+
+
+def build(kind: type[_Checked], entries: Mapping[str, Any], where: str) -> _Checked:
+    """Make a record from the keys that a user wrote in ``where``."""
+    reject_unknown(entries, _annotations(kind), f"key in {where}")
+    try:
+        return kind(**entries)
+    except InputError as error:
+        raise InputError(f"in {where}, {error}") from None
+
+
+def check(name: str, value: Any, annotation: Any) -> Any:
+    """Return ``value`` as the annotated type, or refuse it by name."""
+    value = plain(value)
+    try:
+        return _adapter(annotation).validate_python(value)
+    except ValidationError as error:
+        first = error.errors()[0]
+        message = f"{name} {first['msg'].removeprefix('Input ')}; got {value!r}"
+        if first["type"] == "literal_error":
+            choices = first["ctx"]["expected"].split("'")[1::2]
+            message += _nearest(value, choices)
+        raise InputError(message) from None
+
+
+def plain(value: Any) -> Any:
+    """Python's own numbers and lists in place of NumPy's and JAX's."""
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def reject_unknown(names: Iterable[Any], valid: Iterable[str], what: str) -> None:
+    """Refuse the first of ``names`` that is not valid, and offer the nearest that is."""
+    valid = list(valid)
+    for name in names:
+        if name not in valid:
+            choices = ", ".join(valid[:30]) + (", ..." if len(valid) > 30 else "")
+            hint = _nearest(name, valid) or f". Choose from: {choices or 'none'}"
+            raise InputError(f"{name!r} is not a known {what}{hint}")
+
+
+def _nearest(name: Any, valid: list[str]) -> str:
+    lowered = {choice.lower(): choice for choice in valid}
+    close = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.5)
+    return f". Did you mean {lowered[close[0]]!r}?" if close else ""
+
+
+@functools.cache
+def _annotations(kind: type) -> dict[str, Any]:
+    return typing.get_type_hints(kind, include_extras=True)
+
+
+@functools.cache
+def _adapter(annotation: Any) -> TypeAdapter:
+    return TypeAdapter(annotation)

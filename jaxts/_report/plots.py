@@ -1,0 +1,44 @@
+"""The look that all plots share. Figures are made without pyplot, so they hold no global state."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+LINE_STYLES = ("-", "--", "-.", ":")
+
+
+def panels(
+    layout: Sequence[Sequence[str]], height: float, heights: Sequence[float] | None = None
+) -> tuple["Figure", dict[str, "Axes"]]:
+    """A figure whose panels are named and placed by ``layout``, as in ``subplot_mosaic``."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, height), layout="constrained")
+    axes = figure.subplot_mosaic([list(row) for row in layout], height_ratios=heights)
+    for panel in axes.values():
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(axis="y", color="0.92")
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def label_dates(panel: "Axes", dates: Sequence[str]) -> None:
+    """Label an axis of positions 0, 1, ... with a few round dates."""
+    from matplotlib.ticker import MaxNLocator
+
+    years = [int(date[:4]) if len(date) > 4 and not date.isdigit() else int(date) for date in dates]
+    round_years = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(years[0], years[-1])
+    ticks = [years.index(year) for year in round_years if year in years]
+    if len(ticks) < 3:
+        ticks = list(range(0, len(dates), len(dates) // 6 + 1))
+    panel.set_xticks(ticks, [dates[tick] for tick in ticks])

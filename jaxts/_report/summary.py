@@ -1,0 +1,72 @@
+"""What a result has to say, before it is laid out as text or HTML."""
+
+import dataclasses
+import textwrap
+from collections.abc import Sequence
+
+_WIDTH = 88
+
+
+@dataclasses.dataclass(frozen=True)
+class Table:
+    """Cells already formatted. The first column names the rows."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclasses.dataclass(frozen=True)
+class Summary:
+    title: str
+    setting: Sequence[tuple[str, str]] = ()
+    verdict: str = ""
+    findings: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    def text(self) -> str:
+        width = max((len(name) for name, _ in [*self.setting, *self.findings]), default=0) + 2
+
+        def pairs(facts: Sequence[tuple[str, str]]) -> str:
+            return "\n".join(_wrap(value, name.ljust(width)) for name, value in facts)
+
+        title = printable(self.title)
+        parts = [
+            f"{title}\n{'=' * min(len(title), _WIDTH)}\n{pairs(self.setting)}".rstrip(),
+            _wrap(self.verdict),
+            pairs(self.findings),
+            *map(_table_text, self.tables),
+            "\n".join(_wrap(note, "Note: ") for note in self.notes),
+            "\n".join(_wrap(warning, "Warning: ") for warning in self.warnings),
+        ]
+        return "\n\n".join(part for part in parts if part)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a column's name cannot drive a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def probability(value: float) -> str:
+    """Three decimals, without rounding a doubt away."""
+    return "< 0.001" if value < 0.0005 else "> 0.999" if value >= 0.9995 else f"{value:.3f}"
+
+
+def _wrap(text: str, lead: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        _WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _table_text(table: Table) -> str:
+    rows = [[printable(cell) for cell in row] for row in [table.header, *table.rows]]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join(["", row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
+    return "\n".join([table.caption, *lines])

@@ -1,0 +1,1 @@
+"""Devices, chunking, caches and progress."""

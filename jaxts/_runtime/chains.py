@@ -1,0 +1,116 @@
+"""Running any sweep over chains and data sets."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple
+
+import jax
+import numpy as np
+from pydantic import Field
+
+from jaxts._options import Checked, Count, Seed
+from jaxts._runtime.progress import track
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.chains import run_chain
+from jaxts_kernels.gibbs import Kernel
+from jaxts_kernels.streams import Purpose, stream
+
+# Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
+_SEGMENT = 250
+_CHAINS_AT_ONCE = 64
+
+Start = Callable[[jax.Array, Any, Any], Any]
+ChainCount = Annotated[Count, Field(ge=2, le=4096)]
+DrawCount = Annotated[Count, Field(ge=10, le=10**7)]
+WarmupCount = Annotated[Count, Field(le=10**7)]
+
+
+class Chains(NamedTuple):
+    """States and infos as NumPy arrays, with axes for data set (if several), chain and draw."""
+
+    states: Any
+    info: Any
+
+
+@dataclasses.dataclass(frozen=True)
+class _Lengths(Checked):
+    chains: ChainCount
+    warmup: WarmupCount
+    draws: DrawCount
+    seed: Seed
+
+
+def run_chains(
+    kernel: Kernel,
+    start: Start,
+    data: Any,
+    prior: Any,
+    *,
+    batched: bool = False,
+    chains: int = 16,
+    warmup: int = 500,
+    draws: int = 1500,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+) -> Chains:
+    """Run a sweep in float64 over chains and data sets, on all cores or accelerators.
+
+    ``kernel`` is ``(key, state, data, prior) -> (state, info)``, as `jaxts_kernels.gibbs.compose`
+    builds it, and ``start`` is ``(key, data, prior) -> state``. With ``batched``, the first axis
+    of every array in ``data`` runs over data sets. A chain's random numbers depend only on the
+    seed, the data set's number and its own.
+    """
+    lengths = _Lengths(chains, warmup, draws, seed)
+    runner = Runner.on(devices, progress)
+    with jax.enable_x64(True):
+        data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
+        found = _run(runner, kernel, start, data, prior, lengths)
+    return found if batched else jax.tree.map(lambda x: x[0], found)
+
+
+def _run(
+    runner: Runner, kernel: Kernel, start: Start, data: Any, prior: Any, lengths: _Lengths
+) -> Chains:
+    shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
+    numbers = np.indices(shape).reshape(2, -1).T
+    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(_CHAINS_AT_ONCE))
+    shared = (lengths.seed, data, prior)
+    state = runner.map(_start_block, start, numbers, shared, block=block)
+    total, kept = lengths.warmup + lengths.draws, []
+    with track("Sampling", total, runner.progress) as advance:
+        for first in range(0, total, _SEGMENT):
+            part = runner.map(_run_block, kernel, (numbers, state), (first, shared), block=block)
+            state = jax.tree.map(lambda x: x[:, -1], part.states)
+            wanted = slice(max(lengths.warmup - first, 0), total - first)
+            kept.append(jax.tree.map(lambda x, wanted=wanted: x[:, wanted].copy(), part))
+            advance(_SEGMENT)
+    joined = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *kept)
+    return jax.tree.map(lambda x: x.reshape(shape + x.shape[1:]), joined)
+
+
+def _keys_and_data(number: jax.Array, seed: jax.Array, data: Any) -> tuple[jax.Array, Any]:
+    key = jax.random.fold_in(stream(seed, Purpose.CHAINS, number[0]), number[1])
+    # A lone data set is shared by its chains, not copied to each.
+    own = jax.tree.map(lambda x: x[0] if len(x) == 1 else x[number[0]], data)
+    return jax.random.split(key), own
+
+
+def _start_block(start: Start, numbers: jax.Array, shared: Any) -> Any:
+    seed, data, prior = shared
+
+    def one(number: jax.Array) -> Any:
+        keys, own = _keys_and_data(number, seed, data)
+        return start(keys[0], own, prior)
+
+    return jax.vmap(one)(numbers)
+
+
+def _run_block(kernel: Kernel, items: Any, operands: Any) -> Chains:
+    first, (seed, data, prior) = operands
+
+    def one(number: jax.Array, state: Any) -> Chains:
+        keys, own = _keys_and_data(number, seed, data)
+        return Chains(*run_chain(keys[1], kernel, state, own, prior, _SEGMENT, first))
+
+    return jax.vmap(one)(*items)

@@ -1,0 +1,146 @@
+"""Cutting batched work into chunks and spreading it over devices.
+
+A block is the batch that one traced call handles, sized to stay in cache. A chunk is the run of
+blocks that the devices work through between two returns to Python.
+
+The functions given to a runner take a hashable ``static`` description first and arrays after
+it. Equal descriptions and shapes share one compilation.
+"""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh, NamedSharding
+from jax.sharding import PartitionSpec as P
+
+from jaxts._runtime.devices import AXIS, device_mesh
+from jaxts._runtime.progress import track
+
+_ACCELERATOR_FACTOR = 128
+_CHUNK_SECONDS = 0.5
+
+
+@dataclasses.dataclass(frozen=True)
+class Runner:
+    """The devices to use, and whether to show progress. Call it inside the float64 scope."""
+
+    mesh: Mesh
+    progress: bool
+
+    @classmethod
+    def on(cls, devices: int | None, progress: bool) -> "Runner":
+        return cls(device_mesh(devices), progress)
+
+    def block_size(self, on_cpu: int) -> int:
+        """An accelerator wants far larger blocks than a core's cache holds."""
+        is_cpu = self.mesh.devices.flat[0].platform == "cpu"
+        return on_cpu if is_cpu else on_cpu * _ACCELERATOR_FACTOR
+
+    def map(
+        self,
+        function: Callable[[Any, Any, Any], Any],
+        static: Hashable,
+        items: Any,
+        operands: Any,
+        *,
+        block: int,
+        blocks: int = 1,
+        label: str | None = None,
+    ) -> Any:
+        """Apply ``function(static, block_of_items, operands)`` to all items; return NumPy.
+
+        Items and results have the item on their first axis. Each device takes ``blocks`` blocks
+        in a chunk, and the last chunk is filled up with repeats.
+        """
+        count = len(jax.tree.leaves(items)[0])
+        shape = (self.mesh.size * blocks, block)
+        size = shape[0] * block
+        call = _mapper(function, static, self.mesh)
+        operands = self._replicate(operands)
+
+        def launch(first: int) -> Any:
+            index = np.minimum(first + np.arange(size), count - 1).reshape(shape)
+            return call(jax.tree.map(lambda leaf: leaf[index], items), operands)
+
+        parts = []
+        with track(label or "", count, self.progress and label is not None) as advance:
+            running = launch(0)
+            for first in range(0, count, size):
+                # The next chunk is queued before this one is awaited, so devices never idle.
+                done, running = running, launch(first + size) if first + size < count else None
+                parts.append(
+                    jax.tree.map(lambda x: np.asarray(x).reshape(size, *x.shape[2:]), done)
+                )
+                advance(min(size, count - first))
+        return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *parts)
+
+    def accumulate(
+        self,
+        function: Callable[[Any, Any, jax.Array, jax.Array, Any], Any],
+        empty: Callable[[Any], Any],
+        static: Hashable,
+        operands: Any,
+        span: range,
+        *,
+        block: int,
+        chunk: int | None = None,
+    ) -> Iterator[tuple[int, Any]]:
+        """Fold ``function(static, total, indices, live, operands)`` over the indices in ``span``.
+
+        Yields each chunk's length and total, which starts from ``empty(static)``. An index has
+        the same place in the same block however the span is cut, and ``live`` masks the places
+        outside the chunk. Without ``chunk``, chunks grow until they take about half a second.
+        """
+        call = _accumulator(function, empty, static, self.mesh, block)
+        operands = self._replicate(operands)
+        round_size = block * self.mesh.size
+        size, first = chunk or round_size, span.start
+        while first < span.stop:
+            stop = min(first + size - (0 if chunk else first % block), span.stop)
+            started = time.perf_counter()
+            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0), call(first, stop, operands))
+            if chunk is None:
+                growth = min(_CHUNK_SECONDS / (time.perf_counter() - started), 16)
+                size = max(round(size * growth / round_size), 1) * round_size
+            yield stop - first, totals
+            first = stop
+
+    def _replicate(self, operands: Any) -> Any:
+        return jax.device_put(operands, NamedSharding(self.mesh, P()))
+
+
+@functools.lru_cache(maxsize=128)
+def _mapper(function: Callable, static: Hashable, mesh: Mesh) -> Callable:
+    def on_device(items: Any, operands: Any) -> Any:
+        return jax.lax.map(lambda block: function(static, block, operands), items)
+
+    return _spread(on_device, mesh, (P(AXIS), P()))
+
+
+@functools.lru_cache(maxsize=128)
+def _accumulator(
+    function: Callable, empty: Callable, static: Hashable, mesh: Mesh, block: int
+) -> Callable:
+    def on_device(first: jax.Array, stop: jax.Array, operands: Any) -> Any:
+        own = first // block + jax.lax.axis_index(AXIS)
+
+        def add(turn: jax.Array, total: Any) -> Any:
+            indices = (own + turn * mesh.size) * block + jnp.arange(block)
+            return function(static, total, indices, (indices >= first) & (indices < stop), operands)
+
+        turns = ((stop - 1) // block - own) // mesh.size + 1
+        return jax.tree.map(lambda x: x[None], jax.lax.fori_loop(0, turns, add, empty(static)))
+
+    return _spread(on_device, mesh, (P(), P(), P()))
+
+
+def _spread(on_device: Callable, mesh: Mesh, in_specs: tuple) -> Callable:
+    return jax.jit(
+        jax.shard_map(on_device, mesh=mesh, in_specs=in_specs, out_specs=P(AXIS), check_vma=False)
+    )

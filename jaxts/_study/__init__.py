@@ -1,0 +1,1 @@
+"""Monte Carlo studies: the specification, the batched step, the store and the table."""

@@ -1,0 +1,142 @@
+"""Grouping cells that can share a compilation, and the step that runs on the device."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._runtime.runner import Runner
+from jaxts._study.spec import Cell, Spec
+from jaxts._study.tests import Judge
+from jaxts_kernels.streams import Purpose, stream
+from jaxts_kernels.tally import Outcome, Tally, empty_tally, record
+
+# A block of series should stay within a core's second-level cache.
+_VALUES_AT_ONCE = 80_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    """All that fixes the compiled step. A block is ``replications`` of every cell.
+
+    Nothing here depends on the chunk size or the number of devices, so results do not either.
+    """
+
+    process: Callable[..., Any]
+    length: int
+    static_arguments: tuple[tuple[str, Any], ...]
+    judges: tuple[Judge, ...]
+    tiles: int
+    cells_per_tile: int
+    replications: int
+
+    def simulate(self, key: jax.Array, arguments: dict[str, Any]) -> jax.Array:
+        series = self.process(key, self.length, **dict(self.static_arguments), **arguments)
+        return jnp.asarray(series, float)
+
+
+@dataclasses.dataclass(frozen=True)
+class Batch:
+    """Cells that differ in numbers alone. Those that vary are laid out as ``[tile, cell]``."""
+
+    cells: list[int]
+    plan: Plan
+    fixed: dict[str, Any]
+    varying: dict[str, np.ndarray]
+
+    def first_arguments(self) -> dict[str, Any]:
+        return {**self.fixed, **{name: values[0, 0] for name, values in self.varying.items()}}
+
+
+def make_batches(spec: Spec, runner: Runner) -> tuple[list[Batch], list[str]]:
+    """The study's batches, and notes on any default that had to be capped."""
+    groups: dict[Any, list[int]] = {}
+    for i, cell in enumerate(spec.cells):
+        shapes = tuple((name, np.shape(value)) for name, value in _numeric(cell).items())
+        groups.setdefault((cell.length, _static(cell), shapes), []).append(i)
+    batches, notes = [], []
+    for (length, static, _), members in groups.items():
+        judges, remarks = zip(*(test.at(length) for test in spec.tests), strict=True)
+        notes += [note for group in remarks for note in group]
+        limits = [
+            max(_VALUES_AT_ONCE // length, 8),
+            *filter(None, (j.most_series() for j in judges)),
+        ]
+        block = runner.block_size(min(limits))
+        tiles = -(-len(members) // block)
+        width = -(-len(members) // tiles)
+        plan = Plan(spec.process.function, length, static, judges, tiles, width, block // width)
+
+        padded = [_numeric(spec.cells[i]) for i in np.resize(members, tiles * width)]
+        columns = {name: np.array([cell[name] for cell in padded]) for name in padded[0]}
+        fixed = {name: values[0] for name, values in columns.items() if (values == values[0]).all()}
+        varying = {
+            name: values.reshape(tiles, width, *values.shape[1:])
+            for name, values in columns.items()
+            if name not in fixed
+        }
+        batches.append(Batch(members, plan, fixed, varying))
+    return batches, list(dict.fromkeys(notes))
+
+
+def empty(plan: Plan) -> Tally:
+    return empty_tally((plan.tiles * plan.cells_per_tile, len(plan.judges)))
+
+
+def add_block(
+    plan: Plan, tally: Tally, replications: jax.Array, live: jax.Array, operands: Any
+) -> Tally:
+    """Simulate, test and count a block. A replication's shocks are drawn once for all cells."""
+    seed, fixed, varying, judge_operands = operands
+    shock_keys = jax.vmap(lambda i: stream(seed, Purpose.SHOCKS, i))(replications)
+    test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(
+        jnp.repeat(replications, plan.cells_per_tile)
+    )
+
+    def cells_of(key: jax.Array, tile: dict[str, jax.Array]) -> jax.Array:
+        return jax.vmap(
+            lambda own: plan.simulate(key, {**fixed, **own}),
+            out_axes=1,
+            axis_size=plan.cells_per_tile,
+        )(tile)
+
+    def judge_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
+        series = jax.vmap(cells_of, (0, None), out_axes=1)(shock_keys, tile).reshape(
+            plan.length, -1
+        )
+        outcomes = [
+            judge.outcome(test_keys, series, own)
+            for judge, own in zip(plan.judges, judge_operands, strict=True)
+        ]
+        return None, jax.tree.map(lambda *parts: jnp.stack(parts), *outcomes)
+
+    def by_row(part: jax.Array) -> jax.Array:
+        part = part.reshape(plan.tiles, len(plan.judges), plan.replications, plan.cells_per_tile)
+        return part.transpose(0, 3, 1, 2).reshape(-1, len(plan.judges), plan.replications)
+
+    _, outcomes = jax.lax.scan(judge_tile, None, varying, length=plan.tiles)
+    return record(tally, jax.tree.map(by_row, outcomes), live)
+
+
+def _is_numeric(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_numeric, value)) and len({np.shape(item) for item in value}) <= 1
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _numeric(cell: Cell) -> dict[str, Any]:
+    return {name: value for name, value in sorted(cell.arguments.items()) if _is_numeric(value)}
+
+
+def _static(cell: Cell) -> tuple[tuple[str, Any], ...]:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    return tuple(
+        (name, frozen(value))
+        for name, value in sorted(cell.arguments.items())
+        if not _is_numeric(value)
+    )

@@ -1,0 +1,90 @@
+"""What makes two studies the same one: all that their counts depend on."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+
+from jaxts._errors import InputError
+from jaxts._study.batches import Batch
+from jaxts._study.processes import CustomProcess
+from jaxts._study.spec import Spec
+from jaxts._study.tests import CustomJudge, CustomTest, StudyTest
+
+
+def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
+    """The study as JSON data, less its title and its number of replications.
+
+    Options that were not set are left out, so that a new option does not change an old study.
+    A user's function is identified by the program that it traces to, which also checks it.
+    """
+    cells = [(cell.length, cell.arguments) for cell in spec.cells]
+    identity = {
+        "seed": spec.settings.seed,
+        "level": spec.settings.level,
+        "process": spec.process_kind,
+        "grid": spec.grid,
+        "null": spec.null,
+        "tests": [_describe(test) for test in spec.tests],
+        "cells": _digest(json.dumps(cells, sort_keys=True, default=_name)),
+        "functions": [program for batch in batches for program in _programs(spec, batch)],
+    }
+    return json.loads(json.dumps(identity, default=_name))
+
+
+def _describe(test: StudyTest) -> dict[str, Any]:
+    options = _set_fields(test.options)
+    if isinstance(test.options, CustomTest):
+        del options["function"]
+    return {**options, "name": test.name, "label": test.label}
+
+
+def _set_fields(record: Any) -> dict[str, Any]:
+    values = {
+        f.name: getattr(record, f.name)
+        for f in dataclasses.fields(record)
+        if getattr(record, f.name) != f.default
+    }
+    return {
+        name: _set_fields(v) if dataclasses.is_dataclass(v) else v for name, v in values.items()
+    }
+
+
+def _programs(spec: Spec, batch: Batch) -> list[str]:
+    plan, key, found = batch.plan, jax.random.key(0), []
+    if isinstance(spec.process, CustomProcess):
+        what = "the process (key, length, **parameters)"
+        found.append(_trace(what, (plan.length,), plan.simulate, key, batch.first_arguments()))
+    for test, judge in zip(spec.tests, plan.judges, strict=True):
+        if isinstance(judge, CustomJudge):
+            found.append(
+                _trace(f"test {test.label!r}", (), judge.value, key, jnp.zeros(plan.length))
+            )
+    return found
+
+
+def _trace(
+    what: str, shape: tuple[int, ...], function: Callable[..., jax.Array], *arguments: Any
+) -> str:
+    try:
+        lowered = jax.jit(lambda *given: function(*given)).lower(*arguments)
+    except Exception as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"JAX cannot trace {what}: {type(error).__name__}: {cause}") from error
+    if lowered.out_info.shape != shape:
+        raise InputError(
+            f"{what} should return an array of shape {shape}; got {lowered.out_info.shape}"
+        )
+    return _digest(lowered.as_text())
+
+
+def _name(value: Any) -> str:
+    return getattr(value, "__qualname__", None) or repr(value)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

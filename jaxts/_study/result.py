@@ -1,0 +1,105 @@
+"""The result of a study, and how it reads."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jaxts._report.summary import Summary, Table
+from jaxts._study import plot
+from jaxts._study.spec import Spec
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TEXT_ROWS = 30
+_PAGE_ROWS = 1000
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class StudyResult:
+    """Rejection rates by cell and test."""
+
+    folder: Path | None
+    """Where ``results.csv`` and ``report.html`` are, if the study was given a folder."""
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _spec: Spec
+    _table: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table of ``results.csv``."""
+        return self._table.copy()
+
+    def plot(self) -> "Figure":
+        """The power curves, with bands of two standard errors, and their size-adjusted twins."""
+        return plot.plot(self._spec, self._table)
+
+    def summary(self) -> str:
+        """The design and the rejection rates, as text."""
+        return self._summary(_TEXT_ROWS).text()
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _page(self) -> tuple[Summary, "Figure"]:
+        summary = self._summary(_PAGE_ROWS)
+        note = (
+            "Bands are two standard errors wide on each side, and the grey line is the level. "
+            f"At most {plot.MOST_PANELS} rows of panels are drawn."
+        )
+        return dataclasses.replace(summary, notes=[*summary.notes, note]), self.plot()
+
+    def _summary(self, most_rows: int) -> Summary:
+        spec, settings = self._spec, self._spec.settings
+        setting = [
+            ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
+            (
+                "Replications",
+                f"{settings.replications:,} in each of {len(spec.points):,} cell(s), from seed {settings.seed}",
+            ),
+            ("Level", f"{settings.level:g}"),
+        ]
+        captions = {
+            "rejection_rate": f"Rejection rate (standard errors at most {self._table['std_error'].max():.3f})"
+        }
+        notes = list(self.notes)
+        if spec.null:
+            setting.append(("Null", _assignments(spec.null)))
+            captions["size_adjusted"] = "Size-adjusted power"
+        if any(test.name == "unit-root" for test in spec.tests):
+            notes.append(
+                "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
+                "stated level. Compare it with the others by size-adjusted power."
+            )
+        tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]
+        return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
+
+    def _wide(self, column: str, caption: str, most_rows: int) -> Table:
+        spec, points = self._spec, self._spec.points
+        values = self._table[column].to_numpy().reshape(len(points), -1)
+        stride = -(-len(points) // most_rows)
+        shown = [
+            i for i in range(len(points)) if i % stride == 0 or i in spec.null_cells[i : i + 1]
+        ]
+        shown = shown if len(shown) <= 2 * most_rows else shown[:: -(-len(shown) // most_rows)]
+        if len(shown) < len(points):
+            caption += f"; {len(shown)} of {len(points):,} cells"
+        rows = [
+            [
+                *map(_value, points[i].values()),
+                *("failed" if math.isnan(x) else f"{x:.3f}" for x in values[i]),
+            ]
+            for i in shown
+        ]
+        return Table(caption, [*spec.grid, *(test.label for test in spec.tests)], rows)
+
+
+def _value(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _assignments(parameters: dict[str, Any]) -> str:
+    return ", ".join(f"{name} = {_value(value)}" for name, value in parameters.items())

@@ -1,0 +1,191 @@
+"""Reading and checking a study's specification."""
+
+import dataclasses
+import itertools
+import math
+import os
+import tomllib
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from jaxts._errors import InputError
+from jaxts._files import read_bytes
+from jaxts._options import Checked, Count, Number, Seed, build, check, plain, reject_unknown
+from jaxts._study.processes import Process, find_process
+from jaxts._study.tests import StudyTest, read_test
+
+# A row of the table takes 6 kB on each device.
+MOST_ROWS = 50_000
+RESERVED_COLUMNS = (
+    "test",
+    "replications",
+    "failed",
+    "rejection_rate",
+    "std_error",
+    "size_adjusted",
+    "size",
+    "mean_statistic",
+    "unconverged",
+)
+_Length = Annotated[Count, Field(ge=2, le=100_000)]
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings(Checked):
+    seed: Seed = 0
+    replications: Annotated[Count, Field(ge=1, lt=2**31)] = 1000
+    level: Annotated[Number, Field(ge=1e-4, lt=1)] = 0.05
+    title: str = "Power study"
+
+
+@dataclasses.dataclass(frozen=True)
+class Cell:
+    """One combination of a length and the process's arguments."""
+
+    length: int
+    arguments: dict[str, Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class Spec:
+    settings: Settings
+    process: Process
+    grid: dict[str, list[Any]]
+    null: dict[str, Any]
+    tests: list[StudyTest]
+    cells: list[Cell]
+    """The grid's combinations in order, then any null cells that are not among them."""
+    null_cells: list[int]
+    """For each of the grid's cells, the position of its null cell; empty without a null."""
+    process_kind: str
+    fixed: dict[str, Any]
+    """The parameters in [process] that the grid leaves alone."""
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        return _combinations(self.grid)
+
+
+def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
+    entries = (
+        _load(source)
+        if isinstance(source, str | os.PathLike)
+        else _table({} if source is None else source, "the study")
+    )
+    entries = {**entries, **{name: value for name, value in overrides.items() if value is not None}}
+    scalars = [field.name for field in dataclasses.fields(Settings)]
+    reject_unknown(entries, [*scalars, "process", "grid", "null", "tests"], "key in the study")
+    settings = build(
+        Settings, {name: entries[name] for name in scalars if name in entries}, "the study"
+    )
+    tests = _read_tests(entries.get("tests"))
+
+    given = entries.get("process", {})
+    fixed = {"kind": given} if callable(given) else _table(given, "[process]")
+    kind = fixed.pop("kind", "arma")
+    process = find_process(kind)
+    axes, null = (
+        _table(entries.get("grid", {}), "[grid]"),
+        _table(entries.get("null", {}), "[null]"),
+    )
+    if (names := process.parameter_names()) is not None:
+        reject_unknown(fixed, [*names, "length", "kind"], "key in [process]")
+        reject_unknown(axes, [*names, "length"], "key in [grid]")
+        reject_unknown(null, [*names, "length"], "key in [null]")
+    if "length" not in {**fixed, **axes}:
+        raise InputError("the study needs a length, in [grid] or in [process]")
+    for name in set(axes) & set(RESERVED_COLUMNS):
+        raise InputError(
+            f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
+        )
+    grid = {name: _read_axis(name, values) for name, values in axes.items()}
+    rows = math.prod(map(len, grid.values())) * len(tests)
+    if rows > MOST_ROWS:
+        raise InputError(f"a study can have at most {MOST_ROWS:,} cells x tests; got {rows:,}")
+
+    fixed, null = ({name: plain(value) for name, value in part.items()} for part in (fixed, null))
+    cells, null_cells = _make_cells(
+        process, [{**fixed, **point} for point in _combinations(grid)], null
+    )
+    fixed = {name: value for name, value in fixed.items() if name not in grid}
+    kind = "custom" if callable(kind) else kind
+    return Spec(settings, process, grid, null, tests, cells, null_cells, kind, fixed)
+
+
+def _load(path: str | os.PathLike) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_bytes(path).decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def _table(value: Any, where: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{where} should be a table of keys and values; got {value!r}")
+    return dict(value)
+
+
+def _read_tests(entries: Any) -> list[StudyTest]:
+    if not isinstance(entries, list | tuple) or not entries:
+        raise InputError("the study needs a list of at least one test, each under [[tests]]")
+    tests = [read_test(entry, number) for number, entry in enumerate(entries, start=1)]
+    labels = [test.label for test in tests]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"two tests are called {label!r}. Give each its own label")
+    return tests
+
+
+def _read_axis(name: str, values: Any) -> list[Any]:
+    if isinstance(values, Mapping):
+        keys = ("from", "to", "steps")
+        reject_unknown(values, keys, f"key in the range of {name}")
+        if len(values) < len(keys):
+            raise InputError(f"the range of {name} needs from, to and steps")
+        start, stop = (check(f"{name}.{key}", values[key], Number) for key in keys[:2])
+        steps = check(f"{name}.steps", values["steps"], Annotated[Count, Field(ge=2, le=MOST_ROWS)])
+        # Rounding lets 0.8 + 20 * 0.01 be the 1.0 that [null] names.
+        digits = 12 - math.ceil(math.log10(max(abs(start), abs(stop), 1e-200)))
+        points = [round(point, digits) + 0.0 for point in np.linspace(start, stop, steps).tolist()]
+        whole = all(isinstance(plain(values[key]), int) for key in keys) and all(
+            p.is_integer() for p in points
+        )
+        values = [int(point) for point in points] if whole else points
+    values = plain(values)
+    values = values if isinstance(values, list) else [values]
+    if not values or len(set(map(repr, values))) < len(values):
+        raise InputError(f"{name} in [grid] needs at least one value, and none twice")
+    return values
+
+
+def _combinations(grid: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+
+
+def _make_cells(
+    process: Process, points: list[dict[str, Any]], null: dict[str, Any]
+) -> tuple[list[Cell], list[int]]:
+    def make(parameters: dict[str, Any]) -> Cell:
+        length = check("length", parameters["length"], _Length)
+        return Cell(
+            length,
+            process.arguments(length, {k: v for k, v in parameters.items() if k != "length"}),
+        )
+
+    def identity(cell: Cell) -> str:
+        return repr((cell.length, sorted(cell.arguments.items())))
+
+    cells = [make(point) for point in points]
+    positions = {identity(cell): i for i, cell in enumerate(cells)}
+    null_cells = []
+    for point in points if null else ():
+        cell = make({**point, **null})
+        if positions.setdefault(identity(cell), len(cells)) == len(cells):
+            cells.append(cell)
+        null_cells.append(positions[identity(cell)])
+    return cells, null_cells

@@ -1,0 +1,102 @@
+"""From counts to the table of results."""
+
+import csv
+import io
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxts._study.spec import Spec
+from jaxts._study.store import Counts
+from jaxts_kernels.tally import FRACTION, REJECTING_BINS
+
+# Above this share of a null cell in the cut-off's bin, the size adjustment is mostly interpolation.
+_COARSE_SHARE = 0.1
+
+
+def make_table(spec: Spec, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
+    """One row for each of the grid's cells and each test, and warnings about them."""
+    points = spec.points
+    histogram, whole, fraction, unconverged = map(np.asarray, counts.tally)
+    usable = histogram.sum(axis=-1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rate = histogram[..., :REJECTING_BINS].sum(axis=-1) / usable
+        adjusted = size = coarse = np.full((len(points), len(spec.tests)), np.nan)
+        if spec.null_cells:
+            size = rate[spec.null_cells]
+            adjusted, coarse = _size_adjusted(
+                histogram[: len(points)], histogram[spec.null_cells], spec.settings.level
+            )
+        done = np.broadcast_to(counts.done[:, None], usable.shape)
+        columns = {
+            "replications": done,
+            "failed": done - usable,
+            "rejection_rate": rate,
+            "std_error": np.sqrt(rate * (1 - rate) / usable),
+            "size_adjusted": adjusted,
+            "size": size,
+            "mean_statistic": (whole + fraction / FRACTION) / usable,
+            "unconverged": unconverged,
+        }
+    table = pd.DataFrame([{**point, "test": test.label} for point in points for test in spec.tests])
+    table = table.assign(
+        **{name: values[: len(points)].ravel() for name, values in columns.items()}
+    )
+
+    warnings = []
+    for i, test in enumerate(spec.tests):
+        total = done[:, i].sum()
+        if failed := total - usable[:, i].sum():
+            warnings.append(
+                f"Test {test.label!r} failed on {failed:,} of {total:,} series, as it does on strongly "
+                "explosive ones. They are counted under 'failed' and left out of the rates."
+            )
+        if stuck := unconverged[:, i].sum():
+            warnings.append(
+                f"The chains of test {test.label!r} had an R-hat above 1.1 on {stuck:,} of {total:,} "
+                "series. They are counted under 'unconverged' and kept in the rates; raise draws and warmup."
+            )
+        if (coarse[:, i] > _COARSE_SHARE + 5 / np.sqrt(done[0, 0])).any():
+            warnings.append(
+                f"The statistic of test {test.label!r} has many near-ties at its size-adjusted "
+                "cut-off, which are split at random. Rescale the statistic if it is continuous."
+            )
+    return table, warnings
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    content = io.StringIO()
+    writer = csv.writer(content, lineterminator="\n")
+    writer.writerows(map(_cell, row) for row in [table.columns, *table.itertuples(index=False)])
+    return content.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(f"{value:.12g}"))
+    # A spreadsheet would run text that starts like a formula.
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(
+        ("=", "+", "-", "@", "\t", "\r")
+    )
+    return f"'{value}" if is_formula else str(value)
+
+
+def _size_adjusted(
+    histogram: np.ndarray, null: np.ndarray, level: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The share of each histogram below the null's ``level`` quantile; the null's share in that bin.
+
+    The bin that holds the quantile is split in proportion, so the null's own rate is ``level``.
+    """
+    target = level * null.sum(axis=-1, keepdims=True)
+    edge = (null.cumsum(axis=-1) >= target).argmax(axis=-1, keepdims=True)
+
+    def around(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        within = np.take_along_axis(counts, edge, -1)
+        return np.take_along_axis(counts.cumsum(axis=-1), edge, -1) - within, within
+
+    (null_before, null_within), (before, within) = around(null), around(histogram)
+    rejections = before + within * (target - null_before) / null_within
+    return rejections[..., 0] / histogram.sum(axis=-1), null_within[..., 0] / null.sum(axis=-1)

@@ -1,0 +1,113 @@
+"""The whole test as one function of a batch of series, for studies and calibration."""
+
+import dataclasses
+from typing import NamedTuple
+
+import chex
+import jax
+import jax.numpy as jnp
+from jax.scipy.special import logsumexp
+from jaxtyping import Array, Bool, Float, PRNGKeyArray
+
+from jaxts_kernels.autoregression import Standardized, adf_moments, standardize, trend_terms
+from jaxts_kernels.chains import run_chain
+from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
+from jaxts_kernels.models.unit_root._model import break_count, make_data
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.models.unit_root._sampler import initial_state, sweep
+from jaxts_kernels.models.unit_root._space import ModelSpace, partition
+from jaxts_kernels.moments import Moments
+
+_PARTITIONS_AT_ONCE = 256
+_RHAT_LIMIT = 1.1
+
+
+@dataclasses.dataclass(frozen=True)
+class Procedure:
+    """How a series is analysed: by enumeration if ``chains`` is 0. Hashable, so it can be static."""
+
+    space: ModelSpace
+    standardize: bool = True
+    chains: int = 0
+    warmup: int = 0
+    draws: int = 0
+
+    def terms(self) -> Float[Array, "terms time"]:
+        return trend_terms(self.space.trend, self.space.length, centered=self.standardize)
+
+    def prepare(self, series: Float[Array, "time *batch"]) -> Standardized:
+        """The series on which the prior is stated."""
+        chex.assert_axis_dimension(series, 0, self.space.length)
+        if self.standardize:
+            return standardize(series, self.space.trend)
+        batch = series.shape[1:]
+        return Standardized(series, jnp.zeros((len(self.terms()), *batch)), jnp.ones(batch))
+
+    def data(self, series: Float[Array, "time"]) -> Moments:
+        return make_data(self.prepare(series).series, self.terms(), self.space.max_lags)
+
+
+class Odds(NamedTuple):
+    """Log posterior odds of a unit root, averaged over models; NaN where the work failed."""
+
+    log_odds: Float[Array, "series"]
+    unconverged: Bool[Array, "series"]
+    """Whether R-hat of the probability or of the break count exceeded 1.1."""
+
+
+def posterior_odds(
+    keys: PRNGKeyArray, series: Float[Array, "time series"], prior: Prior, procedure: Procedure
+) -> Odds:
+    """Analyse every series. A sampler runs all chains of all series side by side."""
+    space = procedure.space
+    if procedure.chains:
+        return _sample(keys, jax.vmap(procedure.data, 1)(series), prior, procedure)
+    if space.max_breaks == 0:
+        moments = adf_moments(procedure.prepare(series).series, procedure.terms(), space.max_lags)
+        log_odds = evidence_without_breaks(moments, prior).log_odds()
+    else:
+        data = jax.vmap(procedure.data, 1)(series)
+        log_odds = jax.lax.map(lambda one: _enumerate(one, prior, space), data)
+    return Odds(log_odds, jnp.zeros(log_odds.shape, bool))
+
+
+def _enumerate(data: Moments, prior: Prior, space: ModelSpace) -> Array:
+    count = sum(space.partition_counts)
+    width = min(count, _PARTITIONS_AT_ONCE)
+
+    def log_sums(first: Array) -> Array:
+        index = first + jnp.arange(width)
+        found = evidence(partition(jnp.minimum(index, count - 1), space), data, prior)
+        both = jnp.stack([found.log_unit_root, found.log_stationary])
+        return logsumexp(jnp.where(index < count, both, -jnp.inf), axis=(1, 2))
+
+    unit_root, stationary = logsumexp(jax.lax.map(log_sums, jnp.arange(0, count, width)), axis=0)
+    return unit_root - stationary
+
+
+def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedure) -> Odds:
+    from blackjax.diagnostics import potential_scale_reduction
+
+    def chain(key: PRNGKeyArray, data: Moments, number: Array) -> tuple[Array, Array]:
+        start_key, run_key = jax.random.split(jax.random.fold_in(key, number))
+        start = initial_state(start_key, data, prior)
+        states, info = run_chain(
+            run_key, sweep, start, data, prior, procedure.warmup + procedure.draws
+        )
+        return states.break_dates[procedure.warmup :], info["jumps"].failed.any()
+
+    def summarize(one: tuple[Moments, Array, Array]) -> Odds:
+        data, dates, failed = one
+        # Only the dates are taken from the chains: lags and root are averaged out exactly.
+        dates = jnp.moveaxis(dates, -1, 0)
+        log_odds = jax.lax.map(lambda k: evidence(k, data, prior).log_odds(), dates.swapaxes(0, 1))
+        unit_root, stationary = jax.nn.log_sigmoid(log_odds), jax.nn.log_sigmoid(-log_odds)
+        watched = jnp.stack([jnp.exp(unit_root), break_count(dates, data)], axis=-1)
+        # Rounding alone must not make a settled probability look unsettled.
+        varies = jnp.ptp(watched, axis=(0, 1)) > 1e-6
+        unconverged = jnp.any(varies & (potential_scale_reduction(watched) > _RHAT_LIMIT))
+        average = logsumexp(unit_root) - logsumexp(stationary)
+        return Odds(jnp.where(failed.any(), jnp.nan, average), unconverged)
+
+    chains = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 0, None))
+    return jax.lax.map(summarize, (data, *chains(keys, data, jnp.arange(procedure.chains))))
