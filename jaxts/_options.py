@@ -88,7 +88,8 @@ def _nearest(name: Any, valid: list[str]) -> str:
 
 @functools.cache
 def _annotations(kind: type) -> dict[str, Any]:
-    return typing.get_type_hints(kind, include_extras=True)
+    hints = typing.get_type_hints(kind, include_extras=True)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
 
 
 @functools.cache

@@ -1,0 +1,28 @@
+PYTHON ?= python3
+VENV := .venv
+DEMO_VENV := .venv-demo
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint benchmarks
+
+demo: $(DEMO_VENV)/installed
+	$(DEMO_VENV)/bin/jaxts demo
+
+test: $(VENV)/installed
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: $(VENV)/installed
+	$(BIN)/python benchmarks/study.py
+	$(BIN)/python benchmarks/break_sampler.py
+
+$(VENV)/installed: EXTRAS := [dev]
+$(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	touch $@
