@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from harness import CORES, best_time, measure, pinned, report_target, serve
 
 LENGTH, BREAK_DATE, WARMUP = 200, 101, 500
@@ -61,7 +62,10 @@ def jaxts_sampler(chains: int, draws: int) -> dict[str, Any]:
     # Of a draw's breaks, the one nearest the true date.
     dates = states.break_dates + space.max_lags + 2.0
     nearest = np.take_along_axis(dates, abs(dates - BREAK_DATE).argmin(-1, keepdims=True), -1)
-    return {**describe(states.root, nearest[..., 0], seconds / (chains * (WARMUP + draws))), "first": first}
+    return {
+        **describe(states.root, nearest[..., 0], seconds / (chains * (WARMUP + draws))),
+        "first": first,
+    }
 
 
 def mcmcpack(draws: int) -> dict[str, Any]:
@@ -76,13 +80,18 @@ def mcmcpack(draws: int) -> dict[str, Any]:
 
 def has_mcmcpack() -> bool:
     load = ["Rscript", "-e", "library(MCMCpack)"]
-    return bool(shutil.which("Rscript")) and not subprocess.run(load, capture_output=True).returncode
+    return (
+        bool(shutil.which("Rscript")) and not subprocess.run(load, capture_output=True).returncode
+    )
 
 
 def main() -> None:
     both = min(len(CORES), 2)
     sizes = [(1, 16), (1, 64), (both, 64 * both)]
-    runs = {(f"jaxts, {chains} chains", cores): measure(jaxts_sampler, cores, chains, 3000) for cores, chains in sizes}
+    runs = {
+        (f"jaxts, {chains} chains", cores): measure(jaxts_sampler, cores, chains, 3000)
+        for cores, chains in sizes
+    }
     ours = list(runs.values())
     peer = measure(mcmcpack, 1, 10_000) if has_mcmcpack() else None
     if peer is None:
@@ -92,19 +101,25 @@ def main() -> None:
     else:
         runs["MCMCregressChange", 1] = peer
 
-    print("| Sampler | Cores | Microseconds a draw | Effective draws a second: root, date | Mean root | Median date | Compiling, s | Peak MB |")
+    print(
+        "| Sampler | Cores | Microseconds a draw | Effective draws a second: root, date "
+        "| Mean root | Median date | Compiling, s | Peak MB |"
+    )
     print("|---|---|---|---|---|---|---|---|")
     for (name, cores), run in runs.items():
         cost = f"{run['first']:.1f} | {run['peak_mb']:.0f}" if "first" in run else " | "
         print(
-            f"| {name} | {cores} | {run['each'] * 1e6:.1f} | {run['root_rate']:,.0f}, {run['date_rate']:,.0f} "
+            f"| {name} | {cores} | {run['each'] * 1e6:.1f} "
+            f"| {run['root_rate']:,.0f}, {run['date_rate']:,.0f} "
             f"| {run['root']:.3f} | {run['date']:.0f} | {cost} |"
         )
     print()
     for (_, chains), run in zip(sizes[:2], ours, strict=False):
         if peer is not None:
             ratio = peer["each"] / run["each"]
-            report_target(f"Times MCMCpack on one core, {chains} chains", ratio, ratio >= 30, "30 or more")
+            report_target(
+                f"Times MCMCpack on one core, {chains} chains", ratio, ratio >= 30, "30 or more"
+            )
     scaling = ours[1]["each"] / ours[2]["each"]
     report_target(f"{both} cores over one", scaling, scaling >= 1.6, "1.6 or more")
 

@@ -31,7 +31,9 @@ def pinned(command: list[str], cores: int) -> str:
 
 def measure(job: Callable[..., dict[str, Any]], cores: int, *arguments: Any) -> dict[str, Any]:
     """Call ``job`` in a fresh process, through `serve`; add that process's peak memory."""
-    return json.loads(pinned([sys.executable, sys.argv[0], job.__name__, json.dumps(arguments)], cores))
+    return json.loads(
+        pinned([sys.executable, sys.argv[0], job.__name__, json.dumps(arguments)], cores)
+    )
 
 
 def serve(main: Callable[[], None], *jobs: Callable[..., dict[str, Any]]) -> None:
@@ -41,7 +43,9 @@ def serve(main: Callable[[], None], *jobs: Callable[..., dict[str, Any]]) -> Non
         main()
         return
     found = {job.__name__: job for job in jobs}[sys.argv[1]](*json.loads(sys.argv[2]))
-    print(json.dumps({**found, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}))
+    print(
+        json.dumps({**found, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024})
+    )
 
 
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:

@@ -7,6 +7,7 @@ statistic alone, on series that are handed to them.
 from typing import Any
 
 import numpy as np
+
 from harness import CORES, best_time, measure, report_target, serve
 
 LENGTH, LAGS, ROOTS = 200, 4, 100
@@ -56,8 +57,10 @@ def baselines() -> dict[str, Any]:
     blocks = np.split(series, 32)
     return {
         "statsmodels adfuller, in a loop": best_time(lambda: adfuller_loop(series)) / len(series),
-        "NumPy, called for each series": best_time(lambda: [numpy_batch(y[None]) for y in series]) / len(series),
-        "NumPy, batched across series": best_time(lambda: list(map(numpy_batch, blocks))) / len(series),
+        "NumPy, called for each series": best_time(lambda: [numpy_batch(y[None]) for y in series])
+        / len(series),
+        "NumPy, batched across series": best_time(lambda: list(map(numpy_batch, blocks)))
+        / len(series),
     }
 
 

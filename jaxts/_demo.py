@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from jaxts._analyses.result import Results
 from jaxts._analyses.unit_root.api import unit_root
 from jaxts._data.bundled import example
 from jaxts._files import PathLike, write_atomically
@@ -24,10 +25,11 @@ _STUDY = {
 
 
 def demo(*, out: PathLike = "jaxts-demo", devices: int | None = None) -> None:
-    """Analyse the Nile series and run a small study; print both, and save their plots in ``out``."""
+    """Analyse the Nile series and run a small study; print both, and save plots in ``out``."""
     folder = Path(out)
     print("1. Is the flow of the Nile a random walk, or stationary with a break?\n", flush=True)
     nile = unit_root(example("nile"), devices=devices, report=folder / "nile.html")
+    assert not isinstance(nile, Results)
     write_atomically(folder / "nile.png", image(nile.plot(), "png"))
     print(
         nile.summary(),

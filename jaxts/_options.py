@@ -3,9 +3,8 @@
 import dataclasses
 import difflib
 import functools
-import typing
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
@@ -28,25 +27,19 @@ Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
 Positives = Annotated[tuple[Positive, ...], BeforeValidator(_as_tuple)]
 Probabilities = Annotated[tuple[Probability, ...], BeforeValidator(_as_tuple)]
 
-_Checked = TypeVar("_Checked", bound="Checked")
-
 
 @dataclasses.dataclass(frozen=True)
 class Checked:
     """A frozen record whose fields are checked against their annotations."""
 
     def __post_init__(self) -> None:
-        for name, annotation in _annotations(type(self)).items():
-            object.__setattr__(self, name, check(name, getattr(self, name), annotation))
+        for field in dataclasses.fields(self):
+            value = check(field.name, getattr(self, field.name), field.type)
+            object.__setattr__(self, field.name, value)
 
 
-def build(kind: type[_Checked], entries: Mapping[str, Any], where: str) -> _Checked:
-    """Make a record from the keys that a user wrote in ``where``."""
-    reject_unknown(entries, _annotations(kind), f"key in {where}")
-    try:
-        return kind(**entries)
-    except InputError as error:
-        raise InputError(f"in {where}, {error}") from None
+def field_names(kind: type[Checked]) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
 
 
 def check(name: str, value: Any, annotation: Any) -> Any:
@@ -84,12 +77,6 @@ def _nearest(name: Any, valid: list[str]) -> str:
     lowered = {choice.lower(): choice for choice in valid}
     close = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.5)
     return f". Did you mean {lowered[close[0]]!r}?" if close else ""
-
-
-@functools.cache
-def _annotations(kind: type) -> dict[str, Any]:
-    hints = typing.get_type_hints(kind, include_extras=True)
-    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
 
 
 @functools.cache

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import jax
 import numpy as np
+from numpy.typing import ArrayLike
 
 # The limits of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 _RHAT_LIMIT = 1.01
@@ -19,7 +20,7 @@ class Diagnostics:
     min_ess: float
 
 
-def diagnose(quantities: Mapping[str, np.ndarray]) -> tuple[Diagnostics, tuple[str, ...]]:
+def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
     names = list(quantities)
     draws = np.stack([quantities[name] for name in names], axis=-1).astype(float)
@@ -34,7 +35,8 @@ def diagnose(quantities: Mapping[str, np.ndarray]) -> tuple[Diagnostics, tuple[s
     return found, (
         f"the chains have not converged: R-hat is {found.max_rhat:.3f} for {names[rhat.argmax()]} "
         f"(limit {_RHAT_LIMIT}) and the effective sample size {found.min_ess:.0f} for "
-        f"{names[ess.argmin()]} (limit {_ESS_LIMIT}). Raise draws and warmup before relying on this.",
+        f"{names[ess.argmin()]} (limit {_ESS_LIMIT}). "
+        "Raise draws and warmup before relying on this.",
     )
 
 

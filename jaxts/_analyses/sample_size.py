@@ -15,13 +15,14 @@ def require_length(length: int, lags: int, terms: int, option: str) -> None:
     """Refuse a series too short for the ``lags`` that the user set through ``option``."""
     if length < length_needed(0, terms):
         raise InputError(
-            f"it is too short: the test needs at least {length_needed(0, terms)} values; got {length}"
+            f"it is too short: the test needs at least {length_needed(0, terms)} values; "
+            f"got {length}"
         )
     if length < length_needed(lags, terms):
         most = max(p for p in range(length) if length_needed(p, terms) <= length)
         raise InputError(
-            f"it is too short for {option}={lags}, which needs {length_needed(lags, terms)} values; "
-            f"{length} values allow at most {most}"
+            f"it is too short for {option}={lags}, which needs {length_needed(lags, terms)} "
+            f"values; {length} values allow at most {most}"
         )
 
 

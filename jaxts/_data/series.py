@@ -118,6 +118,7 @@ def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -
         need = "above 0" if transform.log else f"strictly between 0 and {top}"
         hint = ". For percentages add --percent" if top == 1 and values[row] >= 1 else ""
         raise InputError(
-            f"the {transform.name} needs values {need}, but {calendar.place(row)} has {values[row]:g}{hint}"
+            f"the {transform.name} needs values {need}, "
+            f"but {calendar.place(row)} has {values[row]:g}{hint}"
         )
     return np.log(values if transform.log else values / (top - values))

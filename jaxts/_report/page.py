@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,12 @@ def render_page(title: str, sections: Iterable[tuple[Summary, "Figure | None"]])
 
 
 def image(figure: "Figure", kind: str) -> bytes:
+    import matplotlib
+
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=130)
+    # An SVG keeps its text as text, so the reader's browser supplies any glyph that is missing.
+    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "jaxts"})
+    with settings, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
     return content.getvalue()

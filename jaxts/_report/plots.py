@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from jaxts._report.summary import printable
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -29,7 +31,7 @@ def panels(
 
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def label_dates(panel: "Axes", dates: Sequence[str]) -> None:
@@ -38,7 +40,7 @@ def label_dates(panel: "Axes", dates: Sequence[str]) -> None:
 
     years = [int(date[:4]) if len(date) > 4 and not date.isdigit() else int(date) for date in dates]
     round_years = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(years[0], years[-1])
-    ticks = [years.index(year) for year in round_years if year in years]
+    ticks = [years.index(int(year)) for year in round_years if year in years]
     if len(ticks) < 3:
         ticks = list(range(0, len(dates), len(dates) // 6 + 1))
     panel.set_xticks(ticks, [dates[tick] for tick in ticks])

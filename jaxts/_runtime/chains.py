@@ -17,7 +17,7 @@ from jaxts_kernels.streams import Purpose, stream
 
 # Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
 _SEGMENT = 250
-_CHAINS_AT_ONCE = 64
+CHAINS_AT_ONCE = 128
 
 Start = Callable[[jax.Array, Any, Any], Any]
 ChainCount = Annotated[Count, Field(ge=2, le=4096)]
@@ -47,9 +47,9 @@ def run_chains(
     prior: Any,
     *,
     batched: bool = False,
-    chains: int = 16,
+    chains: int = 32,
     warmup: int = 500,
-    draws: int = 1500,
+    draws: int = 2000,
     seed: int = 0,
     devices: int | None = None,
     progress: bool = True,
@@ -74,7 +74,7 @@ def _run(
 ) -> Chains:
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
     numbers = np.indices(shape).reshape(2, -1).T
-    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(_CHAINS_AT_ONCE))
+    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(CHAINS_AT_ONCE))
     shared = (lengths.seed, data, prior)
     state = runner.map(_start_block, start, numbers, shared, block=block)
     total, kept = lengths.warmup + lengths.draws, []

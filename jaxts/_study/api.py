@@ -55,7 +55,8 @@ def study(
         progress: Show progress on standard error when the work takes long.
 
     >>> import jaxts
-    >>> result = jaxts.study(grid={"length": 50, "root": [0.3, 1.0]}, tests=[{"name": "adf", "lags": 0}])
+    >>> grid = {"length": 50, "root": [0.3, 1.0]}
+    >>> result = jaxts.study(grid=grid, tests=[{"name": "adf", "lags": 1}])
     >>> result.to_frame()["rejection_rate"].round(0).tolist()
     [1.0, 0.0]
     """

@@ -16,6 +16,7 @@ from jaxts._options import (
     PositiveNumber,
     Positives,
     Probabilities,
+    field_names,
     reject_unknown,
 )
 from jaxts_kernels import processes
@@ -34,6 +35,9 @@ class Process(Protocol):
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Check one cell's parameters and turn them into the function's arguments."""
+
+    def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
+        """Refuse an argument that has no effect in any cell."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Arma:
     function = staticmethod(processes.arma)
 
     def parameter_names(self) -> list[str]:
-        return [field.name for field in dataclasses.fields(_ArmaParameters)]
+        return field_names(_ArmaParameters)
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
         given = vars(_ArmaParameters(**parameters))
@@ -95,6 +99,11 @@ class Arma:
                 )
         return arguments
 
+    def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
+        for name, law in (("df", "t"), ("garch_alpha", "garch"), ("garch_beta", "garch")):
+            if name in cells[0] and all(cell["errors"] != law for cell in cells):
+                raise InputError(f"{name} has no effect without errors = {law!r}")
+
 
 @dataclasses.dataclass(frozen=True)
 class CustomProcess:
@@ -107,6 +116,9 @@ class CustomProcess:
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
         return dict(parameters)
+
+    def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
+        """What a user's function does with its arguments cannot be known."""
 
 
 _BUILT_IN: dict[str, Process] = {"arma": Arma()}

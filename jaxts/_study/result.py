@@ -58,12 +58,14 @@ class StudyResult:
             ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
             (
                 "Replications",
-                f"{settings.replications:,} in each of {len(spec.points):,} cell(s), from seed {settings.seed}",
+                f"{settings.replications:,} in each of {len(spec.points):,} cell(s), "
+                f"from seed {settings.seed}",
             ),
             ("Level", f"{settings.level:g}"),
         ]
+        largest_error = self._table["std_error"].fillna(0).max()
         captions = {
-            "rejection_rate": f"Rejection rate (standard errors at most {self._table['std_error'].max():.3f})"
+            "rejection_rate": f"Rejection rate (standard errors at most {largest_error:.3f})"
         }
         notes = list(self.notes)
         if spec.null:

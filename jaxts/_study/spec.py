@@ -13,7 +13,7 @@ from pydantic import Field
 
 from jaxts._errors import InputError
 from jaxts._files import read_bytes
-from jaxts._options import Checked, Count, Number, Seed, build, check, plain, reject_unknown
+from jaxts._options import Checked, Count, Number, Seed, check, field_names, plain, reject_unknown
 from jaxts._study.processes import Process, find_process
 from jaxts._study.tests import StudyTest, read_test
 
@@ -76,11 +76,9 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
         else _table({} if source is None else source, "the study")
     )
     entries = {**entries, **{name: value for name, value in overrides.items() if value is not None}}
-    scalars = [field.name for field in dataclasses.fields(Settings)]
+    scalars = field_names(Settings)
     reject_unknown(entries, [*scalars, "process", "grid", "null", "tests"], "key in the study")
-    settings = build(
-        Settings, {name: entries[name] for name in scalars if name in entries}, "the study"
-    )
+    settings = Settings(**{name: entries[name] for name in scalars if name in entries})
     tests = _read_tests(entries.get("tests"))
 
     given = entries.get("process", {})
@@ -188,4 +186,5 @@ def _make_cells(
         if positions.setdefault(identity(cell), len(cells)) == len(cells):
             cells.append(cell)
         null_cells.append(positions[identity(cell)])
+    process.refuse_unused([cell.arguments for cell in cells])
     return cells, null_cells

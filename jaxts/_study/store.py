@@ -33,8 +33,9 @@ class Counts(NamedTuple):
     @classmethod
     def none(cls, cells: int, tests: int) -> "Counts":
         shapes = [(cells, tests, 2 * REJECTING_BINS)] + [(cells, tests)] * 3
-        parts: list[Any] = [np.zeros(shape, np.int64) for shape in shapes]
-        return cls(np.zeros(cells, np.int64), Tally(*parts))
+        return cls(
+            np.zeros(cells, np.int64), Tally._make(np.zeros(shape, np.int64) for shape in shapes)
+        )
 
 
 def open_folder(folder: Path, identity: dict[str, Any], fresh: Counts, replications: int) -> Counts:
@@ -91,7 +92,7 @@ def _read_counts(folder: Path, fresh: Counts) -> Counts:
     content = io.BytesIO(read_bytes(folder / _COUNTS))
     try:
         stored = np.lib.npyio.NpzFile(content)
-        counts = Counts(stored["done"], Tally(*(stored[name] for name in Tally._fields)))
+        counts = Counts(stored["done"], Tally._make(stored[name] for name in Tally._fields))
         if counts.tally.histogram.shape == fresh.tally.histogram.shape:
             return counts
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):

@@ -50,13 +50,15 @@ def make_table(spec: Spec, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
         total = done[:, i].sum()
         if failed := total - usable[:, i].sum():
             warnings.append(
-                f"Test {test.label!r} failed on {failed:,} of {total:,} series, as it does on strongly "
-                "explosive ones. They are counted under 'failed' and left out of the rates."
+                f"Test {test.label!r} failed on {failed:,} of {total:,} series. They are "
+                "counted under 'failed' and left out of the rates. Strongly explosive series, "
+                "whose cross-products lose their digits, are the usual cause."
             )
         if stuck := unconverged[:, i].sum():
             warnings.append(
-                f"The chains of test {test.label!r} had an R-hat above 1.1 on {stuck:,} of {total:,} "
-                "series. They are counted under 'unconverged' and kept in the rates; raise draws and warmup."
+                f"The chains of test {test.label!r} had an R-hat above 1.1 on {stuck:,} of "
+                f"{total:,} series. They are counted under 'unconverged' and kept in the rates. "
+                "Raise draws and warmup."
             )
         if (coarse[:, i] > _COARSE_SHARE + 5 / np.sqrt(done[0, 0])).any():
             warnings.append(
@@ -69,7 +71,8 @@ def make_table(spec: Spec, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
 def as_csv(table: pd.DataFrame) -> str:
     content = io.StringIO()
     writer = csv.writer(content, lineterminator="\n")
-    writer.writerows(map(_cell, row) for row in [table.columns, *table.itertuples(index=False)])
+    writer.writerow(map(_cell, table.columns))
+    writer.writerows(map(_cell, row) for row in table.itertuples(index=False))
     return content.getvalue()
 
 
@@ -86,7 +89,7 @@ def _cell(value: Any) -> str:
 def _size_adjusted(
     histogram: np.ndarray, null: np.ndarray, level: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The share of each histogram below the null's ``level`` quantile; the null's share in that bin.
+    """Each histogram's share below the null's ``level`` quantile; the null's share in that bin.
 
     The bin that holds the quantile is split in proportion, so the null's own rate is ``level``.
     """

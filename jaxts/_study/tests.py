@@ -17,7 +17,7 @@ from jaxts._analyses.unit_root.calibration import series_at_once
 from jaxts._analyses.unit_root.options import STUDY, UnitRootOptions
 from jaxts._analyses.unit_root.prior import UnitRootPrior, kernel_prior
 from jaxts._errors import InputError
-from jaxts._options import Checked, Flag, Number, build, check, reject_unknown
+from jaxts._options import Checked, Flag, Number, check, field_names, reject_unknown
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.models.unit_root import Procedure, posterior_odds
 from jaxts_kernels.tally import Outcome
@@ -104,17 +104,20 @@ def read_test(entry: Any, number: int) -> StudyTest:
     if not isinstance(options, Mapping):
         raise InputError(f"{where} should be a table with a name; got {entry!r}")
     if "name" not in options:
-        known = {field.name for kind in _OPTIONS.values() for field in dataclasses.fields(kind)}
+        known = {name for kind in _OPTIONS.values() for name in field_names(kind)}
         reject_unknown(options, ["name", "label", *sorted(known)], f"key in {where}")
         raise InputError(f"{where} needs a name: one of {', '.join(_OPTIONS)}")
     name = options["name"]
     reject_unknown([name], _OPTIONS, "test")
-    own = [field.name for field in dataclasses.fields(_OPTIONS[name])]
-    reject_unknown(options, ["name", "label", *own], f"key in {where} ({name})")
-    label = check("label", options.get("label", name), str)
-    return StudyTest(
-        label, name, build(_OPTIONS[name], {k: options[k] for k in own if k in options}, where)
-    )
+    where = f"{where} ({name})"
+    reject_unknown(options, ["name", "label", *field_names(_OPTIONS[name])], f"key in {where}")
+    own = {key: value for key, value in options.items() if key not in ("name", "label")}
+    try:
+        return StudyTest(
+            check("label", options.get("label", name), str), name, _OPTIONS[name](**own)
+        )
+    except InputError as error:
+        raise InputError(f"in {where}, {error}") from None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -163,7 +166,7 @@ class CustomJudge:
     def outcome(self, keys: jax.Array, series: jax.Array, operands: Any) -> Outcome:
         value = jax.vmap(self.value, (0, 1))(keys, series)
         if self.test.cutoff is None:
-            # On the log-odds scale, small p-values stay apart in the histogram; outside [0, 1] fails.
+            # Log odds keep small p-values apart in the histogram, and fail outside [0, 1].
             margin = jax.scipy.special.logit(value) - jax.scipy.special.logit(operands)
         else:
             margin = value - operands if self.test.reject == "below" else operands - value

@@ -133,14 +133,18 @@ def adf_moments(
     return Moments(gram, cross[:, order], entries[position], jnp.asarray(rows, series.dtype))
 
 
-def fit_root(factor: Factor, lags: ArrayLike) -> RootFit:
+def fit_root(factor: Factor, lags: Array | int) -> RootFit:
     """Read the regression with ``lags`` lags off the factor of Z'Z.
 
     ``lags`` broadcasts against the batch, and may have a further axis of orders in front.
     """
     level, regressand = factor.lower[-2], factor.lower[-1]
-    kept = [jnp.where(j >= lags, pivot, 0.0) for j, pivot in enumerate(factor.pivots)]
-    curvature = sum(w * x * x for w, x in zip(kept, level, strict=True))
-    slope = sum(w * x * y for w, x, y in zip(kept, level, regressand, strict=True)) / curvature
-    squares = sum(w * (y - slope * x) ** 2 for w, x, y in zip(kept, level, regressand, strict=True))
-    return RootFit(1 + slope, jnp.asarray(curvature), jnp.asarray(squares))
+    columns = [
+        (jnp.where(j >= lags, pivot, 0.0), level[j], regressand[j])
+        for j, pivot in enumerate(factor.pivots)
+    ]
+    zero = jnp.zeros(())
+    curvature = sum((weight * x * x for weight, x, _ in columns), zero)
+    slope = sum((weight * x * y for weight, x, y in columns), zero) / curvature
+    squares = sum((weight * (y - slope * x) ** 2 for weight, x, y in columns), zero)
+    return RootFit(1 + slope, curvature, squares)

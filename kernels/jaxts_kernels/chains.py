@@ -27,8 +27,9 @@ def run_chain(
     and over ``data`` for data sets; whatever the caller does not use is never stored.
     """
 
-    def sweep(state: Any, number: jax.Array) -> tuple[Any, tuple[Any, Any]]:
-        state, info = kernel(jax.random.fold_in(key, number), state, data, prior)
+    def sweep(state: Any, sweep_key: PRNGKeyArray) -> tuple[Any, tuple[Any, Any]]:
+        state, info = kernel(sweep_key, state, data, prior)
         return state, (state, info)
 
-    return jax.lax.scan(sweep, state, first_sweep + jnp.arange(sweeps))[1]
+    keys = jax.vmap(jax.random.fold_in, (None, 0))(key, first_sweep + jnp.arange(sweeps))
+    return jax.lax.scan(sweep, state, keys)[1]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import jax
 from jaxtyping import PRNGKeyArray
 
-from jaxts_kernels.jump import JumpInfo, Proposal, accept
+from jaxts_kernels.jump import JumpInfo, Proposal, accept, decide
 
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
@@ -51,10 +51,13 @@ def repeat(move: Step, times: int) -> Step:
     """A step for `compose` that tries ``move`` several times and is compiled once."""
 
     def step(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> _Jumped:
-        def attempt(state: Any, keys: PRNGKeyArray) -> tuple[Any, JumpInfo]:
-            return accept(keys[1], state, move(keys[0], state, data, prior))
+        def attempt(state: Any, random: tuple[PRNGKeyArray, jax.Array]) -> tuple[Any, JumpInfo]:
+            move_key, uniform = random
+            return decide(uniform, state, move(move_key, state, data, prior))
 
-        return _Jumped(*jax.lax.scan(attempt, state, jax.random.split(key, (times, 2))))
+        keys = jax.random.split(key, times + 1)
+        random = keys[1:], jax.random.uniform(keys[0], (times,))
+        return _Jumped(*jax.lax.scan(attempt, state, random))
 
     return step
 

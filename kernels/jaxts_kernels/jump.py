@@ -10,7 +10,6 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, PRNGKeyArray
 
-
 __all__ = ["JumpInfo", "Proposal", "accept"]
 
 
@@ -34,6 +33,10 @@ class JumpInfo(NamedTuple):
 
 def accept(key: PRNGKeyArray, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
     """Move to the proposal with the Metropolis-Hastings probability, or stay."""
-    accepted = jax.random.uniform(key) < jnp.exp(proposal.log_ratio)
+    return decide(jax.random.uniform(key), state, proposal)
+
+
+def decide(uniform: Array, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
+    accepted = uniform < jnp.exp(proposal.log_ratio)
     state = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), proposal.state, state)
     return state, JumpInfo(accepted, jnp.isnan(proposal.log_ratio))

@@ -4,8 +4,10 @@ The loops run over matrix rows while tracing, so each operation is element-wise 
 At these sizes that beats batched LAPACK, which can also hang under ``shard_map`` on a CPU.
 """
 
+import functools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
@@ -31,9 +33,10 @@ def widen(array: ArrayLike, ndim: int) -> Array:
     return jnp.reshape(array, jnp.shape(array) + (1,) * (ndim - jnp.ndim(array)))
 
 
-def add_up(array: Array) -> Array:
-    """Sum over a short first axis by additions, which fuse where a reduction would not."""
-    return sum(array[1:], array[0]) if len(array) else jnp.zeros(array.shape[1:], array.dtype)
+def add_up(array: Array, axis: int = 0) -> Array:
+    """Sum over a short axis by additions, which fuse where a reduction would not."""
+    parts = [jax.lax.index_in_dim(array, i, axis, False) for i in range(array.shape[axis])]
+    return functools.reduce(jnp.add, parts) if parts else array.sum(axis, array.dtype)
 
 
 def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:

@@ -96,7 +96,7 @@ def _shocks(
 
     def step(variance: Array, normal: Array) -> tuple[Array, Array]:
         shock = jnp.sqrt(variance) * normal
-        return 1 - alpha - beta + alpha * shock**2 + beta * variance, shock
+        return variance * beta + shock**2 * alpha + 1 - alpha - beta, shock
 
     burn_in = jax.random.normal(extra_key, (_GARCH_BURN_IN,))
     return jax.lax.scan(step, jnp.ones(()), jnp.concatenate([burn_in, normals]))[1][-length:]

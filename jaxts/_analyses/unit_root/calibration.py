@@ -4,6 +4,7 @@ import jax
 import numpy as np
 
 from jaxts._analyses.null_distribution import NullDistribution
+from jaxts._runtime.chains import CHAINS_AT_ONCE
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.streams import Purpose, stream
@@ -12,7 +13,7 @@ from jaxts_kernels.streams import Purpose, stream
 def series_at_once(procedure: model.Procedure) -> int:
     """How many series one core should analyse side by side."""
     if procedure.chains:
-        return max(64 // procedure.chains, 1)
+        return max(CHAINS_AT_ONCE // procedure.chains, 1)
     return 8 if procedure.space.max_breaks else max(80_000 // procedure.space.length, 16)
 
 

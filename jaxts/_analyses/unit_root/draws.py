@@ -1,7 +1,7 @@
 """Posterior draws, in the units of the data."""
 
 import dataclasses
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
@@ -55,7 +55,7 @@ def as_dataset(
     states = source.complete() if isinstance(source, DrawnModels) else source
     present = states.break_dates < space.rows
     each = ("chain", "draw")
-    variables = {
+    variables: dict[str, tuple[tuple[str, ...], Any]] = {
         "root": (each, states.root),
         "unit_root": (each, (states.root == 1).astype(int)),
         "variance": (each, states.variance * prepared.scale**2),

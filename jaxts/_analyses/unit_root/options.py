@@ -39,7 +39,7 @@ class Effort:
 
 
 # A fit is worth a second or two. In a study, each route costs about the same at the limit.
-FIT = Effort(models=3_000_000, chains=16, warmup=1000, draws=4000)
+FIT = Effort(models=3_000_000, chains=32, warmup=1000, draws=2000)
 STUDY = Effort(models=200_000, chains=4, warmup=250, draws=750)
 
 

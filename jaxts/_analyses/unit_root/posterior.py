@@ -23,7 +23,7 @@ _PARTITIONS_AT_ONCE = 256
 
 @dataclasses.dataclass(frozen=True)
 class Posterior:
-    """Arrays over ``[partition, lag order]``, but for ``dates``, which is ``[partition, break]``."""
+    """``dates`` is ``[partition, break]``, and the other arrays ``[partition, lag order]``."""
 
     space: model.ModelSpace
     dates: np.ndarray

@@ -108,7 +108,8 @@ class UnitRootResult(Result):
         if self.diagnostics is None:
             return f"exact, over {_count(run.space.size, 'model')}"
         return (
-            f"{run.chains} chains of {run.draws:,} draws; largest R-hat {self.diagnostics.max_rhat:.3f}, "
+            f"{run.chains} chains of {run.draws:,} draws; "
+            f"largest R-hat {self.diagnostics.max_rhat:.3f}, "
             f"smallest effective sample size {self.diagnostics.min_ess:,.0f}"
         )
 
@@ -121,7 +122,8 @@ class UnitRootResult(Result):
         verdict = f"The posterior {strength} {favoured}"
         if self._procedure.space.max_breaks:
             count = len(self.break_dates)
-            verdict += f", with {_count(count, 'break')} (probability {probability(self.break_count[count])})"
+            chance = probability(self.break_count[count])
+            verdict += f", with {_count(count, 'break')} (probability {chance})"
         if self.calibrated_p_value is None:
             return (
                 verdict
@@ -130,7 +132,9 @@ class UnitRootResult(Result):
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:
-        best = f"{_count(self.best_model.lags, 'lag')}, {_count(len(self.best_model.break_dates), 'break')}"
+        best = f"{_count(self.best_model.lags, 'lag')}, " + _count(
+            len(self.best_model.break_dates), "break"
+        )
         findings = [
             ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
             ("", f"{probability(self.p_unit_root_best_model)} given the best model ({best})"),

@@ -120,7 +120,7 @@ def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Arra
     early_terms = widen(terms[:, 1 : lags + 1], series.ndim + 1) * usable
 
     def products(left: Array, right: Array) -> Array:
-        return add_up(jnp.moveaxis(left[:, None] * right[None], 2, 0))
+        return add_up(left[:, None] * right[None], axis=2)
 
     return Moments(
         moments.gram + products(early_terms, early_terms),

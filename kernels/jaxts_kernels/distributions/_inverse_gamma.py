@@ -13,7 +13,7 @@ class InverseGamma(NamedTuple):
     scale: ArrayLike
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        return self.scale / _gamma(key, jnp.asarray(self.shape))
+        return jnp.divide(self.scale, _gamma(key, jnp.asarray(self.shape)))
 
     def log_density(self, value: ArrayLike) -> Array:
         ratio = jnp.divide(self.scale, value)

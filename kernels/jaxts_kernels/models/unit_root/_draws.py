@@ -62,7 +62,7 @@ def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior
     """The date of break number ``which`` over all rows, with the regimes integrated out."""
     bounds = regime_bounds(state.break_dates, data)
     start, stop = bounds[which], bounds[which + 2]
-    residual_sums = add_up(residual_weights(state)[:, None, None] * data.cross.swapaxes(0, 1))
+    residual_sums = add_up(residual_weights(state)[:, None] * data.cross, axis=1)
 
     def side(edge: Array, sign: int) -> tuple[Array, Array]:
         gram = sign * (data.gram - data.gram[..., edge, None])

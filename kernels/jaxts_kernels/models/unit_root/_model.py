@@ -82,7 +82,7 @@ def residual_weights(state: State) -> Float[Array, "columns"]:
 def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
     block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
-    remainder = regimes.products - add_up(jnp.moveaxis(block.explained(), 2, 0))
+    remainder = regimes.products - add_up(block.explained(), axis=2)
     factor = factorize(
         add_diagonal(remainder, jnp.pad(prior.lag_precision, (0, 2))), regimes.products
     )

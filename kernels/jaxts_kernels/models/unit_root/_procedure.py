@@ -24,7 +24,7 @@ _RHAT_LIMIT = 1.1
 
 @dataclasses.dataclass(frozen=True)
 class Procedure:
-    """How a series is analysed: by enumeration if ``chains`` is 0. Hashable, so it can be static."""
+    """How a series is analysed: exactly if ``chains`` is 0. Hashable, so it can be static."""
 
     space: ModelSpace
     standardize: bool = True

@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import jax
+import pandas as pd
+import pytest
+
+# Two devices whatever the machine, and before any test starts JAX.
+jax.config.update("jax_num_cpu_devices", 2)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache_folder(tmp_path_factory):
+    """An empty cache for the run, shared by its workers and subprocesses."""
+    from jaxts._runtime.cache import keep_compilations
+
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JAXTS_CACHE_DIR", str(folder))
+        keep_compilations()
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 1)
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reads a reference data set, which the project does not ship."""
+    folder = os.environ.get("JAXTS_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("JAXTS_REFERENCE_DATA does not name a folder of reference data")
+    return lambda name: pd.read_csv(Path(folder) / name)
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs the command line; gives its exit status, standard output and standard error."""
+    from jaxts._cli.main import main
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def refusal(run):
+    """Runs a command that must be refused with one line; gives that line."""
+
+    def refusal(*arguments):
+        status, out, err = run(*arguments)
+        assert (status, out, err.count("\n")) == (2, "", 1), err
+        return err
+
+    return refusal

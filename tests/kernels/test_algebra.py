@@ -1,0 +1,76 @@
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from scipy import stats
+
+from jaxts_kernels import conjugate, moments
+from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, trend_terms
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.linalg import factorize, solve_lower, solve_upper
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("size", [1, 6])
+def test_factor_solves_a_batch(rng, size):
+    rows = rng.normal(size=(4, size, 20))
+    matrices, right = rows @ rows.mT, rng.normal(size=(4, size))
+    factor = factorize(jnp.asarray(np.moveaxis(matrices, 0, -1)))
+    solved = solve_upper(factor, solve_lower(factor, jnp.asarray(right.T)) / factor.pivots)
+    np.testing.assert_allclose(solved.T, np.linalg.solve(matrices, right[..., None])[..., 0])
+    np.testing.assert_allclose(factor.pivots.prod(axis=0), np.linalg.det(matrices))
+
+
+def test_a_pivot_lost_to_rounding_is_nan_even_if_positive():
+    assert np.isnan(factorize(jnp.array([[1.0, 1.0], [1.0, 1.0 + 1e-14]])).pivots[1])
+    assert np.isfinite(factorize(jnp.array([[1.0, 1.0], [1.0, 1.0 + 1e-9]])).pivots[1])
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("lags", [0, 1, 5])
+def test_shifted_sums_equal_direct_cross_products(rng, trend, lags):
+    series = jnp.asarray(rng.normal(size=(30, 2)).cumsum(axis=0) + 3)
+    terms = trend_terms(trend, 30, centered=lags != 1)
+    fast = jax.jit(adf_moments, static_argnums=2)(series, terms, lags)
+    direct = moments.cross_products(terms[:, lags + 1 :], adf_columns(series[:, 1], lags))
+    for name in ("gram", "cross", "products"):
+        np.testing.assert_allclose(getattr(fast, name)[..., -1], getattr(direct, name), atol=1e-10)
+    assert fast.count == 29 - lags
+
+
+def test_prefix_sums_give_any_regime(rng):
+    terms, columns = rng.normal(size=(2, 12)), rng.normal(size=(3, 12))
+    regimes = moments.between(moments.prefix_moments(terms, columns), jnp.array([0, 5, 12, 12]))
+    np.testing.assert_allclose(regimes.cross[..., 1], terms[:, 5:] @ columns[:, 5:].T)
+    np.testing.assert_allclose(regimes.gram[..., 0], terms[:, :5] @ terms[:, :5].T)
+    assert not regimes.gram[..., 2].any()
+
+
+def test_standardizing_can_be_undone(rng):
+    series = 1e6 + 40 * rng.normal(0.5, size=50).cumsum()
+    scaled, line, scale = standardize(jnp.asarray(series), "ct")
+    terms = trend_terms("ct", 50)
+    np.testing.assert_allclose(scale * scaled + line @ terms, series)
+    np.testing.assert_allclose(terms @ scaled, 0, atol=1e-8)
+    assert np.diff(scaled).std() == pytest.approx(1)
+
+
+def test_conjugate_evidence_and_posterior(rng):
+    design, y, precision = rng.normal(size=(3, 15)), rng.normal(size=15), np.array([0.5, 1, 2])
+    sums = moments.cross_products(jnp.asarray(design), jnp.asarray(y[None]))
+    block = conjugate.integrate_block(sums.gram, sums.cross, precision)
+    squares = (sums.products - block.explained())[0, 0]
+    found = conjugate.log_evidence(
+        InverseGamma(3.0, 2.0), squares, 15, jnp.log(block.determinant_ratio(precision))
+    )
+    spread = np.eye(15) + design.T / precision @ design
+    assert found == pytest.approx(stats.multivariate_t(shape=spread * 2 / 3, df=6).logpdf(y))
+
+    covariance = np.linalg.inv(design @ design.T + np.diag(precision))
+    law, point = block.coefficients(jnp.ones(1), 0.7), rng.normal(size=3)
+    expected = stats.multivariate_normal(covariance @ design @ y, 0.7 * covariance)
+    assert law.log_density(point) == pytest.approx(expected.logpdf(point))

@@ -1,0 +1,185 @@
+"""Every public kernel lowers for CUDA.
+
+Kernels are found by walking the package, and their arguments are made from their parameters'
+names. A new kernel is covered as it stands; one with a new name fails until that name is here.
+"""
+
+import functools
+import importlib
+import inspect
+import pkgutil
+
+import jax
+import jax.numpy as jnp
+import pytest
+
+import jaxts_kernels
+from jaxts._runtime.runner import Runner
+from jaxts._study import batches
+from jaxts._study.spec import read_spec
+from jaxts_kernels import (
+    autoregression,
+    conjugate,
+    distributions,
+    gibbs,
+    jump,
+    linalg,
+    student,
+    tally,
+)
+from jaxts_kernels.models import unit_root
+from jaxts_kernels.streams import Purpose
+
+
+def public_functions():
+    for found in pkgutil.walk_packages(jaxts_kernels.__path__, "jaxts_kernels."):
+        module = importlib.import_module(found.name)
+        if "._" in found.name or found.name == "jaxts_kernels.models":
+            continue
+        for name in module.__all__:
+            item = getattr(module, name)
+            members = vars(item).items() if inspect.isclass(item) else [("", item)]
+            for member, function in members:
+                if inspect.isfunction(function) and not member.startswith("_"):
+                    yield pytest.param(
+                        item, function, id=f"{found.name}.{name}.{member}".rstrip(".")
+                    )
+
+
+@functools.cache
+def examples():
+    """Arguments by name, or by "function.name" where a name has another meaning."""
+    key, series, one = jax.random.key(0), jnp.sin(jnp.arange(30.0) ** 2), jnp.array(0.5)
+    space = unit_root.ModelSpace(30, "ct", 0, 2, 2, 4)
+    procedure = unit_root.Procedure(space, chains=2, warmup=2, draws=4)
+    terms, data = procedure.terms(), procedure.data(series)
+    prior = unit_root.make_prior(space, unit_root.root_prior(30, "jeffreys"))
+    state, factor = unit_root.initial_state(key, data, prior), linalg.factorize(data.products)
+    vector, rows = jnp.ones(4), jnp.ones((3, 2))
+    return {
+        **dict.fromkeys(
+            ["value", "x", "lower", "upper", "root", "uniform", "share", "threshold"], one
+        ),
+        **dict.fromkeys(["variance", "squares", "count", "log_determinant", "temperature"], one),
+        **dict.fromkeys(["right", "weights", "forcing", "Normal.log_density.value"], vector),
+        "key": key,
+        "keys": key[None],
+        "seed": jnp.array(0),
+        "replication": jnp.array(1),
+        "purpose": Purpose.CHAINS,
+        "series": series,
+        "posterior_odds.series": series[:, None],
+        "terms": terms,
+        "columns": series[None],
+        "trend": "ct",
+        "arma.trend": one,
+        "lags": 2,
+        "max_lags": 2,
+        "length": 30,
+        "sweeps": 3,
+        "criterion": "bic",
+        "family": "normal",
+        "errors": "garch",
+        "state_of_model.lags": state.lags,
+        "fitted_null.lags": state.lags,
+        "dates": state.break_dates,
+        "which": 0,
+        "state": state,
+        "data": data,
+        "prior": prior,
+        "space": space,
+        "procedure": procedure,
+        "make_prior.root": prior.root,
+        "index": jnp.arange(3),
+        "initial": series[:3],
+        "lag_coefficients": series[:2],
+        "moments": autoregression.adf_moments(series, terms, 2),
+        "prefix": data,
+        "bounds": jnp.array([0, 9, 27]),
+        "matrix": data.products,
+        "factor": factor,
+        "gram": data.gram[..., -1],
+        "cross": data.cross[..., -1],
+        "precision": jnp.ones(2),
+        "variance_prior": prior.variance,
+        "pair": jnp.ones(2) / 2,
+        "log_weight": jnp.sin,
+        "Categorical.log_density.value": jnp.array(1),
+        "kernel": gibbs.compose(lags=unit_root.propose_lags),
+        "move": unit_root.propose_relocation,
+        "times": 2,
+        "proposal": jump.Proposal(state, one),
+        "shape": (3,),
+        "tally": tally.empty_tally((3,)),
+        "outcome": tally.Outcome(rows, rows, rows > 0),
+        "live": jnp.ones(2, bool),
+        autoregression.RootFit: autoregression.fit_root(factor, 1),
+        conjugate.Block: conjugate.integrate_block(
+            data.gram[..., -1], data.cross[..., -1], jnp.ones(2)
+        ),
+        distributions.Categorical: distributions.Categorical(vector),
+        distributions.InverseGamma: prior.variance,
+        distributions.Normal: distributions.Normal(factor, vector, one),
+        distributions.TruncatedNormal: distributions.TruncatedNormal(one, one, -one, one),
+        student.StudentKernel: student.StudentKernel(one, one, 9 * one),
+        unit_root.Evidence: unit_root.Evidence(rows, rows, rows),
+        unit_root.Procedure: procedure,
+        unit_root.RootPrior: prior.root,
+    }
+
+
+def export(function, arguments):
+    """Export with every array among the arguments traced; return the program's text."""
+    traced = {
+        name: value
+        for name, value in arguments.items()
+        if all(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(value))
+    }
+    leaves, structure = jax.tree.flatten(traced)
+
+    def call(*leaves):
+        found = function(**{**arguments, **structure.unflatten(leaves)})
+        step = getattr(found, "step", found)
+        if callable(step):  # a builder: what it builds is the kernel
+            found = step(**{name: examples()[name] for name in inspect.signature(step).parameters})
+        return jax.tree.leaves(found)
+
+    return jax.export.export(jax.jit(call), platforms=["cuda"])(*leaves).mlir_module()
+
+
+@pytest.mark.parametrize(("owner", "function"), list(public_functions()))
+def test_kernel_exports_for_cuda(owner, function):
+    known, arguments = examples(), {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        spellings = [owner] if name == "self" else [f"{function.__qualname__}.{name}", name]
+        if matches := [known[spelling] for spelling in spellings if spelling in known]:
+            arguments[name] = matches[0]
+        else:
+            optional = (
+                parameter.default is not parameter.empty or parameter.kind == parameter.VAR_KEYWORD
+            )
+            assert optional, f"add an example of {name!r}"
+    assert "callback" not in export(function, arguments)
+
+
+def test_the_study_step_exports_for_cuda():
+    tests = [{"name": "pp"}, {"name": "unit-root", "max_breaks": 1}]
+    spec = read_spec(
+        {"grid": {"length": 40, "root": [0.5, 1]}, "process": {"errors": "t"}, "tests": tests}, {}
+    )
+    runner = Runner.on(1, progress=False)
+    (batch,), _ = batches.make_batches(spec, runner)
+    plan, indices = batch.plan, jnp.arange(batch.plan.replications)
+    operands = (0, batch.fixed, batch.varying, [-2.9, plan.judges[1].operands(0.05, 0, runner)])
+    arguments = {"tally": batches.empty(plan), "replications": indices, "live": indices >= 0}
+    assert "callback" not in export(
+        functools.partial(batches.add_block, plan, operands=operands), arguments
+    )
+
+
+def test_the_export_catches_a_host_callback():
+    def kernel(x):
+        return jax.pure_callback(abs, x, x)
+
+    with pytest.raises(ValueError, match="cuda"):
+        export(kernel, {"x": jnp.ones(2)})
