@@ -2,80 +2,76 @@
 
 The series is an AR(1) of 200 values with one shift in level. MCMCpack is told the lag order and
 the break count, and lets every coefficient and the variance break. jaxts also samples the lag
-order (0 to 4), the break count (0 to 3) and the unit root. The models differ, so they are held
-to agree on the date and roughly on the root.
+order (0 to 4), the break count (0 to 3) and the unit root. As the models differ, their means of
+the root and of the date need only agree within one posterior standard deviation.
 """
 
 import shutil
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from harness import (
+    ONE,
+    TWO,
+    Worker,
+    best_in_turns,
+    print_machine,
+    print_table,
+    print_target,
+    seconds,
+)
 
-from harness import CORES, best_time, measure, pinned, report_target, serve
+LENGTH, BREAK_DATE, WARMUP, DRAWS, ROUNDS = 200, 101, 500, 2000, 8
+PEER = "MCMCregressChange"
 
-LENGTH, BREAK_DATE, WARMUP = 200, 101, 500
+
+class Run(NamedTuple):
+    """Seconds a sweep, and draws of the root and of the date as [quantity, chain, draw]."""
+
+    each: float
+    draws: np.ndarray
 
 
 def series() -> np.ndarray:
     shocks = np.random.default_rng(0).normal(size=LENGTH)
     values = np.zeros(LENGTH + 1)
     for t in range(1, LENGTH + 1):
-        values[t] = 0.5 * values[t - 1] + 2.0 * (t >= BREAK_DATE) + shocks[t - 1]
+        values[t] = 0.5 * values[t - 1] + 1.2 * (t >= BREAK_DATE) + shocks[t - 1]
     return values[1:] - values[1:].mean()
 
 
-def describe(root: np.ndarray, date: np.ndarray, seconds_each: float) -> dict[str, Any]:
-    """Summaries of draws shaped [chain, draw]. Warm-up is timed, but costs no effective draws."""
-    from blackjax.diagnostics import ess_bulk
-
-    return {
-        "each": seconds_each,
-        "root": root.mean(),
-        "date": np.median(date),
-        "root_rate": float(ess_bulk(root)) / root.size / seconds_each,
-        "date_rate": float(ess_bulk(date)) / date.size / seconds_each,
-    }
-
-
-def jaxts_sampler(chains: int, draws: int) -> dict[str, Any]:
+def run_jaxts(chains: int, cores: int) -> Run:
     import jax
 
     import jaxts
     from jaxts_kernels.models import unit_root as model
 
-    jax.config.update("jax_num_cpu_devices", len(CORES))
+    jax.config.update("jax_num_cpu_devices", cores)
     space = model.ModelSpace(LENGTH, "c", min_lags=0, max_lags=4, max_breaks=3, min_regime=20)
     with jax.enable_x64(True):
         data = model.Procedure(space).data(series())
         prior = model.make_prior(space, model.root_prior(LENGTH))
-
-    def run(warmup: int, draws: int) -> Any:
-        lengths = {"chains": chains, "warmup": warmup, "draws": draws}
-        return jaxts.run_chains(model.sweep, model.initial_state, data, prior, **lengths).states
-
-    first = best_time(lambda: run(0, 10), 1)
-    seconds = best_time(lambda: run(WARMUP, draws), 3)
-    states = run(WARMUP, draws)
+    run = partial(jaxts.run_chains, model.sweep, model.initial_state, data, prior, progress=False)
+    found = []
+    elapsed = seconds(lambda: found.append(run(chains=chains, warmup=WARMUP, draws=DRAWS).states))
     # Of a draw's breaks, the one nearest the true date.
-    dates = states.break_dates + space.max_lags + 2.0
+    dates = found[0].break_dates + space.max_lags + 2
     nearest = np.take_along_axis(dates, abs(dates - BREAK_DATE).argmin(-1, keepdims=True), -1)
-    return {
-        **describe(states.root, nearest[..., 0], seconds / (chains * (WARMUP + draws))),
-        "first": first,
-    }
+    return Run(elapsed / (chains * (WARMUP + DRAWS)), np.stack([found[0].root, nearest[..., 0]]))
 
 
-def mcmcpack(draws: int) -> dict[str, Any]:
+def run_mcmcpack() -> Run:
+    draws = 4 * DRAWS
     with tempfile.TemporaryDirectory() as folder:
         given, found = Path(folder, "series.txt"), Path(folder, "draws.txt")
         np.savetxt(given, series())
-        script = Path(__file__).with_suffix(".R")
-        seconds = float(pinned(["Rscript", str(script), str(given), str(draws), str(found)], 1))
-        root, date = np.loadtxt(found).T
-    return describe(root[None], date[None], seconds)
+        command = ["Rscript", Path(__file__).with_suffix(".R"), given, WARMUP, draws, found]
+        elapsed = float(subprocess.check_output(list(map(str, command))))
+        return Run(elapsed / (WARMUP + draws), np.loadtxt(found).T[:, None])
 
 
 def has_mcmcpack() -> bool:
@@ -85,44 +81,61 @@ def has_mcmcpack() -> bool:
     )
 
 
-def main() -> None:
-    both = min(len(CORES), 2)
-    sizes = [(1, 16), (1, 64), (both, 64 * both)]
-    runs = {
-        (f"jaxts, {chains} chains", cores): measure(jaxts_sampler, cores, chains, 3000)
-        for cores, chains in sizes
-    }
-    ours = list(runs.values())
-    peer = measure(mcmcpack, 1, 10_000) if has_mcmcpack() else None
-    if peer is None:
-        print("MCMCpack: skipped, as R or the package is not installed.\n")
-    elif abs(peer["date"] - ours[0]["date"]) > 1 or abs(peer["root"] - ours[0]["root"]) > 0.05:
-        raise SystemExit(f"The samplers disagree: {peer} against {ours[0]}")
-    else:
-        runs["MCMCregressChange", 1] = peer
+def effective_shares(draws: np.ndarray) -> list[float]:
+    from blackjax.diagnostics import ess_bulk
 
-    print(
-        "| Sampler | Cores | Microseconds a draw | Effective draws a second: root, date "
-        "| Mean root | Median date | Compiling, s | Peak MB |"
+    return [float(ess_bulk(quantity)) / quantity.size for quantity in draws]
+
+
+def main() -> None:
+    print_machine()
+    # The chains of one default fit, and those of a block in a study.
+    few, many, both = (
+        ("jaxts, 32 chains", 1),
+        ("jaxts, 128 chains", 1),
+        ("jaxts, 256 chains", len(TWO)),
     )
-    print("|---|---|---|---|---|---|---|---|")
-    for (name, cores), run in runs.items():
-        cost = f"{run['first']:.1f} | {run['peak_mb']:.0f}" if "first" in run else " | "
-        print(
-            f"| {name} | {cores} | {run['each'] * 1e6:.1f} "
-            f"| {run['root_rate']:,.0f}, {run['date_rate']:,.0f} "
-            f"| {run['root']:.3f} | {run['date']:.0f} | {cost} |"
-        )
-    print()
-    for (_, chains), run in zip(sizes[:2], ours, strict=False):
-        if peer is not None:
-            ratio = peer["each"] / run["each"]
-            report_target(
-                f"Times MCMCpack on one core, {chains} chains", ratio, ratio >= 30, "30 or more"
-            )
-    scaling = ours[1]["each"] / ours[2]["each"]
-    report_target(f"{both} cores over one", scaling, scaling >= 1.6, "1.6 or more")
+    workers = {few: Worker(ONE), many: Worker(ONE), both: Worker(TWO)}
+    chains = {few: 32, many: 128, both: 256}
+    jobs = {name: partial(w.call, run_jaxts, chains[name], name[1]) for name, w in workers.items()}
+    if has_mcmcpack():
+        jobs[PEER, 1] = partial(Worker(ONE).call, run_mcmcpack)
+    else:
+        print(f"{PEER}: skipped, as R or MCMCpack is not installed.\n")
+
+    first = {name: job() for name, job in jobs.items()}
+    ours = first[many].draws
+    for (name, _), run in first.items():
+        if (
+            abs(run.draws.mean(axis=(1, 2)) - ours.mean(axis=(1, 2))) > ours.std(axis=(1, 2))
+        ).any():
+            raise SystemExit(f"{name} disagrees: {run.draws.mean(axis=(1, 2))}")
+    best = best_in_turns({name: lambda job=job: job().each for name, job in jobs.items()}, ROUNDS)
+
+    rows = []
+    for name, run in first.items():
+        rates = [f"{share / best[name]:,.0f}" for share in effective_shares(run.draws)]
+        cost = ["", ""]
+        if name in workers:
+            compiling = (run.each - best[name]) * chains[name] * (WARMUP + DRAWS)
+            cost = [f"{compiling:.0f}", f"{workers[name].peak_mb():.0f}"]
+        means = "{:.2f}, {:.1f}".format(*run.draws.mean(axis=(1, 2)))
+        rows.append([*name, f"{best[name] * 1e6:.1f}", *rates, means, *cost])
+    header = [
+        "Sampler",
+        "Cores",
+        "µs a draw",
+        "Effective roots a second",
+        "Effective dates a second",
+    ]
+    print_table([*header, "Mean root, date", "Compiling, s", "Peak MB"], rows)
+    for name in (few, many) if (PEER, 1) in best else ():
+        ratio = best[PEER, 1] / best[name]
+        print_target(f"Times MCMCpack, per core ({name[0]})", ratio, ratio >= 30, "30 or more")
+    print_target(
+        "Two cores over one", best[many] / best[both], best[many] / best[both] >= 1.6, "1.6 or more"
+    )
 
 
 if __name__ == "__main__":
-    serve(main, jaxts_sampler, mcmcpack)
+    main()

@@ -4,13 +4,24 @@ jaxts simulates, runs ADF and the no-break Bayes test, and counts. The baselines
 statistic alone, on series that are handed to them.
 """
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from harness import CORES, best_time, measure, report_target, serve
+from harness import (
+    ONE,
+    TWO,
+    Worker,
+    best_in_turns,
+    print_machine,
+    print_table,
+    print_target,
+    seconds,
+)
 
 LENGTH, LAGS, ROOTS = 200, 4, 100
+BASELINE_SERIES, STUDY_SERIES, ROUNDS = 2048, 3_000_000, 8
 STUDY = {
     "process": {"kind": "arma", "length": LENGTH, "ma": [0.55]},
     "grid": {"root": {"from": 0.802, "to": 1.0, "steps": ROOTS}},
@@ -41,67 +52,75 @@ def numpy_batch(series: np.ndarray) -> np.ndarray:
     return lower[:, -1, -2] / lower[:, -1, -1] * np.sqrt(rows - LAGS - 2)
 
 
-def agreement() -> dict[str, Any]:
+def numpy_loop(series: np.ndarray) -> np.ndarray:
+    return np.concatenate([numpy_batch(y[None]) for y in series])
+
+
+def numpy_blocks(series: np.ndarray) -> np.ndarray:
+    return np.concatenate([numpy_batch(block) for block in np.split(series, len(series) // 64)])
+
+
+BASELINES = {
+    "statsmodels `adfuller`, in a loop": adfuller_loop,
+    "NumPy, called for each series": numpy_loop,
+    "NumPy, batched across series": numpy_blocks,
+}
+
+
+def largest_gap() -> float:
     import jax
 
     from jaxts_kernels.classical import adf
 
-    series = walks(200)
+    series = walks(256)
     with jax.enable_x64(True):
         ours = np.asarray(jax.jit(lambda y: adf(y, "c", LAGS).value)(series.T))
-    return {"gap": max(abs(ours - other(series)).max() for other in (adfuller_loop, numpy_batch))}
+    return max(abs(ours - other(series)).max() for other in BASELINES.values())
 
 
-def baselines() -> dict[str, Any]:
-    series = walks(2048)
-    blocks = np.split(series, 32)
-    return {
-        "statsmodels adfuller, in a loop": best_time(lambda: adfuller_loop(series)) / len(series),
-        "NumPy, called for each series": best_time(lambda: [numpy_batch(y[None]) for y in series])
-        / len(series),
-        "NumPy, batched across series": best_time(lambda: list(map(numpy_batch, blocks)))
-        / len(series),
-    }
+def time_baseline(baseline: Callable[[np.ndarray], np.ndarray]) -> float:
+    return seconds(baseline, walks(BASELINE_SERIES)) / BASELINE_SERIES
 
 
-def jaxts_study(series: int, repeats: int) -> dict[str, Any]:
+def time_study(series: int) -> float:
     import jaxts
 
-    study = jaxts.study
-    first = best_time(lambda: study(STUDY, replications=1, progress=False), 1)
-    seconds = best_time(lambda: study(STUDY, replications=series // ROOTS, progress=False), repeats)
-    return {"each": seconds / series, "first": first}
+    return seconds(jaxts.study, STUDY, replications=series // ROOTS, progress=False) / series
 
 
 def main() -> None:
-    gap = measure(agreement, 1)["gap"]
-    if not gap < 1e-8:
+    print_machine()
+    peers = Worker(ONE)
+    if not (gap := peers.call(largest_gap)) < 1e-8:
         raise SystemExit(f"The ADF statistics differ by {gap:.1e}")
     print(f"The ADF statistics agree to {gap:.1e}.\n")
-    print("| Contestant | Cores | Series | Microseconds each | Compiling and null, s | Peak MB |")
-    print("|---|---|---|---|---|---|")
-    peers = measure(baselines, 1)
-    del peers["peak_mb"]
-    for name, seconds in peers.items():
-        print(f"| {name} | 1 | 2,048 | {seconds * 1e6:.1f} | | |")
 
-    runs = {}
-    both = min(len(CORES), 2)
-    for cores, series in [(1, 10**7), (both, 10**7), (both, 10**6), (both, 10**5)]:
-        run = runs[cores, series] = measure(jaxts_study, cores, series, 3)
-        print(
-            f"| jaxts study | {cores} | {series:,} | {run['each'] * 1e6:.2f} | {run['first']:.1f} "
-            f"| {run['peak_mb']:.0f} |"
-        )
-    one, two, small = runs[1, 10**7], runs[both, 10**7], runs[both, 10**5]
-    ratio, scaling = next(iter(peers.values())) / one["each"], one["each"] / two["each"]
-    growth = two["peak_mb"] / small["peak_mb"]
-    print()
-    report_target("Times adfuller, per core", ratio, ratio >= 100, "100 or more")
-    report_target(f"{both} cores over one", scaling, scaling >= 1.6, "1.6 or more")
-    report_target("Peak GB at 1e7 series", two["peak_mb"] / 1024, two["peak_mb"] < 2048, "under 2")
-    report_target("Peak at 1e7 over peak at 1e5", growth, growth < 1.1, "flat, within 10%")
+    one, two = Worker(ONE), Worker(TWO)
+    first = {worker: worker.call(time_study, ROOTS) * ROOTS for worker in (one, two)}
+    peaks = {}
+    for series in (10**5, 10**6, 10**7):
+        two.call(time_study, series)
+        peaks[series] = two.peak_mb()
+
+    timers: dict = {
+        name: partial(peers.call, time_baseline, job) for name, job in BASELINES.items()
+    }
+    timers |= {worker: partial(worker.call, time_study, STUDY_SERIES) for worker in (one, two)}
+    best = best_in_turns(timers, ROUNDS)
+
+    rows = [[name, 1, f"{best[name] * 1e6:.1f}", "", ""] for name in BASELINES] + [
+        ["jaxts study", len(cores), f"{best[w] * 1e6:.2f}", f"{first[w]:.0f}", f"{w.peak_mb():.0f}"]
+        for w, cores in ((one, ONE), (two, TWO))
+    ]
+    print_table(["Contestant", "Cores", "µs a series", "Compiling and null, s", "Peak MB"], rows)
+    print_table(["Series", *(f"{n:,}" for n in peaks)], [["Peak MB", *map(round, peaks.values())]])
+    ratio, scaling = best[next(iter(BASELINES))] / best[one], best[one] / best[two]
+    growth = peaks[10**7] / peaks[10**5]
+    print_target("Times adfuller, per core", ratio, ratio >= 100, "100 or more")
+    print_target("Two cores over one", scaling, scaling >= 1.6, "1.6 or more")
+    print_target("Peak GB at 1e7 series", peaks[10**7] / 1024, peaks[10**7] < 2048, "under 2")
+    print_target("Peak at 1e7 over peak at 1e5", growth, growth < 1.1, "flat, within 10%")
 
 
 if __name__ == "__main__":
-    serve(main, agreement, baselines, jaxts_study)
+    main()

@@ -1,0 +1,58 @@
+"""The examples in the README, the manual, the docstrings and examples/ run as written."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import jaxts
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_DOCTESTS = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for path in sorted(ROOT.glob("jaxts/**/*.py"))
+    if ">>>" in path.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("examples").symlink_to(ROOT / "examples")
+    text = page.read_text(encoding="utf-8")
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+        if language == "python":
+            exec(code, {})
+        elif language == "toml":
+            Path("study.toml").write_text(code)
+        for command, target in re.findall(r"^jaxts (.*?)(?: > (.*))?$", code, re.M):
+            status, out, err = run(*shlex.split(command))
+            assert (status, "Warning" in err) == (0, False), err
+            if target:
+                Path(target).write_text(out)
+    for link in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("module", WITH_DOCTESTS)
+def test_docstring_examples(module):
+    found = doctest.testmod(importlib.import_module(module))
+    assert found.attempted
+    assert not found.failed
+
+
+@pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+def test_the_study_with_breaks_runs():
+    table = jaxts.study(ROOT / "examples" / "power_with_breaks.toml", replications=12).to_frame()
+    power = table.query("intercept_shifts > 0 and root == 0.6").set_index("test")["rejection_rate"]
+    assert power["bayes"] > power["adf"]
+
+
+def test_the_first_break_design_is_recovered():
+    recovery = runpy.run_path(str(ROOT / "examples" / "break_designs.py"))["recovery"]
+    assert recovery(1, "default", 2).startswith("| 1 | default | 100% | 100%, 100%, 100%, 100% |")
