@@ -111,7 +111,7 @@ def test_bad_series_are_refused_with_the_cause(refusal, file, command, case):
         (["--column", "xx"], ["Did you mean 'x'?"]),
         (["--trend", "ctt"], ["trend", "Did you mean 'ct'?"]),
         (["--lags", "-1"], ["lags", "-1"]),
-        (["--lags", "two"], ["--lags", "two"]),
+        (["--lags", "two"], ["--lags", "integer"]),
         (["--lags", "80"], ["lags", "80"]),
         (["--lags", "1", "--max-lags", "2"], ["lags"]),
         (["--lgas", "1"], ["--lags"]),
@@ -243,10 +243,6 @@ def test_python_inputs_that_are_no_series(data):
 
 @pytest.mark.parametrize("command", COMMANDS[:2], ids=" ".join)
 def test_lost_precision_is_refused(refusal, file, command):
-    far = (
-        text(1e10 + VALUES)
-        if command == ["unit-root"]
-        else text(oracle.autoregression(0, 60, 1.33))
-    )
+    explosive = file(text(oracle.autoregression(0, 60, 1.35, drift=1)))
     flags = ["--prior", "published", "--max-breaks", 1] if command == ["unit-root"] else []
-    assert "too close to an exact fit" in refusal(*command, file(far), "--lags", 0, *flags)
+    assert "too close to an exact fit" in refusal(*command, explosive, "--lags", 0, *flags)

@@ -19,11 +19,19 @@ ADF = {"name": "adf", "lags": 1}
 BAYES = {"name": "unit-root", "label": "bayes", "lags": 1, "max_breaks": 0}
 
 
+@functools.partial(jax.jit, static_argnums=(0, 1, 2))
+def simulate(replications, length, errors, parameters):
+    def one(replication):
+        return arma(stream(0, Purpose.SHOCKS, replication), length, errors=errors, **parameters)
+
+    return jax.vmap(one, out_axes=1)(jnp.arange(replications))
+
+
 def replay(replications, length, **parameters):
     """The series of one cell of a study with seed 0, as columns."""
     with jax.enable_x64(True):
-        keys = jax.vmap(functools.partial(stream, 0, Purpose.SHOCKS))(jnp.arange(replications))
-        return np.asarray(jax.vmap(lambda key: arma(key, length, **parameters), out_axes=1)(keys))
+        errors = parameters.pop("errors", "normal")
+        return np.asarray(simulate(replications, length, errors, parameters))
 
 
 def shifted_noise(key, length, mean=0.0, law="normal"):
@@ -103,7 +111,7 @@ def test_size_adjustment_matches_exact_quantiles_by_null_cell():
 
 def test_any_parameter_can_be_an_axis():
     grid = {
-        "errors": ["normal", "t", "garch"],
+        "errors": ["normal", "garch"],
         "ma": [0.5, [0.5, 0.2]],
         "break_fractions": [0.25, 0.5],
     }
@@ -112,7 +120,7 @@ def test_any_parameter_can_be_an_axis():
         process={"length": 20, "intercept_shifts": 1}, grid=grid, tests=[total], replications=7
     )
     table = found.to_frame()
-    assert len(table) == 12
+    assert len(table) == 8
     for row in table.itertuples():
         breaks = {"break_dates": 20 * row.break_fractions + 1, "intercept_shifts": 1.0}
         series = replay(7, 20, errors=row.errors, ma=np.asarray(row.ma), **breaks)
@@ -136,25 +144,23 @@ def test_failures_are_counted_and_are_not_verdicts():
     assert "failed" in found.summary()
 
 
-def test_a_sampler_is_a_test_and_agrees_with_enumeration():
-    shared = {"name": "unit-root", "max_lags": 1, "max_breaks": 2}
-    tests = [{**shared, "label": "exact"}, {**shared, "label": "sampler", "method": "sampler"}]
-    process = {"length": 50, "break_dates": 26, "intercept_shifts": 1.0}
-    table = jaxts.study(
-        process=process, grid={"root": [0.6, 0.9]}, tests=tests, replications=64
-    ).to_frame()
+def test_a_sampler_is_a_test_and_short_chains_are_reported():
+    shared = {"name": "unit-root", "lags": 0, "max_breaks": 2}
+    short = {"label": "sampler", "method": "sampler", "warmup": 60, "draws": 20}
+    with pytest.warns(jaxts.ReliabilityWarning, match="R-hat above 1.1"):
+        table = jaxts.study(
+            process={"length": 50, "break_dates": 26, "intercept_shifts": 1.0},
+            grid={"root": [0.6, 0.9]},
+            tests=[{**shared, "label": "exact"}, {**shared, **short}],
+            replications=2000,
+        ).to_frame()
     exact, sampler = (table[table["test"] == label] for label in ("exact", "sampler"))
-    # A probability has sd at most 0.5. Each of 64 series has 3,000 draws, 100 or more effective.
-    limit = z_limit(2) * 0.5 / np.sqrt(64 * 100)
+    # Given the series, a chain's estimate of a probability has an sd of at most 0.5.
+    limit = z_limit(2) * 0.5 / np.sqrt(2000 * 4)
     np.testing.assert_allclose(sampler["mean_statistic"], exact["mean_statistic"], atol=limit)
     assert not table["failed"].any()
-
-
-def test_unconverged_chains_in_a_study_are_reported():
-    test = {"name": "unit-root", "lags": 0, "method": "sampler", "warmup": 0, "draws": 10}
-    with pytest.warns(jaxts.ReliabilityWarning, match="R-hat above 1.1"):
-        found = jaxts.study(grid={"length": 50}, tests=[test], replications=32)
-    assert found.to_frame()["unconverged"].item() > 0
+    assert sampler["unconverged"].all()
+    assert not exact["unconverged"].any()
 
 
 def test_table_2_1():

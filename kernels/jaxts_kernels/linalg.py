@@ -1,6 +1,6 @@
 """Small symmetric matrices, many at a time.
 
-The loops run over matrix rows while tracing, so each operation is element-wise over the batch.
+The loops run over a matrix's rows, so each operation is element-wise over the batch.
 At these sizes that beats batched LAPACK, which can also hang under ``shard_map`` on a CPU.
 """
 
@@ -15,6 +15,8 @@ __all__ = ["Factor", "factorize", "solve_lower", "solve_upper"]
 
 # A pivot this many roundings above zero, relative to its column, still has about four digits.
 _ROUNDINGS = 1e4
+# Unrolled code grows with the cube of the size, and beyond this takes too long to compile.
+_UNROLLED = 7
 
 
 class Factor(NamedTuple):
@@ -54,15 +56,35 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
     if size == 0:
         return Factor(matrix, jnp.zeros(matrix.shape[1:], matrix.dtype))
     origin = matrix if origin is None else origin
-    tolerance = _ROUNDINGS * jnp.finfo(matrix.dtype).eps
-    index = widen(jnp.arange(size), matrix.ndim - 1)
-    columns: list[Array] = []
-    pivots: list[Array] = []
-    for j in range(size):
-        column = matrix[:, j] - sum(c * (c[j] * p) for c, p in zip(columns, pivots, strict=True))
-        pivots.append(jnp.where(column[j] > tolerance * origin[j, j], column[j], jnp.nan))
-        columns.append(jnp.where(index > j, column / pivots[j], index == j))
+    floors = [_ROUNDINGS * jnp.finfo(matrix.dtype).eps * origin[j, j] for j in range(size)]
+    if size > _UNROLLED:
+        return _factorize_in_a_loop(matrix, jnp.stack(floors))
+    done: list[tuple[Array, Array]] = []
+    for j, floor in enumerate(floors):
+        done.append(_normalize(matrix[:, j] - sum(c * (c[j] * p) for c, p in done), j, floor))
+    columns, pivots = zip(*done, strict=True)
     return Factor(jnp.stack(columns, axis=1), jnp.stack(pivots))
+
+
+def _factorize_in_a_loop(matrix: Array, floors: Array) -> Factor:
+    # Each turn prepares the next one's column. Were it made where it is used, XLA would fuse its
+    # division into the update of every entry.
+    def eliminate(carry: tuple[Array, Array, Array], j: Array) -> tuple[tuple, tuple[Array, Array]]:
+        rest, column, pivot = carry
+        rest -= column[:, None] * (column * pivot)
+        return (rest, *_normalize(rest[j], j, floors[j])), (column, pivot)
+
+    following = jnp.minimum(jnp.arange(len(matrix)) + 1, len(matrix) - 1)
+    start = matrix, *_normalize(matrix[0], 0, floors[0])
+    _, (columns, pivots) = jax.lax.scan(eliminate, start, following)
+    return Factor(columns.swapaxes(0, 1), pivots)
+
+
+def _normalize(column: Array, j: Array | int, floor: Array) -> tuple[Array, Array]:
+    """Column j of the unit triangle, and its pivot."""
+    index = widen(jnp.arange(len(column)), column.ndim)
+    pivot = jnp.where(column[j] > floor, column[j], jnp.nan)
+    return jnp.where(index > j, column / pivot, index == j), pivot
 
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:

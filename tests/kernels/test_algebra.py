@@ -15,7 +15,7 @@ def rng():
     return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("size", [1, 6])
+@pytest.mark.parametrize("size", [1, 6, 12])
 def test_factor_solves_a_batch(rng, size):
     rows = rng.normal(size=(4, size, 20))
     matrices, right = rows @ rows.mT, rng.normal(size=(4, size))

@@ -52,9 +52,12 @@ def examples():
     key, series, one = jax.random.key(0), jnp.sin(jnp.arange(30.0) ** 2), jnp.array(0.5)
     space = unit_root.ModelSpace(30, "ct", 0, 2, 2, 4)
     procedure = unit_root.Procedure(space, chains=2, warmup=2, draws=4)
-    terms, data = procedure.terms(), procedure.data(series)
-    prior = unit_root.make_prior(space, unit_root.root_prior(30, "jeffreys"))
-    state, factor = unit_root.initial_state(key, data, prior), linalg.factorize(data.products)
+    terms, data = procedure.terms(), jax.jit(procedure.data)(series)
+    prior = jax.jit(lambda: unit_root.make_prior(space, unit_root.root_prior(30, "jeffreys")))()
+    state, factor = (
+        jax.jit(unit_root.initial_state)(key, data, prior),
+        jax.jit(linalg.factorize)(data.products),
+    )
     vector, rows = jnp.ones(4), jnp.ones((3, 2))
     return {
         **dict.fromkeys(
@@ -93,7 +96,7 @@ def examples():
         "index": jnp.arange(3),
         "initial": series[:3],
         "lag_coefficients": series[:2],
-        "moments": autoregression.adf_moments(series, terms, 2),
+        "moments": jax.jit(lambda: autoregression.adf_moments(series, terms, 2))(),
         "prefix": data,
         "bounds": jnp.array([0, 9, 27]),
         "matrix": data.products,

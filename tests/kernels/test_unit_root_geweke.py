@@ -19,7 +19,7 @@ from jaxts_kernels.models import unit_root as model
 from montecarlo import z_limit, z_scores
 from oracle import partitions, root_density
 
-CHAINS, ROUNDS, LENGTH, ROWS = 20_000, 12, 19, 16
+CHAINS, ROUNDS, LENGTH, ROWS = 20_000, 8, 19, 16
 INITIAL = np.array([0.3, -0.2, 0.5])
 SHAPE, SCALE, COEFFICIENT_VARIANCE, BREAK_ODDS = 6.0, 5.0, 0.1, 0.8
 

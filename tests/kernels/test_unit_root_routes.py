@@ -1,5 +1,7 @@
 """Checks 3 and 4: an independent oracle, enumeration and the sampler agree, batched or looped."""
 
+import functools
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -15,8 +17,19 @@ from montecarlo import assert_mean
 evidence = jax.jit(model.evidence)
 
 
+@functools.partial(jax.jit, static_argnums=0)
 def all_dates(space):
     return model.partition(jnp.arange(sum(space.partition_counts)), space)
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def data_of(procedure, y):
+    return procedure.data(y)
+
+
+def make_prior(space, family="flat", lower=-1.0, **options):
+    root = functools.partial(model.root_prior, space.length, family, lower=lower)
+    return jax.jit(lambda: model.make_prior(space, root(), **options))()
 
 
 def exact_posterior(space, data, prior):
@@ -24,7 +37,7 @@ def exact_posterior(space, data, prior):
     dates = all_dates(space)
     found = jax.device_get(evidence(dates, data, prior))
     weights = np.exp(np.stack(found[:2]) - np.max(found[:2]))
-    counts = np.asarray(dates < space.rows).sum(axis=0)
+    counts = (np.asarray(dates) < space.rows).sum(axis=0)
     return weights @ (counts[:, None] == np.arange(space.max_breaks + 1)) / weights.sum(), found
 
 
@@ -54,13 +67,12 @@ def test_enumeration_matches_the_oracle(trend, family, lower, published):
         model.Procedure(space, standardize=not published),
         oracle.autoregression(1, 24, 0.8, 1.5),
     )
-    root = model.root_prior(24, family, lower=lower)
-    prior = model.make_prior(space, root, break_odds=None if published else 0.5)
-    dates = all_dates(space)
-    found = np.array(evidence(dates, procedure.data(jnp.asarray(y)), prior))
+    prior = make_prior(space, family, lower, break_odds=None if published else 0.5)
+    dates = np.asarray(all_dates(space))
+    found = np.array(evidence(dates, data_of(procedure, y), prior))
 
     scaled, terms = (
-        np.asarray(procedure.prepare(jnp.asarray(y)).series),
+        np.asarray(jax.jit(procedure.prepare)(y).series),
         np.asarray(procedure.terms()),
     )
     density, expected, weights = (
@@ -84,9 +96,9 @@ def test_enumeration_matches_the_oracle(trend, family, lower, published):
 def test_tail_probability_matches_the_oracle(family):
     space, y = model.ModelSpace(120, "c", 1, 1, 0, 12), oracle.autoregression(2, 120, 0.97)
     procedure = model.Procedure(space, standardize=False)
-    prior = model.make_prior(space, model.root_prior(120, family))
+    prior = make_prior(space, family)
     state = model.state_of_model(jnp.array(1), jnp.zeros(0, int), prior)
-    found = jax.jit(model.tail_probability)(0.975, state, procedure.data(jnp.asarray(y)), prior)
+    found = jax.jit(model.tail_probability)(0.975, state, data_of(procedure, y), prior)
     likelihood = oracle.likelihood(y, np.ones((1, 120)), 1, 1, [], 10.0)
     density = oracle.root_density(family, 120, -1.0)
     below, above = (
@@ -105,15 +117,23 @@ def uncertain(request):
         oracle.autoregression(s, 70, r, shift)
         for s, r, shift in [(0, 1, 0), (1, 0.8, 1), (2, 0.95, 0.8)]
     ]
-    root = model.root_prior(70, family)
-    prior = model.make_prior(space, root, coefficient_variance=0.5, break_odds=1.0)
+    prior = make_prior(space, family, coefficient_variance=0.5, break_odds=1.0)
     return space, jnp.asarray(np.stack(series, axis=1)), prior
 
 
 def test_the_sampler_matches_enumeration(uncertain):
     space, series, prior = uncertain
-    data = jax.vmap(model.Procedure(space).data, 1)(series)
-    states, _ = jaxts.run_chains(model.sweep, model.initial_state, data, prior, batched=True)
+    data = jax.device_get(jax.jit(jax.vmap(model.Procedure(space).data, 1))(series))
+    states, _ = jaxts.run_chains(
+        model.sweep,
+        model.initial_state,
+        data,
+        prior,
+        batched=True,
+        chains=32,
+        warmup=200,
+        draws=1500,
+    )
     for i in range(3):
         exact, found = exact_posterior(space, jax.tree.map(lambda x, i=i: x[i], data), prior)
         assert exact.max() < 0.7
@@ -147,7 +167,7 @@ def test_batched_equals_looped(uncertain):
     for i in range(3):
         for together, alone in zip(batched, one(keys[i], series[:, i]), strict=True):
             np.testing.assert_allclose(together[i], alone, atol=1e-8)
-        exact, _ = exact_posterior(space, procedure.data(series[:, i]), prior)
+        exact, _ = exact_posterior(space, data_of(procedure, series[:, i]), prior)
         assert jax.nn.sigmoid(odds[i]) == pytest.approx(exact[0].sum())
 
 
@@ -156,10 +176,10 @@ def test_the_no_break_shortcut_is_the_same_posterior(standardize):
     space = model.ModelSpace(50, "ct", 1, 6, 0, 5)
     procedure, prior = (
         model.Procedure(space, standardize),
-        model.make_prior(space, model.root_prior(50)),
+        make_prior(space),
     )
     y = jnp.asarray(oracle.autoregression(0, 50, 0.9, drift=0.3))
     odds = jax.jit(model.posterior_odds, static_argnums=3)(None, y[:, None], prior, procedure)
     assert odds.log_odds[0] == pytest.approx(
-        evidence(jnp.zeros(0, int), procedure.data(y), prior).log_odds()
+        evidence(jnp.zeros(0, int), data_of(procedure, y), prior).log_odds()
     )
