@@ -25,7 +25,7 @@ from harness import (
     seconds,
 )
 
-LENGTH, BREAK_DATE, WARMUP, DRAWS, ROUNDS = 200, 101, 500, 2000, 8
+LENGTH, BREAK_DATE, WARMUP, DRAWS, ROUNDS = 200, 101, 250, 1000, 8
 PEER = "MCMCregressChange"
 
 

@@ -45,9 +45,18 @@ def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
 
 
 def best_in_turns(timers: Mapping[Any, Callable[[], float]], rounds: int) -> dict[Any, float]:
-    """Each timer's least time. Taking turns exposes all of them alike to the machine's other load."""
+    """Each timer's least time. Taking turns exposes them alike to the machine's other load."""
+    before = ticks()
     times = [[timer() for timer in timers.values()] for _ in range(rounds)]
+    worked, stolen = (now - then for now, then in zip(ticks(), before, strict=True))
+    print(f"The host withheld {stolen / (worked + stolen):.0%} of the cores' time.\n")
     return dict(zip(timers, map(min, zip(*times, strict=True)), strict=True))
+
+
+def ticks() -> tuple[int, int]:
+    """The time that the cores have spent working, and waiting for a virtual machine's host."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system, stolen
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

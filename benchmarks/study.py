@@ -21,7 +21,7 @@ from harness import (
 )
 
 LENGTH, LAGS, ROOTS = 200, 4, 100
-BASELINE_SERIES, STUDY_SERIES, ROUNDS = 2048, 3_000_000, 8
+BASELINE_SERIES, STUDY_SERIES, ROUNDS = 1024, 2_000_000, 8
 STUDY = {
     "process": {"kind": "arma", "length": LENGTH, "ma": [0.55]},
     "grid": {"root": {"from": 0.802, "to": 1.0, "steps": ROOTS}},
@@ -106,7 +106,15 @@ def main() -> None:
         name: partial(peers.call, time_baseline, job) for name, job in BASELINES.items()
     }
     timers |= {worker: partial(worker.call, time_study, STUDY_SERIES) for worker in (one, two)}
-    best = best_in_turns(timers, ROUNDS)
+    # What the machine itself gains from a second core: two processes that share nothing.
+    other = Worker(TWO[-1:])
+    other.call(time_study, ROOTS)
+
+    def time_apart() -> float:
+        running = [worker.start(time_study, STUDY_SERIES // 2) for worker in (one, other)]
+        return max(run.result() for run in running) / 2
+
+    best = best_in_turns(timers | {"apart": time_apart}, ROUNDS)
 
     rows = [[name, 1, f"{best[name] * 1e6:.1f}", "", ""] for name in BASELINES] + [
         ["jaxts study", len(cores), f"{best[w] * 1e6:.2f}", f"{first[w]:.0f}", f"{w.peak_mb():.0f}"]
@@ -118,6 +126,7 @@ def main() -> None:
     growth = peaks[10**7] / peaks[10**5]
     print_target("Times adfuller, per core", ratio, ratio >= 100, "100 or more")
     print_target("Two cores over one", scaling, scaling >= 1.6, "1.6 or more")
+    print(f"Two separate processes over one, for comparison: {best[one] / best['apart']:.2f}")
     print_target("Peak GB at 1e7 series", peaks[10**7] / 1024, peaks[10**7] < 2048, "under 2")
     print_target("Peak at 1e7 over peak at 1e5", growth, growth < 1.1, "flat, within 10%")
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import jaxts
+from montecarlo import assert_rate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -56,3 +57,12 @@ def test_the_study_with_breaks_runs():
 def test_the_first_break_design_is_recovered():
     recovery = runpy.run_path(str(ROOT / "examples" / "break_designs.py"))["recovery"]
     assert recovery(1, "default", 2).startswith("| 1 | default | 100% | 100%, 100%, 100%, 100% |")
+
+
+def test_false_rejections_match_an_independent_enumeration():
+    example = runpy.run_path(str(ROOT / "examples" / "false_rejections.py"))
+    published, scaled, _ = (
+        example["rates"](options, 400) for options in example["SETTINGS"].values()
+    )
+    # The reference rates come from 200 walks.
+    assert_rate([*published, *scaled], [0.75, 0.43, 0.69, 0.39, 0.25, 0.96], 200, 400)

@@ -54,7 +54,7 @@ def fit(
 
     calibrated = None
     if calibrate:
-        null = _fitted_null(*chosen(posterior.best_model(given_unit_root=True)), data, prior)
+        null = _fitted_null(*chosen(posterior.best_model(unit_root=True)), data, prior)
         initial = prepared.series[: space.max_lags + 1]
         simulated, problems = simulate_null(
             procedure, null, initial, prior, calibrate, seed, runner
@@ -62,7 +62,7 @@ def fit(
         calibrated = simulated.p_value(posterior.log_odds())
         warnings += problems
 
-    best = posterior.best_model()
+    best = posterior.best_model(unit_root=False)
     best_lags, best_dates = chosen(best)
     tail, explosive = np.asarray(_tails(best_lags, best_dates, data, prior)).tolist()
     joint = posterior.lags_and_breaks()

@@ -29,6 +29,7 @@ class Posterior:
     dates: np.ndarray
     probability: np.ndarray
     log_unit_root: np.ndarray
+    log_stationary: np.ndarray
     log_joint: np.ndarray
     root_mean: np.ndarray
 
@@ -44,10 +45,9 @@ class Posterior:
         return float(np.vdot(self.probability, values))
 
     def log_odds(self) -> float:
-        """Of the unit root, keeping the digits of a probability near zero."""
-        with np.errstate(divide="ignore"):
-            log_p = _log_sum(np.log(self.probability) + self.log_unit_root - self.log_joint)
-            return float(log_p - np.log(max(1 - np.exp(log_p), 0.0)))
+        """Of the unit root, keeping the digits of a probability near zero or one."""
+        unit_root, stationary = map(self._log_share, (self.log_unit_root, self.log_stationary))
+        return float(_log_sum(unit_root) - _log_sum(stationary))
 
     def log_evidence(self) -> float:
         return float(_log_sum(self.log_joint))
@@ -69,15 +69,19 @@ class Posterior:
         among = np.flatnonzero(self.break_counts == count)
         return self.dates[among[_log_sum(self.log_joint[among], axis=1).argmax()], :count]
 
-    def best_model(self, *, given_unit_root: bool = False) -> tuple[int, int]:
-        """The modal lag order and break count, at their best dates, as an index into the table."""
-        log_target = self.log_unit_root if given_unit_root else self.log_joint
-        with np.errstate(divide="ignore"):
-            log_weights = np.log(self.probability) + log_target - self.log_joint
+    def best_model(self, *, unit_root: bool) -> tuple[int, int]:
+        """Under one hypothesis, the modal lags and break count at their best dates, as an index."""
+        log_target = self.log_unit_root if unit_root else self.log_stationary
+        log_weights = self._log_share(log_target)
         joint = self.lags_and_breaks(np.exp(log_weights - log_weights.max()))
         order, count = np.unravel_index(joint.argmax(), joint.shape)
         among = np.flatnonzero(self.break_counts == count)
         return int(among[log_target[among, order].argmax()]), int(order)
+
+    def _log_share(self, log_part: np.ndarray) -> np.ndarray:
+        """The log probability of each model together with one hypothesis."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.probability) + log_part - self.log_joint
 
 
 def enumerate_models(
@@ -130,7 +134,7 @@ def _tabulate(
         given_dates = np.exp(log_joint - _log_sum(log_joint, axis=1)[:, None])
         probability = given_dates * (visits / visits.sum())[:, None]
     root_mean = 1 - np.exp(log_stationary - log_joint) * (1 - stationary_mean)
-    return Posterior(space, dates, probability, log_unit_root, log_joint, root_mean)
+    return Posterior(space, dates, probability, log_unit_root, log_stationary, log_joint, root_mean)
 
 
 @functools.partial(jax.jit, static_argnums=0)

@@ -21,7 +21,8 @@ _AROUND = {"n": "zero", "c": "a level", "ct": "a linear trend"}
 
 @dataclasses.dataclass(frozen=True)
 class BestModel:
-    """The most probable lag order and break count, with their most probable dates."""
+    """The modal lag order and break count at their best dates, picked as the thesis does: with
+    no prior mass on a root of exactly one."""
 
     lags: int
     break_dates: list[str]
@@ -137,7 +138,14 @@ class UnitRootResult(Result):
         )
         findings = [
             ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
-            ("", f"{probability(self.p_unit_root_best_model)} given the best model ({best})"),
+            (
+                "",
+                f"{probability(self.p_unit_root_best_model)} given the best stationary model ({best})",
+            ),
+            (
+                f"P(root >= {TAIL_FROM})",
+                f"{probability(self.tail_probability)} in that model, with no prior mass at one",
+            ),
         ]
         if self.calibrated_p_value is not None:
             bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
@@ -155,10 +163,6 @@ class UnitRootResult(Result):
             *findings,
             ("Mean root", f"{self.root_mean:.3f}"),
             ("Half-life", half_life),
-            (
-                f"P(root >= {TAIL_FROM})",
-                f"{probability(self.tail_probability)} in the best model, with no mass at one",
-            ),
         ]
 
     def _model_table(self) -> Table:
