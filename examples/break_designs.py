@@ -4,7 +4,6 @@ python examples/break_designs.py [SAMPLES]
 """
 
 import functools
-import os
 import sys
 import warnings
 from typing import Any
@@ -53,22 +52,29 @@ def recovery(design: int, prior: Any, samples: int) -> str:
     with jax.enable_x64(True):
         keys = jax.random.split(jax.random.key(design), samples)
         table = np.asarray(jax.vmap(simulate, out_axes=1)(keys))
+    # A quarter of the default run, on one device, is enough to find the modal model.
     with warnings.catch_warnings(action="ignore", category=jaxts.ReliabilityWarning):
         results = jaxts.unit_root(
-            table, trend=trend, max_breaks=5, prior=prior, chains=32, warmup=500, draws=750
+            table,
+            trend=trend,
+            max_breaks=5,
+            prior=prior,
+            chains=32,
+            devices=1,
+            warmup=250,
+            draws=500,
         )
     truth = process["break_dates"]
     found = [np.array(result.break_dates, int) for result in results]
     count = np.mean([len(dates) == len(truth) for dates in found])
     near = np.mean([(abs(dates[:, None] - truth) <= TOLERANCE).any(axis=0) for dates in found], 0)
-    flagged = np.mean([bool(result.warnings) for result in results])
+    flagged = np.mean([result.diagnostics.max_rhat > 1.1 for result in results])
     dates = ", ".join(f"{share:.0%}" for share in near)
     return f"| {design} | {prior} | {count:.0%} | {dates} | {flagged:.0%} |"
 
 
 def main(samples: int = 200) -> None:
-    jax.config.update("jax_num_cpu_devices", os.cpu_count())
-    print(f"| Design | Prior | Count right | Each date within {TOLERANCE} | Convergence warning |")
+    print(f"| Design | Prior | Count right | Each date within {TOLERANCE} | R-hat above 1.1 |")
     print("|---|---|---|---|---|")
     for design in DESIGNS:
         for prior in ("default", "published"):

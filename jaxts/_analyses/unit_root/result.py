@@ -140,7 +140,8 @@ class UnitRootResult(Result):
             ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
             (
                 "",
-                f"{probability(self.p_unit_root_best_model)} given the best stationary model ({best})",
+                f"{probability(self.p_unit_root_best_model)} given the best stationary model "
+                f"({best})",
             ),
             (
                 f"P(root >= {TAIL_FROM})",
