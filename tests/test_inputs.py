@@ -158,6 +158,10 @@ SAME = {
     "last days, dotted": text(dates=QUARTERS.end_time.strftime("%d.%m.%Y"), header="Datum,x"),
     "quarter first": text(dates=QUARTERS.strftime("Q%q %Y")),
     "year and quarter": text(dates=QUARTERS.strftime("%Y,%q"), header="Year,Quarter,x"),
+    "year and quarter as floats": text(
+        dates=QUARTERS.strftime("%Y.0,%q.0"), header="year,quarter,x"
+    ),
+    "year beside the date": text(dates=QUARTERS.strftime("%Y,%YQ%q"), header="year,date,x"),
     "row numbers": text(dates=[f"{i},{q}" for i, q in enumerate(QUARTERS, 1)], header=",date,x"),
     "text column": text(dates=QUARTERS.strftime("%YQ%q,Norway"), header="date,country,x"),
     "semicolons": text(header="date;x", separator=";"),
@@ -216,6 +220,7 @@ def test_one_bad_column_does_not_stop_the_rest(analyse, clean):
         (jnp.asarray, "31"),
         (lambda y: pd.Series(y, dtype="Float64"), "31"),
         (lambda y: pd.Series(y, QUARTERS.start_time), "1979Q3"),
+        (lambda y: pd.Series(y, QUARTERS.start_time.tz_localize("Asia/Tokyo")), "1979Q3"),
         (lambda y: pd.Series(y, QUARTERS.astype(str)), "1979Q3"),
         (lambda y: pd.Series(y, range(1869, 1929)), "1899"),
         (lambda y: pd.DataFrame({"date": QUARTERS.start_time, "x": y}), "1979Q3"),

@@ -28,7 +28,8 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
     # A quantity that never moves says nothing, nor does a tail in which it takes one value.
     moves = np.ptp(draws, axis=(0, 1)) > 0
     rhat = np.where(moves, np.nan_to_num(rhat, nan=1.0, posinf=1e6), 1.0)
-    ess = np.where(moves, np.where(tail > 0, np.minimum(bulk, tail), bulk), np.inf)
+    ess = np.nan_to_num(np.where(tail > 0, np.minimum(bulk, tail), bulk))
+    ess = np.where(moves, ess, np.inf)
     found = Diagnostics(float(rhat.max()), float(ess.min()))
     if found.max_rhat <= _RHAT_LIMIT and found.min_ess >= _ESS_LIMIT:
         return found, ()

@@ -95,10 +95,9 @@ def read_calendar(cells: Sequence[Any], name: str) -> Calendar:
     months = days.astype("datetime64[M]").astype(int) + 1970 * 12
     if len(np.unique(months)) == len(np.unique(days)):
         step = _usual_step(months)
-        size, unit = (
-            (12, "year") if step % 12 == 0 else (3, "quarter") if step == 3 else (1, "month")
-        )
-        return Calendar(months // size, unit, step // size)  # type: ignore[arg-type]
+        if step % 12 == 0:
+            return Calendar(months // 12, "year", step // 12)
+        return Calendar(months // 3, "quarter") if step == 3 else Calendar(months, "month", step)
     ticks = days.astype(int)
     if _usual_step(ticks) == 1 and np.is_busday(days).all():
         return Calendar(np.busday_count(_EPOCH, days), "weekday")

@@ -58,7 +58,7 @@ def read_columns(data: Any, column: str | Sequence[str] | None) -> tuple[list[Co
         Column(name or ("y" if len(columns) == 1 else f"y{i + 1}"), cells[rows], calendar)
         for i, (name, cells) in enumerate(columns)
     ]
-    if not found:
+    if not found or not len(rows):
         raise InputError("the data have no column of values")
     if column is not None and (wanted := _names(column)):
         reject_unknown(wanted, [one.name for one in found], "column of values")
@@ -105,32 +105,36 @@ def _take_dates(index: pd.Index, columns: _Columns) -> tuple[Calendar, np.ndarra
         if name:
             calendar = Calendar(np.array([read_number(cell) for cell in first], int), "row")
 
-    names = [name.lower() for name, _ in columns]
-    used = [i for i, name in enumerate(names) if name in _DATE_NAMES]
+    used = [i for i, (name, _) in enumerate(columns) if name.lower() in _DATE_NAMES]
     if not used and len(columns) > 1 and _looks_like_dates(columns[0][1]):
         used = [0]
     if used:
-        label, cells = columns[used[0]]
-        source = f"column {label!r}" if label else "the first column"
-        for season, letter in (("quarter", "Q"), ("month", "M")):
-            if {"year", season} <= set(names) and read_date(
-                columns[names.index(season)][1][0]
-            ) is None:
-                pairs = zip(
-                    *(columns[names.index(part)][1] for part in ("year", season)), strict=True
-                )
-                cells = np.array(
-                    [f"{year}{letter}{str(n).upper().lstrip(letter)}" for year, n in pairs]
-                )
-                source = f"the year and {season} columns"
         # Blank rows say nothing here: the dates show whether a period is missing.
         rows = np.array([r for r in rows if not all(is_missing(c[r]) for _, c in columns)], int)
-        calendar = read_calendar(pd.Index(cells[rows]).to_list(), source)
-    elif isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or _looks_like_dates(
-        index.to_numpy()
-    ):
+        parts = {columns[i][0]: pd.Index(columns[i][1][rows]).to_list() for i in used}
+        calendar = read_calendar(*_date_cells(parts))
+    elif isinstance(index, pd.PeriodIndex) or _looks_like_dates(index.to_numpy()):
         calendar = read_calendar(index.to_list(), "the index")
     return calendar, rows, [one for i, one in enumerate(columns) if i not in used]
+
+
+def _date_cells(parts: dict[str, list[Any]]) -> tuple[list[Any], str]:
+    """The dates that some date columns hold between them, and how to name their source."""
+    years = next((cells for name, cells in parts.items() if name.lower() == "year"), None)
+    finer = [name for name in parts if name.lower() != "year"]
+    whole = [name for name in finer if any(map(read_date, parts[name][:1]))]
+    for name in sorted(finer, key=str.lower) if years and not whole else ():
+        if name.lower() in ("month", "quarter"):
+            letter = name[0].upper()
+            pairs = zip(years or (), parts[name], strict=True)
+            cells = [f"{_bare(year)}{letter}{_bare(n).lstrip(letter)}" for year, n in pairs]
+            return cells, f"the year and {name} columns"
+    name = [*whole, *parts][0]
+    return parts[name], f"column {name!r}" if name else "the first column"
+
+
+def _bare(cell: Any) -> str:
+    return str(cell).upper().removesuffix(".0")
 
 
 def _counts_rows(cells: np.ndarray) -> bool:

@@ -18,7 +18,7 @@ class Moments(NamedTuple):
     gram: Float[Array, "terms terms *batch"]
     cross: Float[Array, "terms columns *batch"]
     products: Float[Array, "columns columns *batch"]
-    count: Float[Array, "..."]  # type: ignore[assignment]
+    observations: Float[Array, "..."]
 
 
 def time_sums(arrays: Sequence[Array]) -> Array:
@@ -43,7 +43,7 @@ def prefix_moments(
     """Moments in which ``gram[..., t]`` and ``cross[..., t]`` cover the first t rows.
 
     Any regime's D'D and D'Z then take one subtraction: see `between`. ``products`` and
-    ``count`` cover all rows, since the coefficients of Z do not break.
+    ``observations`` cover all rows, since the coefficients of Z do not break.
     """
 
     def running(other: Array) -> Array:
@@ -61,7 +61,7 @@ def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
         return at_bounds[:, :, 1:] - at_bounds[:, :, :-1]
 
     products = widen(prefix.products, bounds.ndim + 1)
-    return Moments(regimes(prefix.gram), regimes(prefix.cross), products, prefix.count)
+    return Moments(regimes(prefix.gram), regimes(prefix.cross), products, prefix.observations)
 
 
 def temper(moments: Moments, temperature: Float[Array, ""]) -> Moments:

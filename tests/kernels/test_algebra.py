@@ -39,7 +39,7 @@ def test_shifted_sums_equal_direct_cross_products(rng, trend, lags):
     direct = moments.cross_products(terms[:, lags + 1 :], adf_columns(series[:, 1], lags))
     for name in ("gram", "cross", "products"):
         np.testing.assert_allclose(getattr(fast, name)[..., -1], getattr(direct, name), atol=1e-10)
-    assert fast.count == 29 - lags
+    assert fast.observations == 29 - lags
 
 
 def test_prefix_sums_give_any_regime(rng):

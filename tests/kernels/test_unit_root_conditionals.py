@@ -72,7 +72,7 @@ def test_the_joint_density_is_the_models(setting):
     ]
     mean += sum(psi[j] * np.diff(SERIES)[rows - j - 2] for j in range(2))
     expected = (
-        data.count / 36 * stats.norm.logpdf(SERIES[rows], mean, np.sqrt(1.3)).sum()
+        data.observations / 36 * stats.norm.logpdf(SERIES[rows], mean, np.sqrt(1.3)).sum()
         + stats.norm.logpdf([*psi[:2], *deterministic[:, :3].ravel()], 0, np.sqrt(2 * 1.3)).sum()
         + stats.invgamma.logpdf(1.3, 3, scale=2)
         + np.log(0.7 * root_density(prior.root.family, 40, -0.5, 0.8, 0.4)(0.6))

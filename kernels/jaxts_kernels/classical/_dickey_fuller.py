@@ -96,15 +96,15 @@ def _t_test(
         chosen = _select_lags(adf_moments(selection_series, terms, lags), criterion)
         moments = _with_early_rows(moments, series, terms, chosen)
     fit = fit_root(least_squares(moments), chosen)
-    return Statistic(t_ratio(fit, moments.count - (len(terms) + chosen + 1)), chosen)
+    return Statistic(t_ratio(fit, moments.observations - (len(terms) + chosen + 1)), chosen)
 
 
 def _select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
     orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
-    penalty = 2.0 if criterion == "aic" else jnp.log(moments.count)
+    penalty = 2.0 if criterion == "aic" else jnp.log(moments.observations)
     return jnp.argmin(
-        moments.count * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0
+        moments.observations * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0
     )
 
 
@@ -126,5 +126,5 @@ def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Arra
         moments.gram + products(early_terms, early_terms),
         moments.cross + products(early_terms, columns),
         moments.products + products(columns, columns),
-        moments.count + (lags - chosen),
+        moments.observations + (lags - chosen),
     )

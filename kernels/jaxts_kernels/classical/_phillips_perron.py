@@ -11,7 +11,7 @@ def phillips_perron(series: Float[Array, "time *batch"], trend: Trend, lags: int
     series = standardize(series, trend).series
     terms = trend_terms(trend, len(series))
     moments = adf_moments(series, terms, 0)
-    rows = moments.count
+    rows = moments.observations
     fit = fit_root(least_squares(moments), 0)
     residuals = series[1:] - fit.estimate * series[:-1]
     residuals -= fitted_terms(terms[:, 1:], terms[:, 1:], residuals)

@@ -37,7 +37,7 @@ def draw_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> S
 def variance_conditional(state: State, data: Moments, prior: Prior) -> InverseGamma:
     """The variance given the model and the root, with other coefficients integrated out."""
     fit, _ = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
-    return variance_posterior(prior.variance, fit.squares_at(state.root), data.count)
+    return variance_posterior(prior.variance, fit.squares_at(state.root), data.observations)
 
 
 def draw_variance(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:

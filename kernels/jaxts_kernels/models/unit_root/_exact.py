@@ -49,13 +49,13 @@ class Evidence(NamedTuple):
 def evidence(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior) -> Evidence:
     """The evidence of a batch of partitions, under every lag order at once."""
     collapsed = collapse_at(dates, data, prior)
-    return _evidence(collapsed, break_count(dates, data), data.count, prior)
+    return _evidence(collapsed, break_count(dates, data), data.observations, prior)
 
 
 def evidence_without_breaks(moments: Moments, prior: Prior) -> Evidence:
     """The evidence of no break for a batch of series, from their `adf_moments`."""
     one_regime = moments._replace(gram=moments.gram[:, :, None], cross=moments.cross[:, :, None])
-    return _evidence(collapse(one_regime, prior), jnp.zeros((), int), moments.count, prior)
+    return _evidence(collapse(one_regime, prior), jnp.zeros((), int), moments.observations, prior)
 
 
 def draw_given_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
@@ -87,7 +87,7 @@ def tail_probability(
     The prior has no mass point here: its spread part is continued up to a root of 1.1.
     """
     kernel, _ = _likelihood(
-        collapse_at(state.break_dates, data, prior), state.lags, data.count, prior
+        collapse_at(state.break_dates, data, prior), state.lags, data.observations, prior
     )
 
     def log_mass(lower: Array, upper: Array | float) -> Array:
@@ -138,7 +138,7 @@ def _draw_marginal_root(key: PRNGKeyArray, state: State, data: Moments, prior: P
     """The root with the variance integrated out too, by inversion on a fine grid."""
     side_key, cell_key, within_key = jax.random.split(key, 3)
     kernel, _ = _likelihood(
-        collapse_at(state.break_dates, data, prior), state.lags, data.count, prior
+        collapse_at(state.break_dates, data, prior), state.lags, data.observations, prior
     )
     grid, log_jacobian = kernel.window(prior.root.lower, 1.0, (jnp.arange(_GRID) + 0.5) / _GRID)
     log_weights = kernel.log_value(grid) + prior.root.log_spread(grid) + log_jacobian

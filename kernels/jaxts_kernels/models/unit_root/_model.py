@@ -111,7 +111,9 @@ def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
         - 2 * jnp.einsum("qr,qcr,c->", deterministic, regimes.cross, weights)
         + jnp.einsum("qr,qpr,pr->", deterministic, regimes.gram, deterministic)
     )
-    likelihood = -(data.count * jnp.log(2 * jnp.pi * state.variance) + squares / state.variance) / 2
+    likelihood = (
+        -(data.observations * jnp.log(2 * jnp.pi * state.variance) + squares / state.variance) / 2
+    )
 
     def log_normal(values: Array, precision: Array, active: Array) -> Array:
         precision = widen(precision, values.ndim) / state.variance

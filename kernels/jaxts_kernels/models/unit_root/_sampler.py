@@ -49,7 +49,7 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
     lags = prior.min_lags + jnp.floor(lag_share * len(prior.log_lag_weights)).astype(int)
     regimes = 1 + jnp.floor(break_share * (max_breaks + 1)).astype(int)
     dates = jnp.minimum(jnp.arange(1, max_breaks + 1) * rows // regimes, rows)
-    variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.count)
+    variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.observations)
     return state_of_model(lags, dates, prior)._replace(variance=variance)
 
 
