@@ -5,7 +5,7 @@ At these sizes that beats batched LAPACK, which can also hang under ``shard_map`
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -69,7 +69,7 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
 def _factorize_in_a_loop(matrix: Array, floors: Array) -> Factor:
     # Each turn prepares the next one's column. Were it made where it is used, XLA would fuse its
     # division into the update of every entry.
-    def eliminate(carry: tuple[Array, Array, Array], j: Array) -> tuple[tuple, tuple[Array, Array]]:
+    def eliminate(carry: Any, j: Array) -> tuple[Any, tuple[Array, Array]]:
         rest, column, pivot = carry
         rest -= column[:, None] * (column * pivot)
         return (rest, *_normalize(rest[j], j, floors[j])), (column, pivot)
