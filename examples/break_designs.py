@@ -52,16 +52,16 @@ def recovery(design: int, prior: Any, samples: int) -> str:
     with jax.enable_x64(True):
         keys = jax.random.split(jax.random.key(design), samples)
         table = np.asarray(jax.vmap(simulate, out_axes=1)(keys))
-    # A quarter of the default run, on one device, is enough to find the modal model.
+    # A short run, on one device, is enough to find the modal model.
     with warnings.catch_warnings(action="ignore", category=jaxts.ReliabilityWarning):
         results = jaxts.unit_root(
             table,
             trend=trend,
             max_breaks=5,
             prior=prior,
-            chains=32,
+            chains=8,
             devices=1,
-            warmup=250,
+            warmup=500,
             draws=500,
         )
     truth = process["break_dates"]

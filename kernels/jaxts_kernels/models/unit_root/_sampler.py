@@ -43,11 +43,15 @@ def sampler(data: Moments, prior: Prior) -> "SamplingAlgorithm":
 
 
 def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
-    """A start far from other chains': any lag order, and any number of evenly spread breaks."""
+    """A random start: any lag order, and evenly spread breaks, at least half as many as allowed.
+
+    A chain sheds a needless break in a few sweeps, but can take hundreds to find several that
+    only help together.
+    """
     max_breaks, rows = len(prior.log_partition_weights) - 1, row_count(data)
     lag_share, break_share = jax.random.uniform(key, (2,))
     lags = prior.min_lags + jnp.floor(lag_share * len(prior.log_lag_weights)).astype(int)
-    regimes = 1 + jnp.floor(break_share * (max_breaks + 1)).astype(int)
+    regimes = max_breaks + 1 - jnp.floor(break_share * (max_breaks // 2 + 1)).astype(int)
     dates = jnp.minimum(jnp.arange(1, max_breaks + 1) * rows // regimes, rows)
     variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.observations)
     return state_of_model(lags, dates, prior)._replace(variance=variance)
