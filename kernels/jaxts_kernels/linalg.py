@@ -69,13 +69,15 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
 def _factorize_in_a_loop(matrix: Array, floors: Array) -> Factor:
     # Each turn prepares the next one's column. Were it made where it is used, XLA would fuse its
     # division into the update of every entry.
-    def eliminate(carry: Any, j: Array) -> tuple[Any, tuple[Array, Array]]:
+    def eliminate(carry: Any, j: Array) -> tuple[Any, Any]:
         rest, column, pivot = carry
         rest -= column[:, None] * (column * pivot)
         return (rest, *_normalize(rest[j], j, floors[j])), (column, pivot)
 
     following = jnp.minimum(jnp.arange(len(matrix)) + 1, len(matrix) - 1)
     start = matrix, *_normalize(matrix[0], 0, floors[0])
+    columns: Array
+    pivots: Array
     _, (columns, pivots) = jax.lax.scan(eliminate, start, following)
     return Factor(columns.swapaxes(0, 1), pivots)
 
