@@ -28,7 +28,7 @@ def rates(options: dict[str, Any], walks: int) -> np.ndarray:
     return np.mean(events, axis=0)
 
 
-def main(walks: int = 1000) -> None:
+def main(walks: int = 400) -> None:
     print("| Prior | Given the best model | Averaged over models | Modal break count is 0 |")
     print("|---|---|---|---|")
     for name, options in SETTINGS.items():
