@@ -122,6 +122,8 @@ def uncertain(request):
 
 
 def test_the_sampler_matches_enumeration(uncertain):
+    # Noise alone gives a total variation near 0.4 * sum(sqrt(p)) / sqrt(ESS). For these 32 cells,
+    # at a tenth of an effective draw a sweep, 256,000 draws bring that to about half the limit.
     space, series, prior = uncertain
     data = jax.device_get(jax.jit(jax.vmap(model.Procedure(space).data, 1))(series))
     states, _ = jaxts.run_chains(
@@ -132,7 +134,7 @@ def test_the_sampler_matches_enumeration(uncertain):
         batched=True,
         chains=32,
         warmup=200,
-        draws=1500,
+        draws=8000,
     )
     for i in range(3):
         exact, found = exact_posterior(space, jax.tree.map(lambda x, i=i: x[i], data), prior)
@@ -143,7 +145,9 @@ def test_the_sampler_matches_enumeration(uncertain):
             (states.break_dates[i] < space.rows).sum(axis=-1),
         )
         visits = np.bincount(np.ravel_multi_index(cells, exact.shape).ravel(), minlength=exact.size)
-        assert np.abs(visits / visits.sum() - exact.ravel()).sum() / 2 < 0.02
+        distance = np.abs(visits / visits.sum() - exact.ravel()).sum() / 2
+        print(f"Total variation from enumeration: {distance:.4f}")
+        assert distance < 0.02
 
         weights = np.exp(found.log_stationary - np.max(found[:2]))
         mean = exact[0].sum() + exact[1].sum() * np.average(found.stationary_mean, weights=weights)
