@@ -17,6 +17,7 @@ from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import InputError
 from jaxts._options import Checked, Count
 from jaxts._report.summary import Summary
+from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
@@ -187,7 +188,7 @@ def analyze(
     )
 
 
-@functools.partial(jax.jit, static_argnums=0)
+@functools.partial(jit, static=0)
 def _statistic(test: ClassicalTest, values: jax.Array) -> classical.Statistic:
     return test.statistic(values)
 

@@ -7,6 +7,8 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxts._runtime.compilation import jit
+
 # The limits of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 _RHAT_LIMIT = 1.01
 _ESS_LIMIT = 400
@@ -41,7 +43,7 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
     )
 
 
-@jax.jit
+@jit
 def _measures(draws: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
     from blackjax.diagnostics import ess_bulk, ess_tail, rhat
 

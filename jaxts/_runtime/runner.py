@@ -1,7 +1,8 @@
 """Cutting batched work into chunks and spreading it over devices.
 
 A block is the batch that one traced call handles, sized to stay in cache. A chunk is the run of
-blocks that the devices work through between two returns to Python.
+blocks that the devices work through between two returns to Python. The next chunk is queued before
+this one is awaited, so devices never idle.
 
 The functions given to a runner take a hashable ``static`` description first and arrays after
 it. Equal descriptions and shapes share one compilation.
@@ -19,11 +20,13 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding
 from jax.sharding import PartitionSpec as P
 
+from jaxts._runtime.compilation import jit
 from jaxts._runtime.devices import AXIS, device_mesh
 from jaxts._runtime.progress import track
 
 _ACCELERATOR_FACTOR = 128
 _CHUNK_SECONDS = 0.5
+_CHUNK_GROWTH = 32
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,7 +75,6 @@ class Runner:
         with track(label or "", count, self.progress and label is not None) as advance:
             running = launch(0)
             for first in range(0, count, size):
-                # The next chunk is queued before this one is awaited, so devices never idle.
                 done, running = running, launch(first + size) if first + size < count else None
                 parts.append(
                     jax.tree.map(lambda x: np.asarray(x).reshape(size, *x.shape[2:]), done)
@@ -100,16 +102,23 @@ class Runner:
         call = _accumulator(function, empty, static, self.mesh, block)
         operands = self._replicate(operands)
         round_size = block * self.mesh.size
-        size, first = chunk or round_size, span.start
-        while first < span.stop:
-            stop = min(first + size - (0 if chunk else first % block), span.stop)
-            started = time.perf_counter()
-            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0), call(first, stop, operands))
+        size = chunk or round_size
+
+        def launch(first: int) -> tuple[range, Any]:
+            part = range(first, min(first + size - (0 if chunk else first % block), span.stop))
+            return part, call(part.start, part.stop, operands) if part else None
+
+        part, running = launch(span.start)
+        started = time.perf_counter()
+        while part:
+            following = launch(part.stop)
+            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0), running)
             if chunk is None:
-                growth = min(_CHUNK_SECONDS / (time.perf_counter() - started), 16)
-                size = max(round(size * growth / round_size), 1) * round_size
-            yield stop - first, totals
-            first = stop
+                elapsed, started = time.perf_counter() - started, time.perf_counter()
+                growth = min(_CHUNK_SECONDS / elapsed, _CHUNK_GROWTH)
+                size = max(round(len(part) * growth / round_size), 1) * round_size
+            yield len(part), totals
+            part, running = following
 
     def _replicate(self, operands: Any) -> Any:
         return jax.device_put(operands, NamedSharding(self.mesh, P()))
@@ -141,6 +150,6 @@ def _accumulator(
 
 
 def _spread(on_device: Callable, mesh: Mesh, in_specs: tuple) -> Callable:
-    return jax.jit(
+    return jit(
         jax.shard_map(on_device, mesh=mesh, in_specs=in_specs, out_specs=P(AXIS), check_vma=False)
     )

@@ -15,6 +15,7 @@ from jaxts._analyses.unit_root.posterior import Posterior, enumerate_models, sam
 from jaxts._analyses.unit_root.prior import kernel_prior
 from jaxts._analyses.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
 from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
@@ -140,14 +141,14 @@ def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
     return notes
 
 
-@functools.partial(jax.jit, static_argnums=0)
+@functools.partial(jit, static=0)
 def _prepare(
     procedure: model.Procedure, values: jax.Array
 ) -> tuple[Standardized, jax.Array, Moments]:
     return procedure.prepare(values), procedure.terms(), procedure.data(values)
 
 
-@jax.jit
+@jit
 def _tails(lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior) -> jax.Array:
     state = model.state_of_model(lags, dates, prior)
     thresholds = jax.numpy.array([TAIL_FROM, 1.0])
@@ -156,4 +157,4 @@ def _tails(lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior)
     )
 
 
-_fitted_null = jax.jit(model.fitted_null)
+_fitted_null = jit(model.fitted_null)

@@ -14,6 +14,7 @@ import numpy as np
 from jaxts._analyses.each_series import LOST_PRECISION
 from jaxts._errors import InputError
 from jaxts._runtime.chains import run_chains
+from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.moments import Moments
@@ -137,7 +138,7 @@ def _tabulate(
     return Posterior(space, dates, probability, log_unit_root, log_stationary, log_joint, root_mean)
 
 
-@functools.partial(jax.jit, static_argnums=0)
+@functools.partial(jit, static=0)
 def _all_partitions(space: model.ModelSpace) -> jax.Array:
     return model.partition(jax.numpy.arange(sum(space.partition_counts)), space).T
 

@@ -4,10 +4,10 @@ import dataclasses
 import functools
 from typing import Annotated, Any
 
-import jax
 from pydantic import Field
 
 from jaxts._options import Checked, Flag, Number, PositiveNumber, Probability
+from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root import RootFamily
 
@@ -58,7 +58,7 @@ def describe_root_prior(prior: UnitRootPrior) -> str:
     )
 
 
-@functools.partial(jax.jit, static_argnums=(0, 1))
+@functools.partial(jit, static=(0, 1))
 def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
     root = model.root_prior(
         space.length,

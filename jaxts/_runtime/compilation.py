@@ -1,0 +1,42 @@
+"""``jax.jit`` with the compiler options that suit this package's programs on a CPU."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import jax
+
+_CPU_OPTIONS: dict[str, Any] = {
+    # Each core is a device of its own, so threads within a device only get in each other's way.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
+    "xla_cpu_prefer_vector_width": 512,
+    # The older code generator compiles much sooner, to code that is as fast.
+    "xla_cpu_use_fusion_emitters": False,
+}
+
+
+def jit(function: Callable[..., Any], static: int | tuple[int, ...] = ()) -> Callable[..., Any]:
+    """Compile on first use, as a whole program: the result cannot be called while tracing."""
+
+    @functools.cache
+    def build() -> Callable[..., Any]:
+        return jax.jit(function, static_argnums=static, compiler_options=compiler_options())
+
+    return functools.wraps(function)(lambda *arguments: build()(*arguments))
+
+
+@functools.cache
+def compiler_options() -> dict[str, Any]:
+    """Those of the options that this version of XLA knows."""
+    if jax.default_backend() != "cpu":
+        return {}
+    return {name: value for name, value in _CPU_OPTIONS.items() if _is_known(name, value)}
+
+
+def _is_known(name: str, value: Any) -> bool:
+    try:
+        jax.jit(lambda: (), compiler_options={name: value}).lower().compile()
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
