@@ -14,6 +14,8 @@ from typing import Any
 
 CORES = sorted(os.sched_getaffinity(0))
 ONE, TWO = CORES[:1], CORES[:2]
+# A pool that is collected while the interpreter exits can fail noisily.
+_POOLS: list[ProcessPoolExecutor] = []
 
 
 class Worker:
@@ -22,6 +24,7 @@ class Worker:
     def __init__(self, cores: Sequence[int]) -> None:
         self._cache = tempfile.TemporaryDirectory()
         self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        _POOLS.append(self._pool)
         # The process inherits both settings, before any library starts its threads.
         os.environ["JAXTS_CACHE_DIR"] = self._cache.name
         os.sched_setaffinity(0, cores)

@@ -1,8 +1,14 @@
 """Writing files so that an interruption never leaves half of one."""
 
+import io
 import os
 import uuid
+import zipfile
+import zlib
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from jaxts._errors import InputError
 
@@ -28,3 +34,18 @@ def read_bytes(path: PathLike) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def pack_arrays(compress: bool, /, **arrays: Any) -> bytes:
+    """The content of an npz file."""
+    content = io.BytesIO()
+    (np.savez_compressed if compress else np.savez)(content, **arrays)
+    return content.getvalue()
+
+
+def unpack_arrays(content: bytes) -> dict[str, np.ndarray]:
+    """The arrays of an npz file; none if it is damaged, which its checksums show."""
+    try:
+        return dict(np.lib.npyio.NpzFile(io.BytesIO(content)))
+    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return {}

@@ -7,6 +7,9 @@ import pytest
 
 # Two devices whatever the machine, and before any test starts JAX.
 jax.config.update("jax_num_cpu_devices", 2)
+# The tests' own programs compile sooner this way. Later versions of XLA lack the flag.
+if jax.__version_info__ < (0, 11):
+    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -2,9 +2,7 @@
 
 import contextlib
 import hashlib
-import io
 import os
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,7 +10,7 @@ import numpy as np
 import platformdirs
 
 from jaxts._errors import InputError
-from jaxts._files import write_atomically
+from jaxts._files import pack_arrays, unpack_arrays, write_atomically
 from jaxts._version import __version__
 
 # Raise this whenever a statistic, a random stream or the layout of an entry changes.
@@ -25,16 +23,13 @@ def cached_array(description: str, compute: Callable[[], np.ndarray]) -> np.ndar
     """The array that ``description`` stands for, read from disk or computed and stored."""
     identity = f"{_FORMAT_VERSION} {__version__} {description}"
     path = _folder() / "arrays" / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.npz"
-    # The zip format carries a checksum, which is tested on reading.
-    with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        stored = np.lib.npyio.NpzFile(io.BytesIO(path.read_bytes()))
+    with contextlib.suppress(OSError, KeyError):
+        stored = unpack_arrays(path.read_bytes())
         if stored["identity"] == identity:
             return stored["values"]
     values = compute()
-    content = io.BytesIO()
-    np.savez(content, identity=identity, values=values)
     with contextlib.suppress(InputError, OSError):
-        write_atomically(path, content.getvalue())
+        write_atomically(path, pack_arrays(False, identity=identity, values=values))
         _drop_oldest(path.parent)
     return values
 

@@ -104,10 +104,8 @@ def _run(
         [judge.operands(settings.level, settings.seed, runner) for judge in batch.plan.judges]
         for batch, _ in work
     ]
-    saved = time.monotonic()
-    with track(
-        "Running the study", sum(len(b.cells) * len(span) for b, span in work), runner.progress
-    ) as advance:
+    saved, remaining = time.monotonic(), sum(len(b.cells) * len(span) for b, span in work)
+    with track("Running the study", remaining, runner.progress) as advance:
         for (batch, span), judge_operands in zip(work, prepared, strict=True):
             plan, cells = batch.plan, batch.cells
             operands = (settings.seed, batch.fixed, batch.varying, judge_operands)
@@ -119,7 +117,9 @@ def _run(
                     total[cells] += part[: len(cells)]
                 counts.done[cells] += replications
                 advance(replications * len(cells))
-                finished = counts.done[cells[0]] == settings.replications
-                if folder is not None and (finished or time.monotonic() - saved > _SAVE_SECONDS):
+                remaining -= replications * len(cells)
+                if folder is not None and (
+                    not remaining or time.monotonic() - saved > _SAVE_SECONDS
+                ):
                     store.save_counts(folder, counts)
                     saved = time.monotonic()

@@ -20,6 +20,7 @@ from jaxts._options import (
     reject_unknown,
 )
 from jaxts_kernels import processes
+from jaxts_kernels.streams import standard_key
 
 _Share = Annotated[Number, Field(ge=0, lt=1)]
 
@@ -107,10 +108,17 @@ class Arma:
 
 @dataclasses.dataclass(frozen=True)
 class CustomProcess:
-    function: Callable[..., Any]
+    given: Callable[..., Any]
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return self
+
+    def __call__(self, key: Any, length: int, /, **arguments: Any) -> Any:
+        return self.given(standard_key(key), length, **arguments)
 
     def parameter_names(self) -> list[str] | None:
-        accepted = list(inspect.signature(self.function).parameters.values())[2:]
+        accepted = list(inspect.signature(self.given).parameters.values())[2:]
         takes_any = any(one.kind == one.VAR_KEYWORD for one in accepted)
         return None if takes_any else [one.name for one in accepted]
 

@@ -4,10 +4,8 @@
 the replications finished in each cell, and the fields of a `Tally` by cell and test.
 """
 
-import io
+import contextlib
 import json
-import zipfile
-import zlib
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._files import read_bytes, write_atomically
+from jaxts._files import pack_arrays, read_bytes, unpack_arrays, write_atomically
 from jaxts._version import __version__
 from jaxts_kernels.tally import REJECTING_BINS, Tally
 
@@ -66,11 +64,8 @@ def open_folder(folder: Path, identity: dict[str, Any], fresh: Counts, replicati
 
 
 def save_counts(folder: Path, counts: Counts) -> None:
-    content = io.BytesIO()
-    np.savez_compressed(
-        content, format_version=FORMAT_VERSION, done=counts.done, **counts.tally._asdict()
-    )
-    write_atomically(folder / _COUNTS, content.getvalue())
+    arrays = {"format_version": FORMAT_VERSION, "done": counts.done, **counts.tally._asdict()}
+    write_atomically(folder / _COUNTS, pack_arrays(True, **arrays))
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
@@ -89,14 +84,11 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def _read_counts(folder: Path, fresh: Counts) -> Counts:
-    content = io.BytesIO(read_bytes(folder / _COUNTS))
-    try:
-        stored = np.lib.npyio.NpzFile(content)
+    stored = unpack_arrays(read_bytes(folder / _COUNTS))
+    with contextlib.suppress(KeyError):
         counts = Counts(stored["done"], Tally._make(stored[name] for name in Tally._fields))
         if counts.tally.histogram.shape == fresh.tally.histogram.shape:
             return counts
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-        pass
     raise InputError(f"{folder / _COUNTS} is damaged. Move it away to run the study from the start")
 
 

@@ -20,6 +20,7 @@ from jaxts._errors import InputError
 from jaxts._options import Checked, Flag, Number, check, field_names, reject_unknown
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.models.unit_root import Procedure, posterior_odds
+from jaxts_kernels.streams import standard_key
 from jaxts_kernels.tally import Outcome
 
 _OPTIONS: dict[str, type[Checked]] = {
@@ -160,7 +161,7 @@ class CustomJudge:
         return level if self.test.cutoff is None else self.test.cutoff
 
     def value(self, key: jax.Array, series: jax.Array) -> jax.Array:
-        arguments = (key, series) if self.test.random else (series,)
+        arguments = (standard_key(key), series) if self.test.random else (series,)
         return jnp.asarray(self.test.function(*arguments), float)
 
     def outcome(self, keys: jax.Array, series: jax.Array, operands: Any) -> Outcome:

@@ -15,6 +15,8 @@ Errors = Literal["normal", "t", "garch"]
 Vector = ArrayLike | tuple[float, ...]
 
 _GARCH_BURN_IN = 200
+# One step of a recursion costs less than a turn of XLA's loop, above all when cores share it.
+_STEPS_AT_ONCE = 5
 
 
 def arma(
@@ -80,7 +82,7 @@ def _recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
         value = sum((w * x for w, x in zip(weights, past, strict=True)), push)
         return (value, *past[:-1]), value
 
-    return jax.lax.scan(step, tuple(initial[::-1]), forcing)[1]
+    return jax.lax.scan(step, tuple(initial[::-1]), forcing, unroll=_STEPS_AT_ONCE)[1]
 
 
 def _shocks(

@@ -5,7 +5,9 @@ import enum
 import jax
 from jaxtyping import ArrayLike, PRNGKeyArray
 
-__all__ = ["Purpose", "stream"]
+from jaxts_kernels._threefry import THREEFRY
+
+__all__ = ["Purpose", "standard_key", "stream"]
 
 
 class Purpose(enum.IntEnum):
@@ -19,5 +21,10 @@ class Purpose(enum.IntEnum):
 
 def stream(seed: ArrayLike, purpose: Purpose, replication: ArrayLike) -> PRNGKeyArray:
     """The key of one replication. Chains and sweeps fold their own numbers into it."""
-    key = jax.random.key(seed, impl="threefry2x32")
+    key = jax.random.key(seed, impl=THREEFRY)
     return jax.random.fold_in(jax.random.fold_in(key, int(purpose)), replication)
+
+
+def standard_key(key: PRNGKeyArray) -> PRNGKeyArray:
+    """A stream's key as JAX's own type: slower, but the only one that ``poisson`` accepts."""
+    return jax.random.wrap_key_data(jax.random.key_data(key), impl="threefry2x32")

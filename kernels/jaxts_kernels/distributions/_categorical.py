@@ -16,9 +16,7 @@ class Categorical(NamedTuple):
 
     @classmethod
     def from_log_weights(cls, log_weights: Float[Array, "choices"]) -> "Categorical":
-        # Row by row through the square, which vectorises where a plain maximum does not.
-        largest = functools.reduce(jnp.maximum, _square(log_weights, -jnp.inf)).max()
-        return cls(jnp.exp(log_weights - largest))
+        return cls(jnp.exp(log_weights - largest(log_weights)))
 
     def sample(self, key: PRNGKeyArray) -> Int[Array, ""]:
         return self.from_uniforms(jax.random.uniform(key, (2,)))
@@ -34,6 +32,11 @@ class Categorical(NamedTuple):
 
     def log_density(self, value: ArrayLike) -> Array:
         return jnp.log(self.weights[value] / self.weights.sum())
+
+
+def largest(values: Float[Array, "choices"]) -> Float[Array, ""]:
+    """Row by row through the square, which vectorises where a plain maximum does not."""
+    return functools.reduce(jnp.maximum, _square(values, -jnp.inf)).max()
 
 
 def _square(values: Array, filler: float) -> Array:

@@ -6,6 +6,7 @@ from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
 from jaxts_kernels.conjugate import integrate_block, variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
+from jaxts_kernels.distributions._categorical import largest
 from jaxts_kernels.jump import accept
 from jaxts_kernels.linalg import Factor, add_up
 from jaxts_kernels.models.unit_root._model import (
@@ -60,6 +61,11 @@ def draw_lag_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior:
 
 def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior) -> Categorical:
     """The date of break number ``which`` over all rows, with the regimes integrated out."""
+    return Categorical(_date_weights(*_date_factors(which, state, data, prior)))
+
+
+def _date_factors(which: ArrayLike, state: State, data: Moments, prior: Prior) -> tuple[Array, ...]:
+    """By date: twice the log fit, less the best; the determinant, over the middle date's."""
     bounds = regime_bounds(state.break_dates, data)
     start, stop = bounds[which], bounds[which + 2]
     residual_sums = add_up(residual_weights(state)[:, None] * data.cross, axis=1)
@@ -73,24 +79,36 @@ def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior
     (before, before_ratio), (after, after_ratio) = side(start, 1), side(stop, -1)
     rows = jnp.arange(row_count(data) + 1)
     allowed = (rows >= start + prior.min_regime) & (rows <= stop - prior.min_regime)
-    log_fit = jnp.where(allowed, (before + after) * (0.5 / state.variance), -jnp.inf)
-    penalty = jnp.where(allowed, before_ratio * after_ratio, 1.0)
-    return Categorical(Categorical.from_log_weights(log_fit).weights / jnp.sqrt(penalty))
+    fit = jnp.where(allowed, (before + after) * (1 / state.variance), -jnp.inf)
+    penalty = before_ratio * after_ratio
+    return fit - largest(fit), jnp.where(allowed, penalty * (1 / penalty[(start + stop) // 2]), 1.0)
+
+
+def _date_weights(fit: Array, penalty: Array) -> Array:
+    return jnp.exp(fit / 2) / jnp.sqrt(penalty)
 
 
 def draw_break_dates(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw each present break's date in turn from its `date_conditional`."""
+    """Draw each present break's date in turn from its `date_conditional`.
+
+    Weighing the whole grid is half of a sweep's work, so it is done in single precision and
+    rounded up. One round of rejection sampling then makes the draw exact. That fails once in
+    10,000 times, whatever the date was, and leaves it where it is.
+    """
     if len(state.break_dates) == 0:
         return state
-    pairs = jax.random.uniform(key, (len(state.break_dates), 2))
+    uniforms = jax.random.uniform(key, (len(state.break_dates), 3))
     count = break_count(state.break_dates, data)
 
     def draw(step: tuple[Array, Array]) -> tuple[Array, Array]:
         which, dates = step
-        law = date_conditional(which, state._replace(break_dates=dates), data, prior)
-        return which + 1, jnp.where(
-            jnp.arange(len(dates)) == which, law.from_uniforms(pairs[which]), dates
-        )
+        factors = _date_factors(which, state._replace(break_dates=dates), data, prior)
+        rough = _date_weights(*(part.astype(jnp.float32) for part in factors))
+        envelope = jnp.where(factors[0] > -jnp.inf, (rough + 1e-20) / (1 - 1e-4), 0.0).astype(float)
+        date = Categorical(envelope).from_uniforms(uniforms[which, :2])
+        exact = _date_weights(*(part[date] for part in factors))
+        moves = (jnp.arange(len(dates)) == which) & (uniforms[which, 2] * envelope[date] < exact)
+        return which + 1, jnp.where(moves, date, dates)
 
     _, dates = jax.lax.while_loop(
         lambda step: step[0] < count, draw, (jnp.zeros((), int), state.break_dates)
