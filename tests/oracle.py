@@ -1,12 +1,13 @@
-"""The unit-root posterior from the thesis's equations, with dense matrices and SciPy's quadrature.
+"""The methods from their sources' equations, with dense matrices and SciPy.
 
-It shares no code and no algebra with the package: the likelihood is the multivariate t of (2.18).
+They share no code and no algebra with the package. The unit-root likelihood is the multivariate t
+of the thesis's (2.18).
 """
 
 import itertools
 
 import numpy as np
-from scipy import integrate, stats
+from scipy import integrate, linalg, stats
 
 
 def partitions(rows, max_breaks, min_regime):
@@ -54,3 +55,14 @@ def autoregression(seed, length, root, shift=0.0, drift=0.0):
     forcing = np.random.default_rng(seed).normal(size=length) + drift
     forcing[length // 2 :] += shift
     return np.array(list(itertools.accumulate(forcing, lambda y, push: root * y + push)))
+
+
+def johansen_steps(y, trend, lags):
+    """The maximum-eigenvalue statistics, from the angles between two sets of residuals."""
+    steps, rows = np.diff(y, axis=0), len(y) - lags - 1
+    terms = np.vander(np.arange(rows, dtype=float), 2, increasing=True)
+    free = {"n": 0, "rc": 0, "c": 1, "rt": 1, "ct": 2}[trend]
+    short = np.hstack([terms[:, :free], *(steps[lags - j : -j] for j in range(1, lags + 1))])
+    levels = np.hstack([y[lags:-1], terms[:, free : free + trend.startswith("r")]])
+    residuals = [x - short @ np.linalg.lstsq(short, x)[0] for x in (steps[lags:], levels)]
+    return -2 * rows * np.log(np.sin(linalg.subspace_angles(*residuals)[::-1]))

@@ -5,13 +5,21 @@ At these sizes that beats batched LAPACK, which can also hang under ``shard_map`
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
-__all__ = ["Factor", "factorize", "solve_lower", "solve_upper"]
+__all__ = [
+    "Factor",
+    "factorize",
+    "factorize_columns",
+    "singular_values",
+    "solve_lower",
+    "solve_upper",
+]
 
 # A pivot this many roundings above zero, relative to its column, still has about four digits.
 _ROUNDINGS = 1e4
@@ -91,13 +99,64 @@ def _normalize(column: Array, j: Array | int, floor: Array) -> tuple[Array, Arra
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
     """Solve ``factor.lower @ x = right``. Rows of ``right`` broadcast against the batch."""
+    if len(right) > _UNROLLED:
+        return _solve_in_a_loop(factor.lower, right)
     solved: list[Array] = []
     for i, row in enumerate(right):
         solved.append(row - sum(factor.lower[i, j] * x for j, x in enumerate(solved)))
     return jnp.stack(jnp.broadcast_arrays(*solved)) if solved else right
 
 
+def _solve_in_a_loop(lower: Array, right: Array) -> Array:
+    shape = jnp.broadcast_shapes(lower.shape[2:], right.shape[1:])
+
+    def aligned(array: Array) -> Array:
+        return jnp.expand_dims(array, range(1, len(shape) + 2 - array.ndim))
+
+    def eliminate(j: Array, rest: Array) -> Array:
+        column = aligned(lower[:, j])
+        return rest - jnp.where(widen(jnp.arange(len(rest)), rest.ndim) > j, column * rest[j], 0.0)
+
+    start = jnp.broadcast_to(aligned(right), (len(right), *shape)).astype(lower.dtype)
+    return jax.lax.fori_loop(0, len(right) - 1, eliminate, start)
+
+
 def solve_upper(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
     """Solve ``factor.lower.T @ x = right``."""
     mirrored = Factor(factor.lower[::-1, ::-1].swapaxes(0, 1), factor.pivots[::-1])
     return solve_lower(mirrored, right[::-1])[::-1]
+
+
+def factorize_columns(columns: Float[Array, "size rows *batch"], *, stable: bool = False) -> Factor:
+    """The factor of the columns' cross-products. ``stable`` uses QR, for twice the digits."""
+    rounding = _ROUNDINGS * jnp.finfo(columns.dtype).eps
+
+    def one(matrix: Array) -> Factor:
+        if stable:
+            root, floor = jnp.linalg.qr(matrix.T, mode="r").T, rounding**2
+        else:
+            root, floor = jnp.linalg.cholesky(matrix @ matrix.T, symmetrize_input=False), rounding
+        diagonal = jnp.diagonal(root)
+        diagonal = jnp.where(diagonal**2 > floor * jnp.sum(root**2, axis=1), diagonal, jnp.nan)
+        return Factor(root / diagonal, diagonal**2)
+
+    return _one_by_one(one, columns)
+
+
+def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array, "rows *batch"]:
+    """Largest first, of matrices with no more rows than columns; NaN for one that holds NaN."""
+    norm = jnp.sqrt(add_up(add_up(matrix**2)))
+    if len(matrix) == 1:
+        return norm[None]
+    sound = jnp.isfinite(norm)
+    values = _one_by_one(jnp.linalg.svdvals, jnp.where(sound, matrix, 0.0))
+    return jnp.where(sound, values, jnp.nan)
+
+
+def _one_by_one(function: Callable[[Array], Any], matrices: Array) -> Any:
+    """Apply a LAPACK routine to each matrix. On a CPU the batched call can hang, so loop there."""
+    batch = matrices.shape[2:]
+    stacked = jnp.moveaxis(matrices.reshape(*matrices.shape[:2], -1), -1, 0)
+    looped = jax.custom_batching.sequential_vmap(lambda stack: jax.lax.map(function, stack))
+    found = jax.lax.platform_dependent(stacked, cpu=looped, default=jax.vmap(function))
+    return jax.tree.map(lambda x: jnp.moveaxis(x, 0, -1).reshape(x.shape[1:] + batch), found)

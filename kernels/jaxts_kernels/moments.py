@@ -1,6 +1,6 @@
 """Cross-products and prefix sums: all that a Gaussian regression needs of its rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import jax
@@ -23,10 +23,29 @@ class Moments(NamedTuple):
 
 def time_sums(arrays: Sequence[Array]) -> Array:
     """Sum arrays of one shape over their first axis, in a single pass over memory."""
-    zeros = tuple(jnp.zeros((), array.dtype) for array in arrays)
+    return _reduce_together(arrays, jnp.add, 0.0)
+
+
+def time_minima(arrays: Sequence[Array]) -> Array:
+    """As `time_sums`, for the least values."""
+    return _reduce_together(arrays, jnp.minimum, jnp.inf)
+
+
+def _reduce_together(arrays: Sequence[Array], combine: Callable, neutral: float) -> Array:
+    starts = tuple(jnp.full((), neutral, array.dtype) for array in arrays)
     return jnp.stack(
-        jax.lax.reduce(tuple(arrays), zeros, lambda a, b: tuple(map(jnp.add, a, b)), (0,))
+        jax.lax.reduce(tuple(arrays), starts, lambda a, b: tuple(map(combine, a, b)), (0,))
     )
+
+
+def running_sums(array: Array) -> Array:
+    """Cumulative sums over the first axis. Over a batch, a loop does less work than ``cumsum``."""
+    return jax.lax.scan(lambda total, row: (total + row,) * 2, jnp.zeros_like(array[0]), array)[1]
+
+
+def gram_matrix(columns: Float[Array, "columns rows *batch"]) -> Array:
+    """All the cross-products of the columns, as ``[column, column, *batch]``."""
+    return jnp.einsum("ir...,jr...->ij...", columns, columns)
 
 
 def cross_products(

@@ -9,7 +9,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-__all__ = ["Errors", "arma", "integrate"]
+from jaxts_kernels.linalg import add_up, factorize
+
+__all__ = ["Errors", "arma", "integrate", "vec"]
 
 Errors = Literal["normal", "t", "garch"]
 Vector = ArrayLike | tuple[float, ...]
@@ -62,6 +64,46 @@ def arma(
         forcing += shift * jnp.maximum(time - date + 1, 0)
     lagged = _vector(lag_coefficients)
     return integrate(forcing, root, lagged, jnp.zeros(len(lagged) + 1))
+
+
+def vec(
+    key: PRNGKeyArray,
+    length: int,
+    *,
+    long_run: Float[ArrayLike, "series series"],
+    lag_coefficients: Float[ArrayLike, "lags series series"] | tuple[()] = (),
+    intercept: Vector = 0.0,
+    trend: Vector = 0.0,
+    covariance: Float[ArrayLike, "series series"] | None = None,
+    errors: Errors = "normal",
+    df: ArrayLike = 5.0,
+    garch_alpha: ArrayLike = 0.1,
+    garch_beta: ArrayLike = 0.8,
+) -> Float[Array, "length series"]:
+    """Simulate a system in error-correction form, with everything before period 1 at zero.
+
+        diff(y)[t] = intercept + trend * t + long_run @ y[t-1]
+                     + sum_j lag_coefficients[j-1] @ diff(y)[t-j] + e[t]
+
+    The rank of ``long_run`` is the number of cointegrating relations. The shocks are independent
+    ones as in `arma`, mixed by the Cholesky factor of ``covariance``, by default the identity.
+    """
+    count = len(jnp.asarray(long_run))
+    shocks = jax.vmap(lambda own: _shocks(own, length, errors, df, garch_alpha, garch_beta))(
+        jax.random.split(key, count)
+    )
+    if covariance is not None:
+        lower, pivots = factorize(jnp.asarray(covariance, float))
+        shocks = add_up((lower * jnp.sqrt(pivots))[:, :, None] * shocks, axis=1)
+    forcing = _vector(intercept) + _vector(trend) * jnp.arange(1, length + 1)[:, None] + shocks.T
+    matrices = [jnp.asarray(long_run), *jnp.asarray(lag_coefficients)]
+
+    def step(past: tuple[Array, ...], push: Array) -> tuple[tuple[Array, ...], Array]:
+        pulls = (add_up(m * x, axis=1) for m, x in zip(matrices, past, strict=True))
+        change = sum(pulls, push)
+        return (past[0] + change, change, *past[1:])[: len(past)], past[0] + change
+
+    return jax.lax.scan(step, (jnp.zeros(count),) * len(matrices), forcing)[1]
 
 
 def integrate(

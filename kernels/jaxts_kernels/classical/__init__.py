@@ -1,6 +1,25 @@
 """Classical test statistics, for series as ``[time, *batch]``. A failed one is NaN."""
 
+from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, dfgls
+from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
+from jaxts_kernels.classical._kpss import kpss
 from jaxts_kernels.classical._phillips_perron import phillips_perron
+from jaxts_kernels.classical._zivot_andrews import BreakForm, BreakStatistic, zivot_andrews
 
-__all__ = ["Criterion", "Statistic", "adf", "dfgls", "phillips_perron"]
+__all__ = [
+    "BreakForm",
+    "BreakStatistic",
+    "Criterion",
+    "RankStatistics",
+    "Segmentations",
+    "Statistic",
+    "adf",
+    "bai_perron",
+    "dfgls",
+    "johansen",
+    "johansen_null",
+    "kpss",
+    "phillips_perron",
+    "zivot_andrews",
+]

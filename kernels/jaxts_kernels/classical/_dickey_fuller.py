@@ -93,13 +93,13 @@ def _t_test(
     moments = adf_moments(series, terms, lags)
     chosen = jnp.full(series.shape[1:], lags)
     if criterion is not None and lags > 0:
-        chosen = _select_lags(adf_moments(selection_series, terms, lags), criterion)
+        chosen = select_lags(adf_moments(selection_series, terms, lags), criterion)
         moments = _with_early_rows(moments, series, terms, chosen)
     fit = fit_root(least_squares(moments), chosen)
     return Statistic(t_ratio(fit, moments.observations - (len(terms) + chosen + 1)), chosen)
 
 
-def _select_lags(moments: Moments, criterion: Criterion) -> Array:
+def select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
     orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
     penalty = 2.0 if criterion == "aic" else jnp.log(moments.observations)

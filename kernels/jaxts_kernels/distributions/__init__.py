@@ -2,6 +2,14 @@
 
 from jaxts_kernels.distributions._categorical import Categorical
 from jaxts_kernels.distributions._inverse_gamma import InverseGamma
+from jaxts_kernels.distributions._matrix import InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._normal import Normal, TruncatedNormal
 
-__all__ = ["Categorical", "InverseGamma", "Normal", "TruncatedNormal"]
+__all__ = [
+    "Categorical",
+    "InverseGamma",
+    "InverseWishart",
+    "MatrixNormal",
+    "Normal",
+    "TruncatedNormal",
+]

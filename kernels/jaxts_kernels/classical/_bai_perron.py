@@ -1,0 +1,95 @@
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.autoregression import Trend, standardize, trend_terms
+from jaxts_kernels.conjugate import integrate_block
+from jaxts_kernels.linalg import widen
+from jaxts_kernels.moments import running_sums, time_minima
+
+
+class Segmentations(NamedTuple):
+    """The best way to cut a series, for each number of breaks."""
+
+    squares: Float[Array, "max_breaks+1 *batch"]
+    """The residual sum of squares with 0, 1, ... breaks."""
+    bic: Float[Array, "max_breaks+1 *batch"]
+    sup_f: Float[Array, "max_breaks *batch"]
+    """The Wald statistic of 1, 2, ... breaks against none, over the number of breaks."""
+    dates: Int[Array, "max_breaks max_breaks *batch"]
+    """Row m - 1 has the positions at which m new regimes start, then the series' length."""
+
+
+def bai_perron(
+    series: Float[Array, "time *batch"], trend: Trend, lags: int, max_breaks: int, min_regime: int
+) -> Segmentations:
+    """Least-squares break dates by the dynamic programme of Bai and Perron (2003).
+
+    The series is regressed on ``trend`` ("c" or "ct") and on ``lags`` of its own past values. All
+    coefficients break together. One break takes time in proportion to the length, and more
+    breaks to its square.
+    """
+    length, ndim = len(series), series.ndim
+    series, _, scale = standardize(series, trend)
+    terms = widen(trend_terms(trend, length)[:, lags:], ndim + 1)
+    lagged = [series[lags - j : length - j] for j in (*range(1, lags + 1), 0)]
+    columns = jnp.stack(jnp.broadcast_arrays(*terms, *lagged), axis=1)
+    prefix = jnp.moveaxis(running_sums(columns[:, :, None] * columns[:, None]), 0, 2)
+
+    # A cut lies after so many rows, and leaves room for a regime on either side.
+    rows = length - lags
+    whole, cuts = prefix[:, :, -1:], prefix[:, :, min_regime - 1 : rows - min_regime]
+    best = _best_up_to_each_cut(cuts, max_breaks, min_regime)
+    last = _squares(whole - cuts)
+    squares = jnp.concatenate([_squares(whole), time_minima([one + last for one in best])])
+
+    count = len(terms) + lags
+    regimes = widen(np.arange(1.0, max_breaks + 2), ndim)
+    gain = (squares[0] - squares[1:]) / squares[1:]
+    sup_f = gain * (rows - count * regimes[1:]) / regimes[:-1]
+    squares *= scale**2
+    bic = rows * (jnp.log(2 * jnp.pi * squares / rows) + 1) + (count + 1) * regimes * np.log(rows)
+    return Segmentations(squares, bic, sup_f, lags + _trace_back(best, prefix, cuts, min_regime))
+
+
+def _squares(sums: Array) -> Array:
+    """The residual sum of squares of the last column, from a regime's cross-products."""
+    block = integrate_block(sums[:-1, :-1], sums[:-1, -1:], jnp.zeros(len(sums) - 1))
+    return jnp.maximum(sums[-1, -1] - block.explained()[0, 0], 0.0)
+
+
+def _best_up_to_each_cut(cuts: Array, max_breaks: int, min_regime: int) -> Array:
+    """``[m, cut]``: the least sum of squares of the rows before a cut, with m breaks in them."""
+    unbroken = _squares(cuts)
+    best = jnp.full((max_breaks, *unbroken.shape), jnp.inf).at[0].set(unbroken)
+    earlier = len(unbroken) - min_regime
+    if max_breaks == 1:
+        return best
+
+    def extend(cut: Array, best: Array) -> Array:
+        regime = _squares(cuts[:, :, cut, None] - cuts[:, :, :earlier])
+        fits = widen(jnp.arange(earlier), regime.ndim) <= cut - min_regime
+        regime = jnp.where(fits, regime, jnp.inf)
+        return best.at[1:, cut].set(time_minima([one + regime for one in best[:-1, :earlier]]))
+
+    return jax.lax.fori_loop(min_regime, len(unbroken), extend, best)
+
+
+def _trace_back(best: Array, prefix: Array, cuts: Array, min_regime: int) -> Array:
+    """The rows before each break. All break counts go back together, from their last break."""
+    ndim, rows = best.ndim, prefix.shape[2]
+    counts = widen(jnp.arange(1, len(best) + 1), ndim - 1)
+    before = widen(jnp.arange(best.shape[1]) + min_regime, ndim - 1)
+
+    def step(stops: Array, number: Array) -> tuple[Array, Array]:
+        ends = jnp.take_along_axis(prefix, stops[None, None] - 1, axis=2)
+        totals = best[number] + _squares(ends[:, :, :, None] - cuts[:, :, None])
+        totals = jnp.where(before <= stops[:, None] - min_regime, totals, jnp.inf)
+        stops = jnp.where(number < counts, totals.argmin(axis=1) + min_regime, stops)
+        return stops, stops
+
+    ends = jnp.full((len(best), *best.shape[2:]), rows, int)
+    return jax.lax.scan(step, ends, jnp.arange(len(best)), reverse=True)[1].swapaxes(0, 1)

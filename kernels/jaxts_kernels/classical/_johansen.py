@@ -1,0 +1,67 @@
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, long_run_ratios
+from jaxts_kernels.linalg import add_up, singular_values, widen
+from jaxts_kernels.moments import running_sums
+
+# In standard deviations of a shock: enough for the trend to swamp the walk at any length.
+_DRIFT = 100.0
+
+
+class RankStatistics(NamedTuple):
+    """Likelihood ratios for rank 0, 1, ...: against full rank, and against one rank more."""
+
+    trace: Float[Array, "series *batch"]
+    max_eigenvalue: Float[Array, "series *batch"]
+
+
+def johansen(
+    series: Float[Array, "time series *batch"],
+    trend: SystemTrend,
+    lags: int,
+    regressors: Float[Array, "regressors time"] | None = None,
+    *,
+    stable: bool = False,
+) -> RankStatistics:
+    """Johansen's (1991) statistics. The arguments are those of `long_run_ratios`."""
+    ratios = long_run_ratios(series, trend, lags, regressors, stable=stable)
+    steps = _by_eigenvalue(ratios, len(series) - lags - 1)
+    return RankStatistics(jax.lax.cumsum(steps, reverse=True), steps)
+
+
+def johansen_null(
+    keys: PRNGKeyArray,
+    length: int,
+    count: int,
+    trend: SystemTrend,
+    lags: int,
+    regressors: Float[Array, "regressors time"] | None = None,
+) -> RankStatistics:
+    """For each key, a draw of the statistics of ``count`` series under every rank's own null.
+
+    One regression of Gaussian random walks serves all ranks. Under rank r the first ``count - r``
+    walks are the common trends, and the others take up the degrees of freedom that the relations
+    would. As in the published tables, the trend of "c" and "ct" has its highest power present.
+    """
+    # Single-precision variates cost a quarter as much, and no quantile can tell the difference.
+    shocks = jax.vmap(lambda key: jax.random.normal(key, (length * count,), jnp.float32))(keys)
+    walks = running_sums(shocks.T.astype(float).reshape(length, count, -1))
+    if trend in ("c", "ct"):
+        path = _DRIFT * length * jnp.linspace(0, 1, length) ** TERM_COUNTS[trend].free
+        walks += widen(path[:, None] * (jnp.arange(count) == 0), walks.ndim)
+    ratios = long_run_ratios(walks, trend, lags, regressors)
+    blocks = [
+        _by_eigenvalue(ratios[: count - rank, : ratios.shape[1] - rank], length - lags - 1)
+        for rank in range(count)
+    ]
+    return RankStatistics(
+        jnp.stack([add_up(steps) for steps in blocks]), jnp.stack([steps[0] for steps in blocks])
+    )
+
+
+def _by_eigenvalue(ratios: Array, rows: int) -> Array:
+    return rows * jnp.log1p(singular_values(ratios) ** 2)

@@ -1,0 +1,93 @@
+from typing import Literal, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, trend_terms
+from jaxts_kernels.classical._dickey_fuller import Criterion, select_lags
+from jaxts_kernels.linalg import add_up, factorize, solve_lower, widen
+from jaxts_kernels.moments import gram_matrix, running_sums
+
+BreakForm = Literal["c", "t", "ct"]
+
+
+class BreakStatistic(NamedTuple):
+    """A statistic, its lags, and the position in the series of the new regime's first period."""
+
+    value: Float[Array, "*batch"]
+    lags: Int[Array, "*batch"]
+    date: Int[Array, "*batch"]
+
+
+def zivot_andrews(
+    series: Float[Array, "time *batch"],
+    form: BreakForm,
+    lags: int,
+    criterion: Criterion | None = None,
+    trim: float = 0.15,
+) -> BreakStatistic:
+    """The least Dickey-Fuller t ratio over the dates of one break (Zivot and Andrews 1992).
+
+    The regression has a constant and a trend, and ``form`` says which of them break. A share
+    ``trim`` of the periods at each end is ruled out. A ``criterion`` picks up to ``lags`` lags
+    once, in the regression without a break.
+    """
+    length, ndim = len(series), series.ndim
+    series, terms = standardize(series, "ct").series, trend_terms("ct", length)
+    chosen = jnp.full(series.shape[1:], lags)
+    if criterion is not None and lags > 0:
+        chosen = select_lags(adf_moments(series, terms, lags), criterion)
+    design, absent = _design(series, terms, lags, chosen)
+    identity = widen(jnp.eye(len(design)), ndim + 1)
+    factor = factorize(gram_matrix(design) + identity * absent)
+
+    # Summing the rows backwards, once and twice, gives their products with every date's dummies.
+    skipped = int(length * trim)
+    after = np.arange(max(skipped, len(form)), length - skipped, dtype=float)
+    steps = running_sums(design.swapaxes(0, 1)[::-1][: int(after[-1])])
+    sums = [running_sums(steps) if term == "t" else steps for term in form]
+    rotate = solve_lower(factor, identity)
+    rotated = [jnp.einsum("ij...,dj...->id...", rotate, one[-len(after) :]) for one in sums]
+
+    def among_dummies(i: int, j: int) -> Array:
+        power = (form[i] + form[j]).count("t")
+        raw = np.cumsum(np.arange(1.0, length) ** power)[after.astype(int) - 1]
+        shared = rotated[i][:-2] * rotated[j][:-2] * (1 / factor.pivots[:-2, None])
+        return widen(raw, ndim) - add_up(shared)
+
+    # What is left of the dummies, the level and the residual, once terms and lags are out.
+    (level, residual), zero = factor.pivots[-2:], jnp.zeros(())
+    matrix = [
+        *(
+            [among_dummies(i, j) for j in range(len(form))] + list(one[-2:])
+            for i, one in enumerate(rotated)
+        ),
+        [*(one[-2] for one in rotated), level, zero],
+        [*(one[-1] for one in rotated), zero, residual],
+    ]
+    shape = rotated[0].shape[1:]
+    lower, pivots = factorize(
+        jnp.array([[jnp.broadcast_to(x, shape) for x in row] for row in matrix])
+    )
+    rows = length - 1 - chosen
+    freedom = rows - chosen - 3 - len(form)
+    ratios = (factor.lower[-1, -2] + lower[-1, -2]) * jnp.sqrt(pivots[-2] * freedom / pivots[-1])
+    enough_before = rows - widen(after, ndim) >= 1 + ("t" in form)
+    # Reversed, so that a tie goes to the earlier date.
+    ratios = jnp.where(enough_before, ratios, jnp.inf)[::-1]
+    return BreakStatistic(
+        ratios.min(axis=0), chosen, length - int(after[-1]) + ratios.argmin(axis=0)
+    )
+
+
+def _design(series: Array, terms: Array, lags: int, chosen: Array) -> tuple[Array, Array]:
+    """The terms and Z for all periods but the first, and which columns are absent.
+
+    The rows and columns that the ``chosen`` order leaves out are zero.
+    """
+    columns = adf_columns(jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series]), lags)
+    terms = jnp.broadcast_to(widen(terms[:, 1:], columns.ndim), (2, *columns.shape[1:]))
+    absent = widen(np.pad(np.arange(1, lags + 1), 2), series.ndim) > chosen
+    used = widen(jnp.arange(len(series) - 1), series.ndim) >= chosen
+    return jnp.where(used & ~absent[:, None], jnp.concatenate([terms, columns]), 0.0), absent

@@ -1,0 +1,96 @@
+"""The vector error-correction regression, shared by Johansen's test and the FBST.
+
+    diff(y)[t] = free terms + sum_j G[j] diff(y)[t-j] + P (restricted term, y[t-1]) + e[t]
+
+The rank of the long-run matrix P is the number of cointegrating relations. With one series this
+is the Dickey-Fuller regression, and P is the root less one.
+"""
+
+from typing import Literal, NamedTuple
+
+import chex
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float
+
+from jaxts_kernels.autoregression import trend_terms
+from jaxts_kernels.linalg import Factor, factorize_columns, solve_lower, widen
+
+__all__ = ["SystemTrend", "long_run_ratios", "seasonal_dummies", "vec_columns"]
+
+SystemTrend = Literal["n", "rc", "c", "rt", "ct"]
+
+
+class TermCounts(NamedTuple):
+    free: int
+    restricted: int
+
+
+TERM_COUNTS = {
+    "n": TermCounts(0, 0),
+    "rc": TermCounts(0, 1),
+    "c": TermCounts(1, 0),
+    "rt": TermCounts(1, 1),
+    "ct": TermCounts(2, 0),
+}
+
+
+def seasonal_dummies(period: int, length: int) -> Float[Array, "period-1 time"]:
+    """Dummies that sum to zero over a year, so that they bring no constant into the model."""
+    return jnp.asarray((np.arange(length) % period == np.arange(period - 1)[:, None]) - 1 / period)
+
+
+def vec_columns(
+    series: Float[Array, "time series *batch"],
+    trend: SystemTrend,
+    lags: int,
+    regressors: Float[Array, "regressors time"] | None = None,
+) -> Float[Array, "columns rows *batch"]:
+    """The regression for the periods after the first ``lags + 1``.
+
+    The order is free terms, ``regressors``, lagged differences, the restricted term, lagged
+    levels, differences. Where the model has a constant, levels are measured from the first one.
+    """
+    length, (free, restricted) = len(series), TERM_COUNTS[trend]
+    regressors = jnp.zeros((0, length)) if regressors is None else regressors
+    chex.assert_shape(regressors, (None, length))
+    terms = trend_terms("ct", length)
+    series = series.swapaxes(0, 1)
+    steps = jnp.diff(series, axis=1)
+    levels = series if trend == "n" else series - series[:, :1]
+
+    def shared(columns: Array) -> Array:
+        used = widen(columns[:, lags + 1 :], series.ndim)
+        return jnp.broadcast_to(used, (*used.shape[:2], *series.shape[2:]))
+
+    return jnp.concatenate(
+        [
+            shared(jnp.concatenate([terms[:free], regressors])),
+            *(steps[:, lags - j : length - 1 - j] for j in range(1, lags + 1)),
+            shared(terms[free : free + restricted]),
+            levels[:, lags:-1],
+            steps[:, lags:],
+        ]
+    )
+
+
+def long_run_ratios(
+    series: Float[Array, "time series *batch"],
+    trend: SystemTrend,
+    lags: int,
+    regressors: Float[Array, "regressors time"] | None = None,
+    *,
+    stable: bool = False,
+) -> Float[Array, "series levels *batch"]:
+    """The least-squares long-run matrix, once residuals and levels are made orthonormal.
+
+    Its squared singular values are l / (1 - l) for Johansen's eigenvalues l. For one series it is
+    the Dickey-Fuller t ratio over the root of the degrees of freedom. ``stable`` works on the rows
+    and not their cross-products, which is slower and copes with nearly collinear series.
+    """
+    columns = vec_columns(series, trend, lags, regressors)
+    lower, pivots = factorize_columns(columns, stable=stable)
+    count = series.shape[1]
+    steps, levels = slice(-count, None), slice(-2 * count - TERM_COUNTS[trend].restricted, -count)
+    rotated = solve_lower(Factor(lower[steps, steps], pivots[steps]), lower[steps, levels])
+    return rotated * jnp.sqrt(pivots[levels]) / jnp.sqrt(pivots[steps])[:, None]

@@ -1,0 +1,91 @@
+"""Exact e-values in a Gaussian regression (Diniz, Pereira and Stern 2020)."""
+
+import dataclasses
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import gammainc, gammaincc
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.fbst._law import DOMAIN, Law, chi_square_map
+from jaxts_kernels.linalg import factorize
+from jaxts_kernels.models import regression
+from jaxts_kernels.moments import Moments
+
+
+class EValue(NamedTuple):
+    """The support for a null."""
+
+    value: Array
+    complement: Array
+    """One less the value, with its own digits."""
+    standardized: Array
+    """The value on a scale that is asymptotically uniform under the null, like a p-value's."""
+
+
+@dataclasses.dataclass(frozen=True)
+class GaussianTest:
+    """Tests on the coefficients of `models.regression`, under its flat prior and a flat reference.
+
+    ``coefficients`` counts those of one equation. The reference is flat in the covariance, or with
+    ``in_sd`` in the standard deviation of a single equation, as in the paper's unit-root test.
+    """
+
+    rows: int
+    coefficients: int
+    equations: int = 1
+    in_sd: bool = False
+
+    @property
+    def dimension(self) -> int:
+        """The number of parameters."""
+        return self._law.dimension
+
+    def null_shortfall(self, likelihood_ratio: ArrayLike) -> Array:
+        """`shortfall` at the best point of a null, from twice its log likelihood ratio."""
+        return jnp.multiply(likelihood_ratio, self._law.power / self.rows)
+
+    def shortfall(self, state: regression.State, data: Moments) -> Float[Array, ""]:
+        """Twice the log surprise's drop from its maximum to ``state``."""
+        prior, power = regression.flat_prior(data), self._law.power
+        best = state._replace(
+            coefficients=regression.coefficient_conditional(state, data, prior).mean()
+        )
+        squares = regression.covariance_conditional(best, data, prior).scale
+
+        def log_surprise(point: regression.State) -> Array:
+            jacobian = jnp.log(factorize(point.covariance).pivots).sum() / 2
+            return regression.log_density(point, data, prior) + self.in_sd * jacobian
+
+        return 2 * (log_surprise(best._replace(covariance=squares / power)) - log_surprise(state))
+
+    def e_value(self, likelihood_ratio: ArrayLike, restrictions: ArrayLike) -> EValue:
+        """From twice the log likelihood ratio of a null that fixes ``restrictions`` parameters."""
+        shortfall = self.null_shortfall(likelihood_ratio)
+        position = jnp.clip(jnp.log(shortfall / self.dimension), *DOMAIN)
+        unit = (2 * position - sum(DOMAIN)) / (DOMAIN[1] - DOMAIN[0])
+        half = shortfall * jnp.exp(_chebyshev(chi_square_map(self._law), unit)) / 2
+        shape = self.dimension / 2
+        return EValue(
+            gammaincc(shape, half),
+            gammainc(shape, half),
+            gammaincc(jnp.divide(restrictions, 2), half),
+        )
+
+    @property
+    def _law(self) -> Law:
+        count, freedom = self.equations, self.rows - self.coefficients
+        return Law(
+            count * self.coefficients + count * (count - 1) // 2,
+            tuple(range(freedom, freedom - count, -1)),
+            self.rows + count + 1 - self.in_sd,
+        )
+
+
+def _chebyshev(coefficients: np.ndarray, x: Array) -> Array:
+    """Clenshaw's recurrence."""
+    near = far = jnp.zeros_like(x)
+    for coefficient in coefficients[:0:-1].tolist():
+        near, far = coefficient + 2 * x * near - far, near
+    return float(coefficients[0]) + x * near - far
