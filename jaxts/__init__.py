@@ -7,11 +7,15 @@ the package loads no JAX.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from jaxts._errors import InputError, ReliabilityWarning
+from jaxts._errors import InputError, OptimizationError, ReliabilityWarning
 from jaxts._version import __version__
 
 if TYPE_CHECKING:
     from jaxts import classical
+    from jaxts._analyses.fbst.api import fbst_rank, fbst_unit_root
+    from jaxts._analyses.fbst.general import FbstResult, fbst
+    from jaxts._analyses.fbst.rank import FbstRankResult
+    from jaxts._analyses.fbst.unit_root import FbstUnitRootResult
     from jaxts._analyses.result import Failure, Results
     from jaxts._analyses.unit_root.api import unit_root
     from jaxts._analyses.unit_root.prior import UnitRootPrior
@@ -20,18 +24,24 @@ if TYPE_CHECKING:
     from jaxts._demo import demo
     from jaxts._runtime.chains import run_chains
     from jaxts._study.api import study
+    from jaxts._study.judges import CustomTest
     from jaxts._study.result import StudyResult
-    from jaxts._study.tests import CustomTest
 
 _HOMES = {
-    "CustomTest": "_study.tests",
+    "CustomTest": "_study.judges",
     "Failure": "_analyses.result",
+    "FbstRankResult": "_analyses.fbst.rank",
+    "FbstResult": "_analyses.fbst.general",
+    "FbstUnitRootResult": "_analyses.fbst.unit_root",
     "Results": "_analyses.result",
     "StudyResult": "_study.result",
     "UnitRootPrior": "_analyses.unit_root.prior",
     "UnitRootResult": "_analyses.unit_root.result",
     "demo": "_demo",
     "example": "_data.bundled",
+    "fbst": "_analyses.fbst.general",
+    "fbst_rank": "_analyses.fbst.api",
+    "fbst_unit_root": "_analyses.fbst.api",
     "run_chains": "_runtime.chains",
     "study": "_study.api",
     "unit_root": "_analyses.unit_root.api",
@@ -40,7 +50,11 @@ _HOMES = {
 __all__ = [
     "CustomTest",
     "Failure",
+    "FbstRankResult",
+    "FbstResult",
+    "FbstUnitRootResult",
     "InputError",
+    "OptimizationError",
     "ReliabilityWarning",
     "Results",
     "StudyResult",
@@ -50,6 +64,9 @@ __all__ = [
     "classical",
     "demo",
     "example",
+    "fbst",
+    "fbst_rank",
+    "fbst_unit_root",
     "run_chains",
     "study",
     "unit_root",

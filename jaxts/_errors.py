@@ -1,9 +1,35 @@
 """What jaxts raises and warns."""
 
+import contextlib
+from collections.abc import Iterator
+
 
 class InputError(ValueError):
     """The data or the options cannot be used. The message names the cause."""
 
 
+class OptimizationError(InputError):
+    """A numerical search did not converge, so there is no result."""
+
+
 class ReliabilityWarning(UserWarning):
     """A result was computed but may mislead, for instance because chains have not converged."""
+
+
+@contextlib.contextmanager
+def about(subject: str | None) -> Iterator[None]:
+    """Say what any refusal inside the block is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"in {subject}, {error}" if subject else str(error)) from None
+
+
+@contextlib.contextmanager
+def tracing(what: str) -> Iterator[None]:
+    """Turn the failure of a user's function under JAX into a refusal."""
+    try:
+        yield
+    except Exception as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"JAX cannot trace {what}: {type(error).__name__}: {cause}") from error

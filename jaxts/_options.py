@@ -16,14 +16,29 @@ def _as_tuple(value: Any) -> Any:
     return tuple(value) if isinstance(value, list | tuple) else (value,)
 
 
+def _as_rows(value: Any) -> Any:
+    """A matrix of one row may be written as that row."""
+    is_row = isinstance(value, list) and value and not isinstance(value[0], list)
+    return [value] if is_row else value
+
+
+def _as_matrices(value: Any) -> Any:
+    """A list of one matrix may be written as that matrix."""
+    rows = _as_rows(value)
+    return [rows] if isinstance(rows, list) and rows and _as_rows(rows[0]) != rows[0] else rows
+
+
 Count = Annotated[int, Field(ge=0, strict=True)]
 Positive = Annotated[int, Field(ge=1, strict=True)]
 Seed = Annotated[Count, Field(lt=2**63)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 PositiveNumber = Annotated[Number, Field(gt=0)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
+Level = Annotated[Number, Field(ge=1e-4, lt=1)]
 Flag = Annotated[bool, Field(strict=True)]
 Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
+Matrix = Annotated[tuple[tuple[Number, ...], ...], BeforeValidator(_as_rows)]
+Matrices = Annotated[tuple[Matrix, ...], BeforeValidator(_as_matrices)]
 Positives = Annotated[tuple[Positive, ...], BeforeValidator(_as_tuple)]
 Probabilities = Annotated[tuple[Probability, ...], BeforeValidator(_as_tuple)]
 

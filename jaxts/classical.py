@@ -1,7 +1,7 @@
-"""Classical unit-root tests, with p-values simulated at the length and settings in hand.
+"""Classical tests, with p-values simulated at the length and settings in hand.
 
 The arguments that all methods share are described in `jaxts.unit_root`. ``null_draws`` is the
-number of random walks behind the p-value and the critical values.
+number of simulations behind the p-value and the critical values.
 
 >>> import jaxts
 >>> round(jaxts.classical.adf(jaxts.example("nile"), lags=1).statistic, 3)
@@ -9,19 +9,33 @@ number of random walks behind the p-value and the critical values.
 """
 
 import functools
-from collections.abc import Callable
 from typing import Any, Literal
 
-from jaxts._analyses import classical as _tests
-from jaxts._analyses.classical import ClassicalResult
-from jaxts._analyses.each_series import ColumnChoice, analyze_each
+from jaxts._analyses.classical.bai_perron import BaiPerronOptions, BaiPerronResult
+from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
+from jaxts._analyses.classical.base import ClassicalResult
+from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
+from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult
+from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
+from jaxts._analyses.intake import ColumnChoice, Request, bind
 from jaxts._analyses.result import Results
-from jaxts._data.series import Series, Transform
+from jaxts._data.series import Transform
 from jaxts._files import PathLike
-from jaxts._options import Seed, check
-from jaxts._runtime.runner import Runner
+from jaxts._options import Level, check
 
-__all__ = ["ClassicalResult", "adf", "dfgls", "pp"]
+__all__ = [
+    "BaiPerronResult",
+    "ClassicalResult",
+    "JohansenResult",
+    "ZivotAndrewsResult",
+    "adf",
+    "bai_perron",
+    "dfgls",
+    "johansen",
+    "kpss",
+    "pp",
+    "zivot_andrews",
+]
 
 
 def adf(
@@ -46,9 +60,11 @@ def adf(
     ``lags`` fixes the number of lagged differences. Otherwise ``criterion`` (default "aic")
     picks it, up to ``max_lags`` (default 12 (T/100)^(1/4), rounded up).
     """
-    options = _tests.AdfOptions(trend, lags, null_draws, max_lags, criterion)
-    method = _method(options, seed, devices, progress)
-    return analyze_each(method, data, column, Transform(log, logit, percent), report)
+    options = AdfOptions(
+        trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
+    )
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
 
 
 def dfgls(
@@ -72,9 +88,11 @@ def dfgls(
 
     Lags are set as in `adf`.
     """
-    options = _tests.DfglsOptions(trend, lags, null_draws, max_lags, criterion)
-    method = _method(options, seed, devices, progress)
-    return analyze_each(method, data, column, Transform(log, logit, percent), report)
+    options = DfglsOptions(
+        trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
+    )
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
 
 
 def pp(
@@ -96,13 +114,139 @@ def pp(
 
     ``lags`` is that of the Bartlett kernel (default 12 (T/100)^(1/4), rounded up).
     """
-    options = _tests.PhillipsPerronOptions(trend, lags, null_draws)
-    method = _method(options, seed, devices, progress)
-    return analyze_each(method, data, column, Transform(log, logit, percent), report)
+    options = PhillipsPerronOptions(trend=trend, lags=lags, null_draws=null_draws)
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
 
 
-def _method(
-    options: _tests.ClassicalOptions, seed: int, devices: int | None, progress: bool
-) -> Callable[[Series], ClassicalResult]:
-    runner = Runner.on(devices, progress)
-    return functools.partial(_tests.analyze, options, check("seed", seed, Seed), runner)
+def kpss(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | None = None,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> ClassicalResult | Results[ClassicalResult]:
+    """The KPSS test, whose null is stationarity. Large statistics reject.
+
+    ``lags`` is that of the Bartlett kernel; by default the rule of Hobijn, Franses and Ooms (2004)
+    picks it.
+    """
+    options = KpssOptions(trend=trend, lags=lags, null_draws=null_draws)
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
+
+
+def zivot_andrews(
+    data: Any,
+    *,
+    trend: Literal["c", "t", "ct"] = "c",
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic"] | None = None,
+    trim: float = 0.15,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> ZivotAndrewsResult | Results[ZivotAndrewsResult]:
+    """The Zivot-Andrews test of a unit root against a trend with one break.
+
+    The regression always has a constant and a trend. As in statsmodels and arch, ``trend`` says
+    what breaks: the level ("c"), the slope ("t") or both. Lags are set as in `adf`, once, without
+    a break. ``trim`` is the share of the dates ruled out at each end.
+    """
+    options = ZivotAndrewsOptions(
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        trim=trim,
+        null_draws=null_draws,
+    )
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
+
+
+def bai_perron(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int = 0,
+    max_breaks: int | None = None,
+    min_regime: int | None = None,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> BaiPerronResult | Results[BaiPerronResult]:
+    """Break dates by least squares, their number by BIC, and sup-F tests (Bai and Perron 2003).
+
+    The series is regressed on ``trend`` and on ``lags`` of its own past values, and all the
+    coefficients break together. ``max_breaks`` defaults to 5, and ``min_regime`` to 15% of the
+    rows.
+
+    >>> import jaxts
+    >>> jaxts.classical.bai_perron(jaxts.example("nile")).break_dates
+    ['1899']
+    """
+    options = BaiPerronOptions(
+        trend=trend, lags=lags, max_breaks=max_breaks, min_regime=min_regime, null_draws=null_draws
+    )
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
+
+
+def johansen(
+    data: Any,
+    *,
+    trend: Literal["n", "rc", "c", "rt", "ct"] = "c",
+    lags: int = 1,
+    seasonal: bool = False,
+    period: int | None = None,
+    regressors: Any = None,
+    level: float = 0.05,
+    rank_by: Literal["trace", "max_eigenvalue"] = "trace",
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> JohansenResult:
+    """Johansen's trace and maximum-eigenvalue tests of the cointegration rank.
+
+    The columns form one system, with the terms of `jaxts.fbst_rank`. The result's ``rank`` is the
+    first that the statistic ``rank_by`` does not reject at ``level``.
+    """
+    options = JohansenOptions(
+        trend=trend,
+        lags=lags,
+        seasonal=seasonal,
+        period=period,
+        rank_by=rank_by,
+        null_draws=null_draws,
+    )
+    analyze = functools.partial(options.analyze, check("level", level, Level))
+    request = Request(data, column, Transform(log, logit, percent), report, regressors)
+    return request.as_system(bind(analyze, seed, devices, progress))

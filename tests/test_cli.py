@@ -79,7 +79,8 @@ def test_a_misspelt_example(refusal):
     ("command", "function"),
     [
         (commands.unit_root, jaxts.unit_root),
-        (commands.classical, jaxts.classical.adf),
+        (commands.fbst_unit_root, jaxts.fbst_unit_root),
+        (commands.fbst_rank, jaxts.fbst_rank),
         (commands.demo, jaxts.demo),
     ],
 )
@@ -91,6 +92,22 @@ def test_each_flag_is_a_keyword_with_the_same_default(command, function):
         }
 
     assert defaults(command) == defaults(function)
+
+
+def test_the_classical_command_has_a_flag_for_each_keyword(refusal, nile):
+    keywords = set().union(
+        *(
+            inspect.signature(getattr(jaxts.classical, test.replace("-", "_"))).parameters
+            for test in commands._CLASSICAL_TESTS
+        )
+    )
+    assert keywords ^ set(inspect.signature(commands.classical).parameters) == {
+        "data",
+        "file",
+        "test",
+        "json",
+    }
+    assert "kpss takes no --max-lags" in refusal("classical", "kpss", nile, "--max-lags", 0)
 
 
 def python(code):

@@ -66,3 +66,8 @@ def test_false_rejections_match_an_independent_enumeration():
     )
     # The reference rates come from 200 walks.
     assert_rate([*published, *scaled], [0.75, 0.43, 0.69, 0.39, 0.25, 0.96], 200, 400)
+
+
+def test_the_general_fbst_example_rules_out_a_short_cycle():
+    short, long = runpy.run_path(str(ROOT / "examples" / "cycle_length.py"))["main"]()
+    assert short.e_value < 0.001 < 0.5 < long.e_value

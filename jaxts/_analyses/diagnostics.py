@@ -21,6 +21,11 @@ class Diagnostics:
     max_rhat: float
     min_ess: float
 
+    def text(self) -> str:
+        return (
+            f"largest R-hat {self.max_rhat:.3f}, smallest effective sample size {self.min_ess:,.0f}"
+        )
+
 
 def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
@@ -41,6 +46,20 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
         f"{names[ess.argmin()]} (limit {_ESS_LIMIT}). "
         "Raise draws and warmup before relying on this.",
     )
+
+
+def mean_error(draws: np.ndarray) -> float:
+    """The standard error of the mean of draws shaped ``[chain, draw]``."""
+    return (
+        float(draws.std() / np.sqrt(_effective_size(draws.astype(float)))) if draws.std() else 0.0
+    )
+
+
+@jit
+def _effective_size(draws: jax.Array) -> jax.Array:
+    from blackjax.diagnostics import effective_sample_size
+
+    return effective_sample_size(draws)
 
 
 @jit

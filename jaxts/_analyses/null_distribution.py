@@ -3,62 +3,88 @@
 import dataclasses
 import functools
 import math
-from typing import Protocol
+from typing import Annotated, ClassVar, Protocol
 
 import jax
 import numpy as np
+from pydantic import Field
 
+from jaxts._errors import InputError
+from jaxts._options import Count
 from jaxts._runtime.cache import cached_array
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.streams import Purpose, stream
 
-_VALUES_AT_ONCE = 50_000
+NullDraws = Annotated[Count, Field(ge=10_000, le=10**8)]
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 
 class Simulated(Protocol):
-    """A frozen test whose ``repr`` says all that its null distribution depends on."""
+    """A frozen test whose ``repr`` says all that its null distributions depend on."""
 
-    @property
-    def length(self) -> int: ...
+    rejects_above: ClassVar[bool]
 
-    def null_statistics(self, keys: jax.Array) -> jax.Array: ...
+    def null_statistics(self, keys: jax.Array) -> jax.Array:
+        """A draw for each key, on the last axis."""
+
+    def series_at_once(self) -> int:
+        """How many series one core should test side by side."""
 
     def __hash__(self) -> int: ...
 
 
 @dataclasses.dataclass(frozen=True)
 class NullDistribution:
-    """Sorted draws of a statistic that rejects when it is small."""
+    """Sorted draws of ``sign`` times a statistic, so that the smallest are the most extreme."""
 
     draws: np.ndarray
+    sign: int = 1
 
     def p_value(self, statistic: float) -> float:
         """The statistic counts as one more draw (Davison and Hinkley 1997), so this is never 0."""
-        return (1 + int(np.searchsorted(self.draws, statistic, "right"))) / (1 + len(self.draws))
+        as_extreme = int(np.searchsorted(self.draws, self.sign * statistic, "right"))
+        return (1 + as_extreme) / (1 + len(self.draws))
 
     def is_beyond(self, statistic: float) -> bool:
-        """Whether the statistic lies below every draw, which makes its p-value an upper bound."""
-        return bool(statistic < self.draws[0])
+        """Whether the statistic lies beyond every draw, which makes its p-value an upper bound."""
+        return bool(self.sign * statistic < self.draws[0])
 
     def critical_value(self, level: float) -> float:
-        """Exactly the statistics below this have a p-value below ``level``."""
+        """Exactly the statistics beyond this have a p-value below ``level``."""
         rank = math.ceil(level * (1 + len(self.draws))) - 2
-        return float(self.draws[rank]) if rank >= 0 else -math.inf
+        return self.sign * (float(self.draws[rank]) if rank >= 0 else -math.inf)
+
+    def critical_values(self) -> dict[str, float]:
+        return {name: self.critical_value(level) for name, level in LEVELS.items()}
 
 
 @functools.lru_cache(maxsize=32)
-def null_distribution(test: Simulated, draws: int, seed: int, runner: Runner) -> NullDistribution:
+def null_distributions(
+    test: Simulated, draws: int, seed: int, runner: Runner
+) -> tuple[NullDistribution, ...]:
+    """One for each of the test's statistics."""
+    sign = -1 if test.rejects_above else 1
+
     def simulate() -> np.ndarray:
-        block = runner.block_size(max(_VALUES_AT_ONCE // test.length, 16))
-        label = "Simulating the null distribution"
+        block, label = runner.block_size(test.series_at_once()), "Simulating the null distribution"
         values = runner.map(
             _statistics, test, np.arange(draws), seed, block=block, blocks=4, label=label
         )
-        return np.sort(values[np.isfinite(values)])
+        usable = values[np.isfinite(values).all(axis=1)]
+        if len(usable) < 0.99 * draws:
+            raise InputError(
+                "the test fails on series simulated from its null. Use fewer lags or regressors"
+            )
+        return np.sort(sign * usable.T)
 
-    return NullDistribution(cached_array(f"{test!r} {draws} {seed}", simulate))
+    stored = cached_array(f"{test!r} {draws} {seed}", simulate)
+    return tuple(NullDistribution(one, sign) for one in stored)
+
+
+def p_value_text(p_value: float, is_bound: bool) -> str:
+    return f"< {p_value:.0e}" if is_bound else "> 0.9999" if p_value > 0.9999 else f"{p_value:.4g}"
 
 
 def _statistics(test: Simulated, replications: jax.Array, seed: jax.Array) -> jax.Array:
     keys = jax.vmap(lambda i: stream(seed, Purpose.NULL_DISTRIBUTION, i))(replications)
-    return test.null_statistics(keys)
+    return test.null_statistics(keys).reshape(-1, len(keys)).T

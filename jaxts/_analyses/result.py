@@ -5,18 +5,22 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 from jaxts._data.series import Series
+from jaxts._data.system import System
+from jaxts._options import plain
 from jaxts._report.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result:
-    """The outcome of one method on one series."""
+    """The outcome of one method on one series or system."""
 
-    series: str
-    """The name of the series."""
+    series: str | list[str]
+    """The name of the series, or for a system their names."""
     rows: int
     """Rows in the regression."""
     span: tuple[str, str]
@@ -24,7 +28,7 @@ class Result:
     transform: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
-    _source: Series
+    _source: Series | System
 
     def summary(self) -> str:
         """The hypotheses, the verdict and the figures behind it, as text."""
@@ -32,8 +36,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as ``--json`` prints it."""
-        names = [field.name for field in dataclasses.fields(self) if field.name[0] != "_"]
-        return {name: _plain(getattr(self, name)) for name in names}
+        entries = as_plain(self)
+        return {name: value for name, value in entries.items() if name != "diagnostics" or value}
 
     def __repr__(self) -> str:
         return self.summary()
@@ -85,7 +89,7 @@ class Results(Sequence[R | Failure], Generic[R]):
     def __getitem__(self, which: slice) -> Sequence[R | Failure]: ...
     def __getitem__(self, which: int | str | slice) -> Any:
         if isinstance(which, str):
-            return {result.series: result for result in self._results}[which]
+            return {str(result.series): result for result in self._results}[which]
         return self._results[which]
 
     def __len__(self) -> int:
@@ -98,7 +102,7 @@ class Results(Sequence[R | Failure], Generic[R]):
         return self.summary()
 
 
-def describe(series: Series, notes: Sequence[str]) -> dict[str, Any]:
+def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
     """The fields of a `Result` that follow from its series."""
     return {
         "series": series.name,
@@ -109,9 +113,25 @@ def describe(series: Series, notes: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _plain(value: Any) -> Any:
+def break_fields(series: Series, positions: Sequence[int]) -> dict[str, Any]:
+    """A result's fields for new regimes that start at ``positions``."""
+    return {
+        "break_dates": [series.calendar.label(row) for row in positions],
+        "last_dates_before_breaks": [series.calendar.label(row, -1) for row in positions],
+    }
+
+
+def describe_breaks(first_new: Sequence[str], last_old: Sequence[str]) -> list[tuple[str, str]]:
+    pairs = zip(last_old, first_new, strict=True)
+    return [("Break", f"old regime ends {old}, new regime starts {new}") for old, new in pairs]
+
+
+def as_plain(value: Any) -> Any:
+    """What JSON can hold. A record gives its public fields."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        value = dataclasses.asdict(value)
+        value = {
+            f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name[0] != "_"
+        }
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+        return {str(key): as_plain(item) for key, item in value.items()}
+    return [as_plain(item) for item in value] if isinstance(value, list | tuple) else plain(value)

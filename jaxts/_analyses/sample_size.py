@@ -1,14 +1,26 @@
 """How many values an autoregression needs."""
 
+import math
+from typing import Annotated
+
+from pydantic import Field
+
 from jaxts._errors import InputError
+from jaxts._options import Count
+
+Lags = Annotated[Count, Field(le=100)]
 
 FEWEST_ROWS = 10
 _SPARE_ROWS = 3
 
 
+def rows_needed(coefficients: int) -> int:
+    return max(FEWEST_ROWS, coefficients + _SPARE_ROWS)
+
+
 def length_needed(lags: int, terms: int) -> int:
     """The shortest series for ``lags`` lags and ``terms`` deterministic coefficients."""
-    return lags + 1 + max(FEWEST_ROWS, lags + 1 + terms + _SPARE_ROWS)
+    return lags + 1 + rows_needed(lags + 1 + terms)
 
 
 def require_length(length: int, lags: int, terms: int, option: str) -> None:
@@ -29,6 +41,11 @@ def require_length(length: int, lags: int, terms: int, option: str) -> None:
 def comfortable(length: int, lags: int, terms: int) -> bool:
     """Whether there are three rows to a coefficient: the rule by which defaults are capped."""
     return length - lags - 1 >= max(FEWEST_ROWS, 3 * (lags + 1 + terms))
+
+
+def schwert(length: int) -> int:
+    """Schwert's (1989) rule for the lags, rounded up as in statsmodels and arch."""
+    return math.ceil(12 * (length / 100) ** 0.25)
 
 
 def cap_lags(length: int, lags: int, terms: int) -> tuple[int, list[str]]:

@@ -1,5 +1,6 @@
 """The commands. Each hands its flags to the function of the same name."""
 
+import inspect
 import json as json_module
 import sys
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from jaxts._cli import flags
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-_CLASSICAL_TESTS = ("adf", "pp", "dfgls")
+_CLASSICAL_TESTS = ("adf", "pp", "dfgls", "kpss", "zivot-andrews", "bai-perron", "johansen")
 
 
 @app.callback(invoke_without_command=True)
@@ -72,22 +73,22 @@ def unit_root(
     _analyze("unit-root", jaxts.unit_root, dict(locals()))
 
 
-@app.command()
-def classical(
-    test: Annotated[str, Argument(metavar="TEST", help=", ".join(_CLASSICAL_TESTS))],
+@app.command("fbst-unit-root")
+def fbst_unit_root(
     file: flags.File,
     column: flags.Column = None,
     trend: flags.Trend = "c",
-    lags: Annotated[
-        int | None, Option(help="Fix the lagged differences; for pp, the Bartlett lags.")
-    ] = None,
-    max_lags: Annotated[
-        int | None, Option(help="Pick the lags up to this many. Default: 12 (T/100)^(1/4).")
-    ] = None,
-    criterion: Annotated[
-        str | None, Option(metavar="aic|bic", help="What picks the lags. Default: aic.")
-    ] = None,
-    null_draws: Annotated[int, Option(help="Random walks behind the p-value.")] = 100_000,
+    lags: flags.FixedLags = 1,
+    seasonal: flags.Seasonal = False,
+    period: flags.Period = None,
+    regressors: flags.Regressors = None,
+    level: flags.Level = 0.05,
+    cutoff: flags.Cutoff = "simulated",
+    null_draws: flags.NullDraws = 100_000,
+    method: flags.Route = "exact",
+    chains: flags.Chains = 32,
+    warmup: flags.Warmup = 250,
+    draws: flags.Draws = 2000,
     log: flags.Log = False,
     logit: flags.Logit = False,
     percent: flags.Percent = False,
@@ -97,16 +98,107 @@ def classical(
     json: flags.Json = False,
     report: flags.Report = None,
 ) -> None:
-    """Classical unit-root tests, with simulated p-values."""
-    given = dict(locals())
+    """The e-value of a unit root: its support, so small values speak against it."""
+    _analyze(
+        "fbst-unit-root", jaxts.fbst_unit_root, {**locals(), "cutoff": _number_or_name(cutoff)}
+    )
+
+
+@app.command("fbst-rank")
+def fbst_rank(
+    file: flags.File,
+    column: flags.Column = None,
+    trend: flags.SystemTrend = "c",
+    lags: flags.FixedLags = 1,
+    seasonal: flags.Seasonal = False,
+    period: flags.Period = None,
+    regressors: flags.Regressors = None,
+    level: flags.Level = 0.05,
+    cutoff: flags.Cutoff = "simulated",
+    null_draws: flags.NullDraws = 100_000,
+    method: flags.Route = "exact",
+    chains: flags.Chains = 32,
+    warmup: flags.Warmup = 250,
+    draws: flags.Draws = 2000,
+    log: flags.Log = False,
+    logit: flags.Logit = False,
+    percent: flags.Percent = False,
+    seed: flags.Seed = 0,
+    devices: flags.Devices = None,
+    progress: flags.Progress = True,
+    json: flags.Json = False,
+    report: flags.Report = None,
+) -> None:
+    """The e-value of each cointegration rank, and the rank that they pick."""
+    _analyze("fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)})
+
+
+@app.command()
+def classical(
+    test: Annotated[str, Argument(metavar="TEST", help=", ".join(_CLASSICAL_TESTS))],
+    file: flags.File,
+    column: flags.Column = None,
+    trend: Annotated[
+        str,
+        Option(
+            metavar="n|c|ct",
+            help="Johansen also takes rc and rt. For Zivot-Andrews, what breaks: c, t or ct.",
+        ),
+    ] = "c",
+    lags: Annotated[
+        int | None,
+        Option(
+            help="Lagged differences; Bartlett lags in pp and kpss; lagged values in bai-perron."
+        ),
+    ] = None,
+    max_lags: Annotated[
+        int | None, Option(help="Pick the lags up to this many. Default: 12 (T/100)^(1/4).")
+    ] = None,
+    criterion: Annotated[
+        str | None, Option(metavar="aic|bic", help="What picks the lags. Default: aic.")
+    ] = None,
+    trim: Annotated[
+        float | None,
+        Option(help="Zivot-Andrews: the share of dates ruled out at each end. Default: 0.15."),
+    ] = None,
+    max_breaks: Annotated[
+        int | None, Option(help="Bai-Perron: the most breaks. Default: 5.")
+    ] = None,
+    min_regime: Annotated[
+        int | None, Option(help="Bai-Perron: the fewest rows in a regime. Default: 15%.")
+    ] = None,
+    seasonal: flags.Seasonal = False,
+    period: flags.Period = None,
+    regressors: flags.Regressors = None,
+    level: Annotated[
+        float | None, Option(help="Johansen: the level that picks the rank. Default: 0.05.")
+    ] = None,
+    rank_by: Annotated[
+        str | None,
+        Option(metavar="trace|max_eigenvalue", help="Johansen: the statistic that picks it."),
+    ] = None,
+    null_draws: flags.NullDraws = 100_000,
+    log: flags.Log = False,
+    logit: flags.Logit = False,
+    percent: flags.Percent = False,
+    seed: flags.Seed = 0,
+    devices: flags.Devices = None,
+    progress: flags.Progress = True,
+    json: flags.Json = False,
+    report: flags.Report = None,
+) -> None:
+    """Classical tests, with simulated p-values."""
+    given = {
+        name: value for name, value in locals().items() if value is not None and value is not False
+    }
     from jaxts._options import reject_unknown
 
     reject_unknown([given.pop("test")], _CLASSICAL_TESTS, "test")
-    if test == "pp" and (given.pop("max_lags"), given.pop("criterion")) != (None, None):
-        raise jaxts.InputError(
-            "pp picks no lag order, so it takes neither --max-lags nor --criterion"
-        )
-    _analyze(test, getattr(jaxts.classical, test), given)
+    function = getattr(jaxts.classical, test.replace("-", "_"))
+    for name in given:
+        if name not in ("file", "json", *inspect.signature(function).parameters):
+            raise jaxts.InputError(f"{test} takes no --{name.replace('_', '-')}")
+    _analyze(test, function, given)
 
 
 @app.command()
@@ -157,7 +249,7 @@ def demo(
 
 def _analyze(method: str, function: Callable[..., Any], given: dict[str, Any]) -> None:
     _keep_compilations()
-    as_json = given.pop("json")
+    as_json = given.pop("json", False)
     found = function(given.pop("file"), **given)
     results = found if isinstance(found, jaxts.Results) else [found]
     if as_json:
@@ -167,6 +259,13 @@ def _analyze(method: str, function: Callable[..., Any], given: dict[str, Any]) -
         print(found.summary())
     if any(isinstance(result, jaxts.Failure) for result in results):
         raise typer.Exit(1)
+
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _keep_compilations() -> None:

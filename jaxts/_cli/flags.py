@@ -23,3 +23,33 @@ Devices = Annotated[int | None, Option(help="Cores or accelerators to use. Defau
 Progress = Annotated[bool, Option(help="Show progress on standard error.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Report = Annotated[str | None, Option(metavar="OUT.html", help="Also write an HTML page.")]
+SystemTrend = Annotated[
+    str,
+    Option(
+        metavar="n|rc|c|rt|ct", help="As n, c and ct; rc and rt put the last term in the relations."
+    ),
+]
+FixedLags = Annotated[int, Option(help="The number of lagged differences.")]
+Seasonal = Annotated[bool, Option("--seasonal", help="Add seasonal dummies.")]
+Period = Annotated[int | None, Option(help="Seasons in a year. Default: from the dates.")]
+Regressors = Annotated[
+    list[str] | None,
+    Option(
+        "--regressors",
+        "--regressor",
+        metavar="NAME",
+        help="A column to use as a regressor; may be repeated.",
+    ),
+]
+Level = Annotated[float, Option(help="The significance level.")]
+Cutoff = Annotated[
+    str,
+    Option(
+        metavar="simulated|asymptotic|NUMBER", help="The e-value below which a null is rejected."
+    ),
+]
+NullDraws = Annotated[int, Option(help="Simulations behind a p-value or cut-off.")]
+Route = Annotated[str, Option(metavar="exact|sampler", help="Integrate, or count Gibbs draws.")]
+Chains = Annotated[int, Option(help="The sampler's chains.")]
+Warmup = Annotated[int, Option(help="Sweeps dropped from each chain.")]
+Draws = Annotated[int, Option(help="Sweeps kept from each chain.")]

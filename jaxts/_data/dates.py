@@ -42,6 +42,12 @@ class Calendar:
     def undated(cls, count: int) -> "Calendar":
         return cls(np.arange(1, count + 1), "row")
 
+    @property
+    def period(self) -> int | None:
+        """Seasons in a year, if the dates show two or more."""
+        seasons, rest = divmod({"quarter": 4, "month": 12}.get(self.unit, 0), self.step)
+        return seasons if seasons > 1 and not rest else None
+
     def select(self, rows: Any) -> "Calendar":
         return dataclasses.replace(self, ticks=self.ticks[rows])
 

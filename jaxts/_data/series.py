@@ -49,10 +49,7 @@ class Series:
 def check_series(column: Column, transform: Transform) -> Series:
     """Trim the empty ends of a column and refuse what no method could use."""
     values, calendar = _numbers(column), column.calendar
-    present = np.flatnonzero(~np.isnan(values))
-    if len(present) == 0:
-        raise InputError("it has no values")
-    used = slice(present[0], present[-1] + 1)
+    used = filled_rows(column)
     trimmed = len(values) - len(values[used])
     values, calendar = values[used], calendar.select(used)
     _refuse_gaps(values, calendar)
@@ -63,6 +60,14 @@ def check_series(column: Column, transform: Transform) -> Series:
         raise InputError(f"its values reach {np.abs(values).max():.3g} in size. Rescale it")
     notes = (f"{trimmed} empty cell(s) before or after the data were left out.",) if trimmed else ()
     return Series(column.name, values, calendar, transform.name, notes)
+
+
+def filled_rows(column: Column) -> slice:
+    """From the first value to the last."""
+    present = np.flatnonzero(~np.isnan(_numbers(column)))
+    if len(present) == 0:
+        raise InputError("it has no values")
+    return slice(present[0], present[-1] + 1)
 
 
 def refuse_perfect_fit(series: Series, lags: int) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 from jaxts._data.cells import is_missing, read_number
 from jaxts._data.dates import Calendar, read_calendar, read_date
 from jaxts._data.files import read_frame
-from jaxts._errors import InputError
+from jaxts._errors import InputError, about
 from jaxts._options import reject_unknown
 
 _DATE_NAMES = {
@@ -39,13 +39,17 @@ class Column:
     calendar: Calendar
 
 
-def read_columns(data: Any, column: str | Sequence[str] | None) -> tuple[list[Column], list[str]]:
-    """The chosen columns, or all numeric ones, and notes on what was left out."""
+def read_table(
+    data: Any, column: str | Sequence[str] | None, regressors: Any = None
+) -> tuple[list[Column], list[Column], list[str]]:
+    """The chosen columns or all numeric ones, the regressors, and notes on what was left out.
+
+    ``regressors`` are the names of columns, or data of their own with the same rows.
+    """
     frame = _as_frame(data)
     if frame.empty:
         raise InputError("the data have no values")
-    columns = [(_name(label), frame.iloc[:, i].to_numpy()) for i, label in enumerate(frame.columns)]
-    calendar, rows, columns = _take_dates(frame.index, columns)
+    calendar, rows, columns = _take_dates(frame.index, _named_cells(frame))
     order = np.argsort(calendar.ticks, kind="stable")
     rows, calendar = rows[order], calendar.select(order)
     if len(repeats := np.flatnonzero(np.diff(calendar.ticks) == 0)):
@@ -60,12 +64,44 @@ def read_columns(data: Any, column: str | Sequence[str] | None) -> tuple[list[Co
     ]
     if not found or not len(rows):
         raise InputError("the data have no column of values")
-    if column is not None and (wanted := _names(column)):
-        reject_unknown(wanted, [one.name for one in found], "column of values")
-        return [one for name in wanted for one in found if one.name == name], []
+    if regressors is None or all(isinstance(name, str) for name in _listed(regressors)):
+        extra = _pick(found, regressors)
+    else:
+        extra = [Column(name, cells[rows], calendar) for name, cells in _beside(frame, regressors)]
+    if chosen := _pick(found, column):
+        return chosen, extra, []
+    found = [one for one in found if one.name not in [regressor.name for regressor in extra]]
+    if not found:
+        raise InputError("every column is a regressor, which leaves no series to analyse")
     numeric = [one for one in found if not _is_text(one.cells)] or found[:1]
     skipped = [one.name for one in found if all(one is not kept for kept in numeric)]
-    return numeric, [f"Skipped as text: {', '.join(skipped)}."] if skipped else []
+    return numeric, extra, [f"Skipped as text: {', '.join(skipped)}."] if skipped else []
+
+
+def _pick(found: list[Column], names: Any) -> list[Column]:
+    wanted = [] if names is None else list(dict.fromkeys(map(str, _listed(names))))
+    reject_unknown(wanted, [one.name for one in found], "column of values")
+    return [one for name in wanted for one in found if one.name == name]
+
+
+def _beside(frame: pd.DataFrame, regressors: Any) -> list[tuple[str, np.ndarray]]:
+    """Regressors row for row with ``frame``: by label if both have labels, else by position."""
+    with about("the regressors"):
+        extra = _as_frame(regressors)
+    labelled = not any(isinstance(one.index, pd.RangeIndex) for one in (frame, extra))
+    if labelled and not extra.index.equals(frame.index):
+        if not extra.index.is_unique or not frame.index.isin(extra.index).any():
+            raise InputError("the regressors' index should hold the data's dates, each once")
+        extra = extra.reindex(frame.index)
+    if len(extra) != len(frame):
+        raise InputError(
+            f"the regressors should have the data's {len(frame)} rows; got {len(extra)}"
+        )
+    return [(name or f"x{i + 1}", cells) for i, (name, cells) in enumerate(_named_cells(extra))]
+
+
+def _named_cells(frame: pd.DataFrame) -> list[tuple[str, np.ndarray]]:
+    return [(_name(label), frame.iloc[:, i].to_numpy()) for i, label in enumerate(frame.columns)]
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
@@ -87,9 +123,8 @@ def _name(label: Any) -> str:
     return "" if unnamed else str(label).strip()
 
 
-def _names(column: Any) -> list[str]:
-    several = isinstance(column, Sequence) and not isinstance(column, str)
-    return list(dict.fromkeys(map(str, column if several else [column])))
+def _listed(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
 
 
 _Columns = list[tuple[str, np.ndarray]]

@@ -20,6 +20,7 @@ _SEGMENT = 250
 CHAINS_AT_ONCE = 128
 
 Start = Callable[[jax.Array, Any, Any], Any]
+Keep = Callable[[Any, Any, Any], Any]
 ChainCount = Annotated[Count, Field(ge=2, le=4096)]
 DrawCount = Annotated[Count, Field(ge=10, le=10**7)]
 WarmupCount = Annotated[Count, Field(le=10**7)]
@@ -47,6 +48,7 @@ def run_chains(
     prior: Any,
     *,
     batched: bool = False,
+    keep: Keep | None = None,
     chains: int = 32,
     warmup: int = 500,
     draws: int = 2000,
@@ -59,18 +61,24 @@ def run_chains(
     ``kernel`` is ``(key, state, data, prior) -> (state, info)``, as `jaxts_kernels.gibbs.compose`
     builds it, and ``start`` is ``(key, data, prior) -> state``. With ``batched``, the first axis
     of every array in ``data`` runs over data sets. A chain's random numbers depend only on the
-    seed, the data set's number and its own.
+    seed, the data set's number and its own. ``keep`` is ``(state, data, prior) -> arrays``, which
+    are then stored in place of each state.
     """
     lengths = _Lengths(chains, warmup, draws, seed)
     runner = Runner.on(devices, progress)
     with jax.enable_x64(True):
         data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
-        found = _run(runner, kernel, start, data, prior, lengths)
+        found = _run(runner, (kernel, keep), start, data, prior, lengths)
     return found if batched else jax.tree.map(lambda x: x[0], found)
 
 
 def _run(
-    runner: Runner, kernel: Kernel, start: Start, data: Any, prior: Any, lengths: _Lengths
+    runner: Runner,
+    sweep: tuple[Kernel, Keep | None],
+    start: Start,
+    data: Any,
+    prior: Any,
+    lengths: _Lengths,
 ) -> Chains:
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
     numbers = np.indices(shape).reshape(2, -1).T
@@ -80,8 +88,9 @@ def _run(
     total, kept = lengths.warmup + lengths.draws, []
     with track("Sampling", total, runner.progress) as advance:
         for first in range(0, total, _SEGMENT):
-            part = runner.map(_run_block, kernel, (numbers, state), (first, shared), block=block)
-            state = jax.tree.map(lambda x: x[:, -1], part.states)
+            state, part = runner.map(
+                _run_block, sweep, (numbers, state), (first, shared), block=block
+            )
             wanted = slice(max(lengths.warmup - first, 0), total - first)
             kept.append(jax.tree.map(lambda x, wanted=wanted: x[:, wanted].copy(), part))
             advance(_SEGMENT)
@@ -106,11 +115,13 @@ def _start_block(start: Start, numbers: jax.Array, shared: Any) -> Any:
     return jax.vmap(one)(numbers)
 
 
-def _run_block(kernel: Kernel, items: Any, operands: Any) -> Chains:
-    first, (seed, data, prior) = operands
+def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, operands: Any) -> tuple[Any, Chains]:
+    (kernel, keep), (first, (seed, data, prior)) = sweep, operands
 
-    def one(number: jax.Array, state: Any) -> Chains:
+    def one(number: jax.Array, state: Any) -> tuple[Any, Chains]:
         keys, own = _keys_and_data(number, seed, data)
-        return Chains(*run_chain(keys[1], kernel, state, own, prior, _SEGMENT, first))
+        states, info = run_chain(keys[1], kernel, state, own, prior, _SEGMENT, first)
+        kept = jax.lax.map(lambda state: keep(state, own, prior), states) if keep else states
+        return jax.tree.map(lambda x: x[-1], states), Chains(kept, info)
 
     return jax.vmap(one)(*items)

@@ -17,6 +17,7 @@ from jaxts._runtime.runner import Runner
 from jaxts._study import store
 from jaxts._study.batches import Batch, add_block, empty, make_batches
 from jaxts._study.identity import identify
+from jaxts._study.layout import Layout
 from jaxts._study.result import StudyResult
 from jaxts._study.spec import Spec, read_spec
 from jaxts._study.table import as_csv, make_table
@@ -66,15 +67,16 @@ def study(
     chunk = check("chunk", chunk, Positive | None)
     runner = Runner.on(devices, progress)
     folder = None if out is None else Path(out)
-    counts = store.Counts.none(len(checked.cells), len(checked.tests))
     with jax.enable_x64(True):
         batches, notes = make_batches(checked, runner)
         identity = identify(checked, batches)
+        layout = Layout.of([(batch.cells, batch.plan.slots()) for batch in batches])
+        counts = store.Counts.none(*layout.present.shape)
         if folder is not None:
             counts = store.open_folder(folder, identity, counts, checked.settings.replications)
-        _run(checked, batches, counts, folder, runner, chunk)
+        _run(checked, batches, layout, counts, folder, runner, chunk)
 
-    table, problems = make_table(checked, counts)
+    table, problems = make_table(checked, layout, counts)
     result = StudyResult(
         folder=folder, notes=tuple(notes), warnings=tuple(problems), _spec=checked, _table=table
     )
@@ -91,6 +93,7 @@ def study(
 def _run(
     spec: Spec,
     batches: list[Batch],
+    layout: Layout,
     counts: store.Counts,
     folder: Path | None,
     runner: Runner,
@@ -114,7 +117,7 @@ def _run(
             )
             for replications, tally in chunks:
                 for total, part in zip(counts.tally, tally, strict=True):
-                    total[cells] += part[: len(cells)]
+                    total[layout.index(cells, plan.slots())] += part[: len(cells)]
                 counts.done[cells] += replications
                 advance(replications * len(cells))
                 remaining -= replications * len(cells)

@@ -1,6 +1,7 @@
 """Grouping cells that can share a compilation, and the step that runs on the device."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,14 +9,19 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxts._errors import InputError, tracing
 from jaxts._runtime.runner import Runner
+from jaxts._study.judges import Judge
+from jaxts._study.layout import Slot
 from jaxts._study.spec import Cell, Spec
-from jaxts._study.tests import Judge
 from jaxts_kernels.streams import Purpose, stream
 from jaxts_kernels.tally import Outcome, Tally, empty_tally, record
 
 # A block of series should stay within a core's second-level cache.
 _VALUES_AT_ONCE = 80_000
+
+
+PROCESS = "the process (key, length, **parameters)"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,7 +32,8 @@ class Plan:
     """
 
     process: Callable[..., Any]
-    length: int
+    shape: tuple[int, ...]
+    """The length and, for a system, the number of series."""
     static_arguments: tuple[tuple[str, Any], ...]
     judges: tuple[Judge, ...]
     tiles: int
@@ -34,8 +41,11 @@ class Plan:
     replications: int
 
     def simulate(self, key: jax.Array, arguments: dict[str, Any]) -> jax.Array:
-        series = self.process(key, self.length, **dict(self.static_arguments), **arguments)
+        series = self.process(key, self.shape[0], **dict(self.static_arguments), **arguments)
         return jnp.asarray(series, float)
+
+    def slots(self) -> list[Slot]:
+        return [Slot(i, name) for i, judge in enumerate(self.judges) for name in judge.hypotheses()]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -58,17 +68,18 @@ def make_batches(spec: Spec, runner: Runner) -> tuple[list[Batch], list[str]]:
         shapes = tuple((name, np.shape(value)) for name, value in _numeric(cell).items())
         groups.setdefault((cell.length, _static(cell), shapes), []).append(i)
     batches, notes = [], []
-    for (length, static, _), members in groups.items():
-        judges, remarks = zip(*(test.at(length) for test in spec.tests), strict=True)
+    for (_, static, _), members in groups.items():
+        shape = _shape(spec.process.function, spec.cells[members[0]])
+        judges, remarks = zip(*(test.at(shape) for test in spec.tests), strict=True)
         notes += [note for group in remarks for note in group]
         limits = [
-            max(_VALUES_AT_ONCE // length, 8),
+            max(_VALUES_AT_ONCE // math.prod(shape), 8),
             *filter(None, (j.most_series() for j in judges)),
         ]
         block = runner.block_size(min(limits))
         tiles = -(-len(members) // block)
         width = -(-len(members) // tiles)
-        plan = Plan(spec.process.function, length, static, judges, tiles, width, block // width)
+        plan = Plan(spec.process.function, shape, static, judges, tiles, width, block // width)
 
         padded = [_numeric(spec.cells[i]) for i in np.resize(members, tiles * width)]
         columns = {name: np.array([cell[name] for cell in padded]) for name in padded[0]}
@@ -82,8 +93,23 @@ def make_batches(spec: Spec, runner: Runner) -> tuple[list[Batch], list[str]]:
     return batches, list(dict.fromkeys(notes))
 
 
+def _shape(process: Callable[..., Any], cell: Cell) -> tuple[int, ...]:
+    def simulate(key: jax.Array, arguments: dict[str, Any]) -> jax.Array:
+        return jnp.asarray(process(key, cell.length, **dict(_static(cell)), **arguments))
+
+    with tracing(PROCESS):
+        arguments = {name: np.array(value) for name, value in _numeric(cell).items()}
+        shape = jax.eval_shape(simulate, jax.random.key(0), arguments).shape
+    if shape[:1] != (cell.length,) or len(shape) > 2 or 0 in shape:
+        raise InputError(
+            f"{PROCESS} should return an array of shape {(cell.length,)}, or for a system "
+            f"({cell.length}, series); got {shape}"
+        )
+    return shape
+
+
 def empty(plan: Plan) -> Tally:
-    return empty_tally((plan.tiles * plan.cells_per_tile, len(plan.judges)))
+    return empty_tally((plan.tiles * plan.cells_per_tile, len(plan.slots())))
 
 
 def add_block(
@@ -99,23 +125,23 @@ def add_block(
     def cells_of(key: jax.Array, tile: dict[str, jax.Array]) -> jax.Array:
         return jax.vmap(
             lambda own: plan.simulate(key, {**fixed, **own}),
-            out_axes=1,
+            out_axes=-1,
             axis_size=plan.cells_per_tile,
         )(tile)
 
     def judge_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
-        series = jax.vmap(cells_of, (0, None), out_axes=1)(shock_keys, tile).reshape(
-            plan.length, -1
+        series = jax.vmap(cells_of, (0, None), out_axes=-2)(shock_keys, tile).reshape(
+            *plan.shape, -1
         )
         outcomes = [
-            judge.outcome(test_keys, series, own)
+            Outcome._make(jnp.broadcast_arrays(*judge.outcome(test_keys, series, own)))
             for judge, own in zip(plan.judges, judge_operands, strict=True)
         ]
-        return None, jax.tree.map(lambda *parts: jnp.stack(parts), *outcomes)
+        return None, jax.tree.map(lambda *parts: jnp.vstack(parts), *outcomes)
 
     def by_row(part: jax.Array) -> jax.Array:
-        part = part.reshape(plan.tiles, len(plan.judges), plan.replications, plan.cells_per_tile)
-        return part.transpose(0, 3, 1, 2).reshape(-1, len(plan.judges), plan.replications)
+        part = part.reshape(plan.tiles, -1, plan.replications, plan.cells_per_tile)
+        return part.transpose(0, 3, 1, 2).reshape(-1, part.shape[1], plan.replications)
 
     _, outcomes = jax.lax.scan(judge_tile, None, varying, length=plan.tiles)
     return record(tally, jax.tree.map(by_row, outcomes), live)

@@ -9,11 +9,12 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from jaxts._errors import InputError
-from jaxts._study.batches import Batch
+from jaxts._errors import InputError, tracing
+from jaxts._study.batches import PROCESS, Batch
+from jaxts._study.judges import CustomJudge, CustomTest
 from jaxts._study.processes import CustomProcess
 from jaxts._study.spec import Spec
-from jaxts._study.tests import CustomJudge, CustomTest, StudyTest
+from jaxts._study.tests import StudyTest
 
 
 def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
@@ -57,12 +58,11 @@ def _set_fields(record: Any) -> dict[str, Any]:
 def _programs(spec: Spec, batch: Batch) -> list[str]:
     plan, key, found = batch.plan, jax.random.key(0), []
     if isinstance(spec.process, CustomProcess):
-        what = "the process (key, length, **parameters)"
-        found.append(_trace(what, (plan.length,), plan.simulate, key, batch.first_arguments()))
+        found.append(_trace(PROCESS, plan.shape, plan.simulate, key, batch.first_arguments()))
     for test, judge in zip(spec.tests, plan.judges, strict=True):
         if isinstance(judge, CustomJudge):
             found.append(
-                _trace(f"test {test.label!r}", (), judge.value, key, jnp.zeros(plan.length))
+                _trace(f"test {test.label!r}", (), judge.value, key, jnp.zeros(plan.shape))
             )
     return found
 
@@ -70,11 +70,8 @@ def _programs(spec: Spec, batch: Batch) -> list[str]:
 def _trace(
     what: str, shape: tuple[int, ...], function: Callable[..., jax.Array], *arguments: Any
 ) -> str:
-    try:
+    with tracing(what):
         lowered = jax.jit(lambda *given: function(*given)).lower(*arguments)
-    except Exception as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"JAX cannot trace {what}: {type(error).__name__}: {cause}") from error
     if lowered.out_info.shape != shape:
         raise InputError(
             f"{what} should return an array of shape {shape}; got {lowered.out_info.shape}"

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from jaxts._report.plots import COLORS, LINE_STYLES, literal, panels
@@ -10,9 +11,14 @@ from jaxts._study.spec import Spec
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 MOST_PANELS = 12
-_TITLES = {"rejection_rate": "Rejection rate", "size_adjusted": "Size-adjusted power"}
+_TITLES = {
+    "rejection_rate": "Rejection rate",
+    "size_adjusted": "Size-adjusted power",
+    "selection_rate": "Picked",
+}
 
 
 def curve_axis(spec: Spec) -> str | None:
@@ -22,39 +28,45 @@ def curve_axis(spec: Spec) -> str | None:
 
 
 def plot(spec: Spec, table: pd.DataFrame) -> "Figure":
-    """A row of panels for each combination of the other axes, and a curve for each test."""
+    """A row of panels for each combination of the other axes and the hypothesis."""
     along = curve_axis(spec)
-    others = [name for name in spec.grid if name != along]
-    captions = [", ".join(f"{name} = {point[name]}" for name in others) for point in spec.points]
-    groups = list(
-        table.groupby(pd.Series(captions).repeat(len(spec.tests)).to_numpy(), sort=False)
-    )[:MOST_PANELS]
-    measures = list(_TITLES)[: 2 if spec.null else 1]
+    others = [name for name in (*spec.grid, "hypothesis") if name != along and name in table]
+    captions = [
+        ", ".join(f"{name} = {row[name]}" for name in others if row[name] != "")
+        for row in table.to_dict("records")
+    ]
+    groups = list(table.groupby(np.array(captions), sort=False))[:MOST_PANELS]
+    measures = [
+        name for name in _TITLES if name in table and (spec.null or name != "size_adjusted")
+    ]
+    tests = [test.label for test in spec.tests]
+    lines = {}
     layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]
     figure, axes = panels(layout, 3.1 * len(groups) + 0.7)
     for i, (caption, rows) in enumerate(groups):
         for measure in measures:
             panel = axes[f"{i} {measure}"]
-            for number, (_, curve) in enumerate(rows.groupby("test", sort=False)):
-                _curve(
-                    panel, list(curve[along] if along else curve["test"]), curve, measure, number
-                )
-            panel.axhline(spec.settings.level, color="0.5", linewidth=0.8)
+            for test, curve in rows.groupby("test", sort=False):
+                x = list(curve[along] if along else curve["test"])
+                lines[test] = _curve(panel, x, curve, measure, tests.index(str(test)))
+            if measure != "selection_rate":
+                panel.axhline(spec.settings.level, color="0.5", linewidth=0.8)
             panel.set(xlabel=literal(along or ""), ylim=(-0.02, 1.02))
             panel.set_title(
-                ", ".join(filter(None, [_TITLES[measure], literal(str(caption))])),
+                (", " if len(measures) < 3 else "\n").join(
+                    filter(None, [_TITLES[measure], literal(str(caption))])
+                ),
                 loc="left",
                 fontsize=11,
             )
-    lines = next(iter(axes.values())).get_lines()[: len(spec.tests)]
-    labels = [literal(test.label) for test in spec.tests]
+    labels = [literal(str(test)) for test in lines]
     figure.legend(
-        lines, labels, loc="outside upper center", ncols=min(len(labels), 4), frameon=False
+        lines.values(), labels, loc="outside upper center", ncols=min(len(labels), 4), frameon=False
     )
     return figure
 
 
-def _curve(panel: "Axes", x: list[Any], curve: pd.DataFrame, measure: str, number: int) -> None:
+def _curve(panel: "Axes", x: list[Any], curve: pd.DataFrame, measure: str, number: int) -> "Line2D":
     numeric = all(isinstance(value, int | float) for value in x)
     if numeric:
         x, curve = sorted(x), curve.iloc[sorted(range(len(x)), key=x.__getitem__)]
@@ -62,7 +74,7 @@ def _curve(panel: "Axes", x: list[Any], curve: pd.DataFrame, measure: str, numbe
         x = [literal(str(value)) for value in x]
     color, y = COLORS[number % len(COLORS)], curve[measure].to_numpy()
     style = LINE_STYLES[number % len(LINE_STYLES)] if numeric else ""
-    panel.plot(
+    (line,) = panel.plot(
         x,
         y,
         color=color,
@@ -81,3 +93,4 @@ def _curve(panel: "Axes", x: list[Any], curve: pd.DataFrame, measure: str, numbe
             alpha=0.25,
             linewidth=0 if band != panel.vlines else 3,
         )
+    return line

@@ -31,7 +31,7 @@ class StudyResult:
 
     def to_frame(self) -> pd.DataFrame:
         """The table of ``results.csv``."""
-        return self._table.copy()
+        return self._table.reset_index(drop=True)
 
     def plot(self) -> "Figure":
         """The power curves, with bands of two standard errors, and their size-adjusted twins."""
@@ -71,17 +71,30 @@ class StudyResult:
         if spec.null:
             setting.append(("Null", _assignments(spec.null)))
             captions["size_adjusted"] = "Size-adjusted power"
+        if "selection_rate" in self._table:
+            captions["selection_rate"] = "How often each rank is picked; full rank takes the rest"
         if any(test.name == "unit-root" for test in spec.tests):
             notes.append(
                 "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
                 "stated level. Compare it with the others by size-adjusted power."
             )
+        if any(test.name.startswith("fbst") for test in spec.tests):
+            notes.append("An e-value is support for the null, so one below its cut-off rejects.")
         tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]
         return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
 
     def _wide(self, column: str, caption: str, most_rows: int) -> Table:
         spec, points = self._spec, self._spec.points
-        values = self._table[column].to_numpy().reshape(len(points), -1)
+        table, labels = self._table, [test.label for test in spec.tests]
+        named = "hypothesis" in table
+        names = table["hypothesis"] if named else [""] * len(table)
+        hypotheses = list(dict.fromkeys(names))
+        texts = [
+            "failed" if failed else "" if math.isnan(x) else f"{x:.3f}"
+            for x, failed in zip(table[column], table["rejection_rate"].isna(), strict=True)
+        ]
+        values = dict(zip(zip(table.index, names, table["test"], strict=True), texts, strict=True))
+        most_rows = max(most_rows // len(hypotheses), 2)
         stride = -(-len(points) // most_rows)
         shown = [
             i for i in range(len(points)) if i % stride == 0 or i in spec.null_cells[i : i + 1]
@@ -90,13 +103,12 @@ class StudyResult:
         if len(shown) < len(points):
             caption += f"; {len(shown)} of {len(points):,} cells"
         rows = [
-            [
-                *map(_value, points[i].values()),
-                *("failed" if math.isnan(x) else f"{x:.3f}" for x in values[i]),
-            ]
+            [*map(_value, points[i].values()), *[name] * named, *cells]
+            for name in hypotheses
             for i in shown
+            if any(cells := [values.get((i, name, label), "") for label in labels])
         ]
-        return Table(caption, [*spec.grid, *(test.label for test in spec.tests)], rows)
+        return Table(caption, [*spec.grid, *["hypothesis"] * named, *labels], rows)
 
 
 def _value(value: Any) -> str:

@@ -13,14 +13,24 @@ from pydantic import Field
 
 from jaxts._errors import InputError
 from jaxts._files import read_bytes
-from jaxts._options import Checked, Count, Number, Seed, check, field_names, plain, reject_unknown
+from jaxts._options import (
+    Checked,
+    Count,
+    Level,
+    Number,
+    Seed,
+    check,
+    field_names,
+    plain,
+    reject_unknown,
+)
+from jaxts._study.layout import MOST_ROWS, require_room
 from jaxts._study.processes import Process, find_process
 from jaxts._study.tests import StudyTest, read_test
 
-# A row of the table takes 6 kB on each device.
-MOST_ROWS = 50_000
 RESERVED_COLUMNS = (
     "test",
+    "hypothesis",
     "replications",
     "failed",
     "rejection_rate",
@@ -29,6 +39,7 @@ RESERVED_COLUMNS = (
     "size",
     "mean_statistic",
     "unconverged",
+    "selection_rate",
 )
 _Length = Annotated[Count, Field(ge=2, le=100_000)]
 
@@ -37,7 +48,7 @@ _Length = Annotated[Count, Field(ge=2, le=100_000)]
 class Settings(Checked):
     seed: Seed = 0
     replications: Annotated[Count, Field(ge=1, lt=2**31)] = 1000
-    level: Annotated[Number, Field(ge=1e-4, lt=1)] = 0.05
+    level: Level = 0.05
     title: str = "Power study"
 
 
@@ -100,9 +111,7 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
             f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
         )
     grid = {name: _read_axis(name, values) for name, values in axes.items()}
-    rows = math.prod(map(len, grid.values())) * len(tests)
-    if rows > MOST_ROWS:
-        raise InputError(f"a study can have at most {MOST_ROWS:,} cells x tests; got {rows:,}")
+    require_room(math.prod(map(len, grid.values())) * len(tests))
 
     fixed, null = ({name: plain(value) for name, value in part.items()} for part in (fixed, null))
     cells, null_cells = _make_cells(

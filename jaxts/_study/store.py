@@ -1,7 +1,8 @@
 """A study's folder: what it is a study of, and the counts so far.
 
 ``study.json`` holds the format version and the study's identity. ``counts.npz`` holds ``done``,
-the replications finished in each cell, and the fields of a `Tally` by cell and test.
+the replications finished in each cell, and the fields of a `Tally` by cell and slot. A slot is a
+test's hypothesis. ``selected`` may be absent, and is then zero.
 """
 
 import contextlib
@@ -29,8 +30,8 @@ class Counts(NamedTuple):
     tally: Tally
 
     @classmethod
-    def none(cls, cells: int, tests: int) -> "Counts":
-        shapes = [(cells, tests, 2 * REJECTING_BINS)] + [(cells, tests)] * 3
+    def none(cls, cells: int, slots: int) -> "Counts":
+        shapes = [(cells, slots, 2 * REJECTING_BINS)] + [(cells, slots)] * 4
         return cls(
             np.zeros(cells, np.int64), Tally._make(np.zeros(shape, np.int64) for shape in shapes)
         )
@@ -84,7 +85,9 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def _read_counts(folder: Path, fresh: Counts) -> Counts:
-    stored = unpack_arrays(read_bytes(folder / _COUNTS))
+    stored = {"selected": np.asarray(fresh.tally.selected)} | unpack_arrays(
+        read_bytes(folder / _COUNTS)
+    )
     with contextlib.suppress(KeyError):
         counts = Counts(stored["done"], Tally._make(stored[name] for name in Tally._fields))
         if counts.tally.histogram.shape == fresh.tally.histogram.shape:

@@ -3,11 +3,13 @@
 import csv
 import io
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jaxts._study.layout import Layout
 from jaxts._study.spec import Spec
 from jaxts._study.store import Counts
 from jaxts_kernels.tally import FRACTION, REJECTING_BINS
@@ -16,20 +18,19 @@ from jaxts_kernels.tally import FRACTION, REJECTING_BINS
 _COARSE_SHARE = 0.1
 
 
-def make_table(spec: Spec, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
-    """One row for each of the grid's cells and each test, and warnings about them."""
+def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each of the grid's cells, test and hypothesis, indexed by cell; and warnings."""
     points = spec.points
-    histogram, whole, fraction, unconverged = map(np.asarray, counts.tally)
-    usable = histogram.sum(axis=-1)
+    histogram, whole, fraction, unconverged, selected = map(np.asarray, counts.tally)
+    usable, done = histogram.sum(axis=-1), counts.done[:, None] * layout.present
     with np.errstate(invalid="ignore", divide="ignore"):
         rate = histogram[..., :REJECTING_BINS].sum(axis=-1) / usable
-        adjusted = size = coarse = np.full((len(points), len(spec.tests)), np.nan)
+        adjusted = size = coarse = np.full((len(points), len(layout.slots)), np.nan)
         if spec.null_cells:
             size = rate[spec.null_cells]
             adjusted, coarse = _size_adjusted(
                 histogram[: len(points)], histogram[spec.null_cells], spec.settings.level
             )
-        done = np.broadcast_to(counts.done[:, None], usable.shape)
         columns = {
             "replications": done,
             "failed": done - usable,
@@ -40,32 +41,45 @@ def make_table(spec: Spec, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
             "mean_statistic": (whole + fraction / FRACTION) / usable,
             "unconverged": unconverged,
         }
-    table = pd.DataFrame([{**point, "test": test.label} for point in points for test in spec.tests])
-    table = table.assign(
-        **{name: values[: len(points)].ravel() for name, values in columns.items()}
-    )
+        named = np.array([bool(slot.hypothesis) for slot in layout.slots])
+        if named.any():
+            columns["selection_rate"] = np.where(named, selected / usable, np.nan)
+    cells, slots = np.nonzero(layout.present[: len(points)])
+    names = [
+        {"test": spec.tests[test].label, **({"hypothesis": hypothesis} if named.any() else {})}
+        for test, hypothesis in layout.slots
+    ]
+    rows = [{**points[cell], **names[slot]} for cell, slot in zip(cells, slots, strict=True)]
+    table = pd.DataFrame(rows, index=cells)
+    table = table.assign(**{name: values[cells, slots] for name, values in columns.items()})
 
-    warnings = []
+    warnings: list[str] = []
     for i, test in enumerate(spec.tests):
-        total = done[:, i].sum()
-        if failed := total - usable[:, i].sum():
-            warnings.append(
-                f"Test {test.label!r} failed on {failed:,} of {total:,} series. They are "
-                "counted under 'failed' and left out of the rates. Strongly explosive series, "
-                "whose cross-products lose their digits, are the usual cause."
-            )
-        if stuck := unconverged[:, i].sum():
-            warnings.append(
-                f"The chains of test {test.label!r} had an R-hat above 1.1 on {stuck:,} of "
-                f"{total:,} series. They are counted under 'unconverged' and kept in the rates. "
-                "Raise draws and warmup."
-            )
-        if (coarse[:, i] > _COARSE_SHARE + 5 / np.sqrt(done[0, 0])).any():
-            warnings.append(
-                f"The statistic of test {test.label!r} has many near-ties at its size-adjusted "
-                "cut-off, which are split at random. Rescale the statistic if it is continuous."
-            )
+        own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
+        ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(counts.done[0])).any()
+        totals = (int(part[:, own[0]].sum()) for part in (done, done - usable, unconverged))
+        warnings += _problems(test.label, bool(ties), *totals)
     return table, warnings
+
+
+def _problems(label: str, ties: bool, total: int, failed: int, stuck: int) -> Iterator[str]:
+    if failed:
+        yield (
+            f"Test {label!r} failed on {failed:,} of {total:,} series. They are "
+            "counted under 'failed' and left out of the rates. Strongly explosive series, "
+            "whose cross-products lose their digits, are the usual cause."
+        )
+    if stuck:
+        yield (
+            f"The chains of test {label!r} had an R-hat above 1.1 on {stuck:,} of "
+            f"{total:,} series. They are counted under 'unconverged' and kept in the rates. "
+            "Raise draws and warmup."
+        )
+    if ties:
+        yield (
+            f"The statistic of test {label!r} has many near-ties at its size-adjusted "
+            "cut-off, which are split at random. Rescale the statistic if it is continuous."
+        )
 
 
 def as_csv(table: pd.DataFrame) -> str:

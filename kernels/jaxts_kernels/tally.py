@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
 __all__ = ["Outcome", "Tally", "empty_tally", "record"]
 
@@ -28,7 +28,9 @@ class Outcome(NamedTuple):
 
     value: Float[Array, "..."]
     margin: Float[Array, "..."]
-    unconverged: Bool[Array, "..."]
+    unconverged: Bool[ArrayLike, "..."] = False
+    selected: Bool[ArrayLike, "..."] = False
+    """Of a test that picks among several hypotheses: whether it picked this one."""
 
 
 class Tally(NamedTuple):
@@ -39,12 +41,13 @@ class Tally(NamedTuple):
     fraction: Int[Array, "*rows"]
     """The values, clipped to 2^31 in size, sum to ``whole + fraction / 2^32``."""
     unconverged: Int[Array, "*rows"]
+    selected: Int[Array, "*rows"]
 
 
 def empty_tally(shape: tuple[int, ...]) -> Tally:
     """A tally of no replications. It needs 64-bit integers."""
     zeros = jnp.zeros(shape, jnp.int64)
-    return Tally(jnp.zeros((*shape, 2 * REJECTING_BINS), jnp.int64), zeros, zeros, zeros)
+    return Tally(jnp.zeros((*shape, 2 * REJECTING_BINS), jnp.int64), zeros, zeros, zeros, zeros)
 
 
 def record(tally: Tally, outcome: Outcome, live: Bool[Array, "replications"]) -> Tally:
@@ -63,4 +66,5 @@ def record(tally: Tally, outcome: Outcome, live: Bool[Array, "replications"]) ->
         tally.whole + whole.astype(jnp.int64).sum(axis=-1),
         tally.fraction + jnp.round((value - whole) * FRACTION).astype(jnp.int64).sum(axis=-1),
         tally.unconverged + (counted & outcome.unconverged).sum(axis=-1),
+        tally.selected + (counted & outcome.selected).sum(axis=-1),
     )

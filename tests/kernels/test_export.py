@@ -21,13 +21,15 @@ from jaxts_kernels import (
     autoregression,
     conjugate,
     distributions,
+    fbst,
     gibbs,
     jump,
     linalg,
+    moments,
     student,
     tally,
 )
-from jaxts_kernels.models import unit_root
+from jaxts_kernels.models import regression, unit_root
 from jaxts_kernels.streams import Purpose
 
 
@@ -48,7 +50,7 @@ def public_functions():
 
 @functools.cache
 def examples():
-    """Arguments by name, or by "function.name" where a name has another meaning."""
+    """Arguments by name, or by "function.name" or "module.name" where it has another meaning."""
     key, series, one = jax.random.key(0), jnp.sin(jnp.arange(30.0) ** 2), jnp.array(0.5)
     space = unit_root.ModelSpace(30, "ct", 0, 2, 2, 4)
     procedure = unit_root.Procedure(space, chains=2, warmup=2, draws=4)
@@ -59,7 +61,27 @@ def examples():
         jax.jit(linalg.factorize)(data.products),
     )
     vector, rows = jnp.ones(4), jnp.ones((3, 2))
+    system, square = jnp.sin(jnp.arange(60.0) ** 2).reshape(30, 2), jnp.eye(2)
+    products = moments.Moments(square, square, 2 * square, 9 * one)
     return {
+        **dict.fromkeys(["error_correction.series", "_johansen.series", "draws"], system),
+        **dict.fromkeys(["regression.data", "_gaussian.data"], products),
+        **dict.fromkeys(["regression.state", "_gaussian.state"], regression.State(square, square)),
+        **dict.fromkeys(["_matrix.value", "long_run"], square),
+        **dict.fromkeys(["likelihood_ratio", "restrictions", "vec.trend"], one),
+        **dict.fromkeys(["period", "max_breaks", "johansen_null.count"], 2),
+        **dict.fromkeys(["function", "log_surprise"], jnp.sum),
+        "regression.prior": regression.flat_prior(products),
+        "vec.lag_coefficients": square[None],
+        "constraint": jnp.diff,
+        "start": vector,
+        "form": "ct",
+        "min_regime": 6,
+        distributions.InverseWishart: distributions.InverseWishart(9 * one, square),
+        distributions.MatrixNormal: distributions.MatrixNormal(
+            linalg.Factor(square, rows[0]), square, square
+        ),
+        fbst.GaussianTest: fbst.GaussianTest(30, 2, 2),
         **dict.fromkeys(
             ["value", "x", "lower", "upper", "root", "uniform", "share", "threshold"], one
         ),
@@ -154,7 +176,8 @@ def export(function, arguments):
 def test_kernel_exports_for_cuda(owner, function):
     known, arguments = examples(), {}
     for name, parameter in inspect.signature(function).parameters.items():
-        spellings = [owner] if name == "self" else [f"{function.__qualname__}.{name}", name]
+        homes = function.__qualname__, function.__module__.rpartition(".")[2]
+        spellings = [owner] if name == "self" else [*(f"{home}.{name}" for home in homes), name]
         if matches := [known[spelling] for spelling in spellings if spelling in known]:
             arguments[name] = matches[0]
         else:

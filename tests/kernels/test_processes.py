@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import signal, stats
 
-from jaxts_kernels.processes import arma
+from jaxts_kernels.processes import arma, vec
 from montecarlo import assert_distributed, assert_mean
 
 KEY = jax.random.key(3)
@@ -55,3 +55,20 @@ def test_garch_errors_have_their_textbook_moments():
     now, then = shocks[:, 1], shocks[:, 0]
     found = np.stack([then**2, now * then, then**4, (now**2 - 1) * (then**2 - 1)], axis=1)
     assert_mean(found, np.array([1, 0, kurtosis, correlation * (kurtosis - 1)]))
+
+
+def test_a_system_follows_its_equation_with_shocks_of_the_given_covariance():
+    rng = np.random.default_rng(0)
+    long_run, lagged = np.outer([-0.3, 0.1], [1, -1]), rng.normal(size=(2, 2, 2)) / 5
+    covariance = np.array([[1.0, 0.6], [0.6, 2.0]])
+    options = {"intercept": (0.5, -1.0), "trend": 0.001, "covariance": covariance}
+    simulate = jax.jit(
+        lambda key: vec(key, 20_000, long_run=long_run, lag_coefficients=lagged, **options)
+    )
+    y = np.pad(simulate(jax.random.key(0)), ((3, 0), (0, 0)))
+    steps, time = np.diff(y, axis=0), np.arange(1, 20_001)[:, None]
+    fitted = y[2:-1] @ long_run.T + steps[1:-1] @ lagged[0].T + steps[:-2] @ lagged[1].T
+    shocks = steps[2:] - fitted - [0.5, -1.0] - 0.001 * time
+    assert_mean(shocks, 0)
+    assert_mean(shocks[:, :, None] * shocks[:, None], covariance)
+    assert_mean(shocks[1:, :, None] * shocks[:-1, None], 0)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from jaxts._analyses.each_series import ColumnChoice, analyze_each
+from jaxts._analyses.intake import ColumnChoice, Request, bind
 from jaxts._analyses.result import Results
 from jaxts._analyses.unit_root.fit import fit
 from jaxts._analyses.unit_root.options import UnitRootOptions
@@ -13,8 +13,7 @@ from jaxts._analyses.unit_root.prior import UnitRootPrior
 from jaxts._analyses.unit_root.result import UnitRootResult
 from jaxts._data.series import Transform
 from jaxts._files import PathLike
-from jaxts._options import Count, Seed, check
-from jaxts._runtime.runner import Runner
+from jaxts._options import Count, check
 
 _Replications = Annotated[Count, Field(le=10**7)]
 
@@ -92,7 +91,5 @@ def unit_root(
         draws=draws,
     )
     replications = check("calibrate", calibrate, _Replications | None) or 0
-    analyze = functools.partial(
-        fit, options, replications, check("seed", seed, Seed), Runner.on(devices, progress)
-    )
-    return analyze_each(analyze, data, column, Transform(log, logit, percent), report)
+    analyze = bind(functools.partial(fit, options, replications), seed, devices, progress)
+    return Request(data, column, Transform(log, logit, percent), report).each_series(analyze)

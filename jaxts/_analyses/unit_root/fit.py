@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxts._analyses.diagnostics import Diagnostics, diagnose
-from jaxts._analyses.result import describe
+from jaxts._analyses.result import break_fields, describe
 from jaxts._analyses.unit_root.calibration import simulate_null
 from jaxts._analyses.unit_root.draws import DrawnModels, as_dataset
 from jaxts._analyses.unit_root.options import FIT, UnitRootOptions
@@ -49,9 +49,11 @@ def fit(
     def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray]:
         return space.lag_orders[index[1]], posterior.dates[index[0]]
 
-    def labels(rows: np.ndarray, later: int = 0) -> list[str]:
-        inside = rows[rows < space.rows]
-        return [series.calendar.label(row + space.max_lags + 1, later) for row in inside]
+    def positions(rows: np.ndarray) -> list[int]:
+        return (rows[rows < space.rows] + space.max_lags + 1).tolist()
+
+    def labels(rows: np.ndarray) -> list[str]:
+        return list(map(series.calendar.label, positions(rows)))
 
     calibrated = None
     if calibrate:
@@ -83,8 +85,7 @@ def fit(
         lags_and_breaks={
             p: dict(enumerate(row)) for p, row in zip(space.lag_orders, joint.tolist(), strict=True)
         },
-        break_dates=labels(break_rows),
-        last_dates_before_breaks=labels(break_rows, -1),
+        **break_fields(series, positions(break_rows)),
         break_probabilities=dict(
             zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
         ),

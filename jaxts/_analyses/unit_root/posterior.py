@@ -11,7 +11,7 @@ import functools
 import jax
 import numpy as np
 
-from jaxts._analyses.each_series import LOST_PRECISION
+from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._errors import InputError
 from jaxts._runtime.chains import run_chains
 from jaxts._runtime.compilation import jit

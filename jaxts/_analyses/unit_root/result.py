@@ -3,11 +3,12 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jaxts._analyses.diagnostics import Diagnostics
-from jaxts._analyses.result import Result
+from jaxts._analyses.result import STATIONARY_AROUND, Result, describe_breaks
 from jaxts._analyses.unit_root.prior import UnitRootPrior, describe_root_prior
+from jaxts._data.series import Series
 from jaxts._report.summary import Summary, Table, probability
 from jaxts_kernels.models.unit_root import Procedure
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TAIL_FROM = 0.975
-_AROUND = {"n": "zero", "c": "a level", "ct": "a linear trend"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -74,13 +74,8 @@ class UnitRootResult(Result):
         """The series with its breaks, and the posteriors of the dates, the model and the root."""
         from jaxts._analyses.unit_root.plot import plot
 
+        assert isinstance(self._source, Series)
         return plot(self, self._source)
-
-    def to_dict(self) -> dict[str, Any]:
-        entries = super().to_dict()
-        if self.diagnostics is None:
-            del entries["diagnostics"]
-        return entries
 
     def _figure(self) -> "Figure":
         return self.plot()
@@ -93,7 +88,7 @@ class UnitRootResult(Result):
             setting=[
                 self._sample(),
                 ("Null", f"a unit root{breaks}"),
-                ("Alternative", f"stationary around {_AROUND[self.trend]}{breaks}"),
+                ("Alternative", f"stationary around {STATIONARY_AROUND[self.trend]}{breaks}"),
                 ("Prior", describe_root_prior(self.prior)),
                 ("Computation", self._computation()),
             ],
@@ -108,11 +103,7 @@ class UnitRootResult(Result):
         run = self._procedure
         if self.diagnostics is None:
             return f"exact, over {_count(run.space.size, 'model')}"
-        return (
-            f"{run.chains} chains of {run.draws:,} draws; "
-            f"largest R-hat {self.diagnostics.max_rhat:.3f}, "
-            f"smallest effective sample size {self.diagnostics.min_ess:,.0f}"
-        )
+        return f"{run.chains} chains of {run.draws:,} draws; {self.diagnostics.text()}"
 
     def _verdict(self) -> str:
         favoured = "a unit root" if self.p_unit_root >= 0.5 else "stationarity"
@@ -154,10 +145,10 @@ class UnitRootResult(Result):
             findings.append(
                 ("Calibrated p-value", f"{bound}{self.calibrated_p_value:.3g}, {source}")
             )
-        for old, new in zip(self.last_dates_before_breaks, self.break_dates, strict=True):
-            chance = probability(self.break_probabilities[new])
+        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
+        for (name, text), date in zip(breaks, self.break_dates, strict=True):
             findings.append(
-                ("Break", f"old regime ends {old}, new regime starts {new} (probability {chance})")
+                (name, f"{text} (probability {probability(self.break_probabilities[date])})")
             )
         half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"
         return [

@@ -1,0 +1,1 @@
+"""The classical tests: for each its options, its fixed form and its result."""

@@ -1,0 +1,187 @@
+"""The error-correction regression of one series or several: its options, size and soundness."""
+
+import dataclasses
+import functools
+from typing import Annotated, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from pydantic import Field
+
+from jaxts._analyses.null_distribution import NullDraws
+from jaxts._analyses.result import Result, describe
+from jaxts._analyses.sample_size import Lags, rows_needed
+from jaxts._data.series import refuse_perfect_fit
+from jaxts._data.system import System
+from jaxts._errors import InputError, about
+from jaxts._options import Checked, Count, Flag
+from jaxts._runtime.compilation import jit
+from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, seasonal_dummies, vec_columns
+
+_COLLINEAR = 1e-10
+_TERMS = {
+    "n": "none",
+    "rc": "a constant in the relations",
+    "c": "a constant",
+    "rt": "a constant, and a trend in the relations",
+    "ct": "a constant and a trend",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Design:
+    """All that is fixed in the regression. A ``period`` of 1 means no seasonal dummies."""
+
+    length: int
+    count: int
+    trend: SystemTrend
+    lags: int
+    period: int = 1
+    regressors: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def rows(self) -> int:
+        return self.length - self.lags - 1
+
+    @property
+    def coefficients(self) -> int:
+        """Of one equation."""
+        terms = sum(TERM_COUNTS[self.trend]) + self.period - 1 + len(self.regressors)
+        return terms + self.count * (self.lags + 1)
+
+    def extra_terms(self) -> jax.Array:
+        given = np.reshape(self.regressors, (-1, self.length))
+        return jnp.concatenate([seasonal_dummies(self.period, self.length), given])
+
+    def columns(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(_columns(self, values))
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class DesignOptions(Checked):
+    trend: SystemTrend = "c"
+    lags: Lags = 1
+    seasonal: Flag = False
+    period: Annotated[Count, Field(ge=2, le=366)] | None = None
+    null_draws: NullDraws = 100_000
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.period is not None and not self.seasonal:
+            raise InputError("period sets the number of seasonal dummies, so it goes with seasonal")
+
+    def at(self, length: int, count: int, dated_period: int | None = None) -> Design:
+        """The design for ``count`` series of ``length`` values, without a user's regressors."""
+        period = (self.period or dated_period) if self.seasonal else 1
+        if period is None:
+            raise InputError("seasonal needs quarterly or monthly dates, or else a period")
+        return _require_rows(Design(length, count, self.trend, self.lags, period))
+
+    def fit_to(self, system: System) -> Design:
+        """The design for these data, which are refused if its regression cannot be run on them."""
+        length, count = system.values.shape
+        design = self.at(length, count, system.calendar.period)
+        given = tuple(tuple(one.values.tolist()) for one in system.regressors)
+        design = _require_rows(dataclasses.replace(design, regressors=given))
+        for member in system.members:
+            with about(f"column {member.name!r}" if count > 1 else None):
+                refuse_perfect_fit(member, self.lags)
+        columns = design.columns(system.values)
+        _refuse_collinear(columns, design, system)
+        # An orthonormal basis stands in for the regressors, so that their units cost no digits.
+        terms = TERM_COUNTS[self.trend].free + design.period - 1
+        basis = np.linalg.qr(columns[: terms + len(given)].T).Q.T[terms:]
+        padded = np.pad(basis, ((0, 0), (self.lags + 1, 0)))
+        return dataclasses.replace(design, regressors=tuple(map(tuple, padded.tolist())))
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DesignResult(Result):
+    """The result of a test in this regression."""
+
+    trend: str
+    lags: int
+    seasonal: bool
+    period: int | None
+    regressors: list[str]
+    level: float
+    seed: int
+
+    def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
+        extra = [f"dummies for {self.period} seasons"] * self.seasonal + self.regressors
+        terms = [_TERMS[self.trend]] * (self.trend != "n" or not extra) + extra
+        return [
+            self._sample(),
+            ("Null", null),
+            ("Alternative", alternative),
+            ("Terms", "; ".join(terms)),
+            ("Lags", str(self.lags)),
+        ]
+
+
+def design_fields(design: Design, system: System, notes: list[str]) -> dict[str, Any]:
+    """The fields of a `DesignResult` that follow from its data and its design."""
+    return {
+        **describe(system, notes),
+        "rows": design.rows,
+        "trend": design.trend,
+        "lags": design.lags,
+        "seasonal": design.period > 1,
+        "period": design.period if design.period > 1 else None,
+        "regressors": [one.name for one in system.regressors],
+    }
+
+
+def _require_rows(design: Design) -> Design:
+    def needed(lags: int) -> int:
+        coefficients = dataclasses.replace(design, lags=lags).coefficients
+        return lags + 1 + rows_needed(coefficients + design.count - 1)
+
+    if design.length < needed(design.lags):
+        possible = [lags for lags in range(design.lags) if needed(lags) <= design.length]
+        subject = f"{design.count} series" if design.count > 1 else "the test"
+        raise InputError(
+            f"it is too short: with lags={design.lags} and these terms, {subject} would need "
+            f"{needed(design.lags)} values; got {design.length}"
+            + (f", which allow at most lags={possible[-1]}" if possible else "")
+        )
+    return design
+
+
+def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> None:
+    """Name what lies behind the first column that the ones before it explain."""
+
+    def sources(group: tuple) -> list[tuple[str, float]]:
+        return [(repr(one.name), np.spacing(np.abs(one.values).max())) for one in group]
+
+    terms = [("the constant", 0.0), ("the trend", 0.0)]
+    free, restricted = TERM_COUNTS[design.trend]
+    names, roundings = zip(
+        *terms[:free],
+        *[("the seasonal dummies", 0.0)] * (design.period - 1),
+        *sources(system.regressors),
+        *sources(system.members) * design.lags,
+        *terms[free : free + restricted],
+        *sources(system.members) * 2,
+        strict=True,
+    )
+    sizes = np.sqrt(np.mean(columns**2, axis=1))
+    if not sizes.all():
+        raise InputError(f"{names[sizes.argmin()]} does not vary in the rows of the regression")
+    root = np.linalg.qr(columns.T / sizes, mode="r") / np.sqrt(design.rows)
+    for j in range(1, len(root)):
+        weights = np.abs(np.append(np.linalg.solve(root[:j, :j], root[:j, j]), 1))
+        if abs(root[j, j]) < _COLLINEAR + 2 * weights @ (roundings / sizes)[: j + 1]:
+            *others, last = dict.fromkeys(np.array(names[: j + 1])[weights > 1e-6])
+            if not others:
+                raise InputError(f"{last} follows exactly from its own past")
+            raise InputError(
+                f"{', '.join(others)} and {last} are collinear: one follows exactly from the "
+                f"other{'s' * (len(others) > 1)}. Leave one out"
+            )
+
+
+@functools.partial(jit, static=0)
+def _columns(design: Design, values: jax.Array) -> jax.Array:
+    return vec_columns(values, design.trend, design.lags, design.extra_terms())

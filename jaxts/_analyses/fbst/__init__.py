@@ -1,0 +1,1 @@
+"""The Full Bayesian Significance Test: of a unit root, of the rank, and of any null."""

@@ -1,0 +1,151 @@
+"""The FBST of a unit root."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+from typing import ClassVar, cast
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from scipy.special import stdtr
+
+from jaxts._analyses.classical.base import null_series
+from jaxts._analyses.classical.dickey_fuller import Adf
+from jaxts._analyses.design import design_fields
+from jaxts._analyses.fbst.exact import FbstOptions, FbstTest
+from jaxts._analyses.fbst.gibbs import Route
+from jaxts._analyses.fbst.result import FbstResultBase
+from jaxts._analyses.intake import LOST_PRECISION
+from jaxts._analyses.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._data.system import System
+from jaxts._errors import InputError
+from jaxts._report.summary import Summary, probability
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.autoregression import Trend
+from jaxts_kernels.error_correction import long_run_ratios
+
+
+class FbstUnitRoot(FbstTest):
+    in_sd = True
+    rejects_above: ClassVar[bool] = True
+
+    @property
+    def freedom(self) -> int:
+        return self.design.rows - self.design.coefficients
+
+    def t_ratio(self, series: jax.Array, stable: bool = False) -> jax.Array:
+        design = self.design
+        if design.period == 1 and not design.regressors and not stable:
+            return self._adf().statistic(series)
+        ratios = long_run_ratios(
+            series[:, None], design.trend, design.lags, design.extra_terms(), stable=stable
+        )
+        return ratios[0, 0] * math.sqrt(self.freedom)
+
+    def from_t_ratio(self, t_ratio: jax.Array) -> jax.Array:
+        return self.design.rows * jnp.log1p(t_ratio[None] ** 2 / self.freedom)
+
+    def restrictions(self) -> np.ndarray:
+        return np.ones(1)
+
+    def likelihood_ratios(self, series: jax.Array) -> jax.Array:
+        return self.from_t_ratio(self.t_ratio(series))
+
+    def null_statistics(self, keys: jax.Array) -> jax.Array:
+        return self.likelihood_ratios(null_series(keys, self.design.length))
+
+    def series_at_once(self) -> int:
+        return self._adf().series_at_once()
+
+    def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
+        return null_distributions(self, draws, seed, runner)
+
+    def _adf(self) -> Adf:
+        return Adf(self.design.length, cast(Trend, self.design.trend), self.design.lags)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FbstUnitRootResult(FbstResultBase):
+    """The support for a unit root."""
+
+    e_value: float
+    """Small values speak against the unit root, on either side of it."""
+    std_error: float | None
+    """Of the sampler's e-value."""
+    standardized_e_value: float
+    cutoff: float
+    rejected: bool
+    """Whether the exact e-value is below the cut-off."""
+    p_value: float | None
+    """How often a random walk has so low an e-value, if the cut-off was simulated."""
+    p_explosive: float
+    """The posterior probability of a root above one."""
+    adf: float
+    """The Dickey-Fuller t ratio of the same regression."""
+
+    def _summary(self) -> Summary:
+        e_value, cutoff, standardized = self._texts(0)
+        verdict = "The e-value is not below its cut-off, so the unit root is not rejected."
+        if self.rejected:
+            side = "an explosive root" if self.adf > 0 else "stationarity"
+            verdict = (
+                f"The e-value is below its cut-off: the unit root is rejected, towards {side}."
+            )
+        error = "" if self.std_error is None else f" (standard error {self.std_error:.4f})"
+        findings = [
+            ("E-value", e_value + error),
+            ("Cut-off", cutoff),
+            ("Standardised e-value", standardized),
+            ("P(root above one)", probability(self.p_explosive)),
+            ("ADF statistic", f"{self.adf:.3f}"),
+        ]
+        if self.p_value is not None and self.null_draws is not None:
+            is_bound = self.p_value * self.null_draws < 1
+            findings.insert(2, ("Simulated p-value", p_value_text(self.p_value, is_bound)))
+        return Summary(
+            title=f"FBST of a unit root: {self.series}",
+            setting=self._setting("a unit root", "any other root"),
+            verdict=verdict,
+            findings=findings,
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class FbstUnitRootOptions(FbstOptions):
+    test = FbstUnitRoot
+
+    trend: Trend = "c"
+
+    def analyze(
+        self, route: Route, level: float, seed: int, runner: Runner, system: System
+    ) -> FbstUnitRootResult:
+        test = FbstUnitRoot(self.fit_to(system))
+        t_ratio, ratios = jax.device_get(_statistics(test, system.values[:, 0]))
+        if not np.isfinite(t_ratio):
+            raise InputError(LOST_PRECISION)
+        exact = self.judge(test, ratios, level, seed, runner)
+        found, errors, fields = route.follow(test, system, ratios, exact, seed, runner)
+        return FbstUnitRootResult(
+            **design_fields(test.design, system, []),
+            **self.shared_fields(found, level, seed),
+            **fields,
+            e_value=found.e_values[0],
+            std_error=errors[0] if errors else None,
+            standardized_e_value=found.standardized[0],
+            cutoff=found.cutoffs[0],
+            rejected=found.rejected[0],
+            p_value=found.p_values[0] if found.p_values else None,
+            p_explosive=float(stdtr(test.freedom, t_ratio)),
+            adf=float(t_ratio),
+        )
+
+
+@functools.partial(jit, static=0)
+def _statistics(test: FbstUnitRoot, values: jax.Array) -> tuple[jax.Array, jax.Array]:
+    t_ratio = test.t_ratio(values, stable=True)
+    return t_ratio, test.from_t_ratio(t_ratio)

@@ -1,0 +1,64 @@
+"""Several series and the user's regressors, on the dates that they share."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxts._data.dates import Calendar
+from jaxts._data.series import Series, Transform, check_series, filled_rows
+from jaxts._data.table import Column
+from jaxts._errors import InputError, about
+
+
+@dataclasses.dataclass(frozen=True)
+class System:
+    """The regressors are never transformed."""
+
+    members: tuple[Series, ...]
+    regressors: tuple[Series, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def name(self) -> str | list[str]:
+        names = [member.name for member in self.members]
+        return names if len(names) > 1 else names[0]
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.stack([member.values for member in self.members], axis=1)
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.members[0].calendar
+
+    @property
+    def transform(self) -> str | None:
+        return self.members[0].transform
+
+
+def check_system(
+    columns: Sequence[Column], regressors: Sequence[Column], transform: Transform
+) -> System:
+    """Cut the columns to their common span, and refuse the whole if any one cannot be used."""
+    everything = [*columns, *regressors]
+    subjects = [f"column {one.name!r}" if len(columns) > 1 else None for one in columns]
+    subjects += [f"regressor {one.name!r}" for one in regressors]
+    spans = []
+    for one, subject in zip(everything, subjects, strict=True):
+        with about(subject):
+            spans.append(filled_rows(one))
+    starts, stops = np.array([(span.start, span.stop) for span in spans]).T
+    used = slice(starts.max(), stops.min())
+    if used.start >= used.stop:
+        early, late = everything[stops.argmin()].name, everything[starts.argmax()].name
+        raise InputError(f"{early!r} ends before {late!r} starts, so they share no dates")
+
+    checked = []
+    for i, (one, subject) in enumerate(zip(everything, subjects, strict=True)):
+        with about(subject):
+            cut = Column(one.name, one.cells[used], one.calendar.select(used))
+            checked.append(check_series(cut, transform if i < len(columns) else Transform()))
+    dropped = len(columns[0].cells) - (used.stop - used.start)
+    notes = (f"{dropped} row(s) at the ends were left out for empty cells.",) if dropped else ()
+    return System(tuple(checked[: len(columns)]), tuple(checked[len(columns) :]), notes)

@@ -1,0 +1,46 @@
+"""What the built-in processes share: the law of their shocks."""
+
+import dataclasses
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from jaxts._errors import InputError
+from jaxts._options import (
+    Checked,
+    Number,
+    field_names,
+)
+from jaxts_kernels import processes
+
+_Share = Annotated[Number, Field(ge=0, lt=1)]
+
+
+@dataclasses.dataclass(frozen=True)
+class Shocks(Checked):
+    """None leaves a parameter at the kernel's default."""
+
+    errors: processes.Errors = "normal"
+    df: Annotated[Number, Field(gt=2)] | None = None
+    garch_alpha: _Share | None = None
+    garch_beta: _Share | None = None
+
+    def given(self) -> dict[str, Any]:
+        arguments = {name: value for name, value in vars(self).items() if value not in (None, ())}
+        with_defaults = {**(processes.arma.__kwdefaults__ or {}), **arguments}
+        persistence = with_defaults["garch_alpha"] + with_defaults["garch_beta"]
+        if self.errors == "garch" and persistence >= 1:
+            raise InputError(f"garch_alpha + garch_beta should be below 1; got {persistence:g}")
+        return arguments
+
+
+class BuiltIn:
+    parameters: type[Shocks]
+
+    def parameter_names(self) -> list[str]:
+        return field_names(self.parameters)
+
+    def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
+        for name, law in (("df", "t"), ("garch_alpha", "garch"), ("garch_beta", "garch")):
+            if name in cells[0] and all(cell["errors"] != law for cell in cells):
+                raise InputError(f"{name} has no effect without errors = {law!r}")

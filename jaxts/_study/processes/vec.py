@@ -1,0 +1,93 @@
+"""The parameters of the cointegrated system, and their checks."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from jaxts._errors import InputError
+from jaxts._options import (
+    Count,
+    Matrices,
+    Matrix,
+    Number,
+    Numbers,
+)
+from jaxts._study.processes.built_in import BuiltIn, Shocks
+from jaxts_kernels import processes
+
+_ADJUSTMENT = 0.2
+
+
+@dataclasses.dataclass(frozen=True)
+class _VecParameters(Shocks):
+    series: Annotated[Count, Field(ge=2, le=100)] | None = None
+    rank: Count | None = None
+    adjustment: Number | None = None
+    loadings: Matrix = ()
+    cointegrating_vectors: Matrix = ()
+    lag_coefficients: Matrices = ()
+    intercept: Numbers = ()
+    trend: Numbers = ()
+    correlation: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    covariance: Matrix = ()
+
+
+class Vec(BuiltIn):
+    function, parameters = staticmethod(processes.vec), _VecParameters
+
+    def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        arguments = _VecParameters(**parameters).given()
+        long_run = _long_run(arguments)
+        count = len(long_run)
+        if "correlation" in arguments:
+            if "covariance" in arguments:
+                raise InputError("give correlation or covariance, not both")
+            shared = arguments.pop("correlation")
+            arguments["covariance"] = (shared + (1 - shared) * np.eye(count)).tolist()
+        for name in ("intercept", "trend"):
+            if len(arguments.get(name, [0])) not in (1, count):
+                raise InputError(
+                    f"{name} should have 1 or {count} values; got {len(arguments[name])}"
+                )
+        for matrix in arguments.get("lag_coefficients", ()):
+            _square("each of lag_coefficients", matrix, count)
+        covariance = _square("covariance", arguments.get("covariance", np.eye(count)), count)
+        if (covariance != covariance.T).any() or np.linalg.eigvalsh(covariance)[0] <= 0:
+            raise InputError("the shocks' covariance should be symmetric and positive definite")
+        return {**arguments, "long_run": long_run.tolist()}
+
+
+def _long_run(arguments: dict[str, Any]) -> np.ndarray:
+    """Take the parameters that describe the long-run matrix out of ``arguments``, and build it."""
+    count, rank, adjustment = (
+        arguments.pop(name, None) for name in ("series", "rank", "adjustment")
+    )
+    loadings, vectors = (arguments.pop(name, ()) for name in ("loadings", "cointegrating_vectors"))
+    if not loadings and not vectors:
+        count, rank = count or 2, (1 if adjustment is not None else 0) if rank is None else rank
+        if rank > count:
+            raise InputError(f"rank should be at most the {count} series; got {rank}")
+        gaps = np.eye(count)
+        gaps[:-1, -1] = -1
+        speeds = (_ADJUSTMENT if adjustment is None else adjustment) * (np.arange(count) < rank)
+        return 0.0 - speeds[:, None] * gaps
+    sizes = {len(row) for row in (*loadings, *vectors)}
+    if len(loadings) != len(vectors) or len(sizes) > 1 or min(sizes) < 2:
+        raise InputError(
+            "loadings and cointegrating_vectors should each hold one list for every relation, "
+            "with a number for each of two or more series"
+        )
+    if count not in (None, *sizes) or rank not in (None, len(vectors)):
+        raise InputError("series and rank should match loadings and cointegrating_vectors")
+    return (1.0 if adjustment is None else adjustment) * np.transpose(loadings) @ np.array(
+        vectors
+    ) + 0.0
+
+
+def _square(name: str, rows: Any, count: int) -> np.ndarray:
+    if [len(row) for row in rows] != [count] * count:
+        raise InputError(f"{name} should be a matrix of {count} rows and {count} columns")
+    return np.array(rows)
