@@ -20,6 +20,7 @@ lint: $(VENV)/installed
 benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/break_sampler.py
+	$(BIN)/python benchmarks/classical.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

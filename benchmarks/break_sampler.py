@@ -6,11 +6,7 @@ order (0 to 4), the break count (0 to 3) and the unit root. As the models differ
 the root and of the date need only agree within one posterior standard deviation.
 """
 
-import shutil
-import subprocess
-import tempfile
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +16,11 @@ from harness import (
     TWO,
     Worker,
     best_in_turns,
+    has_r,
     print_machine,
     print_table,
     print_target,
+    run_r,
     seconds,
 )
 
@@ -67,19 +65,8 @@ def run_jaxts(chains: int, cores: int) -> Run:
 
 def run_mcmcpack() -> Run:
     draws = 4 * DRAWS
-    with tempfile.TemporaryDirectory() as folder:
-        given, found = Path(folder, "series.txt"), Path(folder, "draws.txt")
-        np.savetxt(given, series())
-        command = ["Rscript", Path(__file__).with_suffix(".R"), given, WARMUP, draws, found]
-        elapsed = float(subprocess.check_output(list(map(str, command))))
-        return Run(elapsed / (WARMUP + draws), np.loadtxt(found).T[:, None])
-
-
-def has_mcmcpack() -> bool:
-    load = ["Rscript", "-e", "library(MCMCpack)"]
-    return (
-        bool(shutil.which("Rscript")) and not subprocess.run(load, capture_output=True).returncode
-    )
+    elapsed, found = run_r("break_sampler.R", series(), WARMUP, draws)
+    return Run(elapsed / (WARMUP + draws), found.T[:, None])
 
 
 def effective_shares(draws: np.ndarray) -> list[float]:
@@ -99,10 +86,8 @@ def main() -> None:
     workers = {few: Worker(ONE), many: Worker(ONE), both: Worker(TWO)}
     chains = {few: 32, many: 128, both: 256}
     jobs = {name: partial(w.call, run_jaxts, chains[name], name[1]) for name, w in workers.items()}
-    if has_mcmcpack():
+    if has_r("MCMCpack"):
         jobs[PEER, 1] = partial(Worker(ONE).call, run_mcmcpack)
-    else:
-        print(f"{PEER}: skipped, as R or MCMCpack is not installed.\n")
 
     first = {name: job() for name, job in jobs.items()}
     ours = first[many].draws

@@ -4,6 +4,8 @@ import multiprocessing
 import os
 import platform
 import resource
+import shutil
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +13,8 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 CORES = sorted(os.sched_getaffinity(0))
 ONE, TWO = CORES[:1], CORES[:2]
@@ -45,6 +49,30 @@ def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
     started = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - started
+
+
+def has_r(*packages: str) -> bool:
+    """Whether R and these packages are installed. If not, say that they are skipped."""
+    load = ["Rscript", "-e", "; ".join(f"library({name})" for name in packages)]
+    if shutil.which("Rscript") and not subprocess.run(load, capture_output=True).returncode:
+        return True
+    print(f"Skipped, as R or one of them is not installed: {', '.join(packages)}.\n")
+    return False
+
+
+def run_r(script: str, *arguments: Any) -> tuple[float, np.ndarray]:
+    """The seconds that a script prints, and the table that it writes to its last argument.
+
+    An array among ``arguments`` is passed as a file.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        words, found = list(arguments), Path(folder, "found.txt")
+        for i, argument in enumerate(arguments):
+            if isinstance(argument, np.ndarray):
+                words[i] = Path(folder, f"{i}.txt")
+                np.savetxt(words[i], argument)
+        command = ["Rscript", Path(__file__).with_name(script), *words, found]
+        return float(subprocess.check_output(list(map(str, command)))), np.loadtxt(found)
 
 
 def best_in_turns(timers: Mapping[Any, Callable[[], float]], rounds: int) -> dict[Any, float]:

@@ -22,13 +22,14 @@ WITH_DOCTESTS = [
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch):
+def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")
     text = page.read_text(encoding="utf-8")
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "python":
             exec(code, {})
+            capsys.readouterr()
         elif language == "toml":
             Path("study.toml").write_text(code)
         for command, target in re.findall(r"^jaxts (.*?)(?: > (.*))?$", code, re.M):

@@ -63,7 +63,7 @@ def test_the_gibbs_route_agrees_for_the_rank(danish):
     assert 0.01 < exact.e_values[0] < 0.99
     assert abs(drawn.e_values[0] - exact.e_values[0]) < stats.t.isf(5e-5, 31) * drawn.std_errors[0]
     with pytest.warns(jaxts.ReliabilityWarning, match="not converged"):
-        jaxts.fbst_rank(danish, method="sampler", draws=10, **options)
+        jaxts.fbst_rank(danish, method="sampler", chains=2, draws=10, **options)
 
 
 def test_dummies_and_regressors_against_least_squares(rate):

@@ -140,7 +140,7 @@ def test_bad_options_are_refused_by_name(refusal, file, command, flags, words):
         (["unitroot"], "unit-root"),
         (["classical", "afd"], "Did you mean 'adf'?"),
         (["classical", "dfgls", "--trend", "n"], "'c' or 'ct'"),
-        (["classical", "adf", "--null-draws", "100"], "100000"),
+        (["classical", "adf", "--null-draws", "100"], "10000;"),
     ],
 )
 def test_bad_options_of_one_command(refusal, file, arguments, words):

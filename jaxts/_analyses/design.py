@@ -172,8 +172,10 @@ def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> No
     root = np.linalg.qr(columns.T / sizes, mode="r") / np.sqrt(design.rows)
     for j in range(1, len(root)):
         weights = np.abs(np.append(np.linalg.solve(root[:j, :j], root[:j, j]), 1))
-        if abs(root[j, j]) < _COLLINEAR + 2 * weights @ (roundings / sizes)[: j + 1]:
-            *others, last = dict.fromkeys(np.array(names[: j + 1])[weights > 1e-6])
+        noise = _COLLINEAR + 2 * weights @ (roundings / sizes)[: j + 1]
+        if abs(root[j, j]) < noise:
+            involved = weights > min(max(10 * noise, 1e-6), 0.1)
+            *others, last = dict.fromkeys(np.array(names[: j + 1])[involved])
             if not others:
                 raise InputError(f"{last} follows exactly from its own past")
             raise InputError(

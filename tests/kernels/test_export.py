@@ -166,17 +166,17 @@ def export(function, arguments):
         found = function(**{**arguments, **structure.unflatten(leaves)})
         step = getattr(found, "step", found)
         if callable(step):  # a builder: what it builds is the kernel
-            found = step(**{name: examples()[name] for name in inspect.signature(step).parameters})
+            found = step(**arguments_for(step, function))
         return jax.tree.leaves(found)
 
     return jax.export.export(jax.jit(call), platforms=["cuda"])(*leaves).mlir_module()
 
 
-@pytest.mark.parametrize(("owner", "function"), list(public_functions()))
-def test_kernel_exports_for_cuda(owner, function):
+def arguments_for(function, home, owner=None):
+    """``home`` is the public function whose name and module say what an argument means."""
     known, arguments = examples(), {}
     for name, parameter in inspect.signature(function).parameters.items():
-        homes = function.__qualname__, function.__module__.rpartition(".")[2]
+        homes = home.__qualname__, home.__module__.rpartition(".")[2]
         spellings = [owner] if name == "self" else [*(f"{home}.{name}" for home in homes), name]
         if matches := [known[spelling] for spelling in spellings if spelling in known]:
             arguments[name] = matches[0]
@@ -185,7 +185,12 @@ def test_kernel_exports_for_cuda(owner, function):
                 parameter.default is not parameter.empty or parameter.kind == parameter.VAR_KEYWORD
             )
             assert optional, f"add an example of {name!r}"
-    assert "callback" not in export(function, arguments)
+    return arguments
+
+
+@pytest.mark.parametrize(("owner", "function"), list(public_functions()))
+def test_kernel_exports_for_cuda(owner, function):
+    assert "callback" not in export(function, arguments_for(function, function, owner))
 
 
 def test_the_study_step_exports_for_cuda():
