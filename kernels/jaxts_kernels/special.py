@@ -2,9 +2,10 @@
 
 import math
 
+import jax
 import jax.numpy as jnp
-from jax.scipy.special import erfc
-from jaxtyping import Array
+from jax.scipy.special import erfc, gammaln
+from jaxtyping import Array, ArrayLike
 
 __all__: list[str] = []
 
@@ -22,3 +23,24 @@ def log_normal_cdf(x: Array) -> Array:
     scaled_tail = erfcx(jnp.abs(x) / math.sqrt(2)) / 2
     upper = 1 - scaled_tail * jnp.exp(-(x**2) / 2)
     return jnp.log(jnp.where(x < 0, scaled_tail, upper)) - jnp.minimum(x, 0) ** 2 / 2
+
+
+def chi_square_tails(freedom: ArrayLike, value: Array, most: int) -> tuple[Array, Array]:
+    """The probabilities above and below ``value``, for whole degrees of freedom up to ``most``.
+
+    The smaller one is a sum of positive terms. A fixed number of them is several times faster
+    than the loops of ``gammainc``, which run until they converge.
+    """
+    a, x = jnp.divide(freedom, 2), jnp.maximum(value / 2, 0.0)
+    left, count = x < a, 8 * math.ceil(math.sqrt(most / 2) + 2)
+    n = jnp.arange(count, 0.0, -1).reshape(-1, *[1] * a.ndim)
+    ratio = jnp.where(left, x, 1 / x)
+
+    def horner(total: Array, factors: tuple[Array, Array]) -> tuple[Array, None]:
+        return 1 + total * ratio * jnp.where(left, *factors), None
+
+    factors = 1 / (a + n), jnp.where(a - n >= 1, a - n, 0.0)
+    total = jax.lax.scan(horner, jnp.ones_like(ratio), factors, unroll=8)[0]
+    term = jnp.exp(a * jnp.log(x) - x - gammaln(a + 1)) * total
+    below, above = term, term * a * ratio * (a >= 1) + (a % 1 > 0) * erfc(jnp.sqrt(x))
+    return jnp.where(left, 1 - below, above), jnp.where(left, below, 1 - above)

@@ -9,6 +9,7 @@ from scipy import integrate, stats
 
 from jaxts_kernels.fbst import GaussianTest
 from jaxts_kernels.fbst._law import Law
+from jaxts_kernels.special import chi_square_tails
 from montecarlo import assert_rate
 
 
@@ -67,3 +68,12 @@ def test_the_inversion_gives_a_chi_square_back(freedom):
 def test_the_ends_of_the_range():
     found = e_values(GaussianTest(100, 3), [0.0, 1e9, np.nan])
     np.testing.assert_array_equal(found, [[1, 0, np.nan], [0, 1, np.nan], [1, 0, np.nan]])
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 7, 60, 2001])
+def test_both_chi_square_tails_keep_their_digits(freedom):
+    law = stats.chi2(freedom)
+    shares = np.geomspace(1e-100, 0.5, 200)
+    values = np.concatenate([[0.0], law.ppf(shares), law.isf(shares), [freedom]])
+    found = jax.jit(lambda x: chi_square_tails(freedom, x, freedom))(values)
+    np.testing.assert_allclose(found, [law.sf(values), law.cdf(values)], rtol=1e-10)

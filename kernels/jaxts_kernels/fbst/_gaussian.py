@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax.scipy.special import gammainc, gammaincc
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.fbst._law import DOMAIN, Law, chi_square_map
 from jaxts_kernels.linalg import factorize
 from jaxts_kernels.models import regression
 from jaxts_kernels.moments import Moments
+from jaxts_kernels.special import chi_square_tails
 
 
 class EValue(NamedTuple):
@@ -65,12 +65,10 @@ class GaussianTest:
         shortfall = self.null_shortfall(likelihood_ratio)
         position = jnp.clip(jnp.log(shortfall / self.dimension), *DOMAIN)
         unit = (2 * position - sum(DOMAIN)) / (DOMAIN[1] - DOMAIN[0])
-        half = shortfall * jnp.exp(_chebyshev(chi_square_map(self._law), unit)) / 2
-        shape = self.dimension / 2
+        quantile = shortfall * jnp.exp(_chebyshev(chi_square_map(self._law), unit))
         return EValue(
-            gammaincc(shape, half),
-            gammainc(shape, half),
-            gammaincc(jnp.divide(restrictions, 2), half),
+            *chi_square_tails(self.dimension, quantile, self.dimension),
+            chi_square_tails(restrictions, quantile, self.dimension)[0],
         )
 
     @property
