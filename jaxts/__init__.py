@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from jaxts._analyses.fbst.rank import FbstRankResult
     from jaxts._analyses.fbst.unit_root import FbstUnitRootResult
     from jaxts._analyses.result import Failure, Results
+    from jaxts._analyses.seasonal.api import seasonal_unit_root
+    from jaxts._analyses.seasonal.posterior import RootCombination, SeasonalPosterior
+    from jaxts._analyses.seasonal.prior import SeasonalPrior
+    from jaxts._analyses.seasonal.result import SeasonalUnitRootResult
     from jaxts._analyses.unit_root.api import unit_root
     from jaxts._analyses.unit_root.prior import UnitRootPrior
     from jaxts._analyses.unit_root.result import UnitRootResult
@@ -34,6 +38,10 @@ _HOMES = {
     "FbstResult": "_analyses.fbst.general",
     "FbstUnitRootResult": "_analyses.fbst.unit_root",
     "Results": "_analyses.result",
+    "RootCombination": "_analyses.seasonal.posterior",
+    "SeasonalPosterior": "_analyses.seasonal.posterior",
+    "SeasonalPrior": "_analyses.seasonal.prior",
+    "SeasonalUnitRootResult": "_analyses.seasonal.result",
     "StudyResult": "_study.result",
     "UnitRootPrior": "_analyses.unit_root.prior",
     "UnitRootResult": "_analyses.unit_root.result",
@@ -43,6 +51,7 @@ _HOMES = {
     "fbst_rank": "_analyses.fbst.api",
     "fbst_unit_root": "_analyses.fbst.api",
     "run_chains": "_runtime.chains",
+    "seasonal_unit_root": "_analyses.seasonal.api",
     "study": "_study.api",
     "unit_root": "_analyses.unit_root.api",
 }
@@ -57,6 +66,10 @@ __all__ = [
     "OptimizationError",
     "ReliabilityWarning",
     "Results",
+    "RootCombination",
+    "SeasonalPosterior",
+    "SeasonalPrior",
+    "SeasonalUnitRootResult",
     "StudyResult",
     "UnitRootPrior",
     "UnitRootResult",
@@ -68,6 +81,7 @@ __all__ = [
     "fbst_rank",
     "fbst_unit_root",
     "run_chains",
+    "seasonal_unit_root",
     "study",
     "unit_root",
 ]

@@ -39,6 +39,7 @@ Flag = Annotated[bool, Field(strict=True)]
 Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
 Matrix = Annotated[tuple[tuple[Number, ...], ...], BeforeValidator(_as_rows)]
 Matrices = Annotated[tuple[Matrix, ...], BeforeValidator(_as_matrices)]
+Counts = Annotated[tuple[Count, ...], BeforeValidator(_as_tuple)]
 Positives = Annotated[tuple[Positive, ...], BeforeValidator(_as_tuple)]
 Probabilities = Annotated[tuple[Probability, ...], BeforeValidator(_as_tuple)]
 

@@ -15,6 +15,7 @@ from jaxts._analyses.classical.bai_perron import BaiPerronOptions, BaiPerronResu
 from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
 from jaxts._analyses.classical.base import ClassicalResult
 from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
+from jaxts._analyses.classical.hegy import HegyOptions, HegyResult
 from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
 from jaxts._analyses.intake import ColumnChoice, Request, bind
@@ -26,11 +27,13 @@ from jaxts._options import Level, check
 __all__ = [
     "BaiPerronResult",
     "ClassicalResult",
+    "HegyResult",
     "JohansenResult",
     "ZivotAndrewsResult",
     "adf",
     "bai_perron",
     "dfgls",
+    "hegy",
     "johansen",
     "kpss",
     "pp",
@@ -209,6 +212,43 @@ def bai_perron(
     """
     options = BaiPerronOptions(
         trend=trend, lags=lags, max_breaks=max_breaks, min_regime=min_regime, null_draws=null_draws
+    )
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
+
+
+def hegy(
+    data: Any,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    seasonal: bool = False,
+    period: int | None = None,
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic"] | None = None,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> HegyResult | Results[HegyResult]:
+    """The tests of seasonal unit roots of Hylleberg, Engle, Granger and Yoo (1990).
+
+    ``seasonal`` adds seasonal dummies, which most series need. ``period``, from 2 to 12, comes
+    from the dates unless given. Lags are seasonal differences, and are set as in `adf`.
+    """
+    options = HegyOptions(
+        trend=trend,
+        seasonal=seasonal,
+        period=period,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
     )
     request = Request(data, column, Transform(log, logit, percent), report)
     return request.each_series(bind(options.analyze, seed, devices, progress))

@@ -12,6 +12,8 @@ from jaxts._runtime.compilation import jit
 # The limits of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 _RHAT_LIMIT = 1.01
 _ESS_LIMIT = 400
+# A log Bayes factor this precise has settled its comparison, if only as a draw.
+_PRECISE = 0.1
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,6 +47,16 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
         f"(limit {_RHAT_LIMIT}) and the effective sample size {found.min_ess:.0f} for "
         f"{names[ess.argmin()]} (limit {_ESS_LIMIT}). "
         "Raise draws and warmup before relying on this.",
+    )
+
+
+def unsettled(comparison: str, log_odds: float, error: float) -> tuple[str, ...]:
+    """A warning if Monte Carlo error could have decided a comparison."""
+    if error <= _PRECISE or abs(log_odds) >= 3 * error:
+        return ()
+    return (
+        f"the evidence on {comparison} is too imprecise to settle it: the log odds are "
+        f"{log_odds:.2f}, with a standard error of {error:.2f}. Raise draws.",
     )
 
 

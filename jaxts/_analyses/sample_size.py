@@ -14,6 +14,11 @@ FEWEST_ROWS = 10
 _SPARE_ROWS = 3
 
 
+def refuse_both_lags(lags: int | None, max_lags: int | None) -> None:
+    if lags is not None and max_lags is not None:
+        raise InputError("lags fixes the lag order and max_lags averages over it: give only one")
+
+
 def rows_needed(coefficients: int) -> int:
     return max(FEWEST_ROWS, coefficients + _SPARE_ROWS)
 

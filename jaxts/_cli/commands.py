@@ -14,7 +14,7 @@ from jaxts._cli import flags
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-_CLASSICAL_TESTS = ("adf", "pp", "dfgls", "kpss", "zivot-andrews", "bai-perron", "johansen")
+_CLASSICAL_TESTS = ("adf", "pp", "dfgls", "kpss", "zivot-andrews", "bai-perron", "hegy", "johansen")
 
 
 @app.callback(invoke_without_command=True)
@@ -41,9 +41,7 @@ def unit_root(
     min_regime: Annotated[
         int | None, Option(help="The fewest rows in a regime. Default: a tenth.")
     ] = None,
-    prior: Annotated[
-        str, Option(metavar="default|published", help="Free of units, or the thesis's.")
-    ] = "default",
+    prior: flags.Prior = "default",
     root_prior: Annotated[
         str | None, Option(metavar="flat|normal|jeffreys", help="The prior on a root below one.")
     ] = None,
@@ -57,9 +55,9 @@ def unit_root(
     method: Annotated[
         str, Option(metavar="auto|exact|sampler", help="Enumerate the models, or sample them.")
     ] = "auto",
-    chains: Annotated[int | None, Option(help="The sampler's chains.")] = None,
-    warmup: Annotated[int | None, Option(help="Sweeps dropped from each chain.")] = None,
-    draws: Annotated[int | None, Option(help="Sweeps kept from each chain.")] = None,
+    chains: flags.Chains = None,
+    warmup: flags.Warmup = None,
+    draws: flags.Draws = None,
     log: flags.Log = False,
     logit: flags.Logit = False,
     percent: flags.Percent = False,
@@ -131,6 +129,41 @@ def fbst_rank(
 ) -> None:
     """The e-value of each cointegration rank, and the rank that they pick."""
     _analyze("fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)})
+
+
+@app.command("seasonal-unit-root")
+def seasonal_unit_root(
+    file: flags.File,
+    column: flags.Column = None,
+    trend: Annotated[
+        str, Option(metavar="c|ct", help="Seasonal means alone, or with a linear trend.")
+    ] = "ct",
+    period: flags.Period = None,
+    lags: flags.Lags = None,
+    max_lags: Annotated[
+        int | None, Option(help="Average over 0 to this many lags. Default: a year.")
+    ] = None,
+    max_breaks: Annotated[
+        int | None, Option(metavar="0|1", help="Allow a shift in the seasonal means. Default: 1.")
+    ] = None,
+    prior: flags.Prior = "default",
+    evidence: Annotated[
+        str, Option(metavar="bridge|chib", help="Bridge sampling, or Chib and Jeliazkov's method.")
+    ] = "bridge",
+    chains: flags.Chains = None,
+    warmup: flags.Warmup = None,
+    draws: flags.Draws = None,
+    log: flags.Log = False,
+    logit: flags.Logit = False,
+    percent: flags.Percent = False,
+    seed: flags.Seed = 0,
+    devices: flags.Devices = None,
+    progress: flags.Progress = True,
+    json: flags.Json = False,
+    report: flags.Report = None,
+) -> None:
+    """Bayesian test of seasonal unit roots, with a shift in the seasonal means."""
+    _analyze("seasonal-unit-root", jaxts.seasonal_unit_root, dict(locals()))
 
 
 @app.command()

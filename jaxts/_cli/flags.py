@@ -50,6 +50,9 @@ Cutoff = Annotated[
 ]
 NullDraws = Annotated[int, Option(help="Simulations behind a p-value or cut-off.")]
 Route = Annotated[str, Option(metavar="exact|sampler", help="Integrate, or count Gibbs draws.")]
-Chains = Annotated[int, Option(help="The sampler's chains.")]
-Warmup = Annotated[int, Option(help="Sweeps dropped from each chain.")]
-Draws = Annotated[int, Option(help="Sweeps kept from each chain.")]
+Prior = Annotated[
+    str, Option(metavar="default|published", help="Proper and free of units, or the source's.")
+]
+Chains = Annotated[int | None, Option(help="The sampler's chains.")]
+Warmup = Annotated[int | None, Option(help="Sweeps dropped from each chain.")]
+Draws = Annotated[int | None, Option(help="Sweeps kept from each chain.")]

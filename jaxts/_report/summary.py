@@ -54,6 +54,11 @@ def probability(value: float) -> str:
     return "< 0.001" if value < 0.0005 else "> 0.999" if value >= 0.9995 else f"{value:.3f}"
 
 
+def strength(doubt: float) -> str:
+    """How a posterior stands to a verdict that it gives this chance of being wrong."""
+    return "strongly favours" if doubt < 0.05 else "favours" if doubt < 0.25 else "only leans to"
+
+
 def _wrap(text: str, lead: str = "") -> str:
     return textwrap.fill(
         printable(text),

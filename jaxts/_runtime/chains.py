@@ -33,6 +33,25 @@ class Chains(NamedTuple):
     info: Any
 
 
+class RunLengths(NamedTuple):
+    chains: int
+    warmup: int
+    draws: int
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class RunOptions(Checked):
+    """The size of a sampler's run, as far as the user has set it."""
+
+    chains: ChainCount | None = None
+    warmup: WarmupCount | None = None
+    draws: DrawCount | None = None
+
+    def run_lengths(self, defaults: RunLengths) -> RunLengths:
+        warmup = defaults.warmup if self.warmup is None else self.warmup
+        return RunLengths(self.chains or defaults.chains, warmup, self.draws or defaults.draws)
+
+
 @dataclasses.dataclass(frozen=True)
 class _Lengths(Checked):
     chains: ChainCount

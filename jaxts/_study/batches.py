@@ -45,7 +45,11 @@ class Plan:
         return jnp.asarray(series, float)
 
     def slots(self) -> list[Slot]:
-        return [Slot(i, name) for i, judge in enumerate(self.judges) for name in judge.hypotheses()]
+        return [
+            Slot(i, name, judge.selects())
+            for i, judge in enumerate(self.judges)
+            for name in judge.hypotheses()
+        ]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,8 +73,9 @@ def make_batches(spec: Spec, runner: Runner) -> tuple[list[Batch], list[str]]:
         groups.setdefault((cell.length, _static(cell), shapes), []).append(i)
     batches, notes = [], []
     for (_, static, _), members in groups.items():
-        shape = _shape(spec.process.function, spec.cells[members[0]])
-        judges, remarks = zip(*(test.at(shape) for test in spec.tests), strict=True)
+        first = spec.cells[members[0]]
+        shape, period = _shape(spec.process.function, first), spec.process.period(first.arguments)
+        judges, remarks = zip(*(test.at(shape, period) for test in spec.tests), strict=True)
         notes += [note for group in remarks for note in group]
         limits = [
             max(_VALUES_AT_ONCE // math.prod(shape), 8),

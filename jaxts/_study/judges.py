@@ -10,14 +10,19 @@ import numpy as np
 from jax.scipy.special import logit
 
 from jaxts._analyses.classical.base import ClassicalTest
+from jaxts._analyses.classical.hegy import Hegy
 from jaxts._analyses.classical.johansen import Johansen, RankStatistic
 from jaxts._analyses.fbst.exact import Cutoff, FbstTest
 from jaxts._analyses.null_distribution import null_distributions
+from jaxts._analyses.seasonal import prior as seasonal_prior
+from jaxts._analyses.seasons import frequency_keys
 from jaxts._analyses.unit_root.calibration import series_at_once
 from jaxts._analyses.unit_root.prior import UnitRootPrior, kernel_prior
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag, Number
+from jaxts._runtime.chains import CHAINS_AT_ONCE, RunLengths
 from jaxts._runtime.runner import Runner
+from jaxts_kernels.models import seasonal_unit_root
 from jaxts_kernels.models.unit_root import Procedure, posterior_odds
 from jaxts_kernels.streams import standard_key
 from jaxts_kernels.tally import Outcome
@@ -27,6 +32,10 @@ class Judge:
     def hypotheses(self) -> tuple[str, ...]:
         """The names of the nulls; a test's only null has none."""
         return ("",)
+
+    def selects(self) -> bool:
+        """Whether the test picks one of its nulls."""
+        return False
 
     def operands(self, level: float, seed: int, runner: Runner) -> Any:
         """The arrays that `outcome` needs, such as a critical value."""
@@ -79,6 +88,9 @@ class JohansenJudge(Judge):
     def hypotheses(self) -> tuple[str, ...]:
         return _ranks(self.test.design.count)
 
+    def selects(self) -> bool:
+        return True
+
     def operands(self, level: float, seed: int, runner: Runner) -> np.ndarray:
         nulls = self.test.nulls(self.statistic, self.null_draws, seed, runner)
         return np.array([[null.critical_value(level)] for null in nulls])
@@ -97,6 +109,9 @@ class FbstJudge(Judge):
     def hypotheses(self) -> tuple[str, ...]:
         return _ranks(self.test.design.count) if self.test.design.count > 1 else ("",)
 
+    def selects(self) -> bool:
+        return self.test.design.count > 1
+
     def operands(self, level: float, seed: int, runner: Runner) -> Any:
         if self.cutoff != "simulated":
             return level if self.cutoff == "asymptotic" else self.cutoff
@@ -113,6 +128,45 @@ class FbstJudge(Judge):
         else:
             margin = jnp.log(found.value / found.complement) - logit(operands)
         return (_first_unrejected if len(ratios) > 1 else Outcome)(found.value, margin)
+
+
+@dataclasses.dataclass(frozen=True)
+class HegyJudge(Judge):
+    test: Hegy
+    null_draws: int
+
+    def hypotheses(self) -> tuple[str, ...]:
+        return frequency_keys(self.test.period)
+
+    def operands(self, level: float, seed: int, runner: Runner) -> np.ndarray:
+        nulls = self.test.nulls(self.null_draws, seed, runner)
+        return np.array([[null.critical_value(level)] for null in nulls[: len(self.hypotheses())]])
+
+    def outcome(self, keys: jax.Array, series: jax.Array, operands: Any) -> Outcome:
+        value = self.test.compute(series).by_frequency
+        return Outcome(value, (value - operands) * self.test.signs()[: len(value), None])
+
+
+@dataclasses.dataclass(frozen=True)
+class SeasonalJudge(Judge):
+    space: seasonal_unit_root.ModelSpace
+    prior: seasonal_prior.SeasonalPrior
+    lengths: RunLengths
+
+    def hypotheses(self) -> tuple[str, ...]:
+        return frequency_keys(self.space.period)
+
+    def operands(self, level: float, seed: int, runner: Runner) -> Any:
+        return seasonal_prior.kernel_prior(self.prior, self.space)
+
+    def outcome(self, keys: jax.Array, series: jax.Array, operands: Any) -> Outcome:
+        value, unconverged = seasonal_unit_root.root_probabilities(
+            keys, series, operands, self.space, *self.lengths
+        )
+        return Outcome(value, logit(value), unconverged)
+
+    def most_series(self) -> int:
+        return max(CHAINS_AT_ONCE // self.lengths.chains, 1)
 
 
 def _ranks(count: int) -> tuple[str, ...]:

@@ -17,6 +17,8 @@ class Slot(NamedTuple):
 
     test: int
     hypothesis: str
+    selects: bool
+    """Whether the test picks one among its hypotheses."""
 
 
 @dataclasses.dataclass(frozen=True)

@@ -41,13 +41,14 @@ def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame
             "mean_statistic": (whole + fraction / FRACTION) / usable,
             "unconverged": unconverged,
         }
-        named = np.array([bool(slot.hypothesis) for slot in layout.slots])
-        if named.any():
-            columns["selection_rate"] = np.where(named, selected / usable, np.nan)
+        selects = np.array([slot.selects for slot in layout.slots])
+        if selects.any():
+            columns["selection_rate"] = np.where(selects, selected / usable, np.nan)
     cells, slots = np.nonzero(layout.present[: len(points)])
+    named = any(slot.hypothesis for slot in layout.slots)
     names = [
-        {"test": spec.tests[test].label, **({"hypothesis": hypothesis} if named.any() else {})}
-        for test, hypothesis in layout.slots
+        {"test": spec.tests[test].label, **({"hypothesis": hypothesis} if named else {})}
+        for test, hypothesis, _ in layout.slots
     ]
     rows = [{**points[cell], **names[slot]} for cell, slot in zip(cells, slots, strict=True)]
     table = pd.DataFrame(rows, index=cells)
@@ -57,7 +58,9 @@ def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame
     for i, test in enumerate(spec.tests):
         own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
         ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(counts.done[0])).any()
-        totals = (int(part[:, own[0]].sum()) for part in (done, done - usable, unconverged))
+        totals = (
+            int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged)
+        )
         warnings += _problems(test.label, bool(ties), *totals)
     return table, warnings
 

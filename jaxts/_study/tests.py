@@ -8,14 +8,18 @@ from jaxts._analyses.classical.bai_perron import BaiPerronOptions
 from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
 from jaxts._analyses.classical.base import ClassicalOptions
 from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
+from jaxts._analyses.classical.hegy import HegyOptions
 from jaxts._analyses.classical.johansen import Johansen, JohansenOptions
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions
 from jaxts._analyses.fbst.exact import FbstOptions
 from jaxts._analyses.fbst.rank import FbstRankOptions
 from jaxts._analyses.fbst.unit_root import FbstUnitRootOptions
+from jaxts._analyses.seasonal.options import SeasonalOptions
+from jaxts._analyses.seasons import require_period
 from jaxts._analyses.unit_root.options import STUDY, UnitRootOptions
 from jaxts._errors import InputError, about
 from jaxts._options import Checked, check, field_names, reject_unknown
+from jaxts._runtime.chains import RunLengths
 from jaxts._study import judges
 from jaxts._study.judges import CustomTest, Judge
 
@@ -26,11 +30,14 @@ _OPTIONS: dict[str, type[Checked]] = {
     "kpss": KpssOptions,
     "zivot-andrews": ZivotAndrewsOptions,
     "bai-perron": BaiPerronOptions,
+    "hegy": HegyOptions,
     "johansen": JohansenOptions,
     "unit-root": UnitRootOptions,
     "fbst-unit-root": FbstUnitRootOptions,
     "fbst-rank": FbstRankOptions,
+    "seasonal-unit-root": SeasonalOptions,
 }
+_SEASONAL_LENGTHS = RunLengths(chains=4, warmup=100, draws=400)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,7 +46,7 @@ class StudyTest:
     name: str
     options: Checked
 
-    def at(self, shape: tuple[int, ...]) -> tuple[Judge, list[str]]:
+    def at(self, shape: tuple[int, ...], period: int | None) -> tuple[Judge, list[str]]:
         """The test for series or systems of ``shape``, and notes on any default that was capped."""
         if isinstance(self.options, CustomTest):
             return judges.CustomJudge(self.options), []
@@ -54,7 +61,7 @@ class StudyTest:
                 f"test {self.label!r} takes one series, and the process gives a system"
             )
         try:
-            judge, notes = _judge(self.options, length, count)
+            judge, notes = _judge(self.options, length, count, period)
         except InputError as error:
             raise InputError(
                 f"test {self.label!r} cannot run at length {length}: {error}"
@@ -62,15 +69,24 @@ class StudyTest:
         return judge, [f"Test {self.label!r} at length {length}: {note}" for note in notes]
 
 
-def _judge(options: Checked, length: int, count: int) -> tuple[Judge, list[str]]:
+def _judge(
+    options: Checked, length: int, count: int, period: int | None
+) -> tuple[Judge, list[str]]:
+    if isinstance(options, HegyOptions):
+        hegy, notes = options.at(length, require_period(options.period or period))
+        return judges.HegyJudge(hegy, options.null_draws), notes
+    if isinstance(options, SeasonalOptions):
+        space, notes = options.at(length, require_period(options.period or period))
+        lengths = options.run_lengths(_SEASONAL_LENGTHS)
+        return judges.SeasonalJudge(space, options.full_prior(), lengths), notes
     if isinstance(options, ClassicalOptions):
         test, notes = options.resolve(length)
         return judges.ClassicalJudge(test, options.null_draws), notes
     if isinstance(options, JohansenOptions):
-        johansen = Johansen(options.at(length, count))
+        johansen = Johansen(options.at(length, count, period))
         return judges.JohansenJudge(johansen, options.rank_by, options.null_draws), []
     if isinstance(options, FbstOptions):
-        fbst = options.test(options.at(length, count))
+        fbst = options.test(options.at(length, count, period))
         return judges.FbstJudge(fbst, options.cutoff, options.null_draws), []
     assert isinstance(options, UnitRootOptions)
     procedure, notes = options.resolve(length, STUDY)

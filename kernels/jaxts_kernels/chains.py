@@ -4,11 +4,13 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import ArrayLike, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels.gibbs import Kernel
 
 __all__ = ["run_chain"]
+
+_RHAT_LIMIT = 1.1
 
 
 def run_chain(
@@ -33,3 +35,12 @@ def run_chain(
 
     keys = jax.vmap(jax.random.fold_in, (None, 0))(key, first_sweep + jnp.arange(sweeps))
     return jax.lax.scan(sweep, state, keys)[1]
+
+
+def disagree(draws: Float[Array, "chain draw *quantities"]) -> Bool[Array, "*quantities"]:
+    """Whether R-hat exceeds the loose limit that suits the short chains of a study."""
+    from blackjax.diagnostics import potential_scale_reduction
+
+    # Rounding alone must not make a settled quantity look unsettled.
+    varies = jnp.ptp(draws, axis=(0, 1)) > 1e-6
+    return varies & (potential_scale_reduction(draws).reshape(varies.shape) > _RHAT_LIMIT)

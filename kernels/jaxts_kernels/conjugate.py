@@ -7,7 +7,6 @@ the error variance is inverse gamma. A precision of zero gives least squares.
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.distributions import InverseGamma, Normal
@@ -67,10 +66,6 @@ def log_evidence(
 
     ``log_determinant`` is the log of the product of the blocks' determinant ratios.
     """
-
-    def log_normalizer(variance: InverseGamma) -> Array:
-        return gammaln(variance.shape) - variance.shape * jnp.log(variance.scale)
-
     posterior = variance_posterior(variance_prior, squares, count)
     gaussian = (count * jnp.log(2 * jnp.pi) + log_determinant) / 2
-    return log_normalizer(posterior) - log_normalizer(variance_prior) - gaussian
+    return posterior.log_normalizer() - variance_prior.log_normalizer() - gaussian

@@ -54,6 +54,11 @@ def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
     return matrix + widen(jnp.diag(jnp.asarray(diagonal)), matrix.ndim)
 
 
+def keep_only(matrix: Float[Array, "size size"], active: Array) -> Array:
+    """The identity in place of the rows and columns that are not ``active``."""
+    return jnp.where(active & active[:, None], matrix, jnp.eye(len(matrix)))
+
+
 def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = None) -> Factor:
     """Factorise positive-definite matrices; a pivot lost to rounding is NaN.
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, Bool, Float, Int
 
-from jaxts_kernels.linalg import widen
+from jaxts_kernels.linalg import add_up, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
 
@@ -54,6 +54,26 @@ def cross_products(
     """The moments of a regression, from its rows."""
     count = jnp.asarray(columns.shape[1], columns.dtype)
     return Moments(terms @ terms.T, terms @ columns.T, columns @ columns.T, count)
+
+
+def add_rows(
+    moments: Moments,
+    terms: Float[Array, "terms rows"],
+    columns: Float[Array, "columns rows *batch"],
+    usable: Bool[Array, "rows *batch"],
+) -> Moments:
+    """The moments with a few more rows, of which each data set takes the ``usable`` ones."""
+    terms, columns = widen(terms, columns.ndim) * usable, columns * usable
+
+    def products(left: Array, right: Array) -> Array:
+        return add_up(left[:, None] * right[None], axis=2)
+
+    return Moments(
+        moments.gram + products(terms, terms),
+        moments.cross + products(terms, columns),
+        moments.products + products(columns, columns),
+        moments.observations + usable.sum(axis=0),
+    )
 
 
 def prefix_moments(

@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.linalg import add_up, factorize
 
-__all__ = ["Errors", "arma", "integrate", "vec"]
+__all__ = ["Errors", "arma", "integrate", "seasonal", "vec"]
 
 Errors = Literal["normal", "t", "garch"]
 Vector = ArrayLike | tuple[float, ...]
@@ -49,13 +49,7 @@ def arma(
     degrees of freedom, or GARCH(1, 1). From each of ``break_dates`` on, the right side gains
     ``intercept_shift + trend_shift * (t - date + 1)``.
     """
-    shocks = _shocks(key, length, errors, df, garch_alpha, garch_beta)
-    disturbances = shocks
-    for j, coefficient in enumerate(_vector(ma), start=1):
-        disturbances += coefficient * jnp.pad(shocks, (j, 0))[:length]
-    if len(_vector(ar)):
-        disturbances = _recurse(disturbances, _vector(ar), jnp.zeros(len(_vector(ar))))
-
+    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     time = jnp.arange(1, length + 1)
     forcing = intercept + trend * time + sd * disturbances
     for date, shift in zip(_vector(break_dates), _vector(intercept_shifts), strict=False):
@@ -64,6 +58,38 @@ def arma(
         forcing += shift * jnp.maximum(time - date + 1, 0)
     lagged = _vector(lag_coefficients)
     return integrate(forcing, root, lagged, jnp.zeros(len(lagged) + 1))
+
+
+def seasonal(
+    key: PRNGKeyArray,
+    length: int,
+    *,
+    means: Vector = (0.0, 0.0, 0.0, 0.0),
+    coefficients: Vector | None = None,
+    trend: ArrayLike = 0.0,
+    shifts: Vector = 0.0,
+    break_date: ArrayLike = 1,
+    ar: Vector = (),
+    ma: Vector = (),
+    sd: ArrayLike = 1.0,
+    errors: Errors = "normal",
+    df: ArrayLike = 5.0,
+    garch_alpha: ArrayLike = 0.1,
+    garch_beta: ArrayLike = 0.8,
+) -> Float[Array, "length"]:
+    """Simulate a series with as many seasons as ``means``, starting in the first.
+
+        y[t] = coefficients . past y + means[season] + trend * t
+               + shifts[season] * (t >= break_date) + u[t]
+
+    By default y[t] is its value a year before, plus the rest. The start and u are as in `arma`.
+    """
+    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    period, time = len(_vector(means)), jnp.arange(1, length + 1)
+    pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
+    forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
+    weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
+    return recurse(forcing, weights, jnp.zeros(len(weights)))
 
 
 def vec(
@@ -114,10 +140,10 @@ def integrate(
 ) -> Float[Array, "time"]:
     """Continue ``initial`` by y[t] = root * y[t-1] + lag_coefficients . past diff(y) + forcing."""
     coefficients = jnp.diff(lag_coefficients, prepend=-jnp.atleast_1d(root), append=0.0)
-    return _recurse(forcing, coefficients, initial)
+    return recurse(forcing, coefficients, initial)
 
 
-def _recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
+def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
     weights = tuple(coefficients)
 
     def step(past: tuple[Array, ...], push: Array) -> tuple[tuple[Array, ...], Array]:
@@ -125,6 +151,14 @@ def _recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
         return (value, *past[:-1]), value
 
     return jax.lax.scan(step, tuple(initial[::-1]), forcing, unroll=_STEPS_AT_ONCE)[1]
+
+
+def _colour(shocks: Array, ar: Vector, ma: Vector) -> Array:
+    disturbances = shocks
+    for j, coefficient in enumerate(_vector(ma), start=1):
+        disturbances += coefficient * jnp.pad(shocks, (j, 0))[: len(shocks)]
+    ar = _vector(ar)
+    return recurse(disturbances, ar, jnp.zeros(len(ar))) if len(ar) else disturbances
 
 
 def _shocks(

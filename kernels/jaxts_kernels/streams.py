@@ -17,6 +17,7 @@ class Purpose(enum.IntEnum):
     CHAINS = 1
     NULL_DISTRIBUTION = 2
     CALIBRATION = 3
+    EVIDENCE = 4
 
 
 def stream(seed: ArrayLike, purpose: Purpose, replication: ArrayLike) -> PRNGKeyArray:

@@ -63,9 +63,6 @@ class ClassicalResult(Result):
         verdict = (
             f"rejected at the {rejected[0]} level" if rejected else "not rejected at the 10% level"
         )
-        chosen = (
-            f" (by {self.criterion.upper()}, of at most {self.max_lags})" if self.criterion else ""
-        )
         critical = ", ".join(
             f"{value:.3f} ({name})" for name, value in self.critical_values.items()
         )
@@ -76,7 +73,7 @@ class ClassicalResult(Result):
                 self._sample(),
                 ("Null", null),
                 ("Alternative", alternative),
-                ("Lags", f"{self.lags}{chosen}"),
+                ("Lags", lags_text(self.lags, self.criterion, self.max_lags)),
             ],
             verdict=f"{self._test.null_name} is {verdict}.",
             findings=[
@@ -168,6 +165,10 @@ class ClassicalOptions(Checked):
         (null,) = null_distributions(test, self.null_draws, seed, runner)
         fields = test.fields(found.value, found.lags, null)
         return test.result(found, {**describe(series, notes), **fields, "seed": seed})
+
+
+def lags_text(lags: int, criterion: str | None, max_lags: int | None) -> str:
+    return f"{lags} (by {criterion.upper()}, of at most {max_lags})" if criterion else str(lags)
 
 
 def null_series(keys: jax.Array, length: int, root: float = 1.0) -> jax.Array:

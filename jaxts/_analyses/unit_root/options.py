@@ -11,12 +11,13 @@ from jaxts._analyses.sample_size import (
     capped_note,
     comfortable,
     length_needed,
+    refuse_both_lags,
     require_length,
 )
 from jaxts._analyses.unit_root.prior import RootLower, RootSd, UnitRootPrior
 from jaxts._errors import InputError
-from jaxts._options import Checked, Count, Positive, check
-from jaxts._runtime.chains import ChainCount, DrawCount, WarmupCount
+from jaxts._options import Count, Positive, check
+from jaxts._runtime.chains import RunLengths, RunOptions
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
 from jaxts_kernels.models.unit_root import ModelSpace, Procedure, RootFamily
 
@@ -33,18 +34,16 @@ class Effort:
     """The largest model space to enumerate, and the size of a sampler's run, unless told."""
 
     models: int
-    chains: int
-    warmup: int
-    draws: int
+    lengths: RunLengths
 
 
 # A fit is worth a second or two. In a study, each route costs about the same at the limit.
-FIT = Effort(models=3_000_000, chains=32, warmup=1000, draws=2000)
-STUDY = Effort(models=200_000, chains=4, warmup=250, draws=750)
+FIT = Effort(3_000_000, RunLengths(chains=32, warmup=1000, draws=2000))
+STUDY = Effort(200_000, RunLengths(chains=4, warmup=250, draws=750))
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class UnitRootOptions(Checked):
+class UnitRootOptions(RunOptions):
     trend: Trend = "c"
     lags: _Lags | None = None
     max_lags: _Lags | None = None
@@ -55,16 +54,10 @@ class UnitRootOptions(Checked):
     root_lower: RootLower | None = None
     root_sd: RootSd | None = None
     method: Method = "auto"
-    chains: ChainCount | None = None
-    warmup: WarmupCount | None = None
-    draws: DrawCount | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.lags is not None and self.max_lags is not None:
-            raise InputError(
-                "lags fixes the lag order and max_lags averages over it: give only one"
-            )
+        refuse_both_lags(self.lags, self.max_lags)
         if self.trend == "n" and self.max_breaks:
             raise InputError(
                 f"trend 'n' has no level to break, so max_breaks should be 0; got {self.max_breaks}"
@@ -80,11 +73,6 @@ class UnitRootOptions(Checked):
         given = {name: getattr(self, name) for name in ("root_prior", "root_lower", "root_sd")}
         return dataclasses.replace(prior, **{k: v for k, v in given.items() if v is not None})
 
-    def run_lengths(self, effort: Effort) -> tuple[int, int, int]:
-        """Chains, warm-up sweeps and draws."""
-        warmup = effort.warmup if self.warmup is None else self.warmup
-        return self.chains or effort.chains, warmup, self.draws or effort.draws
-
     def resolve(self, length: int, effort: Effort) -> tuple[Procedure, list[str]]:
         """Fix the defaults that depend on the length; also return notes on any cap."""
         space, notes = self._space(length)
@@ -94,7 +82,7 @@ class UnitRootOptions(Checked):
                 f"{space.size:,}. Lower max_breaks, or use the sampler"
             )
         exact = self.method == "exact" or (self.method == "auto" and space.size <= effort.models)
-        lengths = () if exact else self.run_lengths(effort)
+        lengths = () if exact else self.run_lengths(effort.lengths)
         return Procedure(space, self.full_prior().standardize, *lengths), notes
 
     def _space(self, length: int) -> tuple[ModelSpace, list[str]]:

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxts._analyses.series_plot import draw_series
 from jaxts._data.series import Series
-from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.plots import COLORS, panels
 from jaxts._report.summary import probability
 
 if TYPE_CHECKING:
@@ -21,21 +22,7 @@ def plot(result: "UnitRootResult", series: Series) -> "Figure":
     if len(result.break_count) == 1:
         del layout[1], heights[1]
     figure, axes = panels(layout, sum(heights) + 0.4, heights)
-    dates = [series.calendar.label(row) for row in range(len(series.values))]
-
-    axes["series"].plot(series.values, color=COLORS[0], linewidth=1.2)
-    for date in result.break_dates:
-        axes["series"].axvline(dates.index(date) - 0.5, color=COLORS[1], linestyle="--")
-    name = f"{series.transform} of {series.name}" if series.transform else series.name
-    breaks = f": new regime from {', '.join(result.break_dates)}" if result.break_dates else ""
-    axes["series"].set_title(literal(name) + breaks, loc="left")
-    label_dates(axes["series"], dates)
-    if "dates" in axes:
-        chances = [result.break_probabilities.get(date, 0.0) for date in dates]
-        axes["dates"].sharex(axes["series"])
-        axes["dates"].stairs(chances, np.arange(len(dates) + 1) - 0.5, fill=True, color=COLORS[1])
-        axes["dates"].set_ylim(0, 1.05 * max(*chances, 0.1))
-        axes["dates"].set_title("Probability that a new regime starts", loc="left")
+    draw_series(axes, series, result.break_dates, result.break_probabilities)
     _models(axes["models"], result)
     _root(axes["root"], result)
     return figure

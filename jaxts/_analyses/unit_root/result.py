@@ -9,7 +9,7 @@ from jaxts._analyses.diagnostics import Diagnostics
 from jaxts._analyses.result import STATIONARY_AROUND, Result, describe_breaks
 from jaxts._analyses.unit_root.prior import UnitRootPrior, describe_root_prior
 from jaxts._data.series import Series
-from jaxts._report.summary import Summary, Table, probability
+from jaxts._report.summary import Summary, Table, probability, strength
 from jaxts_kernels.models.unit_root import Procedure
 
 if TYPE_CHECKING:
@@ -108,10 +108,7 @@ class UnitRootResult(Result):
     def _verdict(self) -> str:
         favoured = "a unit root" if self.p_unit_root >= 0.5 else "stationarity"
         doubt = min(self.p_unit_root, 1 - self.p_unit_root)
-        strength = (
-            "strongly favours" if doubt < 0.05 else "favours" if doubt < 0.25 else "only leans to"
-        )
-        verdict = f"The posterior {strength} {favoured}"
+        verdict = f"The posterior {strength(doubt)} {favoured}"
         if self._procedure.space.max_breaks:
             count = len(self.break_dates)
             chance = probability(self.break_count[count])

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from jaxts._options import reject_unknown
 from jaxts._study.processes.arma import Arma
+from jaxts._study.processes.seasonal import Seasonal
 from jaxts._study.processes.vec import Vec
 from jaxts_kernels import processes as processes
 from jaxts_kernels.streams import standard_key
@@ -26,6 +27,9 @@ class Process(Protocol):
 
     def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
         """Refuse an argument that has no effect in any cell."""
+
+    def period(self, arguments: Mapping[str, Any]) -> int | None:
+        """The seasons in a year, if the process has any."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,8 +54,11 @@ class CustomProcess:
     def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
         """What a user's function does with its arguments cannot be known."""
 
+    def period(self, arguments: Mapping[str, Any]) -> None:
+        return None
 
-_BUILT_IN: dict[str, Process] = {"arma": Arma(), "vec": Vec()}
+
+_BUILT_IN: dict[str, Process] = {"arma": Arma(), "seasonal": Seasonal(), "vec": Vec()}
 
 
 def find_process(kind: Any) -> Process:

@@ -1,6 +1,7 @@
 """What the built-in processes share: the law of their shocks."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -39,6 +40,9 @@ class BuiltIn:
 
     def parameter_names(self) -> list[str]:
         return field_names(self.parameters)
+
+    def period(self, arguments: Mapping[str, Any]) -> int | None:
+        return None
 
     def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
         for name, law in (("df", "t"), ("garch_alpha", "garch"), ("garch_beta", "garch")):

@@ -2,6 +2,7 @@
 
 from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, dfgls
+from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
 from jaxts_kernels.classical._kpss import kpss
 from jaxts_kernels.classical._phillips_perron import phillips_perron
@@ -11,12 +12,14 @@ __all__ = [
     "BreakForm",
     "BreakStatistic",
     "Criterion",
+    "HegyStatistics",
     "RankStatistics",
     "Segmentations",
     "Statistic",
     "adf",
     "bai_perron",
     "dfgls",
+    "hegy",
     "johansen",
     "johansen_null",
     "kpss",

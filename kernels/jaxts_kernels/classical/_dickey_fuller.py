@@ -14,7 +14,7 @@ from jaxts_kernels.autoregression import (
 )
 from jaxts_kernels.conjugate import integrate_block
 from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, solve_upper, widen
-from jaxts_kernels.moments import Moments, time_sums
+from jaxts_kernels.moments import Moments, add_rows, time_sums
 
 Criterion = Literal["aic", "bic"]
 
@@ -102,10 +102,13 @@ def _t_test(
 def select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
     orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
-    penalty = 2.0 if criterion == "aic" else jnp.log(moments.observations)
-    return jnp.argmin(
-        moments.observations * jnp.log(fit_root(factor, orders).squares) + penalty * orders, 0
-    )
+    return best_order(fit_root(factor, orders).squares, moments.observations, criterion)
+
+
+def best_order(squares: Float[Array, "orders *batch"], rows: Array, criterion: Criterion) -> Array:
+    penalty = 2.0 if criterion == "aic" else jnp.log(rows)
+    orders = widen(jnp.arange(len(squares)), squares.ndim)
+    return jnp.argmin(rows * jnp.log(squares) + penalty * orders, 0)
 
 
 def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Array) -> Moments:
@@ -116,15 +119,4 @@ def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Arra
     lags = len(moments.products) - 2
     start = jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series[: lags + 1]])
     usable = widen(jnp.arange(lags), series.ndim) >= chosen
-    columns = adf_columns(start, lags) * usable
-    early_terms = widen(terms[:, 1 : lags + 1], series.ndim + 1) * usable
-
-    def products(left: Array, right: Array) -> Array:
-        return add_up(left[:, None] * right[None], axis=2)
-
-    return Moments(
-        moments.gram + products(early_terms, early_terms),
-        moments.cross + products(early_terms, columns),
-        moments.products + products(columns, columns),
-        moments.observations + (lags - chosen),
-    )
+    return add_rows(moments, terms[:, 1 : lags + 1], adf_columns(start, lags), usable)

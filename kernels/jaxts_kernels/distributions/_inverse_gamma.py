@@ -16,8 +16,13 @@ class InverseGamma(NamedTuple):
         return jnp.divide(self.scale, _gamma(key, jnp.asarray(self.shape)))
 
     def log_density(self, value: ArrayLike) -> Array:
-        ratio = jnp.divide(self.scale, value)
-        return self.shape * jnp.log(ratio) - ratio - jnp.log(value) - gammaln(self.shape)
+        kernel = -(self.shape + 1) * jnp.log(value) - jnp.divide(self.scale, value)
+        return kernel - self.log_normalizer()
+
+    def log_normalizer(self) -> Array:
+        """Zero for the improper law 1 / value, whose shape and scale are zero."""
+        proper = gammaln(self.shape) - self.shape * jnp.log(self.scale)
+        return jnp.where(jnp.equal(self.shape, 0), 0.0, proper)
 
 
 def _gamma(key: PRNGKeyArray, shape: Array) -> Array:

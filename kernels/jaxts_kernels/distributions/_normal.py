@@ -26,7 +26,10 @@ class Normal(NamedTuple):
         return self._unrotate(self.rotated_mean)
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        noise = jax.random.normal(key, self.rotated_mean.shape)
+        return self.from_normals(jax.random.normal(key, self.rotated_mean.shape))
+
+    def from_normals(self, noise: Array) -> Array:
+        """Turn standard normal variates into a draw."""
         return self._unrotate(self.rotated_mean + self._sd() * noise)
 
     def log_density(self, value: Array) -> Array:

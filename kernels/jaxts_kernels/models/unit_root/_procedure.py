@@ -10,7 +10,7 @@ from jax.scipy.special import logsumexp
 from jaxtyping import Array, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels.autoregression import Standardized, adf_moments, standardize, trend_terms
-from jaxts_kernels.chains import run_chain
+from jaxts_kernels.chains import disagree, run_chain
 from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
 from jaxts_kernels.models.unit_root._model import break_count, make_data
 from jaxts_kernels.models.unit_root._prior import Prior
@@ -19,7 +19,6 @@ from jaxts_kernels.models.unit_root._space import ModelSpace, partition
 from jaxts_kernels.moments import Moments
 
 _PARTITIONS_AT_ONCE = 256
-_RHAT_LIMIT = 1.1
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,8 +85,6 @@ def _enumerate(data: Moments, prior: Prior, space: ModelSpace) -> Array:
 
 
 def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedure) -> Odds:
-    from blackjax.diagnostics import potential_scale_reduction
-
     def chain(key: PRNGKeyArray, data: Moments, number: Array) -> tuple[Array, Array]:
         start_key, run_key = jax.random.split(jax.random.fold_in(key, number))
         start = initial_state(start_key, data, prior)
@@ -103,11 +100,8 @@ def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedur
         log_odds = jax.lax.map(lambda k: evidence(k, data, prior).log_odds(), dates.swapaxes(0, 1))
         unit_root, stationary = jax.nn.log_sigmoid(log_odds), jax.nn.log_sigmoid(-log_odds)
         watched = jnp.stack([jnp.exp(unit_root), break_count(dates, data)], axis=-1)
-        # Rounding alone must not make a settled probability look unsettled.
-        varies = jnp.ptp(watched, axis=(0, 1)) > 1e-6
-        unconverged = jnp.any(varies & (potential_scale_reduction(watched) > _RHAT_LIMIT))
         average = logsumexp(unit_root) - logsumexp(stationary)
-        return Odds(jnp.where(failed.any(), jnp.nan, average), unconverged)
+        return Odds(jnp.where(failed.any(), jnp.nan, average), disagree(watched).any())
 
     chains = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 0, None))
     return jax.lax.map(summarize, (data, *chains(keys, data, jnp.arange(procedure.chains))))

@@ -1,0 +1,197 @@
+"""Moves of pi and the roots, and draws of the lags, given the trend, the shifts and the variance.
+
+The seasonal means are integrated out of pi's moves, since a unit root takes away their meaning
+and a root near one widens their law without limit. So are the lag coefficients.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.conjugate import Block, integrate_block
+from jaxts_kernels.distributions import Categorical, Normal
+from jaxts_kernels.jump import JumpInfo, Proposal, decide
+from jaxts_kernels.linalg import Factor, add_up, factorize, keep_only, solve_lower
+from jaxts_kernels.models.seasonal_unit_root._model import (
+    State,
+    active_lags,
+    deterministic,
+    initial_year,
+    log_root_weights,
+)
+from jaxts_kernels.models.seasonal_unit_root._prior import Prior
+from jaxts_kernels.models.seasonal_unit_root._region import (
+    combination_of,
+    initial_precision,
+    log_determinant,
+    seasonal_response,
+)
+from jaxts_kernels.seasonality import hegy_moments, pi_places, season_indicators
+
+# The chance of proposing a unit root where there is a choice, and else of a step from the old pi.
+_TO_ROOT = 0.35
+_WALK = 0.3
+
+
+class Dynamics(NamedTuple):
+    """The deviations' regression. Columns are the dummies, the filters, then the regressand."""
+
+    lag_block: Block
+    """The columns on all the lags, with their prior."""
+    products: Float[Array, "2*period+1 2*period+1"]
+    """What the lags in the model leave of the columns."""
+    initial: Float[Array, "period"]
+
+
+class Place(NamedTuple):
+    """A value of pi and its `log_weight`."""
+
+    roots: Array
+    pi: Array
+    log_weight: Array
+    correction: Normal
+    """The law of the seasonal means less the state's."""
+
+
+def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) -> Dynamics:
+    period, lags = len(state.pi), len(state.lag_coefficients)
+    deviations = series - deterministic(state, len(series))
+    dummies = jnp.asarray(season_indicators(period, len(series), lags))
+    moments = hegy_moments(deviations, dummies, period, lags)
+    whole = jnp.block([[moments.gram, moments.cross], [moments.cross.T, moments.products]])
+    lagged = slice(2 * period, 2 * period + lags)
+    others = np.r_[: 2 * period, len(whole) - 1]
+    precision = jnp.full(lags, prior.lag_precision * state.variance)
+    block = integrate_block(whole[lagged, lagged], whole[lagged][:, others], precision)
+    in_model = block._replace(rotated=block.rotated * active_lags(state)[:, None])
+    products = whole[np.ix_(others, others)] - in_model.explained()
+    return Dynamics(block, products, initial_year(deviations, state))
+
+
+def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: Prior) -> Place:
+    """The log density of pi and the roots, up to a constant."""
+    period, precision = len(pi), initial_precision(pi, roots)
+    response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
+    pull = add_up(precision * dynamics.initial[:, None])
+    errors = add_up(dynamics.products[period:] * weights[:, None])
+    through = add_up(dynamics.products[:period, :period, None] * response[:, None])
+    factor = factorize(precision + add_up(response[:, :, None] * through[:, None]))
+    rotated = solve_lower(factor, add_up(response * errors[:period, None]) + pull)
+    squares = add_up(errors[period:] * weights) + add_up(dynamics.initial * pull)
+    squares -= add_up(rotated**2 / factor.pivots)
+    inside = log_determinant(precision)
+    found = (inside - jnp.log(jnp.prod(factor.pivots)) - squares / state.variance) / 2
+    found += log_root_weights(prior, period)[combination_of(roots)]
+    correction = Normal(factor, rotated / factor.pivots, state.variance)
+    return Place(roots, pi, jnp.where(inside > -jnp.inf, found, -jnp.inf), correction)
+
+
+def draw_dynamics(
+    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+) -> tuple[State, JumpInfo]:
+    """A move at each frequency, then draws of the means, the lag count and its coefficients.
+
+    A move proposes a unit root, a value from the least-squares law, or a step from the old value.
+    """
+    period, count = len(state.pi), len(state.roots)
+    dynamics = regress_on_lags(state, series, prior)
+    dummies, rest = slice(period), slice(period, None)
+    products = dynamics.products
+    block = integrate_block(products[dummies, dummies], products[dummies, rest], jnp.zeros(period))
+    least_squares = (products[rest, rest] - block.explained()) / state.variance
+
+    def move(here: Place, inputs: Any) -> tuple[Place, JumpInfo]:
+        frequency, picks, rows, uniforms, noise = inputs
+        roots, pi, log_ratio = _propose(here, frequency, picks, rows, uniforms[0], noise, prior)
+        # The first turn only weighs the starting point, so that `evaluate` is compiled once.
+        first = frequency < 0
+        roots, pi = jnp.where(first, here.roots, roots), jnp.where(first, here.pi, pi)
+        there = evaluate(roots, pi, state, dynamics, prior)
+        log_ratio += there.log_weight - here.log_weight
+        return decide(uniforms[1], here, Proposal(there, jnp.where(first, 0.0, log_ratio)))
+
+    frequencies = np.arange(-1, count)
+    places = pi_places(period)[frequencies]
+    picks = np.eye(period)[places]
+    picks[places[:, 0] == places[:, 1], 1] = 0
+    uniform_key, normal_key = jax.random.split(key)
+    uniforms = jax.random.uniform(uniform_key, (count + 2, 2))
+    sizes = np.cumsum([2 * count + 2, period, len(state.lag_coefficients)])
+    for_moves, for_means, for_lags = jnp.split(
+        jax.random.normal(normal_key, (int(sizes[-1]),)), sizes[:-1]
+    )
+    unknown = Normal(Factor(jnp.eye(period), jnp.ones(period)), jnp.zeros(period), state.variance)
+    start = Place(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
+    inputs = frequencies, picks, least_squares[places], uniforms[:-1], for_moves.reshape(-1, 2)
+    found, info = jax.lax.scan(move, start, inputs)
+
+    correction = found.correction.from_normals(for_means)
+    state = state._replace(roots=found.roots, pi=found.pi, means=state.means + correction)
+    counts, coefficients = lag_laws(state, dynamics, correction, prior)
+    state = state._replace(lags=counts.from_uniforms(uniforms[-1]))
+    coefficients = coefficients._replace(active=active_lags(state))
+    state = state._replace(lag_coefficients=coefficients.from_normals(for_lags))
+    return state, JumpInfo(info.accepted[1:], info.failed[1:] | ~jnp.isfinite(found.log_weight))
+
+
+def lag_laws(
+    state: State, dynamics: Dynamics, correction: Array, prior: Prior
+) -> tuple[Categorical, Normal]:
+    """The lag count's law with the coefficients integrated out, and theirs with all the lags."""
+    pattern = add_up(seasonal_response(state.pi) * correction, axis=1)
+    weights = jnp.concatenate([-pattern, -state.pi, jnp.ones(1)])
+    law = dynamics.lag_block.coefficients(weights, state.variance)
+    pivots = law.factor.pivots / state.variance
+    ratios = pivots / jnp.where(prior.lag_precision > 0, prior.lag_precision, 1.0)
+    gains = (law.rotated_mean**2 * pivots - jnp.log(ratios)) / 2
+    totals = np.tri(len(gains) + 1, len(gains), -1) @ gains
+    return Categorical.from_log_weights(prior.weights.lags + totals), law
+
+
+def _propose(
+    here: Place,
+    frequency: Array,
+    picks: Array,
+    rows: Array,
+    uniform: Array,
+    noise: Array,
+    prior: Prior,
+) -> tuple[Array, Array, Array]:
+    """New roots and pi, and the log of the proposal's density back over its density forth.
+
+    ``picks`` selects the frequency's two entries of pi, or one and nothing. ``rows`` are theirs in
+    the least-squares products of the filters and the regressand, over the variance.
+    """
+    own = jnp.arange(len(here.roots)) == frequency
+    active, old, was_root = picks.any(axis=1), add_up(picks * here.pi, 1), (own & here.roots).any()
+    factor = factorize(keep_only(add_up(rows[:, None, :-1] * picks, 2), active))
+    slope = add_up(rows * jnp.append(-here.pi, 1.0), 1) * active
+
+    def around(value: Array) -> Array:
+        return add_up(factor.lower * value[:, None])
+
+    fitted = around(old) + solve_lower(factor, slope) / factor.pivots
+    allowed = [
+        prior.weights.roots[combination_of(roots)] > -jnp.inf
+        for roots in (here.roots | own, here.roots & ~own)
+    ]
+    to_root = jnp.where(allowed[1], _TO_ROOT, 1.0) * allowed[0]
+
+    def density(value: Array, is_root: Array, origin: Array) -> Array:
+        def bell(centre: Array) -> Array:
+            return jnp.exp(-add_up(factor.pivots * (around(value) - centre) ** 2) / 2)
+
+        height = jnp.sqrt(jnp.prod(jnp.where(active, factor.pivots / (2 * np.pi), 1.0)))
+        mixed = _WALK * bell(around(origin)) + (1 - _WALK) * bell(fitted)
+        return jnp.where(is_root, to_root, (1 - to_root) * height * mixed)
+
+    is_root = uniform < to_root
+    walks = 1 - uniform < (1 - to_root) * _WALK
+    law = Normal(factor, jnp.where(walks, around(old), fitted), 1.0, active & ~is_root)
+    new = law.from_normals(noise)
+    log_ratio = jnp.log(density(old, was_root, new) / density(new, is_root, old))
+    pi = jnp.where(picks.any(axis=0), add_up(picks * new[:, None]), here.pi)
+    return jnp.where(own, is_root, here.roots), pi, log_ratio

@@ -1,0 +1,160 @@
+"""Given pi and the lag coefficients, all else is a conjugate regression at each date."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import logsumexp
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.conjugate import Block, integrate_block, log_evidence, variance_posterior
+from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
+from jaxts_kernels.linalg import add_up, solve_lower
+from jaxts_kernels.models.seasonal_unit_root import _shifts
+from jaxts_kernels.models.seasonal_unit_root._model import (
+    State,
+    apply,
+    centred_time,
+    has_shift,
+    initial_year,
+    log_dynamics_prior,
+    polynomial,
+)
+from jaxts_kernels.models.seasonal_unit_root._prior import Prior
+from jaxts_kernels.models.seasonal_unit_root._region import (
+    initial_precision,
+    log_determinant,
+    seasonal_response,
+)
+from jaxts_kernels.seasonality import season_indicators
+
+
+class Levels(NamedTuple):
+    """The regression on the means and the trend, and what it leaves for a shift to explain."""
+
+    block: Block
+    squares: Float[Array, ""]
+    observations: Float[Array, ""]
+    log_determinant: Float[Array, ""]
+    rotated: Float[Array, "terms rows"]
+    """The terms' products with each shift regressor, rotated as in ``block``."""
+    band: Float[Array, "period rows"]
+    response: Float[Array, "rows"]
+
+
+def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) -> Levels:
+    period, trends, length = len(state.pi), len(state.trend), len(series)
+    coefficients, time = polynomial(state), centred_time(length)
+    order = len(coefficients) - 1
+    terms = np.vstack([season_indicators(period, length, order), time])[: period + trends]
+    used, filtered = terms[:, order:], apply(coefficients, series)
+
+    # The filter turns each term into a mix of the terms.
+    mix = seasonal_response(state.pi).T
+    if trends:
+        slope = jnp.append(
+            jnp.full(period, -coefficients @ np.arange(order + 1)), coefficients.sum()
+        )
+        mix = jnp.vstack([jnp.pad(mix, ((0, 0), (0, 1))), slope])
+    precision = initial_precision(state.pi, state.roots)
+    first_terms, first = initial_year(terms, state), initial_year(series, state)
+    pull = add_up(precision * first[:, None])
+    gram = add_up((mix @ (used @ used.T)).T[:, :, None] * mix.T[:, None])
+    gram += jnp.tensordot(precision, np.einsum("ia,jb->abij", first_terms, first_terms))
+    cross = add_up(mix * (used @ filtered), axis=1) + first_terms @ pull
+    block = integrate_block(
+        gram, cross[:, None], jnp.concatenate([jnp.zeros(period), prior.trend_precision])
+    )
+    squares = filtered @ filtered + add_up(first * pull) - block.explained()[0, 0]
+    flat = prior.trend_precision == 0
+    ratio = jnp.prod(block.factor.pivots) / jnp.prod(jnp.where(flat, 1.0, prior.trend_precision))
+
+    reach = _shifts.shift_products(coefficients, jnp.asarray(used), period)
+    rotated = add_up(solve_lower(block.factor, mix).T[:, :, None] * reach[:, None])
+    weighted = rotated / block.factor.pivots[:, None]
+    band = _shifts.shift_band(coefficients, period, len(filtered))
+    band -= add_up(weighted * _shifts.ahead(rotated, period), axis=1)
+    return Levels(
+        block,
+        squares,
+        len(filtered) - flat.sum(dtype=series.dtype),
+        jnp.log(ratio) - log_determinant(precision),
+        rotated,
+        band + prior.shift_precision * (np.arange(period) == 0)[:, None],
+        _shifts.shift_products(coefficients, filtered, period) - add_up(weighted * block.rotated),
+    )
+
+
+def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
+    """The density of each date and the rows, given pi and the lag coefficients alone."""
+    weights, period = prior.weights.dates, len(levels.band)
+    found = log_evidence(
+        prior.variance, levels.squares, levels.observations, levels.log_determinant
+    )[None]
+    if len(weights) > 1:
+        determinant, explained = (
+            part[: len(weights) - 1]
+            for part in _shifts.regress_on_windows(levels.band, levels.response)
+        )
+        flat = prior.shift_precision == 0
+        ratio = determinant / jnp.where(flat, 1.0, prior.shift_precision) ** period
+        shifted = log_evidence(
+            prior.variance,
+            levels.squares - explained,
+            levels.observations - flat * period,
+            levels.log_determinant + jnp.log(ratio),
+        )
+        found = jnp.concatenate([shifted, found])
+    return weights + found
+
+
+def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:
+    """`log_density` with all but the roots, pi, the lag count and its coefficients summed out."""
+    levels = regress_on_levels(state, series, prior)
+    found = logsumexp(log_date_weights(levels, prior)) + log_dynamics_prior(state, prior)
+    inside = log_determinant(initial_precision(state.pi, state.roots)) > -jnp.inf
+    return jnp.where(inside, found, -jnp.inf)
+
+
+def date_probabilities(state: State, series: Float[Array, "time"], prior: Prior) -> Array:
+    """Of each date, and last of no shift, given pi and the lag coefficients alone."""
+    return jax.nn.softmax(log_date_weights(regress_on_levels(state, series, prior), prior))
+
+
+def laws_given_date(state: State, levels: Levels, prior: Prior) -> tuple[InverseGamma, Block]:
+    """The variance's law, and the regression on the shifts in the order in which they start."""
+    period, shifted = len(state.pi), has_shift(state, prior)
+    response = jax.lax.dynamic_slice_in_dim(levels.response, state.date, period)
+    gram = jnp.where(shifted, _shifts.window(levels.band, state.date), jnp.eye(period))
+    block = integrate_block(gram, (response * shifted)[:, None], jnp.zeros(period))
+    count = levels.observations - period * (shifted & (prior.shift_precision == 0))
+    return variance_posterior(
+        prior.variance, levels.squares - block.explained()[0, 0], count
+    ), block
+
+
+def means_and_trend_law(state: State, levels: Levels, starting: Array) -> Normal:
+    """Given the shifts in the order in which they start."""
+    reach = jax.lax.dynamic_slice_in_dim(levels.rotated, state.date, len(starting), axis=1)
+    rest = levels.block.rotated[:, 0] - add_up(reach * starting, axis=1)
+    return Normal(levels.block.factor, rest / levels.block.factor.pivots, state.variance)
+
+
+def draw_levels(
+    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+) -> State:
+    """The date, the variance, the shifts, the means and the trend, in one exact draw."""
+    date_key, variance_key, normal_key = jax.random.split(key, 3)
+    period, levels = len(state.pi), regress_on_levels(state, series, prior)
+    if len(prior.weights.dates) > 1:
+        dates = Categorical.from_log_weights(log_date_weights(levels, prior))
+        state = state._replace(date=dates.sample(date_key))
+    variance_law, block = laws_given_date(state, levels, prior)
+    state = state._replace(variance=variance_law.sample(variance_key))
+    noise = jax.random.normal(normal_key, (2 * period + len(state.trend),))
+    starting = block.coefficients(jnp.ones(1), state.variance).from_normals(noise[:period])
+    starting *= has_shift(state, prior)
+    both = means_and_trend_law(state, levels, starting).from_normals(noise[period:])
+    shifts = starting[(jnp.arange(period) - state.date) % period]
+    return state._replace(means=both[:period], trend=both[period:], shifts=shifts)

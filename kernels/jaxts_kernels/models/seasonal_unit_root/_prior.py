@@ -1,0 +1,104 @@
+"""The prior, and the hypotheses that a chain may visit."""
+
+import dataclasses
+import math
+from typing import Literal, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Bool, Float
+
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.models.seasonal_unit_root._region import combination_of, combinations
+
+
+@dataclasses.dataclass(frozen=True)
+class ModelSpace:
+    """The sizes of a problem. All models share the rows after the first ``period + max_lags``."""
+
+    length: int
+    period: int
+    trend: Literal["c", "ct"]
+    min_lags: int
+    max_lags: int
+    max_breaks: int
+
+    @property
+    def rows(self) -> int:
+        return self.length - self.period - self.max_lags
+
+    @property
+    def date_count(self) -> int:
+        """A shift may start in any row but those of the last year."""
+        return (self.rows - self.period) * self.max_breaks
+
+
+class Weights(NamedTuple):
+    """Log prior probabilities of the discrete choices. Minus infinity rules one out."""
+
+    roots: Float[Array, "combinations"]
+    """Bit f of the index says that frequency f has a unit root."""
+    lags: Float[Array, "max_lags+1"]
+    dates: Float[Array, "dates+1"]
+    """By the first shifted row. The last entry stands for no shift."""
+
+    def given_roots(self, roots: Bool[Array, "frequencies"]) -> "Weights":
+        """With unit roots at exactly these frequencies."""
+        chosen = jnp.arange(len(self.roots)) == combination_of(roots)
+        return self._replace(roots=jnp.where(chosen, 0.0, -jnp.inf))
+
+    def given_shift(self, shift: Bool[ArrayLike, ""]) -> "Weights":
+        """With a shift at some date, or with none."""
+        shifted = jnp.arange(len(self.dates)) < len(self.dates) - 1
+        dates = jnp.where(shifted == shift, self.dates, -jnp.inf)
+        return self._replace(dates=dates - jnp.log(jnp.exp(dates).sum()))
+
+
+class Prior(NamedTuple):
+    """Pi is flat where it is stationary, and the means follow from the year before the first row.
+
+    Other coefficients are normal with mean zero. A precision of zero makes a prior flat, and a
+    shape and scale of zero give the variance the density 1 / variance.
+    """
+
+    weights: Weights
+    trend_precision: Float[Array, "0 or 1"]
+    """In units of the error precision, like that of the shifts; empty without a trend."""
+    shift_precision: Float[Array, ""]
+    lag_precision: Float[Array, ""]
+    variance: InverseGamma
+
+
+def make_prior(
+    space: ModelSpace,
+    *,
+    p_unit_root: float = 0.5,
+    p_break: float = 0.5,
+    trend_variance: float = 10.0,
+    shift_variance: float = 10.0,
+    lag_variance: float = 0.25,
+    variance_shape: float = 0.0005,
+    variance_scale: float = 0.0005,
+) -> Prior:
+    """Roots are independent across frequencies, and lag counts and dates equally likely.
+
+    An infinite variance gives a flat prior.
+    """
+    roots = np.where(combinations(space.period), p_unit_root, 1 - p_unit_root).prod(axis=1)
+    lags = np.arange(space.max_lags + 1) >= space.min_lags
+    dates = np.full(space.date_count, p_break / max(space.date_count, 1))
+    chances = roots, lags / lags.sum(), np.append(dates, 1 - p_break * space.max_breaks)
+    return Prior(
+        Weights(*map(jnp.log, chances)),
+        jnp.full(int(space.trend == "ct"), 1 / trend_variance),
+        jnp.asarray(1 / shift_variance),
+        jnp.asarray(1 / lag_variance),
+        InverseGamma(jnp.asarray(variance_shape, float), jnp.asarray(variance_scale, float)),
+    )
+
+
+def log_normal_prior(values: Array, precision: Array, variance: ArrayLike = 1.0) -> Array:
+    """Entry by entry; zero where the prior is flat."""
+    proper = precision > 0
+    scaled = jnp.where(proper, precision, 1.0) / variance
+    return jnp.where(proper, (jnp.log(scaled / math.tau) - scaled * values**2) / 2, 0.0)

@@ -1,0 +1,53 @@
+"""The test as one function of a batch of series, for studies."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float, PRNGKeyArray
+
+from jaxts_kernels.chains import disagree, run_chain
+from jaxts_kernels.models.seasonal_unit_root._prior import ModelSpace, Prior
+from jaxts_kernels.models.seasonal_unit_root._sampler import initial_state, sweep
+from jaxts_kernels.seasonality import remove_terms, seasonal_terms
+
+
+class RootProbabilities(NamedTuple):
+    """Of a unit root at each frequency, averaged over all else; NaN where the work failed."""
+
+    value: Float[Array, "frequencies series"]
+    unconverged: Bool[Array, "frequencies series"]
+    """Whether R-hat exceeded 1.1."""
+
+
+def standardize(series: Float[Array, "time *batch"], space: ModelSpace) -> tuple[Array, Array]:
+    """The series less its least-squares means and trend, over its scale; and that scale.
+
+    The scale is the root mean square of the yearly differences.
+    """
+    rest = remove_terms(series, seasonal_terms(space.trend, space.period, space.length))
+    scale = jnp.sqrt(jnp.mean((rest[space.period :] - rest[: -space.period]) ** 2, axis=0))
+    return rest / scale, scale
+
+
+def root_probabilities(
+    keys: PRNGKeyArray,
+    series: Float[Array, "time series"],
+    prior: Prior,
+    space: ModelSpace,
+    chains: int,
+    warmup: int,
+    draws: int,
+) -> RootProbabilities:
+    """Run all chains of all series side by side."""
+
+    def chain(key: PRNGKeyArray, values: Array, number: Array) -> Array:
+        start_key, run_key = jax.random.split(jax.random.fold_in(key, number))
+        start = initial_state(start_key, space.period, prior)
+        states, info = run_chain(run_key, sweep, start, values, prior, warmup + draws)
+        return jnp.where(info["pi"].failed.any(), jnp.nan, states.roots[warmup:])
+
+    every = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 1, None), out_axes=-1)
+    roots = every(keys, standardize(series, space)[0], jnp.arange(chains))
+    # Half a draw on either side keeps the odds finite.
+    return RootProbabilities((roots.sum((0, 1)) + 0.5) / (chains * draws + 1), disagree(roots))

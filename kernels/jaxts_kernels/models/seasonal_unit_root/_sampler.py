@@ -1,0 +1,67 @@
+"""The sweeps, and where chains start."""
+
+from typing import TYPE_CHECKING
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels import gibbs
+from jaxts_kernels.distributions import Categorical
+from jaxts_kernels.jump import JumpInfo
+from jaxts_kernels.models.seasonal_unit_root import _draws
+from jaxts_kernels.models.seasonal_unit_root._dynamics import draw_dynamics
+from jaxts_kernels.models.seasonal_unit_root._levels import draw_levels
+from jaxts_kernels.models.seasonal_unit_root._model import State
+from jaxts_kernels.models.seasonal_unit_root._prior import Prior
+from jaxts_kernels.models.seasonal_unit_root._region import free_entries
+from jaxts_kernels.seasonality import hegy_filters
+
+if TYPE_CHECKING:
+    from blackjax.base import SamplingAlgorithm
+
+
+def sweep(
+    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+) -> tuple[State, dict[str, JumpInfo]]:
+    """One sweep of the collapsed sampler. It also moves among roots, lag counts and no shift."""
+    levels_key, dynamics_key = jax.random.split(key)
+    state = draw_levels(levels_key, state, series, prior)
+    state, info = draw_dynamics(dynamics_key, state, series, prior)
+    return state, {"pi": info}
+
+
+def gibbs_sweep(
+    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+) -> tuple[State, dict[str, JumpInfo]]:
+    """One sweep of the paper's sampler, which keeps the state's roots and lag count."""
+    return gibbs.compose(
+        means=_draws.draw_means,
+        trend=_draws.draw_trend,
+        shifts=_draws.draw_shifts,
+        variance=_draws.draw_variance,
+        date=_draws.draw_date,
+        lag_coefficients=_draws.draw_lag_coefficients,
+        pi=_draws.propose_pi,
+    )(key, state, series, prior)
+
+
+def sampler(series: Float[Array, "time"], prior: Prior) -> "SamplingAlgorithm":
+    """`sweep` as a BlackJAX sampling algorithm."""
+    return gibbs.as_sampler(sweep, series, prior)
+
+
+def initial_state(key: PRNGKeyArray, period: int, prior: Prior) -> State:
+    """Roots, lag count and date from their prior, and the other roots of c(B) well inside."""
+    uniforms = jax.random.uniform(key, (4, 2))
+    combination, lags, date = (
+        Categorical.from_log_weights(weights).from_uniforms(pair)
+        for weights, pair in zip(prior.weights, uniforms, strict=False)
+    )
+    roots = (combination >> np.arange(period // 2 + 1) & 1).astype(bool)
+    white_noise = -np.linalg.inv(hegy_filters(period))[-1]
+    pi = white_noise * free_entries(roots, period) * (0.1 + 0.8 * uniforms[3, 0])
+    lagged, zeros = jnp.zeros(len(prior.weights.lags) - 1), jnp.zeros(period)
+    trend = jnp.zeros_like(prior.trend_precision)
+    return State(roots, pi, lags, lagged, date, zeros, trend, zeros, jnp.ones(()))

@@ -1,0 +1,116 @@
+"""The regression of Hylleberg, Engle, Granger and Yoo (1990), for any number of seasons S.
+
+    (1 - B^S) y[t] = D[t] . deterministic + pi . filtered past y + phi . past (1 - B^S) y + e[t]
+
+The filters weigh the last S values by cos(w m) and -sin(w m), m = 1, ..., S, at each seasonal
+frequency w. They come in the order of the original: zero, then the highest frequency if S is
+even, then the pairs from the lowest up. A unit root at a frequency is a zero in its one or two
+entries of pi. Frequencies are numbered in cycles a year, from 0 to S // 2.
+"""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float
+
+from jaxts_kernels.autoregression import Trend, trend_terms
+from jaxts_kernels.linalg import widen
+from jaxts_kernels.moments import Moments, time_sums
+
+__all__ = ["hegy_moments"]
+
+
+def pi_frequencies(period: int) -> np.ndarray:
+    """The frequency that each entry of pi belongs to."""
+    real = [0] if period % 2 else [0, period // 2]
+    return np.concatenate([real, np.repeat(np.arange(1, (period + 1) // 2), 2)])
+
+
+def pi_places(period: int) -> np.ndarray:
+    """The first and the last entry of pi for each frequency; the same one for a real root."""
+    owners = pi_frequencies(period)
+    return np.array([np.flatnonzero(owners == f)[[0, -1]] for f in range(period // 2 + 1)])
+
+
+def hegy_filters(period: int) -> np.ndarray:
+    """As ``[filter, lag - 1]``."""
+    owners = pi_frequencies(period)
+    is_sine = np.append(False, owners[1:] == owners[:-1])
+    angles = 2 * np.pi / period * np.outer(owners, np.arange(1, period + 1))
+    return _tidy(np.where(is_sine[:, None], -np.sin(angles), np.cos(angles)))
+
+
+def root_polynomial(period: int, frequencies: list[int], modulus: float = 1.0) -> np.ndarray:
+    """The coefficients of 1, B, B^2, ... in the filter that removes roots at these frequencies."""
+    polynomial = np.ones(1)
+    for frequency in frequencies:
+        cosine = np.cos(2 * np.pi * frequency / period)
+        real = 2 * frequency % period == 0
+        polynomial = np.convolve(polynomial, [1, -cosine] if real else [1, -2 * cosine, 1])
+    return _tidy(polynomial) * modulus ** np.arange(len(polynomial))
+
+
+def hegy_weights(period: int, lags: int) -> np.ndarray:
+    """Each column of Z in terms of y[t], y[t-1], ...: the filters, the lags, the regressand."""
+    order = period + lags
+    differences = np.eye(lags + 1, order + 1) - np.eye(lags + 1, order + 1, period)
+    filters = np.pad(hegy_filters(period), ((0, 0), (1, lags)))
+    return np.vstack([filters, differences[1:], differences[:1]])
+
+
+def season_indicators(period: int, length: int, first: int = 0) -> np.ndarray:
+    """As ``[season, time]``, with season 0 at time ``first``."""
+    return ((np.arange(length) - first) % period == np.arange(period)[:, None]).astype(float)
+
+
+def seasonal_terms(trend: Trend, period: int, length: int) -> np.ndarray:
+    """`trend_terms`, and centred dummies if ``period`` is above one."""
+    with jax.ensure_compile_time_eval():
+        line = np.asarray(trend_terms(trend, length))
+    return np.vstack([line, season_indicators(period, length)[1:] - 1 / period])
+
+
+def remove_terms(series: Float[Array, "time *batch"], terms: np.ndarray) -> Array:
+    """The residuals of a least-squares fit."""
+    basis = np.linalg.qr(terms.T).Q
+    return series - jnp.tensordot(basis, jnp.tensordot(basis.T, series, 1), 1)
+
+
+def hegy_moments(
+    series: Float[Array, "time *batch"], terms: Float[Array, "terms time"], period: int, lags: int
+) -> Moments:
+    """The moments of the periods after the first ``period + lags``.
+
+    The columns Z are the filtered values, the lagged seasonal differences, then the regressand.
+    """
+    order, weights = period + lags, hegy_weights(period, lags)
+    used = terms[:, order:]
+    # A term's product with lag m is that of the series with the term moved back m periods.
+    moved = jnp.stack([jnp.pad(used, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
+    cross = jnp.tensordot(jnp.einsum("cm,dmt->dct", weights, moved), series, 1)
+    half = jnp.tensordot(weights, _lag_products(series, order), 1)
+    products = jnp.tensordot(weights, half.swapaxes(0, 1), 1)
+    rows = jnp.asarray(len(series) - order, series.dtype)
+    return Moments(widen(used @ used.T, series.ndim + 1), cross, products, rows)
+
+
+def _lag_products(series: Array, order: int) -> Array:
+    """Sums of y[t-i] y[t-j]. One lag more in both gains the row before and loses the last."""
+    length = len(series)
+    first = time_sums([series[order:] * series[order - m : length - m] for m in range(order + 1)])
+    gained, lost = series[:order][::-1], series[length - order :][::-1]
+
+    def following(row: Array, ends: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        edge, gain, loss = ends
+        row = jnp.concatenate([edge[None], row[:-1] + gain * gained - loss * lost])
+        return row, row
+
+    return jnp.concatenate(
+        [first[None], jax.lax.scan(following, first, (first[1:], gained, lost))[1]]
+    )
+
+
+def _tidy(values: np.ndarray) -> np.ndarray:
+    """Whole numbers, without the rounding error of the sines and cosines that gave them."""
+    whole = np.round(values) + 0.0
+    return np.where(np.abs(values - whole) < 1e-12, whole, values)
