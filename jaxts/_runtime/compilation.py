@@ -8,7 +8,8 @@ import jax
 
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    # And the kernels' barriers should last until operations are fused.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
     # The older code generator compiles much sooner, to code that is as fast.
@@ -36,7 +37,7 @@ def compiler_options() -> dict[str, Any]:
 
 def _is_known(name: str, value: Any) -> bool:
     try:
-        jax.jit(lambda: (), compiler_options={name: value}).lower().compile()
+        jax.jit(jax.lax.optimization_barrier, compiler_options={name: value}).lower(0).compile()
     except jax.errors.JaxRuntimeError:
         return False
     return True

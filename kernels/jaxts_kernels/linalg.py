@@ -49,6 +49,17 @@ def add_up(array: Array, axis: int = 0) -> Array:
     return functools.reduce(jnp.add, parts) if parts else array.sum(axis, array.dtype)
 
 
+def sum_products(left: Any, right: Any) -> Array:
+    """`add_up` of ``left * right``, without storing the products, which XLA would."""
+    return functools.reduce(jnp.add, (a * b for a, b in zip(left, right, strict=True)))
+
+
+def stored(*arrays: Any) -> Any:
+    """Have XLA store these. Left alone it may compute them afresh for each use, or inside a
+    concatenation, where nothing vectorises."""
+    return jax.lax.optimization_barrier(arrays)
+
+
 def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
     """Add one unbatched vector to the diagonal of every matrix of a batch."""
     return matrix + widen(jnp.diag(jnp.asarray(diagonal)), matrix.ndim)

@@ -77,17 +77,22 @@ def remove_terms(series: Float[Array, "time *batch"], terms: np.ndarray) -> Arra
 
 
 def hegy_moments(
-    series: Float[Array, "time *batch"], terms: Float[Array, "terms time"], period: int, lags: int
+    series: Float[Array, "time *batch"],
+    terms: Float[np.ndarray, "terms time"],
+    period: int,
+    lags: int,
 ) -> Moments:
     """The moments of the periods after the first ``period + lags``.
 
     The columns Z are the filtered values, the lagged seasonal differences, then the regressand.
+    ``terms`` are fixed when the program is traced.
     """
     order, weights = period + lags, hegy_weights(period, lags)
     used = terms[:, order:]
     # A term's product with lag m is that of the series with the term moved back m periods.
-    moved = jnp.stack([jnp.pad(used, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
-    cross = jnp.tensordot(jnp.einsum("cm,dmt->dct", weights, moved), series, 1)
+    moved = np.stack([np.pad(used, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
+    cross = jnp.tensordot(series, np.einsum("cm,dmt->tdc", weights, moved), (0, 0))
+    cross = jnp.moveaxis(cross, (-2, -1), (0, 1))
     half = jnp.tensordot(weights, _lag_products(series, order), 1)
     products = jnp.tensordot(weights, half.swapaxes(0, 1), 1)
     rows = jnp.asarray(len(series) - order, series.dtype)

@@ -45,7 +45,7 @@ def hegy(
     """
     terms = seasonal_terms(trend, period if seasonal else 1, len(series))
     series = remove_terms(series, terms)
-    moments = hegy_moments(series, jnp.asarray(terms), period, lags)
+    moments = hegy_moments(series, terms, period, lags)
     factor, chosen = least_squares(moments), jnp.full(series.shape[1:], lags)
     if criterion is not None and lags > 0:
         unexplained = (factor.lower[-1] ** 2 * factor.pivots)[period:]

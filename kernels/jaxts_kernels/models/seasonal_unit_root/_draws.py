@@ -2,12 +2,13 @@
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
 from jaxts_kernels.jump import Proposal
-from jaxts_kernels.linalg import add_up, factorize, keep_only, solve_lower
+from jaxts_kernels.linalg import factorize, keep_only, solve_lower
 from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
@@ -54,11 +55,11 @@ def variance_conditional(state: State, series: Series, prior: Prior) -> InverseG
 def date_conditional(state: State, series: Series, prior: Prior) -> Categorical:
     """Over the whole grid. A state without a shift keeps none, and one with a shift keeps it."""
     period, coefficients = len(state.pi), polynomial(state)
-    errors, _ = _errors(state._replace(shifts=jnp.zeros(period)), series)
-    pattern = yearly(state.shifts, len(errors))
-    overlap = _shifts.shift_products(coefficients, errors, period) * pattern
-    own = _shifts.quadratic_forms(_shifts.shift_band(coefficients, period, len(errors)), pattern)
-    gains = (add_up(_shifts.ahead(overlap, period)) - own / 2) / state.variance
+    deviations = series - deterministic(state._replace(shifts=jnp.zeros(period)), len(series))
+    products = _shifts.series_products(coefficients, deviations, period)
+    pattern = yearly(state.shifts, len(products))
+    own = _shifts.quadratic_forms(_shifts.shift_band(coefficients, period, len(products)), pattern)
+    gains = (_shifts.moving_sums(products * pattern, period) - own / 2) / state.variance
     weights = prior.weights.given_shift(has_shift(state, prior)).dates
     return Categorical.from_log_weights(weights + gains[: len(weights)])
 
@@ -72,7 +73,7 @@ def least_squares_law(part: slice, state: State, series: Series, prior: Prior) -
     """Of a ``part`` of pi and the lag coefficients, without the means' prior or pi's region."""
     period, lags = len(state.pi), len(state.lag_coefficients)
     deviations = series - deterministic(state, len(series))
-    products = hegy_moments(deviations, jnp.zeros((0, len(series))), period, lags).products
+    products = hegy_moments(deviations, np.zeros((0, len(series))), period, lags).products
     others = dynamics_of(state).at[part].set(0.0)
     precision = jnp.pad(jnp.full(lags, prior.lag_precision * state.variance), (period, 0))
     gram = products[:-1, :-1] + jnp.diag(precision)

@@ -14,7 +14,15 @@ from jaxtyping import Array, Float, PRNGKeyArray
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
 from jaxts_kernels.jump import JumpInfo, Proposal, decide
-from jaxts_kernels.linalg import Factor, add_up, factorize, keep_only, solve_lower
+from jaxts_kernels.linalg import (
+    Factor,
+    add_up,
+    factorize,
+    keep_only,
+    solve_lower,
+    stored,
+    sum_products,
+)
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
     active_lags,
@@ -59,7 +67,7 @@ class Place(NamedTuple):
 def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) -> Dynamics:
     period, lags = len(state.pi), len(state.lag_coefficients)
     deviations = series - deterministic(state, len(series))
-    dummies = jnp.asarray(season_indicators(period, len(series), lags))
+    dummies = season_indicators(period, len(series), lags)
     moments = hegy_moments(deviations, dummies, period, lags)
     whole = jnp.block([[moments.gram, moments.cross], [moments.cross.T, moments.products]])
     lagged = slice(2 * period, 2 * period + lags)
@@ -77,8 +85,8 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
     response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
     pull = add_up(precision * dynamics.initial[:, None])
     errors = add_up(dynamics.products[period:] * weights[:, None])
-    through = add_up(dynamics.products[:period, :period, None] * response[:, None])
-    factor = factorize(precision + add_up(response[:, :, None] * through[:, None]))
+    through = stored(sum_products(dynamics.products[:period, :period, None], response[:, None]))[0]
+    factor = factorize(precision + sum_products(response[:, :, None], through[:, None]))
     rotated = solve_lower(factor, add_up(response * errors[:period, None]) + pull)
     squares = add_up(errors[period:] * weights) + add_up(dynamics.initial * pull)
     squares -= add_up(rotated**2 / factor.pivots)

@@ -10,7 +10,7 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import Block, integrate_block, log_evidence, variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
-from jaxts_kernels.linalg import add_up, solve_lower
+from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
 from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
@@ -37,7 +37,7 @@ class Levels(NamedTuple):
     squares: Float[Array, ""]
     observations: Float[Array, ""]
     log_determinant: Float[Array, ""]
-    rotated: Float[Array, "terms rows"]
+    rotated: Float[Array, "terms rows+period"]
     """The terms' products with each shift regressor, rotated as in ``block``."""
     band: Float[Array, "period rows"]
     response: Float[Array, "rows"]
@@ -70,11 +70,13 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
     flat = prior.trend_precision == 0
     ratio = jnp.prod(block.factor.pivots) / jnp.prod(jnp.where(flat, 1.0, prior.trend_precision))
 
-    reach = _shifts.shift_products(coefficients, jnp.asarray(used), period)
-    rotated = add_up(solve_lower(block.factor, mix).T[:, :, None] * reach[:, None])
-    weighted = rotated / block.factor.pivots[:, None]
-    band = _shifts.shift_band(coefficients, period, len(filtered))
-    band -= add_up(weighted * _shifts.ahead(rotated, period), axis=1)
+    rows, reach = len(filtered), _shifts.term_products(coefficients, used, period)
+    rotated = sum_products(solve_lower(block.factor, mix).T[:, :, None], reach)
+    weighted = rotated[:, :rows] * (1 / block.factor.pivots)[:, None]
+    band = _shifts.shift_band(coefficients, period, rows)
+    band -= jnp.concatenate(
+        stored(*(sum_products(weighted, rotated[:, None, m : m + rows]) for m in range(period)))
+    )
     return Levels(
         block,
         squares,
@@ -82,31 +84,23 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
         jnp.log(ratio) - log_determinant(precision),
         rotated,
         band + prior.shift_precision * (np.arange(period) == 0)[:, None],
-        _shifts.shift_products(coefficients, filtered, period) - add_up(weighted * block.rotated),
+        _shifts.series_products(coefficients, series, period)
+        - sum_products(weighted, block.rotated),
     )
 
 
 def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
     """The density of each date and the rows, given pi and the lag coefficients alone."""
     weights, period = prior.weights.dates, len(levels.band)
-    found = log_evidence(
-        prior.variance, levels.squares, levels.observations, levels.log_determinant
-    )[None]
+    squares, count, log_determinant = levels.squares, levels.observations, levels.log_determinant
     if len(weights) > 1:
-        determinant, explained = (
-            part[: len(weights) - 1]
-            for part in _shifts.regress_on_windows(levels.band, levels.response)
-        )
-        flat = prior.shift_precision == 0
+        determinant, explained = _shifts.regress_on_windows(levels.band, levels.response)
+        shifted, flat = np.arange(len(weights)) < len(weights) - 1, prior.shift_precision == 0
         ratio = determinant / jnp.where(flat, 1.0, prior.shift_precision) ** period
-        shifted = log_evidence(
-            prior.variance,
-            levels.squares - explained,
-            levels.observations - flat * period,
-            levels.log_determinant + jnp.log(ratio),
-        )
-        found = jnp.concatenate([shifted, found])
-    return weights + found
+        squares -= jnp.where(shifted, explained, 0.0)
+        count -= shifted * flat * period
+        log_determinant += jnp.log(jnp.where(shifted, ratio, 1.0))
+    return stored(weights + log_evidence(prior.variance, squares, count, log_determinant))[0]
 
 
 def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:

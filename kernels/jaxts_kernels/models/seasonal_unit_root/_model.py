@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray
 
+from jaxts_kernels.linalg import sum_products
 from jaxts_kernels.models.seasonal_unit_root._prior import Prior, log_normal_prior
 from jaxts_kernels.models.seasonal_unit_root._region import (
     combination_of,
@@ -67,11 +68,11 @@ def polynomial(state: State) -> Float[Array, "period+max_lags+1"]:
     return weights @ hegy_weights(len(state.pi), len(state.lag_coefficients))
 
 
-def apply(coefficients: Array, values: Array) -> Array:
+def apply(coefficients: Any, values: Array) -> Array:
     """A lag polynomial along the last axis, for the periods that have all their lags."""
     order, length = len(coefficients) - 1, values.shape[-1]
-    return jnp.asarray(
-        sum(c * values[..., order - m : length - m] for m, c in enumerate(coefficients))
+    return sum_products(
+        coefficients, (values[..., order - m : length - m] for m in range(order + 1))
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, Bool, Float
 from scipy.special import betaln
 
-from jaxts_kernels.linalg import add_up, factorize
+from jaxts_kernels.linalg import add_up, factorize, sum_products
 from jaxts_kernels.seasonality import hegy_filters, pi_frequencies, root_polynomial
 
 
@@ -55,10 +55,12 @@ def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencie
         return jnp.tensordot(pi, weights[:, powers] * kept, 1) + difference * kept
 
     lower, upper = triangle(gaps), triangle(period - gaps)
-    schur_cohn = add_up(lower[:, :, None] * lower[:, None] - upper[:, :, None] * upper[:, None])
+    schur_cohn = sum_products(lower[:, :, None], lower[:, None]) - sum_products(
+        upper[:, :, None], upper[:, None]
+    )
     angles = 2 * np.pi / period * np.multiply.outer(np.arange(len(roots)), gaps)
     projectors = np.cos(angles) * np.bincount(pi_frequencies(period))[:, None, None] / period
-    return schur_cohn + add_up(roots[:, None, None] * projectors)
+    return schur_cohn + sum_products(roots, projectors)
 
 
 def log_determinant(precision: Float[Array, "period period"]) -> Array:

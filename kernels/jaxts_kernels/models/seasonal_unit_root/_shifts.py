@@ -10,40 +10,45 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxts_kernels.linalg import add_up
-from jaxts_kernels.models.seasonal_unit_root._model import apply, yearly
+from jaxts_kernels.linalg import add_up, stored
+from jaxts_kernels.models.seasonal_unit_root._model import apply
 
 
-def ahead(values: Array, count: int) -> Array:
-    """``[m, ..., s]`` holds ``values[..., s + m]``, and zero beyond the end."""
-    padded, length = _padded(values, count), values.shape[-1]
-    return jnp.stack([padded[..., m : m + length] for m in range(count)])
+def term_products(
+    coefficients: Array, terms: np.ndarray, period: int
+) -> Float[Array, "terms rows+period"]:
+    """The products of fixed columns with every x[s], and zero for a year beyond the last row."""
+    rows, order = terms.shape[1], len(coefficients) - 1
+    padded = np.pad(terms, ((0, 0), (0, _years(rows, period, order) * period - rows)))
+    years = padded.reshape(len(terms), -1, period)
+    remaining = np.cumsum(years[:, ::-1], axis=1)[:, ::-1].reshape(len(terms), -1)
+    moved = [remaining[:, m : m + rows + period] for m in range(order + 1)]
+    return jnp.tensordot(coefficients, np.stack(moved), 1)
 
 
-def shift_products(coefficients: Array, columns: Float[Array, "... rows"], period: int) -> Array:
-    """The products of the columns with every x[s], as ``[..., s]``."""
-    rows = columns.shape[-1]
-    years = _padded(columns, -rows % period).reshape(*columns.shape[:-1], -1, period)
-    later = np.triu(np.ones((years.shape[-2],) * 2))
-    remaining = jnp.einsum("ab,...bs->...as", later, years).reshape(*columns.shape[:-1], -1)
-    return apply(coefficients[::-1], _padded(remaining[..., :rows], len(coefficients) - 1))
+def series_products(coefficients: Array, series: Float[Array, "time"], period: int) -> Array:
+    """Likewise for the filtered series, and for the rows alone."""
+    order = len(coefficients) - 1
+    rows = len(series) - order
+    years = _years(rows, period, order)
+    filtered = apply(coefficients, jnp.pad(series, (0, years * period - rows)))
+    filtered = jnp.where(np.arange(years * period) < rows, filtered, 0.0)
+    remaining = filtered.reshape(years, period).T @ np.tri(years)
+    return apply(coefficients[::-1], remaining.T.ravel()[: rows + order])
 
 
 def shift_band(coefficients: Array, period: int, rows: int) -> Float[Array, "period rows"]:
     """``[m, s]`` holds the product of x[s] with x[s + m].
 
-    From the polynomial's end on, h repeats every year, so only the start needs running sums.
+    From the polynomial's end on h repeats every year, so one year there stands for all later ones.
     """
     order = len(coefficients) - 1
-    start = order + 1 + period
-    gaps = np.arange(start) - np.arange(period)[:, None]
-    steps = gaps[..., None] - np.arange(order + 1)
-    lagged = ((steps >= 0) & (steps % period == 0)) @ coefficients  # [m, n] holds h[n - m]
-    sums = (lagged * lagged[0]) @ np.triu(np.ones((start, start)))
-    year = sums[:, -period:] - sums[:, -period - 1, None]
-    rest = max(rows - start, 0)
-    repeated = sums[:, -1:] + year[:, -1:] * (np.arange(rest) // period) + yearly(year, rest)
-    return jnp.concatenate([sums, repeated], axis=1)[:, :rows][:, ::-1]
+    span = order + 1 + period
+    steps = np.arange(span) - np.arange(period)[:, None] - np.arange(order + 1)[:, None, None]
+    lagged = jnp.tensordot(coefficients, (steps >= 0) & (steps % period == 0), 1)  # h[n - m]
+    first = np.arange(span)[:, None]
+    times = np.maximum((rows - 1 - np.arange(rows) - first) // period + 1, 0)
+    return (lagged * lagged[0]) @ np.where(first > order, times, times > 0).astype(float)
 
 
 def window(band: Float[Array, "period rows"], date: Array) -> Float[Array, "period period"]:
@@ -56,10 +61,19 @@ def window(band: Float[Array, "period rows"], date: Array) -> Float[Array, "peri
 
 def quadratic_forms(band: Float[Array, "period rows"], values: Float[Array, "rows"]) -> Array:
     """For every date, its `window` between the ``values`` from that date on."""
-    period = len(band)
-    pairs = band * values * ahead(values, period) * np.where(np.arange(period), 2, 1)[:, None]
-    inside = np.add.outer(*[np.arange(period)] * 2) < period
-    return add_up(add_up(ahead(pairs, period) * inside[..., None]))
+    period, count = len(band), len(values) - len(band) + 1
+    pairs = [
+        band[m, : len(values) - m] * values[: len(values) - m] * values[m:] for m in range(period)
+    ]
+    return add_up(
+        jnp.stack(
+            [(2 - (m == 0)) * moving_sums(pair, period - m)[:count] for m, pair in enumerate(pairs)]
+        )
+    )
+
+
+def moving_sums(values: Array, width: int) -> Array:
+    return apply(np.ones(width), values)
 
 
 def regress_on_windows(
@@ -68,28 +82,38 @@ def regress_on_windows(
     """For every date, its window's determinant and the squares that it explains.
 
     The windows share their work through Schur's recursion: step k leaves, for each s, the
-    residuals of x[s] on the k regressors after it and of x[s + k] on the k before it. Each is held
-    as its products with the regressors still to come and, in the first place, with the response.
+    residuals of x[s] on the k regressors after it (forward) and of x[s + k] on the k before it
+    (backward). Each is held as its products with the response and the regressors still to come.
     """
-
-    def lengthen(carry: tuple[Array, ...], _: None) -> tuple[tuple[Array, ...], None]:
-        forward, backward, forward_squares, determinant, explained = carry
-        following = _padded(backward[:, 1:], 1)
-        forward = jnp.concatenate([forward[:1], forward[2:], forward[-1:]])
-        link, squares = forward[1], following[1]
-        forward, backward = (
-            forward - link / squares * following,
-            following - link / forward_squares * forward,
+    forward, backward, forward_fit, backward_fit = band, band, response, response
+    forward_squares = determinant = band[0]
+    explained = response**2 / determinant
+    for _ in range(len(band) - 1):
+        forward, backward = forward[1:, :-1], backward[:-1, 1:]
+        forward_fit, backward_fit = forward_fit[:-1], backward_fit[1:]
+        link = forward[0]
+        ahead, behind = stored(link / backward[0], link / forward_squares[:-1])
+        forward, backward = forward - ahead * backward, backward - behind * forward
+        forward_fit, backward_fit = (
+            forward_fit - ahead * backward_fit,
+            backward_fit - behind * forward_fit,
         )
-        explained += backward[0] ** 2 / backward[1]
-        forward_squares -= link**2 / squares
-        return (forward, backward, forward_squares, determinant * backward[1], explained), None
-
-    start = jnp.concatenate([response[None], band])
-    carry: tuple[Array, ...] = start, start, band[0], band[0], response**2 / band[0]
-    *_, determinant, explained = jax.lax.scan(lengthen, carry, length=len(band) - 1)[0]
+        forward_squares = forward_squares[:-1] - ahead * link
+        determinant = determinant[:-1] * backward[0]
+        explained = explained[:-1] + backward_fit**2 / backward[0]
+        forward, backward, forward_fit, backward_fit, forward_squares, determinant, explained = (
+            stored(
+                forward,
+                backward,
+                forward_fit,
+                backward_fit,
+                forward_squares,
+                determinant,
+                explained,
+            )
+        )
     return determinant, explained
 
 
-def _padded(values: Array, count: int) -> Array:
-    return jnp.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, count)])
+def _years(rows: int, period: int, order: int) -> int:
+    return (rows + order) // period + 2
