@@ -3,12 +3,15 @@ VENV := .venv
 DEMO_VENV := .venv-demo
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test test-all lint benchmarks
 
 demo: $(DEMO_VENV)/installed
 	$(DEMO_VENV)/bin/jaxts demo
 
 test: $(VENV)/installed
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+
+test-all: $(VENV)/installed
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: $(VENV)/installed
@@ -21,6 +24,7 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/break_sampler.py
 	$(BIN)/python benchmarks/classical.py
+	$(BIN)/python benchmarks/seasonal.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

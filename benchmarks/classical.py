@@ -1,7 +1,7 @@
 """Batched classical tests against R and statsmodels, and e-values against their statistics.
 
 Every contestant gets the same random walks of 200 values, and one core. Debian has the R peers:
-r-cran-urca and r-cran-strucchange.
+r-cran-urca, r-cran-strucchange and r-cran-uroot.
 """
 
 import functools
@@ -40,11 +40,12 @@ CASES = {
     "Johansen, 4 series, 1 lag": Case(4, "ca.jo", 64),
     "Zivot-Andrews, both break, 4 lags": Case(1, "ur.za"),
     "Bai-Perron, mean, 5 breaks": Case(1, "breakpoints", 3),
+    "HEGY, quarterly, 4 lags": Case(1, "hegy.test", 32, target=200),
     "ADF, 4 lags": Case(1),
     "E-value of a unit root": Case(1),
     "E-values of the ranks": Case(4),
 }
-JOHANSEN, ZIVOT_ANDREWS, BAI_PERRON, ADF, E_UNIT_ROOT, E_RANKS = CASES
+JOHANSEN, ZIVOT_ANDREWS, BAI_PERRON, HEGY, ADF, E_UNIT_ROOT, E_RANKS = CASES
 
 
 def walks(name: str, count: int) -> np.ndarray:
@@ -59,6 +60,7 @@ def batched(name: str) -> tuple[Callable[..., Any], np.ndarray]:
 
     from jaxts._analyses.classical.bai_perron import BaiPerron
     from jaxts._analyses.classical.dickey_fuller import Adf
+    from jaxts._analyses.classical.hegy import Hegy
     from jaxts._analyses.classical.johansen import Johansen
     from jaxts._analyses.classical.zivot_andrews import ZivotAndrews
     from jaxts._analyses.design import Design
@@ -70,12 +72,14 @@ def batched(name: str) -> tuple[Callable[..., Any], np.ndarray]:
     johansen, adf = Johansen(system), Adf(LENGTH, "c", 4)
     breaks = BaiPerron(LENGTH, "c", 0, max_breaks=5, min_regime=30)
     one_break = ZivotAndrews(LENGTH, "ct", 4)
+    hegy = Hegy(LENGTH, 4, "ct", True, 4)
     ranks, root = FbstRank(system), FbstUnitRoot(Design(LENGTH, 1, "c", 4))
     # The first output is compared with the peers; all are computed.
     test, function = {
         JOHANSEN: (johansen, johansen.compute),
         ZIVOT_ANDREWS: (one_break, lambda y: one_break.compute(y[:, 0])),
         BAI_PERRON: (breaks, lambda y: breaks.compute(y[:, 0])),
+        HEGY: (hegy, lambda y: hegy.compute(y[:, 0])),
         ADF: (adf, lambda y: adf.compute(y[:, 0])),
         E_UNIT_ROOT: (root, lambda y: root.e_values(root.likelihood_ratios(y[:, 0]))),
         E_RANKS: (johansen, lambda y: ranks.e_values(ranks.likelihood_ratios(y))),
@@ -122,7 +126,7 @@ def main() -> None:
     jobs = {(name, "jaxts"): partial(ours.call, run_jaxts, name) for name in CASES}
     for name in (JOHANSEN, ZIVOT_ANDREWS):
         jobs[name, "statsmodels"] = partial(theirs.call, run_statsmodels, name)
-    if has_r("urca", "strucchange"):
+    if has_r("urca", "strucchange", "uroot"):
         peers = [name for name, case in CASES.items() if case.peer]
         jobs |= {(name, "R"): partial(theirs.call, run_peer, name) for name in peers}
 

@@ -7,9 +7,12 @@ import pytest
 
 # Two devices whatever the machine, and before any test starts JAX.
 jax.config.update("jax_num_cpu_devices", 2)
-# The tests' own programs compile sooner this way. Later versions of XLA lack the flag.
-if jax.__version_info__ < (0, 11):
-    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false")
+# Most of the tests' time goes on compiling. Later versions of XLA lack the second flag.
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_backend_optimization_level=1"
+    + " --xla_cpu_use_fusion_emitters=false" * (jax.__version_info__ < (0, 11)),
+)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -32,3 +32,9 @@ def assert_rate(observed, expected, *trials):
 
 def assert_distributed(samples, cdf):
     assert stats.kstest(np.asarray(samples), cdf).pvalue > FALSE_ALARM
+
+
+def assert_calibrated(values, errors, expected):
+    """Estimates from independent seeds centre on ``expected`` and spread as their errors say."""
+    assert_mean(values, expected)
+    assert 1 / 1.5 < np.std(values, ddof=1) / np.sqrt(np.mean(np.square(errors))) < 1.5

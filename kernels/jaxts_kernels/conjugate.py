@@ -10,7 +10,14 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.distributions import InverseGamma, Normal
-from jaxts_kernels.linalg import Factor, add_diagonal, add_up, factorize, solve_lower, widen
+from jaxts_kernels.linalg import (
+    Factor,
+    add_diagonal,
+    factorize,
+    solve_lower,
+    sum_products,
+    widen,
+)
 
 __all__ = ["Block", "integrate_block", "log_evidence", "variance_posterior"]
 
@@ -26,7 +33,7 @@ class Block(NamedTuple):
     def explained(self) -> Float[Array, "columns columns *batch"]:
         """Z'D inv(P) D'Z: subtract it from Z'Z to integrate the block out."""
         weighted = self.rotated / self.factor.pivots[:, None]
-        return add_up(weighted[:, :, None] * self.rotated[:, None])
+        return sum_products(weighted[:, :, None], self.rotated[:, None])
 
     def determinant_ratio(self, precision: Float[Array, "terms"]) -> Float[Array, "*batch"]:
         """det(P) over the determinant of the prior precision; one for a block without rows."""

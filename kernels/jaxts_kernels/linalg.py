@@ -51,7 +51,8 @@ def add_up(array: Array, axis: int = 0) -> Array:
 
 def sum_products(left: Any, right: Any) -> Array:
     """`add_up` of ``left * right``, without storing the products, which XLA would."""
-    return functools.reduce(jnp.add, (a * b for a, b in zip(left, right, strict=True)))
+    parts = [a * b for a, b in zip(left, right, strict=True)]
+    return functools.reduce(jnp.add, parts) if parts else add_up(left * right)
 
 
 def stored(*arrays: Any) -> Any:
@@ -110,7 +111,7 @@ def _normalize(column: Array, j: Array | int, floor: Array) -> tuple[Array, Arra
     """Column j of the unit triangle, and its pivot."""
     index = widen(jnp.arange(len(column)), column.ndim)
     pivot = jnp.where(column[j] > floor, column[j], jnp.nan)
-    return jnp.where(index > j, column / pivot, index == j), pivot
+    return stored(jnp.where(index > j, column / pivot, index == j), pivot)
 
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:

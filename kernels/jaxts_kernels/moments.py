@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxts_kernels.linalg import add_up, widen
+from jaxts_kernels.linalg import sum_products, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
 
@@ -66,7 +66,7 @@ def add_rows(
     terms, columns = widen(terms, columns.ndim) * usable, columns * usable
 
     def products(left: Array, right: Array) -> Array:
-        return add_up(left[:, None] * right[None], axis=2)
+        return sum_products(left.swapaxes(0, 1)[:, :, None], right.swapaxes(0, 1)[:, None])
 
     return Moments(
         moments.gram + products(terms, terms),

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-from jaxts_kernels.linalg import add_up, factorize
+from jaxts_kernels.linalg import add_up, factorize, stored
 
 __all__ = ["Errors", "arma", "integrate", "seasonal", "vec"]
 
@@ -89,7 +89,7 @@ def seasonal(
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
-    return recurse(forcing, weights, jnp.zeros(len(weights)))
+    return recurse(*stored(forcing), weights, jnp.zeros(len(weights)))
 
 
 def vec(

@@ -91,28 +91,40 @@ def hegy_moments(
     used = terms[:, order:]
     # A term's product with lag m is that of the series with the term moved back m periods.
     moved = np.stack([np.pad(used, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
-    cross = jnp.tensordot(series, np.einsum("cm,dmt->tdc", weights, moved), (0, 0))
-    cross = jnp.moveaxis(cross, (-2, -1), (0, 1))
-    half = jnp.tensordot(weights, _lag_products(series, order), 1)
-    products = jnp.tensordot(weights, half.swapaxes(0, 1), 1)
+    combined = np.einsum("cm,dmt->dct", weights, moved)
+    # Under ``vmap`` the batch comes first, and either way the product then needs no transpose.
+    cross = (
+        jnp.tensordot(combined, series, 1)
+        if series.ndim > 1
+        else jnp.tensordot(series, np.moveaxis(combined, -1, 0), 1)
+    )
+    # Products of levels would lose digits, so the columns are put in terms of y[t] and differences.
+    in_steps = _tidy(weights @ np.c_[np.ones(order + 1), -np.tri(order + 1, order, -1)])
+    half = jnp.tensordot(in_steps, _step_products(series, order), 1)
+    products = jnp.tensordot(in_steps, half.swapaxes(0, 1), 1)
     rows = jnp.asarray(len(series) - order, series.dtype)
     return Moments(widen(used @ used.T, series.ndim + 1), cross, products, rows)
 
 
-def _lag_products(series: Array, order: int) -> Array:
-    """Sums of y[t-i] y[t-j]. One lag more in both gains the row before and loses the last."""
-    length = len(series)
-    first = time_sums([series[order:] * series[order - m : length - m] for m in range(order + 1)])
-    gained, lost = series[:order][::-1], series[length - order :][::-1]
+def _step_products(series: Array, order: int) -> Array:
+    """The cross-products of y[t] and its last ``order`` differences.
+
+    One lag more in both factors gains the row before the first and loses the last row.
+    """
+    steps, levels = jnp.diff(series, axis=0), series[order:]
+    lagged = [steps[order - 1 - m : len(steps) - m] for m in range(order)]
+    sums = time_sums([levels * levels, levels * lagged[0], *(lagged[0] * x for x in lagged)])
+    gained, lost = steps[: order - 1][::-1], steps[len(levels) :][::-1]
 
     def following(row: Array, ends: tuple[Array, Array, Array]) -> tuple[Array, Array]:
         edge, gain, loss = ends
-        row = jnp.concatenate([edge[None], row[:-1] + gain * gained - loss * lost])
+        level = row[0] + edge + gain * series[order - 1] - loss * series[-1]
+        row = jnp.concatenate([level[None], edge[None], row[1:-1] + gain * gained - loss * lost])
         return row, row
 
-    return jnp.concatenate(
-        [first[None], jax.lax.scan(following, first, (first[1:], gained, lost))[1]]
-    )
+    later = jax.lax.scan(following, sums[1:], (sums[3:], gained, lost))[1]
+    first = jnp.concatenate([sums[:2], later[:, 0]])
+    return jnp.concatenate([first[None], sums[None, 1:], later])
 
 
 def _tidy(values: np.ndarray) -> np.ndarray:

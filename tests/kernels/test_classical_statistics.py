@@ -4,10 +4,12 @@ import jax
 import numpy as np
 import pytest
 from arch import unitroot
+from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.stattools import adfuller, kpss, zivot_andrews
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import jaxts
+import seasonal_oracle
 from jaxts_kernels import classical
 from jaxts_kernels.error_correction import seasonal_dummies
 from oracle import autoregression, johansen_steps
@@ -96,6 +98,85 @@ def test_zivot_andrews_agrees_with_urca(form, value, date):
     series = jaxts.example("macrodata")["unemp"].to_numpy()
     found = jax.jit(lambda y: classical.zivot_andrews(y, form, 3, trim=0.01))(series)
     assert (float(found.value), int(found.date)) == (pytest.approx(value, abs=1e-8), date)
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (
+            ("ct", 3, None, True),
+            [
+                -2.81710786,
+                14.01986273,
+                6.99242152,
+                9.62404693,
+                6.55808837,
+                11.22775339,
+                -2.78053402,
+                11.37927075,
+                11.89734355,
+            ],
+        ),
+        (
+            ("c", 0, None, False),
+            [
+                -2.67726946,
+                54.92297535,
+                7.35429446,
+                7.38849296,
+                1.16769191,
+                14.24890021,
+                -2.61397061,
+                29.77207350,
+                30.05838579,
+            ],
+        ),
+        (
+            ("ct", 6, "bic", True),
+            [
+                -2.75971607,
+                15.75474059,
+                8.73658038,
+                9.76322694,
+                9.14524992,
+                10.24793627,
+                -2.57564187,
+                11.72802724,
+                12.04063536,
+            ],
+        ),
+    ],
+)
+def test_monthly_hegy_agrees_with_uroot(settings, expected):
+    """``hegy.test`` in uroot 2.1, with its statistics in the order of their frequencies."""
+    series, (*fixed, seasonal) = (
+        np.log(jaxts.example("elec_equip")["turnover"].to_numpy()),
+        settings,
+    )
+    found = jax.jit(lambda y: classical.hegy(y, 12, *fixed, seasonal=seasonal))(series)
+    np.testing.assert_allclose(
+        [*found.by_frequency, found.seasonal, found.joint], expected, atol=1e-8, rtol=0
+    )
+
+
+@pytest.mark.parametrize(("period", "trend", "seasonal"), [(4, "ct", True), (3, "n", False)])
+def test_hegy_picks_its_lags_and_fits_them_as_statsmodels_would(macro, period, trend, seasonal):
+    found = jax.jit(lambda y: classical.hegy(y, period, trend, 6, "aic", seasonal=seasonal))(macro)
+
+    def fit(y, lags, first):
+        time, changes = np.arange(first, len(y)), y[period:] - y[:-period]
+        past = y[time[:, None] - np.arange(1, period + 1)] @ seasonal_oracle.filters(period)[0].T
+        terms = [np.eye(period)[time % period], time] * seasonal
+        lagged = changes[time[:, None] - period - np.arange(1, lags + 1)]
+        return OLS(changes[time - period], np.column_stack([past, lagged, *terms])).fit()
+
+    for i, y in enumerate(macro.T):
+        lags = int(np.argmin([fit(y, lags, period + 6).aic for lags in range(7)]))
+        best = fit(y, lags, period + lags)
+        pair = best.f_test(np.eye(2, len(best.params), period - 2)).fvalue
+        assert found.lags[i] == lags
+        np.testing.assert_allclose(found.pi[:, i], best.params[:period], atol=1e-9)
+        np.testing.assert_allclose(found.by_frequency[:2, i], [best.tvalues[0], pair], rtol=1e-8)
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,7 @@ import pkgutil
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import pytest
 
 import jaxts_kernels
@@ -29,7 +30,7 @@ from jaxts_kernels import (
     student,
     tally,
 )
-from jaxts_kernels.models import regression, unit_root
+from jaxts_kernels.models import regression, seasonal_unit_root, unit_root
 from jaxts_kernels.streams import Purpose
 
 
@@ -64,6 +65,15 @@ def examples():
     system, square = jnp.sin(jnp.arange(60.0) ** 2).reshape(30, 2), jnp.eye(2)
     products = moments.Moments(square, square, 2 * square, 9 * one)
     return {
+        **seasonal_examples(key, series),
+        "log_density": jnp.sum,
+        "evidence.draws": system.reshape(2, 15, 2),
+        **dict.fromkeys(["at_draws", "arrivals"], system.T),
+        **dict.fromkeys(["at_proposals", "departures", "noise"], vector),
+        "chib_jeliazkov.log_density": one,
+        "chosen": jnp.ones((2, 15), bool),
+        "hegy_moments.terms": np.ones((1, 30)),
+        "seasonal.trend": one,
         **dict.fromkeys(["error_correction.series", "_johansen.series", "draws"], system),
         **dict.fromkeys(["regression.data", "_gaussian.data"], products),
         **dict.fromkeys(["regression.state", "_gaussian.state"], regression.State(square, square)),
@@ -153,6 +163,21 @@ def examples():
     }
 
 
+def seasonal_examples(key, series):
+    model, space = seasonal_unit_root, seasonal_unit_root.ModelSpace(30, 2, "ct", 0, 1, 1)
+    prior = jax.jit(lambda: model.make_prior(space))()
+    state = jax.jit(lambda: model.initial_state(key, 2, prior))()
+    states = jax.tree.map(lambda x: jnp.broadcast_to(x, (2, 8, *x.shape)), state)
+    own = {"space": space, "prior": prior, "state": state, "states": states}
+    return {
+        **{f"seasonal_unit_root.{name}": value for name, value in own.items()},
+        **{"pi": state.pi, "roots": state.roots, "shift": state.roots[0]},
+        **{"rows": 5, "chains": 2, "warmup": 2, "root_probabilities.draws": 4},
+        "root_probabilities.series": series[:, None],
+        model.Weights: prior.weights,
+    }
+
+
 def export(function, arguments):
     """Export with every array among the arguments traced; return the program's text."""
     traced = {
@@ -176,7 +201,7 @@ def arguments_for(function, home, owner=None):
     """``home`` is the public function whose name and module say what an argument means."""
     known, arguments = examples(), {}
     for name, parameter in inspect.signature(function).parameters.items():
-        homes = home.__qualname__, home.__module__.rpartition(".")[2]
+        homes = home.__qualname__, *home.__module__.split(".")[:0:-1]
         spellings = [owner] if name == "self" else [*(f"{home}.{name}" for home in homes), name]
         if matches := [known[spelling] for spelling in spellings if spelling in known]:
             arguments[name] = matches[0]

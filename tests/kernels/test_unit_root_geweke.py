@@ -1,8 +1,4 @@
-"""Check 2: the joint-distribution test of Geweke (2004).
-
-Many chains start from the prior and alternate between simulating data and sweeping. A correct
-sampler leaves the joint law alone, so no function of state and data may drift.
-"""
+"""Check 2 for the break sampler: Geweke's test."""
 
 import functools
 
@@ -12,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from geweke import drifts, either
 from jaxts_kernels import gibbs
 from jaxts_kernels.autoregression import adf_columns, trend_terms
 from jaxts_kernels.distributions import InverseGamma
@@ -98,27 +95,22 @@ def experiment(trend, family, with_faults):
     )
 
     def chain(key, start, fault):
-        def unless(faulty, changed, state):
-            return jax.tree.map(lambda new, old: jnp.where(faulty, new, old), changed, state)
+        def simulate(key, state):
+            series = model.simulate(key, state, jnp.asarray(INITIAL), terms)
+            return series, model.make_data(series, terms, 2)
 
-        def round_(state, key):
-            keys = jax.random.split(key, 4)
-            series = model.simulate(keys[0], state, jnp.asarray(INITIAL), terms)
-            data = model.make_data(series, terms, 2)
-            before = features(state, data, prior)
+        def sweep(key, state, simulated):
+            keys, (series, data) = jax.random.split(key, 3), simulated
             if with_faults:
-                moved, _ = gibbs.compose(move=birth_without_its_date_proposal)(
-                    keys[1], state, data, prior
-                )
-                state = unless(fault == 1, moved, state)
-            state, _ = model.sweep(keys[2], state, data, prior)
+                birth = gibbs.compose(move=birth_without_its_date_proposal)
+                state = either(fault == 1, birth(keys[0], state, data, prior)[0], state)
+            state, _ = model.sweep(keys[1], state, data, prior)
             if with_faults:
-                redrawn = variance_without_the_coefficient_prior(keys[3], state, series, terms)
-                state = unless(fault == 2, redrawn, state)
-            return state, (before, features(state, data, prior))
+                redrawn = variance_without_the_coefficient_prior(keys[2], state, series, terms)
+                state = either(fault == 2, redrawn, state)
+            return state
 
-        _, (before, after) = jax.lax.scan(round_, start, jax.random.split(key, ROUNDS))
-        return jnp.concatenate([after[-1] - before[0], (after - before).sum(axis=0)])
+        return drifts(key, start, ROUNDS, simulate, sweep, lambda s, d: features(s, d[1], prior))
 
     run = jax.jit(jax.vmap(chain, (0, 0, None)))
     keys, starts = jax.random.split(jax.random.key(0), CHAINS), draw_from_prior(family, len(terms))

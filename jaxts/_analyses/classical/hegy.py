@@ -61,7 +61,9 @@ class Hegy:
         return _stacked(self.compute(jax.vmap(walk, out_axes=1)(keys))) * self.signs()[:, None]
 
     def series_at_once(self) -> int:
-        return max(_VALUES_AT_ONCE // (self.length + 4 * (self.period + self.lags) ** 2), 16)
+        return 16 * max(
+            _VALUES_AT_ONCE // 16 // (self.length + 4 * (self.period + self.lags) ** 2), 2
+        )
 
     def nulls(self, draws: int, seed: int, runner: Runner) -> list[NullDistribution]:
         found = zip(

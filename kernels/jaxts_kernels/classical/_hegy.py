@@ -6,7 +6,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxts_kernels.autoregression import Trend
 from jaxts_kernels.classical._dickey_fuller import Criterion, best_order, least_squares
-from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, widen
+from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, sum_products, widen
 from jaxts_kernels.moments import Moments, add_rows
 from jaxts_kernels.seasonality import (
     hegy_moments,
@@ -75,7 +75,7 @@ def _estimates(factor: Factor, period: int, lags: Array, rows: Array) -> tuple[A
     inverse = solve_lower(factor, widen(jnp.eye(size, period), ndim + 1))
     pi = add_up(jnp.where(used, factor.lower[-1], 0.0)[:, None] * inverse)
     weighted = jnp.where(used, variance / factor.pivots, 0.0)[:, None] * inverse
-    return pi, add_up(weighted[:, :, None] * inverse[:, None])
+    return pi, sum_products(weighted[:, :, None], inverse[:, None])
 
 
 def _wald_terms(estimates: Array, covariance: Array) -> Array:

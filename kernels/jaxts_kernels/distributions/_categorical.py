@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
-from jaxts_kernels.linalg import add_up
+from jaxts_kernels.linalg import add_up, stored
 
 
 class Categorical(NamedTuple):
@@ -41,7 +41,8 @@ def largest(values: Float[Array, "choices"]) -> Float[Array, ""]:
 
 def _square(values: Array, filler: float) -> Array:
     rows = min(math.isqrt(len(values)), 16)
-    return jnp.pad(values, (0, -len(values) % rows), constant_values=filler).reshape(rows, -1)
+    padded = jnp.pad(*stored(values), (0, -len(values) % rows), constant_values=filler)
+    return stored(padded.reshape(rows, -1))[0]
 
 
 def _invert(weights: Array, uniform: Array) -> Array:

@@ -153,7 +153,7 @@ def lag_laws(
     weights = jnp.concatenate([-pattern, -state.pi, jnp.ones(1)])
     law = dynamics.lag_block.coefficients(weights, state.variance)
     pivots = law.factor.pivots / state.variance
-    ratios = pivots / jnp.where(prior.lag_precision > 0, prior.lag_precision, 1.0)
+    ratios = pivots / jnp.where(prior.lag_precision > 0, prior.lag_precision, 2 * np.pi)
     gains = (law.rotated_mean**2 * pivots - jnp.log(ratios)) / 2
     totals = np.tri(len(gains) + 1, len(gains), -1) @ gains
     return Categorical.from_log_weights(prior.weights.lags + totals), law
