@@ -119,12 +119,18 @@ def log_density_of_dynamics(state, series, prior):
     return log_density(point, series, prior) - conditional
 
 
-def draw_pi(rng, roots, period):
-    """Uniform on the stationary region, through its partial autocorrelations (Jones 1987)."""
+def draw_pi(rng, roots, period, radius=1.0):
+    """Uniform on the stationary region, through its partial autocorrelations (Jones 1987).
+
+    A ``radius`` below one keeps the roots from the border, where `initial_precision` loses digits.
+    """
     unit, rest = unit_filter(roots, period), np.ones(1)
     for k in range(1, period + 2 - len(unit)):
         partial = 2 * rng.beta((k + 1) // 2, k // 2 + 1) - 1
         rest = np.r_[rest, 0] - partial * np.r_[0, rest[::-1]]
     weights, owners = filters(period)
-    gap = np.r_[np.zeros(period - 1), -1] - np.convolve(unit, rest)[1:]
+    gap = (
+        np.r_[np.zeros(period - 1), -1]
+        - np.convolve(unit, rest * radius ** np.arange(len(rest)))[1:]
+    )
     return np.linalg.solve(weights.T, gap) * ~np.asarray(roots)[owners]

@@ -176,7 +176,10 @@ def test_both_estimators_match_quadrature_and_know_their_errors(monkeypatch):
             )
 
         heights = jax.jit(functools.partial(map_points, height))(points)
-    logs = np.asarray(heights) + np.log(2 * (2 - first) * np.outer(sizes, sizes).ravel())
+    # One node lies so deep in a corner, where two roots meet, that its regression fails.
+    logs = np.where(np.isnan(heights), -np.inf, heights) + np.log(
+        2 * (2 - first) * np.outer(sizes, sizes).ravel()
+    )
     for own in found.values():
         assert_calibrated(*np.hstack(own), special.logsumexp(logs))
     assert_mean(

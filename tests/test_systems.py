@@ -85,6 +85,7 @@ def test_the_command_gives_every_list_on_the_common_span(run, tmp_path):
     assert "use trend rc" in " ".join(found["notes"])
 
 
+@pytest.mark.slow
 def test_29_series_get_p_values():
     found = jaxts.classical.johansen(walks(70, 29).to_numpy(), lags=0, **FEW)
     assert len(found.trace_p_values) == len(found.max_eigenvalue_p_values) == 29
@@ -149,6 +150,7 @@ def test_the_size_with_13_series():
     )
 
 
+@pytest.mark.slow
 def test_the_size_at_a_rank_above_zero():
     """It depends on the loadings in a short sample, where the test is a little cautious."""
     process = {"kind": "vec", "series": 3, "intercept": 3, "correlation": 0.9}
@@ -163,6 +165,7 @@ def test_the_size_at_a_rank_above_zero():
     assert_rate([max(short, 0.05), long], 0.05, 20_000, 20_000)
 
 
+@pytest.mark.slow
 def test_the_example_study_of_rank_choice(tmp_path):
     path = Path(__file__).parents[1] / "examples" / "rank_choice.toml"
     found = jaxts.study(path, replications=4000, out=tmp_path)

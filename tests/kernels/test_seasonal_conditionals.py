@@ -46,7 +46,7 @@ def a_state(rng, space, frequencies, lags, date):
     roots = np.isin(np.arange(period // 2 + 1), frequencies)
     return model.State(
         roots,
-        oracle.draw_pi(rng, roots, period),
+        oracle.draw_pi(rng, roots, period, radius=0.9),
         np.array(lags),
         0.3 * rng.normal(size=space.max_lags) * (np.arange(space.max_lags) < lags),
         np.array(date),

@@ -118,7 +118,14 @@ def experiment(trend, family, with_faults):
 
 
 @pytest.mark.parametrize(
-    "setting", [("ct", "flat", True), ("c", "normal", False), ("c", "jeffreys", False)]
+    "setting",
+    [
+        ("ct", "flat", True),
+        *(
+            pytest.param(("c", family, False), marks=pytest.mark.slow)
+            for family in ("normal", "jeffreys")
+        ),
+    ],
 )
 def test_the_sweep_keeps_the_joint_distribution(setting):
     scores = experiment(*setting)(0)

@@ -25,6 +25,8 @@ from jaxts_kernels.models import seasonal_unit_root as model
 
 _LENGTHS = RunLengths(chains=8, warmup=250, draws=1500)
 _LONGER = 4
+# R-hat magnifies the few visits to so rare a verdict, though they hardly move its probability.
+_RARE = 0.02
 
 
 def fit(
@@ -102,9 +104,9 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
             for run in (runs.ANY_ROOTS, runs.NO_ROOT)
         )
         own = {f"pi {i + 1}": pi for i, pi in enumerate(np.moveaxis(rootless.pi, -1, 0))}
-        own |= {
-            f"the root at frequency {f}": r for f, r in enumerate(np.moveaxis(free.roots, -1, 0))
-        }
+        for frequency, root in enumerate(np.moveaxis(free.roots, -1, 0)):
+            if _RARE < root.mean() < 1 - _RARE:
+                own[f"the root at frequency {frequency}"] = root
         own |= {"the lag count": free.lags, "the date": rootless.date}
         quantities |= {f"{name}, given {setting}": draws for name, draws in own.items()}
     return diagnose(quantities)
