@@ -89,7 +89,7 @@ def seasonal(
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
-    return recurse(*stored(forcing), weights, jnp.zeros(len(weights)))
+    return recurse(stored(forcing)[0], weights, jnp.zeros(len(weights)))
 
 
 def vec(

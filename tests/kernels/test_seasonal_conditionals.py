@@ -153,9 +153,13 @@ def test_all_dates_at_once(case):
     assert_marginals(case)
 
 
-@pytest.mark.parametrize(("period", "trend", "lags"), [(12, "ct", 2), (3, "c", 0)])
-def test_all_dates_at_other_periods(period, trend, lags):
-    assert_marginals(Case(PROPER, [1], lags, 4, model.ModelSpace(62, period, trend, 0, lags, 1)))
+@pytest.mark.parametrize(
+    ("length", "period", "trend", "lags"), [(62, 12, "ct", 2), (390, 3, "c", 0)]
+)
+def test_all_dates_at_other_periods(length, period, trend, lags):
+    assert_marginals(
+        Case(PROPER, [1], lags, 4, model.ModelSpace(length, period, trend, 0, lags, 1))
+    )
 
 
 def levels_density(state, series, prior):

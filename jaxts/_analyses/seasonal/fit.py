@@ -105,8 +105,7 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
         )
         own = {f"pi {i + 1}": pi for i, pi in enumerate(np.moveaxis(rootless.pi, -1, 0))}
         for frequency, root in enumerate(np.moveaxis(free.roots, -1, 0)):
-            if _RARE < root.mean() < 1 - _RARE:
-                own[f"the root at frequency {frequency}"] = root
+            own[f"the root at frequency {frequency}"] = root & (_RARE < root.mean() < 1 - _RARE)
         own |= {"the lag count": free.lags, "the date": rootless.date}
         quantities |= {f"{name}, given {setting}": draws for name, draws in own.items()}
     return diagnose(quantities)

@@ -40,7 +40,7 @@ class Runs:
     log_evidence: np.ndarray
     error: np.ndarray
     log_hpd_evidence: np.ndarray
-    """With pi's prior shrunk to its HPD region; NaN for the run that jumps."""
+    """With pi's prior shrunk to its HPD region; meaningless for the run that jumps."""
 
 
 def sample(
@@ -84,12 +84,12 @@ def weigh(
     found = runner.map(
         _evidence, estimator, items, (seed, series, prior), block=1, label="Weighing the evidence"
     )
-    if not np.isfinite(found).all():
-        raise InputError("the chains are too short to give an evidence. Raise draws and warmup")
     shrinkage = [
-        np.nan if run % shape[1] == ANY_ROOTS else _log_shrinkage(pi, roots[0, 0], seed)
+        0.0 if run % shape[1] == ANY_ROOTS else _log_shrinkage(pi, roots[0, 0], seed)
         for run, (pi, roots) in enumerate(zip(thinned.pi, thinned.roots, strict=True))
     ]
+    if not np.isfinite([*found, shrinkage]).all():
+        raise InputError("the chains are too short to give an evidence. Raise draws and warmup")
     return Runs(states, *(x.reshape(shape) for x in (*found, found.value + shrinkage)))
 
 

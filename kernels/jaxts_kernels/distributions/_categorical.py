@@ -41,7 +41,7 @@ def largest(values: Float[Array, "choices"]) -> Float[Array, ""]:
 
 def _square(values: Array, filler: float) -> Array:
     rows = min(math.isqrt(len(values)), 16)
-    padded = jnp.pad(*stored(values), (0, -len(values) % rows), constant_values=filler)
+    padded = jnp.pad(stored(values)[0], (0, -len(values) % rows), constant_values=filler)
     return stored(padded.reshape(rows, -1))[0]
 
 

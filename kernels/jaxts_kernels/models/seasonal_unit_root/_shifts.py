@@ -5,13 +5,18 @@ expands A(B) / (1 - B^S). A shift of all seasons at a date has the S regressors 
 the dates' cross-products are the overlapping windows of one banded matrix.
 """
 
+from typing import NamedTuple
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxts_kernels.linalg import add_up, stored
+from jaxts_kernels.linalg import stored, sum_products
 from jaxts_kernels.models.seasonal_unit_root._model import apply
+
+# Up to here a matrix product sums the years to come faster than ``cumsum`` does.
+_FEW_YEARS = 128
 
 
 def term_products(
@@ -33,7 +38,9 @@ def series_products(coefficients: Array, series: Float[Array, "time"], period: i
     years = _years(rows, period, order)
     filtered = apply(coefficients, jnp.pad(series, (0, years * period - rows)))
     filtered = jnp.where(np.arange(years * period) < rows, filtered, 0.0)
-    remaining = filtered.reshape(years, period).T @ np.tri(years)
+    seasons = filtered.reshape(years, period).T
+    few = years <= _FEW_YEARS
+    remaining = seasons @ np.tri(years) if few else jax.lax.cumsum(seasons, 1, reverse=True)
     return apply(coefficients[::-1], remaining.T.ravel()[: rows + order])
 
 
@@ -61,15 +68,10 @@ def window(band: Float[Array, "period rows"], date: Array) -> Float[Array, "peri
 
 def quadratic_forms(band: Float[Array, "period rows"], values: Float[Array, "rows"]) -> Array:
     """For every date, its `window` between the ``values`` from that date on."""
-    period, count = len(band), len(values) - len(band) + 1
-    pairs = [
-        band[m, : len(values) - m] * values[: len(values) - m] * values[m:] for m in range(period)
-    ]
-    return add_up(
-        jnp.stack(
-            [(2 - (m == 0)) * moving_sums(pair, period - m)[:count] for m, pair in enumerate(pairs)]
-        )
-    )
+    period, rows = band.shape
+    pairs = [band[m, : rows - m] * values[: rows - m] * values[m:] for m in range(period)]
+    sums = [moving_sums(pair, period - m) for m, pair in enumerate(pairs)]
+    return sum_products([1] + [2] * (period - 1), sums)
 
 
 def moving_sums(values: Array, width: int) -> Array:
@@ -85,34 +87,37 @@ def regress_on_windows(
     residuals of x[s] on the k regressors after it (forward) and of x[s + k] on the k before it
     (backward). Each is held as its products with the response and the regressors still to come.
     """
-    forward, backward, forward_fit, backward_fit = band, band, response, response
-    forward_squares = determinant = band[0]
-    explained = response**2 / determinant
+    found = _Residuals(band, band, response, response, band[0], band[0], response**2 / band[0])
     for _ in range(len(band) - 1):
-        forward, backward = forward[1:, :-1], backward[:-1, 1:]
-        forward_fit, backward_fit = forward_fit[:-1], backward_fit[1:]
-        link = forward[0]
-        ahead, behind = stored(link / backward[0], link / forward_squares[:-1])
-        forward, backward = forward - ahead * backward, backward - behind * forward
-        forward_fit, backward_fit = (
-            forward_fit - ahead * backward_fit,
-            backward_fit - behind * forward_fit,
-        )
-        forward_squares = forward_squares[:-1] - ahead * link
-        determinant = determinant[:-1] * backward[0]
-        explained = explained[:-1] + backward_fit**2 / backward[0]
-        forward, backward, forward_fit, backward_fit, forward_squares, determinant, explained = (
-            stored(
-                forward,
-                backward,
-                forward_fit,
-                backward_fit,
-                forward_squares,
-                determinant,
-                explained,
-            )
-        )
-    return determinant, explained
+        (found,) = stored(_lengthen(found))
+    return found.determinant, found.explained
+
+
+class _Residuals(NamedTuple):
+    forward: Array
+    backward: Array
+    forward_fit: Array
+    backward_fit: Array
+    forward_squares: Array
+    determinant: Array
+    explained: Array
+
+
+def _lengthen(old: _Residuals) -> _Residuals:
+    forward, backward = old.forward[1:, :-1], old.backward[:-1, 1:]
+    forward_fit, backward_fit = old.forward_fit[:-1], old.backward_fit[1:]
+    link, squares = forward[0], old.forward_squares[:-1]
+    ahead, behind = stored(link / backward[0], link / squares)
+    newest, newest_fit = backward - behind * forward, backward_fit - behind * forward_fit
+    return _Residuals(
+        forward - ahead * backward,
+        newest,
+        forward_fit - ahead * backward_fit,
+        newest_fit,
+        squares - ahead * link,
+        old.determinant[:-1] * newest[0],
+        old.explained[:-1] + newest_fit**2 / newest[0],
+    )
 
 
 def _years(rows: int, period: int, order: int) -> int:
