@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike, Bool, Float
 
 __all__ = [
     "Factor",
     "factorize",
     "factorize_columns",
+    "is_stable",
     "singular_values",
     "solve_lower",
     "solve_upper",
@@ -25,6 +26,7 @@ __all__ = [
 _ROUNDINGS = 1e4
 # Unrolled code grows with the cube of the size, and beyond this takes too long to compile.
 _UNROLLED = 7
+_SQUARINGS = 24
 
 
 class Factor(NamedTuple):
@@ -168,6 +170,18 @@ def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array,
     sound = jnp.isfinite(norm)
     values = _one_by_one(jnp.linalg.svdvals, jnp.where(sound, matrix, 0.0))
     return jnp.where(sound, values, jnp.nan)
+
+
+def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]:
+    """Whether every eigenvalue lies inside the unit circle, to about one part in a million.
+
+    A high power of the matrix then vanishes. Eigenvalues themselves do not export for CUDA.
+    """
+
+    def square(_: Array, power: Array) -> Array:
+        return sum_products(power.swapaxes(0, 1)[:, :, None], power[:, None])
+
+    return jnp.sum(jax.lax.fori_loop(0, _SQUARINGS, square, matrix) ** 2, axis=(0, 1)) < 0.5
 
 
 def _one_by_one(function: Callable[[Array], Any], matrices: Array) -> Any:

@@ -7,11 +7,13 @@ from typing import Literal
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.linalg import add_up, factorize, stored
+from jaxts_kernels.periodicity import continue_path
 
-__all__ = ["Errors", "arma", "integrate", "seasonal", "vec"]
+__all__ = ["Errors", "arma", "integrate", "periodic", "seasonal", "vec"]
 
 Errors = Literal["normal", "t", "garch"]
 Vector = ArrayLike | tuple[float, ...]
@@ -90,6 +92,41 @@ def seasonal(
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
     return recurse(stored(forcing)[0], weights, jnp.zeros(len(weights)))
+
+
+def periodic(
+    key: PRNGKeyArray,
+    length: int,
+    *,
+    phi: Float[ArrayLike, "lags season"],
+    intercepts: Vector = 0.0,
+    trends: Vector = 0.0,
+    shifts: Vector = 0.0,
+    break_date: ArrayLike = 1,
+    burn_in: int = 0,
+    ar: Vector = (),
+    ma: Vector = (),
+    sd: ArrayLike = 1.0,
+    errors: Errors = "normal",
+    df: ArrayLike = 5.0,
+    garch_alpha: ArrayLike = 0.1,
+    garch_beta: ArrayLike = 0.8,
+) -> Float[Array, "length"]:
+    """Simulate a periodic autoregression, starting in the first season.
+
+        y[t] = phi[:, season] . past y + intercepts[season] + trends[season] * t
+               + shifts[season] * (t >= break_date) + u[t]
+
+    It runs from zero for ``burn_in`` periods before period 1. u is as in `arma`.
+    """
+    phi = jnp.roll(jnp.asarray(phi, float), burn_in, axis=1)
+    shocks = _shocks(key, burn_in + length, errors, df, garch_alpha, garch_beta)
+    time = np.arange(1 - burn_in, length + 1)
+    level, slope, change = (
+        part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
+    )
+    forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
+    return continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:]
 
 
 def vec(

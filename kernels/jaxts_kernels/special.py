@@ -1,6 +1,7 @@
 """Special functions that JAX lacks in the form needed here."""
 
 import math
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -23,6 +24,29 @@ def log_normal_cdf(x: Array) -> Array:
     scaled_tail = erfcx(jnp.abs(x) / math.sqrt(2)) / 2
     upper = 1 - scaled_tail * jnp.exp(-(x**2) / 2)
     return jnp.log(jnp.where(x < 0, scaled_tail, upper)) - jnp.minimum(x, 0) ** 2 / 2
+
+
+def find_root(
+    function: Callable[[Array], tuple[Array, Array]], lower: Array, upper: Array, start: Array
+) -> Array:
+    """Where increasing functions cross zero, by Newton steps or else by halving the bracket.
+
+    ``function`` gives values and slopes. A root that has been found stays put, so that none depends
+    on the rest of its batch.
+    """
+
+    def improve(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+        x, lower, upper, moving, steps = carry
+        value, slope = function(x)
+        lower, upper = jnp.where(value < 0, x, lower), jnp.where(value > 0, x, upper)
+        newton = x - value / slope
+        inside = (newton >= lower) & (newton <= upper)
+        x = jnp.where(moving, jnp.where(inside, newton, (lower + upper) / 2), x)
+        return x, lower, upper, moving & (jnp.abs(value) > 1e-5) & (lower < upper), steps + 1
+
+    carry: tuple[Array, ...] = start, lower, upper, jnp.ones(start.shape, bool), jnp.array(0)
+    found = jax.lax.while_loop(lambda c: c[3].any() & (c[4] < 500), improve, carry)
+    return jnp.where(found[3], jnp.nan, found[0])
 
 
 def chi_square_tails(freedom: ArrayLike, value: Array, most: int) -> tuple[Array, Array]:

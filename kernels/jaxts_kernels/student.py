@@ -20,7 +20,7 @@ from jaxtyping import Array, ArrayLike
 from jaxts_kernels.linalg import widen
 from jaxts_kernels.special import erfcx
 
-__all__ = ["Integral", "StudentKernel"]
+__all__ = ["Integral", "StudentKernel", "f_tail"]
 
 # sqrt(w / (2 sinh(w / 2))) in powers of w^2, and 1 / sqrt(1 - z) in powers of z.
 _SHALLOW_SERIES = (1.0, -1 / 48, 1 / 2560, -61 / 7741440, 1261 / 7431782400, -79 / 20761804800)
@@ -50,6 +50,10 @@ class StudentKernel(NamedTuple):
     def log_value(self, x: ArrayLike) -> Array:
         return -self._depth(x) * self.power
 
+    def log_total(self) -> Array:
+        """The log of the integral over the whole line."""
+        return jnp.log(self.scale) + _log_whole(self.power)
+
     def integrate(self, lower: ArrayLike, upper: ArrayLike) -> Integral:
         """Integrate the kernel by itself, in closed form."""
         rate = self.power - 0.75
@@ -57,7 +61,7 @@ class StudentKernel(NamedTuple):
         straddles = (self.center > lower) & (self.center < upper)
         least = jnp.where(straddles, 0.0, jnp.minimum(*depths))
         low, high = (_scaled_tail(w, self.power) * jnp.exp(rate * (least - w)) for w in depths)
-        whole = math.sqrt(math.pi) * jnp.exp(gammaln(self.power - 0.5) - gammaln(self.power))
+        whole = jnp.exp(_log_whole(self.power))
         mass = jnp.where(straddles, whole - low - high, jnp.abs(low - high))
         low, high = (jnp.exp(rate * least - (self.power - 1) * w) for w in depths)
         mean = self.center + self.scale * (low - high) / (2 * (self.power - 1) * mass)
@@ -90,6 +94,27 @@ class StudentKernel(NamedTuple):
 
     def _depth(self, x: ArrayLike) -> Array:
         return jnp.log1p(((x - self.center) / self.scale) ** 2)
+
+
+def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
+    """P(F > ratio * freedom / size), for F with ``size`` and ``freedom`` degrees of freedom.
+
+    Each two of the first add one term to the Student tail, or to nothing.
+    """
+    depth, half, first = jnp.log1p(ratio), jnp.divide(freedom, 2), size % 2 / 2
+    share, term, tail = ratio / (1 + ratio), jnp.exp(-half * depth), jnp.zeros_like(ratio)
+    if first:
+        term *= 2 / jnp.exp(_log_whole(half + 0.5))
+        tail = term * _scaled_tail(depth, half + 0.5) * (1 + ratio) ** 0.25
+        term *= jnp.sqrt(share)
+    for j in range(size // 2):
+        tail += term
+        term *= share * (first + j + half) / (first + j + 1)
+    return jnp.minimum(tail, 1.0)
+
+
+def _log_whole(power: ArrayLike) -> Array:
+    return math.log(math.pi) / 2 + gammaln(power - 0.5) - gammaln(power)
 
 
 def _scaled_tail(depth: Array, power: ArrayLike) -> Array:

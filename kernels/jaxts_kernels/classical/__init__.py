@@ -1,6 +1,7 @@
 """Classical test statistics, for series as ``[time, *batch]``. A failed one is NaN."""
 
 from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
+from jaxts_kernels.classical._boswijk_franses import PeriodicStatistic, boswijk_franses
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, dfgls
 from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
@@ -13,11 +14,13 @@ __all__ = [
     "BreakStatistic",
     "Criterion",
     "HegyStatistics",
+    "PeriodicStatistic",
     "RankStatistics",
     "Segmentations",
     "Statistic",
     "adf",
     "bai_perron",
+    "boswijk_franses",
     "dfgls",
     "hegy",
     "johansen",

@@ -1,0 +1,37 @@
+"""Forecasts from draws of the parameters."""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.models.periodic._data import Data, future_forcing, level_coefficients
+from jaxts_kernels.periodicity import continue_path, is_stationary, path_variances
+from jaxts_kernels.predictive import Predictive
+
+
+def predict(
+    coefficients: Float[Array, "columns season draws"],
+    variance: Float[Array, "draws"],
+    data: Data,
+    stationary: bool = False,
+) -> Predictive:
+    """The mixture over the draws. With ``stationary`` the others get no weight."""
+    phi = level_coefficients(coefficients, data)
+    kept = is_stationary(phi) if stationary else jnp.ones(variance.shape, bool)
+    phi = jnp.where(kept, phi, 0.0)
+    means = continue_path(data.recent, phi, future_forcing(coefficients, data))
+    return Predictive(
+        means, jnp.sqrt(variance * path_variances(phi, len(means))), kept / kept.sum()
+    )
+
+
+def simulate_future(
+    key: PRNGKeyArray,
+    coefficients: Float[Array, "columns season *draws"],
+    variance: Float[Array, "*draws"],
+    data: Data,
+) -> Float[Array, "horizon *draws"]:
+    """One path for each draw."""
+    forcing = future_forcing(coefficients, data)
+    forcing += jnp.sqrt(variance) * jax.random.normal(key, forcing.shape)
+    return continue_path(data.recent, level_coefficients(coefficients, data), forcing)

@@ -1,0 +1,115 @@
+"""The seasons' regressions. They are independent, given the variance and what they share."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Bool, Float
+
+from jaxts_kernels.distributions import Normal
+from jaxts_kernels.linalg import Factor, factorize, solve_lower, stored, widen
+from jaxts_kernels.models.periodic._data import Data
+from jaxts_kernels.moments import gram_matrix, running_sums
+from jaxts_kernels.periodicity import season_products
+
+
+def split_products(data: Data) -> Float[Array, "columns+1 columns+1 splits"]:
+    """The cross-products of each season, for each place at which a break can split its rows.
+
+    A season has one such place a year. They are in time order, so those of date d are the
+    ``period`` that start at d, and split s belongs to season ``s % period``.
+    """
+    count, (years, period) = len(data.terms), data.weights.shape
+    columns = stored(jnp.concatenate([data.terms, data.columns]))[0]
+    whole = season_products(columns, data.weights)[:, :, None]
+    before = jnp.zeros_like(whole[:count])
+    if len(data.dates) > 1:
+        each = jnp.moveaxis((data.terms * data.weights)[:, None] * columns, 2, 0)
+        before = jnp.concatenate([before, jnp.moveaxis(running_sums(each), 0, 2)], axis=2)
+        whole = jnp.repeat(whole, years + 1, axis=2)
+    whole, before = stored(*(x.reshape(*x.shape[:2], x.shape[2] * period) for x in (whole, before)))
+    last = whole[:count] - (1 - data.carried) * before
+    both, first = data.carried * before[:, :count], before[:, :count]
+    blocks = [
+        [last[:, :count], both, last[:, count:]],
+        [both, first, before[:, count:]],
+        [last[:, count:].swapaxes(0, 1), before[:, count:].swapaxes(0, 1), whole[count:, count:]],
+    ]
+    return stored(jnp.concatenate([jnp.concatenate(row, axis=1) for row in blocks]))[0]
+
+
+def over_seasons(values: Float[Array, "... splits"], period: int) -> Float[Array, "... dates"]:
+    """For each date, the sum over its splits."""
+    values, count = stored(values)[0], values.shape[-1] - period + 1
+    return sum((values[..., s : s + count] for s in range(1, period)), values[..., :count])
+
+
+def with_precision(matrix: Array, precision: Float[Array, "size *batch"]) -> Array:
+    """Add to the first entries of the diagonal."""
+    padded = jnp.pad(
+        precision, [(0, len(matrix) - len(precision))] + [(0, 0)] * (precision.ndim - 1)
+    )
+    return matrix + widen(jnp.eye(len(matrix)), matrix.ndim) * padded
+
+
+def leading(factor: Factor) -> Factor:
+    """The factor of the regressors, from the one that ends with the regressand."""
+    return Factor(factor.lower[:-1, :-1], factor.pivots[:-1])
+
+
+def pooling_terms(factor: Factor, precision: Array, squares: Array) -> tuple[Array, Array]:
+    """A season's cross-products for the shared coefficients, once its own are integrated out.
+
+    They are the first matrix, less the outer product of row j of the second for each column j
+    that is in the model.
+    """
+    size, batch = len(precision), factor.pivots.shape[1:]
+    diagonal = jnp.concatenate([jnp.broadcast_to(precision, (size, *batch)), squares[None]])
+    start = widen(jnp.eye(size + 1), diagonal.ndim + 1) * diagonal
+    pivots = factor.pivots[:-1]
+    rotated = jnp.concatenate(
+        [solve_lower(leading(factor), -start[:-1, :-1]), (factor.lower[-1, :-1] * pivots)[:, None]],
+        axis=1,
+    )
+    return start, rotated / jnp.sqrt(pivots)[:, None]
+
+
+class Coefficients(NamedTuple):
+    """The law of the coefficients given a model, in two stages: the shared ones, then the rest."""
+
+    own: Factor
+    pooled: Factor | None
+    precision: Float[Array, "columns *batch"]
+    active: Bool[Array, "columns *batch"]
+
+    def shared(self, variance: ArrayLike) -> Normal:
+        assert self.pooled is not None
+        return Normal(leading(self.pooled), self.pooled.lower[-1, :-1], variance, self.active)
+
+    def by_season(self, shared: Array, variance: ArrayLike) -> Normal:
+        factor, mean = leading(self.own), self.own.lower[-1, :-1]
+        if self.pooled is not None:
+            mean += solve_lower(factor, (self.precision * shared)[:, None]) / factor.pivots
+        return Normal(factor, mean, variance, self.active[:, None])
+
+    def from_normals(self, noise: Array, variance: ArrayLike) -> tuple[Array, Array]:
+        """``noise`` is ``[column, season, *batch]``, with one more season if they are pooled."""
+        shared = jnp.zeros_like(noise[:, 0])
+        if self.pooled is not None:
+            shared, noise = self.shared(variance).from_normals(noise[:, -1]), noise[:, :-1]
+        return shared, self.by_season(shared, variance).from_normals(noise)
+
+
+def coefficient_law(
+    products: Float[Array, "columns+1 columns+1 season *batch"],
+    precision: Float[Array, "columns *batch"],
+    shared_precision: Array | None,
+    active: Bool[Array, "columns *batch"],
+) -> Coefficients:
+    own, pooled = factorize(with_precision(products, precision[:, None])), None
+    if shared_precision is not None:
+        start, rotated = pooling_terms(own, precision[:, None], products[-1, -1])
+        rows = jnp.where(active[:, None, None], rotated, 0.0).swapaxes(0, 1)
+        explained = gram_matrix(rows.reshape(len(rows), -1, *rows.shape[3:]))
+        remaining = start.sum(axis=2) - explained
+        pooled = factorize(with_precision(remaining, widen(shared_precision, precision.ndim)))
+    return Coefficients(own, pooled, precision, active)

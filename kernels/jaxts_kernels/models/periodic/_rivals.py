@@ -1,0 +1,141 @@
+"""Classical forecasts: least squares, with the estimates taken as known and no break."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.conjugate import integrate_block
+from jaxts_kernels.distributions import Normal
+from jaxts_kernels.linalg import Factor, add_up, factorize, solve_upper, widen
+from jaxts_kernels.models.periodic._data import (
+    Data,
+    ModelSpace,
+    future_forcing,
+    level_coefficients,
+    make_data,
+)
+from jaxts_kernels.models.periodic._forecast import predict
+from jaxts_kernels.models.periodic._regression import leading
+from jaxts_kernels.periodicity import continue_path, season_products
+from jaxts_kernels.predictive import Predictive
+
+_MA_GRID = np.linspace(-0.95, 0.95, 39)
+
+
+def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
+    """The order by BIC, among those that leave each season two spare rows."""
+    count, period = len(data.terms), data.weights.shape[1]
+    factor = _season_factor(data.terms, data.columns, data.weights)
+    sizes = count + jnp.arange(1, len(data.recent) + 1)
+    possible = (sizes >= count + min_order) & (sizes + 2 <= data.weights.sum(axis=0).min())
+    total = jnp.sum(data.weights * data.columns[-1] ** 2)
+    explained = (factor.lower[-1, :-1] ** 2 * factor.pivots[:-1]).sum(axis=-1)
+    squares = total - jnp.cumsum(explained)[count:]
+    best, variance = _by_bic(squares, period * sizes, possible, data)
+    # An order that the rows cannot carry has NaN pivots, which must not reach the smaller ones.
+    factor = jax.tree.map(jnp.nan_to_num, factor)
+    active = jnp.arange(len(explained))[:, None] < sizes[best]
+    coefficients = Normal(leading(factor), factor.lower[-1, :-1], 0.0, active).mean()
+    return predict(coefficients[..., None], variance[None], data)
+
+
+def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
+    """Terms by season, and the same lag coefficients in all. The order is by BIC."""
+    count, period = len(data.terms), data.weights.shape[1]
+    own, pooled = _pooled_factors(data.terms, data.columns, data.weights)
+    orders = jnp.arange(1, len(data.recent) + 1)
+    explained = jnp.cumsum(pooled.lower[-1, :-1] ** 2 * pooled.pivots[:-1])
+    squares = pooled.pivots[-1] + explained[-1] - explained
+    best, variance = _by_bic(squares, period * count + orders, orders >= min_order, data)
+    lags = Normal(leading(pooled), pooled.lower[-1, :-1], 0.0, orders <= best + 1).mean()
+    return predict(_with_terms(own, lags)[..., None], variance[None], data)
+
+
+def seasonal_arma(
+    series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
+) -> Predictive:
+    """Terms by season, lags 1, S and S + 1, and an error from a year before.
+
+    The conditional sum of squares is linear but for the moving average, which runs over a grid.
+    """
+    period, terms = space.period, space.terms
+    data = make_data(series, space._replace(max_order=period + 1, form="levels"), count)
+    kept = np.array([0, period - 1, period, period + 1])
+    data = data._replace(basis=data.basis[kept[:-1]])
+    columns = jnp.concatenate([data.terms, data.columns[kept]]) * data.weights
+
+    def invert(before: Array, year: Array) -> tuple[Array, Array]:
+        return (year[..., None] - _MA_GRID * before,) * 2
+
+    start = jnp.zeros((len(columns), period, len(_MA_GRID)))
+    filtered = jax.lax.scan(invert, start, columns.swapaxes(0, 1))[1].swapaxes(0, 1)
+    own, pooled = _pooled_factors(filtered[:terms], filtered[terms:], data.weights)
+    best = jnp.argmin(pooled.pivots[-1])
+    own, pooled, last = jax.tree.map(lambda x: x[..., best], (own, pooled, filtered[:, -1]))
+    coefficients = _with_terms(own, solve_upper(leading(pooled), pooled.lower[-1, :-1]))
+
+    steps, ma = np.arange(space.horizon), jnp.asarray(_MA_GRID)[best]
+    errors = last[-1] - add_up(coefficients * last[:-1])
+    forcing = future_forcing(coefficients, data) + ma * errors[steps % period] * (steps < period)
+    phi = level_coefficients(coefficients, data)
+    responses = continue_path(0 * data.recent, phi, (steps == 0) + ma * (steps == period))
+    variance = pooled.pivots[-1] / (data.weights.sum() - period * terms - len(kept))
+    return _normal(continue_path(data.recent, phi, forcing), variance * jnp.cumsum(responses**2))
+
+
+def periodic_means(
+    series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
+) -> Predictive:
+    """Each season's terms alone."""
+    data = make_data(jnp.append(0.0, series), space._replace(max_order=1), _count(space, count) + 1)
+    factor = _season_factor(data.terms, add_up(data.columns)[None], data.weights)
+    coefficients = solve_upper(leading(factor), factor.lower[-1, :-1])
+    variance = factor.pivots[-1].sum() / (data.weights.sum() - coefficients.size)
+    return _normal(future_forcing(coefficients, data), jnp.full(space.horizon, variance))
+
+
+def seasonal_naive(
+    series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
+) -> Predictive:
+    """The last year again, as for a seasonal random walk."""
+    period = space.period
+    changes = series[period:] - series[:-period]
+    used = jnp.arange(len(changes)) >= space.length - _count(space, count)
+    years, seasons = np.divmod(np.arange(space.horizon), period)
+    return _normal(series[seasons - period], jnp.mean(changes**2, where=used) * (years + 1))
+
+
+def _count(space: ModelSpace, count: ArrayLike | None) -> Array:
+    return jnp.asarray(space.length if count is None else count)
+
+
+def _normal(means: Array, variances: Array) -> Predictive:
+    return Predictive(means[:, None], jnp.sqrt(variances)[:, None], jnp.ones(1))
+
+
+def _season_factor(terms: Array, columns: Array, weights: Array) -> Factor:
+    return factorize(season_products(jnp.concatenate([terms, columns]), weights))
+
+
+def _pooled_factors(terms: Array, columns: Array, weights: Array) -> tuple[Array, Factor]:
+    """Each season's coefficients of every column on the terms, and the factor of what is left."""
+    count = len(terms)
+    products = season_products(jnp.concatenate([terms, columns]), weights)
+    block = integrate_block(products[:count, :count], products[:count, count:], jnp.zeros(count))
+    own = solve_upper(block.factor, block.rotated / block.factor.pivots[:, None])
+    whole = products[count:, count:]
+    return own, factorize((whole - block.explained()).sum(axis=2), whole.sum(axis=2))
+
+
+def _with_terms(own: Float[Array, "terms columns season"], lags: Float[Array, "lags"]) -> Array:
+    terms = own[:, -1] - jnp.sum(own[:, :-1] * widen(lags, 2), axis=1)
+    return jnp.concatenate([terms, jnp.broadcast_to(lags[:, None], (len(lags), own.shape[-1]))])
+
+
+def _by_bic(squares: Array, sizes: Array, possible: Array, data: Data) -> tuple[Array, Array]:
+    """The best model's position and error variance, which is NaN if none is possible."""
+    rows = data.weights.sum()
+    bic = rows * jnp.log(squares) + sizes * jnp.log(rows)
+    best = jnp.argmin(jnp.where(possible & (squares > 0), bic, jnp.inf))
+    return best, jnp.where(possible[best], squares[best] / (rows - sizes[best]), jnp.nan)

@@ -1,0 +1,166 @@
+"""The hypotheses (4.5) on a first-order model, for all dates at once.
+
+A point null is weighed against a flat prior on its stationary side, as in (4.12). Its odds are
+the posterior density at the point over the mean density on that side.
+"""
+
+import math
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax.scipy.special import erfc
+from jax.scipy.stats import norm
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.conjugate import variance_posterior
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.linalg import add_up, stored
+from jaxts_kernels.models.periodic._data import Data
+from jaxts_kernels.models.periodic._exact import Models, enumerate_models, spread_evenly
+from jaxts_kernels.models.periodic._prior import Prior
+from jaxts_kernels.models.periodic._regression import over_seasons
+from jaxts_kernels.student import StudentKernel, f_tail
+
+# So many sds beyond a limit, densities would underflow, and the odds are settled anyway.
+_FAR = 30.0
+
+
+class PointNull(NamedTuple):
+    """The posterior density at the null, and its mean over the alternative, as logs."""
+
+    at_null: Array
+    over_alternative: Array
+
+
+class RootTests(NamedTuple):
+    """The first axis of each entry is: given no break, given a break, averaged."""
+
+    product: PointNull
+    """H_B: the product of the coefficients is one, against flat on (-1, 1)."""
+    total: PointNull
+    """(4.6): their sum is the period, against flat between zero and that."""
+    by_season: PointNull
+    """H_A: a season's coefficient is one, against flat on (-1, 1)."""
+    f_statistics: Float[Array, "3 3"]
+    """The posterior mean, for all ones (H_C), all minus one (H_D) and all equal."""
+    p_values: Float[Array, "3 3"]
+    """The posterior mean of the probability outside the HPD region that touches each null."""
+    phi_mean: Float[Array, "3 season"]
+    phi_square: Float[Array, "3 season"]
+    log_break_odds: Float[Array, ""]
+    dates: Float[Array, "dates"]
+    """Their probabilities, given a break."""
+    phi: Float[Array, "2 season draws"]
+    """Draws, given no break and given one."""
+
+
+def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootTests:
+    """For order 1 and unpooled seasons. Only the product needs the ``draws``."""
+    models, period = enumerate_models(data, prior), data.weights.shape[1]
+    log_weights = models.log_weights[0, 0]
+    possible = len(log_weights) > 1
+    groups = [slice(0, 1), slice(1, None)][: 1 + possible]
+    masses = jnp.stack([jax.nn.logsumexp(log_weights[dates]) for dates in groups])
+    given = [
+        _given(own, models, prior, dates, log_weights[dates] - mass, period, draws)
+        for own, dates, mass in zip(jax.random.split(key), groups, masses, strict=False)
+    ]
+    logs, means, phi = jax.tree.map(lambda a, b: jnp.stack([a, b]), given[0], given[-1])
+    log_odds = masses[-1] - masses[0] if possible else -jnp.inf
+    none, one = jax.nn.log_sigmoid(-log_odds), jax.nn.log_sigmoid(log_odds)
+    nulls = jax.tree.map(lambda x: jnp.stack([*x, jnp.logaddexp(x[0] + none, x[1] + one)]), logs)
+    averages = (jnp.stack([*x, x[0] * jnp.exp(none) + x[1] * jnp.exp(one)]) for x in means)
+    dates = jnp.exp(log_weights - masses[-1]).at[0].set(0.0)
+    return RootTests._make([*nulls, *averages, jnp.asarray(log_odds), dates, phi])
+
+
+def _given(
+    key: PRNGKeyArray,
+    models: Models,
+    prior: Prior,
+    dates: slice,
+    log_weights: Array,
+    period: int,
+    draws: int,
+) -> tuple[tuple[PointNull, ...], tuple[Array, ...], Array]:
+    """The tests averaged over some dates, which are all with a break or all without."""
+    first, count = dates.start, len(log_weights)
+    splits = slice(first, first + count + period - 1)
+    gaps, curvatures = models.factor.lower[-1, -2, 0, splits], models.factor.pivots[-2, 0, splits]
+    variance = variance_posterior(
+        prior.variance, models.squares[0, 0, dates], models.freedom[0, first]
+    )
+    squares, freedom = 2 * jnp.asarray(variance.scale), 2 * jnp.asarray(variance.shape)
+    weights, used = stored(jnp.exp(log_weights), log_weights > -jnp.inf)
+
+    def mean(values: Array) -> Array:
+        return jnp.sum(jnp.where(used, weights * values, 0.0), axis=-1)
+
+    def point_null(gap: Array, spread: Array, width: float) -> PointNull:
+        kernel = StudentKernel(gap, jnp.sqrt(spread * squares), (freedom + 1) / 2)
+        parts = kernel.log_value(0.0), kernel.integrate(-width, 0.0).log_mass - math.log(width)
+        share = log_weights - kernel.log_total()
+        return PointNull(
+            *(jax.nn.logsumexp(jnp.where(used, x + share, -jnp.inf), axis=-1) for x in parts)
+        )
+
+    each = [gaps, 1 / curvatures, curvatures, curvatures * gaps, curvatures * gaps**2]
+    total, spread, zeroth, linear, square = over_seasons(jnp.stack(each), period)
+    distances = square, square + 4 * (linear + zeroth), jnp.maximum(square - linear**2 / zeroth, 0)
+    tested = list(zip(distances, (period, period, period - 1), strict=True))
+
+    date = first + jnp.arange(count)
+    own = date - first + (jnp.arange(period)[:, None] - date) % period
+    centers, spreads = 1 + gaps[own], 1 / curvatures[own]
+
+    date_key, variance_key, noise_key = jax.random.split(key, 3)
+    drawn = spread_evenly(date_key, weights, draws) if count > 1 else jnp.zeros(1, int)
+    at = drawn + (jnp.arange(period)[:, None] - first - drawn) % period
+    gamma = InverseGamma(jnp.full(draws, freedom / 2), 0.5).sample(variance_key)
+    sds = jnp.sqrt(squares[drawn] * gamma / curvatures[at])
+    means, sds = stored(1 + gaps[at], sds)
+    phi = means + sds * stored(jax.random.normal(noise_key, (period, draws)))[0]
+    return (
+        (
+            _product_null(phi, means, sds),
+            point_null(total, spread, period),
+            point_null(centers - 1, spreads, 2),
+        ),
+        (
+            jnp.stack([mean(x / squares) * freedom / size for x, size in tested]),
+            jnp.stack([mean(f_tail(x / squares, size, freedom)) for x, size in tested]),
+            mean(centers),
+            mean(centers**2 + spreads * squares / (freedom - 2)),
+        ),
+        phi,
+    )
+
+
+def _product_null(phi: Array, means: Array, sds: Array) -> PointNull:
+    """Each draw gives only a direction, and the posterior is integrated along it exactly.
+
+    In sds from the origin, the distance w along a direction has a density proportional to
+    w^(period - 1) times a normal one. The product is a power of w, so little noise is left.
+    """
+    period, standard = len(phi), phi / sds
+    distance = jnp.sqrt(add_up(standard**2))
+    product = math.prod(phi)
+    center = add_up(standard * means / sds) / distance
+    limit = jnp.maximum(distance * jnp.exp(-jnp.log(jnp.abs(product)) / period), center - _FAR)
+    center, limit = stored(center, limit)
+    below_zero, below_limit = (erfc(x / math.sqrt(2)) / 2 for x in (center, center - limit))
+    ends = stored(below_zero, below_limit, norm.pdf(center), norm.pdf(limit - center))
+    below_zero, below_limit, at_zero, at_limit = ends
+
+    def moment(mass: Array, edge: Array) -> Array:
+        """The integral of the density from zero, by parts."""
+        before, now = mass, center * mass + at_zero - edge
+        for power in range(1, period - 1):
+            before, now = now, center * now + power * before - limit**power * edge
+        return now
+
+    whole = moment(1 - below_zero, jnp.zeros(()))
+    inside = jnp.maximum(moment(below_limit - below_zero, at_limit), 0.0) / whole
+    density = jnp.where((product > 0) & (at_limit > 0), limit**period * at_limit, 0.0) / whole
+    return PointNull(jnp.log(density.mean() / period), jnp.log(inside.mean() / 2))

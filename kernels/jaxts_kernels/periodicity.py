@@ -1,0 +1,77 @@
+"""Autoregressions whose coefficients change with the season.
+
+Rows are laid out as ``[year, season]`` and counted from the end: the last one is in the last
+season, and the future starts in season 0. Coefficients are ``[lag, season, *batch]``.
+"""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float
+
+from jaxts_kernels.linalg import is_stable, sum_products, widen
+
+__all__ = ["continue_path", "is_stationary", "path_variances"]
+
+
+def by_season(values: Float[Array, "time *batch"], period: int) -> Array:
+    """As ``[year, season, *batch]``, with zeros in front to fill the first year."""
+    padding = [(-len(values) % period, 0)] + [(0, 0)] * (values.ndim - 1)
+    return jnp.pad(values, padding).reshape(-1, period, *values.shape[1:])
+
+
+def lagged_by_season(series: Float[Array, "time *batch"], order: int, period: int) -> Array:
+    """y[t], y[t-1], ..., y[t-order] on a new first axis, for every t that has them all."""
+    lagged = (series[order - m : len(series) - m] for m in range(order + 1))
+    return jnp.stack([by_season(values, period) for values in lagged])
+
+
+def season_products(
+    columns: Float[Array, "columns year season *batch"], weights: Float[Array, "year season"]
+) -> Float[Array, "columns columns season *batch"]:
+    """Each season's cross-products."""
+    return jnp.sum((columns * widen(weights, columns.ndim - 1))[:, None] * columns, axis=2)
+
+
+def continue_path(
+    recent: Float[Array, "lags"],
+    coefficients: Float[Array, "lags season *batch"],
+    forcing: Float[Array, "steps *batch"],
+) -> Float[Array, "steps *batch"]:
+    """Go on from ``recent``, latest first, by y[t] = coefficients . past y + forcing[t]."""
+    period = coefficients.shape[1]
+
+    def step(past: tuple[Array, ...], turn: tuple[Array, Array]) -> tuple[tuple[Array, ...], Array]:
+        season, push = turn
+        value = push + sum_products(coefficients[:, season], past)
+        return (value, *past[:-1]), value
+
+    start = tuple(jnp.broadcast_to(value, forcing.shape[1:]) for value in recent)
+    return jax.lax.scan(step, start, (jnp.arange(len(forcing)) % period, forcing))[1]
+
+
+def path_variances(
+    coefficients: Float[Array, "lags season *batch"], horizon: int
+) -> Float[Array, "horizon *batch"]:
+    """The variances of `continue_path` when its forcing is white noise of variance one."""
+    order, period, *batch = coefficients.shape
+
+    def step(covariance: Array, season: Array) -> tuple[Array, Array]:
+        own = coefficients[:, season]
+        row = sum_products(own, covariance)
+        variance = 1 + sum_products(own, row)
+        first = jnp.concatenate([variance[None], row[:-1]])
+        rest = jnp.concatenate([row[:-1, None], covariance[:-1, :-1]], axis=1)
+        return jnp.concatenate([first[None], rest]), variance
+
+    return jax.lax.scan(step, jnp.zeros((order, order, *batch)), jnp.arange(horizon) % period)[1]
+
+
+def is_stationary(coefficients: Float[Array, "lags season *batch"]) -> Bool[Array, "*batch"]:
+    """Whether the map from one year's last values to the next year's is stable."""
+    order, _, *batch = coefficients.shape
+
+    def step(matrix: Array, own: Array) -> tuple[Array, None]:
+        return jnp.concatenate([sum_products(own, matrix)[None], matrix[:-1]]), None
+
+    start = jnp.broadcast_to(widen(jnp.eye(order), coefficients.ndim), (order, order, *batch))
+    return is_stable(jax.lax.scan(step, start, coefficients.swapaxes(0, 1))[0])

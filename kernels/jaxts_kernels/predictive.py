@@ -1,0 +1,78 @@
+"""A forecast as a mixture of normal laws, and its scores.
+
+Given its parameters, a Gaussian autoregression has a normal forecast. Mixing those laws over
+parameter draws gives far more precise quantiles and densities than counting simulated paths.
+"""
+
+import math
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.scipy.special import erf, ndtri
+from jax.scipy.stats import norm
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.special import find_root
+
+__all__ = ["Predictive"]
+
+
+class Predictive(NamedTuple):
+    """A law for each step ahead. The weights sum to one."""
+
+    means: Float[Array, "steps components"]
+    sds: Float[Array, "steps components"]
+    weights: Float[Array, "components"]
+
+    def mean(self) -> Float[Array, "steps"]:
+        return self._average(self.means)
+
+    def cdf(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        return self._average((1 + erf(self._standard(value) / math.sqrt(2))) / 2)
+
+    def log_density(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        each = norm.logpdf(self._standard(value)) - jnp.log(self.sds)
+        return jax.nn.logsumexp(each, axis=-1, b=self.weights)
+
+    def quantiles(self, probabilities: Float[Array, "levels"]) -> Float[Array, "levels steps"]:
+        target = ndtri(probabilities)[:, None]
+        each = self.means + target[..., None] * self.sds
+
+        def gap(value: Array) -> tuple[Array, Array]:
+            # On the normal scale the distribution function is almost a line.
+            score = ndtri(jnp.clip(self.cdf(value), 0, 1))
+            density = self._average(norm.pdf(self._standard(value)) / self.sds)
+            return score - target, density / norm.pdf(score)
+
+        return find_root(gap, each.min(axis=-1), each.max(axis=-1), self._average(each))
+
+    def crps(self, value: Float[Array, "steps"]) -> Float[Array, "steps"]:
+        """The continuous ranked probability score, E|X - value| - E|X - X'| / 2.
+
+        The second term pairs each component with one other, in a fixed shuffle.
+        """
+        other = np.random.default_rng(0).permutation(len(self.weights))
+        spread = _mean_size(
+            self.means - self.means[:, other], jnp.hypot(self.sds, self.sds[:, other])
+        )
+        pairs = self.weights * self.weights[other]
+        distance = self._average(_mean_size(self.means - value[:, None], self.sds))
+        return distance - jnp.sum(spread * pairs, axis=-1) / pairs.sum() / 2
+
+    def rescale(self, offset: ArrayLike, scale: ArrayLike) -> "Predictive":
+        """The law of ``offset + scale * X``, with an offset for each step."""
+        means = jnp.expand_dims(offset, -1) + self.means * scale
+        return Predictive(means, self.sds * scale, self.weights)
+
+    def _standard(self, value: Array) -> Array:
+        return (value[..., None] - self.means) / self.sds
+
+    def _average(self, values: Array) -> Array:
+        return jnp.sum(values * self.weights, axis=-1)
+
+
+def _mean_size(mean: Array, sd: Array) -> Array:
+    """E|X| for a normal X."""
+    return mean * erf(mean / (math.sqrt(2) * sd)) + 2 * sd * norm.pdf(mean / sd)
