@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from jaxts._analyses.fbst.general import FbstResult, fbst
     from jaxts._analyses.fbst.rank import FbstRankResult
     from jaxts._analyses.fbst.unit_root import FbstUnitRootResult
+    from jaxts._analyses.forecast.api import compare_forecasts, forecast
+    from jaxts._analyses.forecast.comparison import Accuracy, ForecastComparison
+    from jaxts._analyses.forecast.losses import LossComparison, LossTests, compare_losses
+    from jaxts._analyses.forecast.prior import ForecastPrior
+    from jaxts._analyses.forecast.result import ForecastModel, ForecastResult, ForecastStep
+    from jaxts._analyses.periodic.api import periodic_unit_root
+    from jaxts._analyses.periodic.options import PeriodicPrior
+    from jaxts._analyses.periodic.result import PeriodicPosterior, PeriodicUnitRootResult
     from jaxts._analyses.result import Failure, Results
     from jaxts._analyses.seasonal.api import seasonal_unit_root
     from jaxts._analyses.seasonal.posterior import RootCombination, SeasonalPosterior
@@ -32,11 +40,22 @@ if TYPE_CHECKING:
     from jaxts._study.result import StudyResult
 
 _HOMES = {
+    "Accuracy": "_analyses.forecast.comparison",
     "CustomTest": "_study.judges",
     "Failure": "_analyses.result",
     "FbstRankResult": "_analyses.fbst.rank",
     "FbstResult": "_analyses.fbst.general",
     "FbstUnitRootResult": "_analyses.fbst.unit_root",
+    "ForecastComparison": "_analyses.forecast.comparison",
+    "ForecastModel": "_analyses.forecast.result",
+    "ForecastPrior": "_analyses.forecast.prior",
+    "ForecastResult": "_analyses.forecast.result",
+    "ForecastStep": "_analyses.forecast.result",
+    "LossComparison": "_analyses.forecast.losses",
+    "LossTests": "_analyses.forecast.losses",
+    "PeriodicPosterior": "_analyses.periodic.result",
+    "PeriodicPrior": "_analyses.periodic.options",
+    "PeriodicUnitRootResult": "_analyses.periodic.result",
     "Results": "_analyses.result",
     "RootCombination": "_analyses.seasonal.posterior",
     "SeasonalPosterior": "_analyses.seasonal.posterior",
@@ -45,11 +64,15 @@ _HOMES = {
     "StudyResult": "_study.result",
     "UnitRootPrior": "_analyses.unit_root.prior",
     "UnitRootResult": "_analyses.unit_root.result",
+    "compare_forecasts": "_analyses.forecast.api",
+    "compare_losses": "_analyses.forecast.losses",
     "demo": "_demo",
     "example": "_data.bundled",
     "fbst": "_analyses.fbst.general",
     "fbst_rank": "_analyses.fbst.api",
     "fbst_unit_root": "_analyses.fbst.api",
+    "forecast": "_analyses.forecast.api",
+    "periodic_unit_root": "_analyses.periodic.api",
     "run_chains": "_runtime.chains",
     "seasonal_unit_root": "_analyses.seasonal.api",
     "study": "_study.api",
@@ -57,13 +80,24 @@ _HOMES = {
 }
 
 __all__ = [
+    "Accuracy",
     "CustomTest",
     "Failure",
     "FbstRankResult",
     "FbstResult",
     "FbstUnitRootResult",
+    "ForecastComparison",
+    "ForecastModel",
+    "ForecastPrior",
+    "ForecastResult",
+    "ForecastStep",
     "InputError",
+    "LossComparison",
+    "LossTests",
     "OptimizationError",
+    "PeriodicPosterior",
+    "PeriodicPrior",
+    "PeriodicUnitRootResult",
     "ReliabilityWarning",
     "Results",
     "RootCombination",
@@ -75,11 +109,15 @@ __all__ = [
     "UnitRootResult",
     "__version__",
     "classical",
+    "compare_forecasts",
+    "compare_losses",
     "demo",
     "example",
     "fbst",
     "fbst_rank",
     "fbst_unit_root",
+    "forecast",
+    "periodic_unit_root",
     "run_chains",
     "seasonal_unit_root",
     "study",

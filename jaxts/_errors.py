@@ -1,7 +1,10 @@
 """What jaxts raises and warns."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -14,6 +17,14 @@ class OptimizationError(InputError):
 
 class ReliabilityWarning(UserWarning):
     """A result was computed but may mislead, for instance because chains have not converged."""
+
+
+def attempt(function: Callable[..., T], *arguments: Any) -> T | InputError:
+    """The result, or else the refusal."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        return error
 
 
 @contextlib.contextmanager

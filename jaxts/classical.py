@@ -14,24 +14,28 @@ from typing import Any, Literal
 from jaxts._analyses.classical.bai_perron import BaiPerronOptions, BaiPerronResult
 from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
 from jaxts._analyses.classical.base import ClassicalResult
+from jaxts._analyses.classical.boswijk_franses import BoswijkFransesOptions, BoswijkFransesResult
 from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
 from jaxts._analyses.classical.hegy import HegyOptions, HegyResult
-from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult
+from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult, YearlyOptions
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
 from jaxts._analyses.intake import ColumnChoice, Request, bind
 from jaxts._analyses.result import Results
 from jaxts._data.series import Transform
+from jaxts._errors import InputError
 from jaxts._files import PathLike
-from jaxts._options import Level, check
+from jaxts._options import Flag, Level, check
 
 __all__ = [
     "BaiPerronResult",
+    "BoswijkFransesResult",
     "ClassicalResult",
     "HegyResult",
     "JohansenResult",
     "ZivotAndrewsResult",
     "adf",
     "bai_perron",
+    "boswijk_franses",
     "dfgls",
     "hegy",
     "johansen",
@@ -254,6 +258,31 @@ def hegy(
     return request.each_series(bind(options.analyze, seed, devices, progress))
 
 
+def boswijk_franses(
+    data: Any,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: int = 0,
+    period: int | None = None,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> BoswijkFransesResult | Results[BoswijkFransesResult]:
+    """The test of a periodic unit root of Boswijk and Franses (1996).
+
+    The autoregression has order ``lags + 1``, and its terms are by season.
+    """
+    options = BoswijkFransesOptions(trend=trend, lags=lags, period=period, null_draws=null_draws)
+    request = Request(data, column, Transform(log, logit, percent), report)
+    return request.each_series(bind(options.analyze, seed, devices, progress))
+
+
 def johansen(
     data: Any,
     *,
@@ -264,6 +293,7 @@ def johansen(
     regressors: Any = None,
     level: float = 0.05,
     rank_by: Literal["trace", "max_eigenvalue"] = "trace",
+    by_season: bool = False,
     column: ColumnChoice = None,
     log: bool = False,
     logit: bool = False,
@@ -273,13 +303,14 @@ def johansen(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
-) -> JohansenResult:
+) -> JohansenResult | Results[JohansenResult]:
     """Johansen's trace and maximum-eigenvalue tests of the cointegration rank.
 
     The columns form one system, with the terms of `jaxts.fbst_rank`. The result's ``rank`` is the
-    first that the statistic ``rank_by`` does not reject at ``level``.
+    first that the statistic ``rank_by`` does not reject at ``level``. With ``by_season`` each
+    column is tested alone, as the yearly system of its seasons.
     """
-    options = JohansenOptions(
+    options = (YearlyOptions if check("by_season", by_season, Flag) else JohansenOptions)(
         trend=trend,
         lags=lags,
         seasonal=seasonal,
@@ -287,6 +318,12 @@ def johansen(
         rank_by=rank_by,
         null_draws=null_draws,
     )
-    analyze = functools.partial(options.analyze, check("level", level, Level))
+    level = check("level", level, Level)
     request = Request(data, column, Transform(log, logit, percent), report, regressors)
-    return request.as_system(bind(analyze, seed, devices, progress))
+    if not isinstance(options, YearlyOptions):
+        analyze = functools.partial(options.analyze, level)
+        return request.as_system(bind(analyze, seed, devices, progress))
+    if regressors is not None:
+        raise InputError("by_season takes no regressors")
+    analyze = functools.partial(options.analyze_years, level)
+    return request.each_series(bind(analyze, seed, devices, progress))

@@ -13,7 +13,7 @@ from jaxts._analyses.result import Failure, R, Results
 from jaxts._data.series import Series, Transform, check_series
 from jaxts._data.system import System, check_system
 from jaxts._data.table import Column, read_table
-from jaxts._errors import InputError, ReliabilityWarning
+from jaxts._errors import InputError, ReliabilityWarning, T, attempt
 from jaxts._files import PathLike, write_atomically
 from jaxts._options import Seed, check
 from jaxts._report.page import render_page
@@ -45,11 +45,25 @@ class Request:
 
     def each_series(self, method: Callable[[Series], R]) -> R | Results[R]:
         """One series gives its result and several give `Results`; if all fail, refuse."""
-        return self._each(lambda one, _: method(check_series(one, self.transform)))
+        return self._each(_in_turn(lambda one, _: method(check_series(one, self.transform))))
+
+    def all_at_once(
+        self, method: Callable[[list[Series]], Sequence[R | InputError]]
+    ) -> R | Results[R]:
+        """As `each_series`, for a method that takes the usable series together."""
+
+        def together(columns: list[Column], _: list[Column]) -> list[R | InputError]:
+            checked = [attempt(check_series, one, self.transform) for one in columns]
+            found = iter(method([one for one in checked if isinstance(one, Series)]))
+            return [next(found) if isinstance(one, Series) else one for one in checked]
+
+        return self._each(together)
 
     def each_with_regressors(self, method: Callable[[System], R]) -> R | Results[R]:
         """As `each_series`, with each as a system of one."""
-        return self._each(lambda one, extra: method(check_system([one], extra, self.transform)))
+        return self._each(
+            _in_turn(lambda one, extra: method(check_system([one], extra, self.transform)))
+        )
 
     def as_system(self, method: Callable[[System], R]) -> R:
         columns, regressors, skipped = read_table(self.data, self.column, self.regressors)
@@ -64,15 +78,18 @@ class Request:
         self._write_report([result])
         return result
 
-    def _each(self, method: Callable[[Column, list[Column]], R]) -> R | Results[R]:
+    def _each(
+        self, method: Callable[[list[Column], list[Column]], list[R | InputError]]
+    ) -> R | Results[R]:
         columns, regressors, skipped = read_table(self.data, self.column, self.regressors)
         results: list[R | Failure] = []
-        for one in columns:
-            try:
-                with jax.enable_x64(True):
-                    results.append(_announce(method(one, regressors), skipped, one.name, depth=5))
-            except InputError as error:
-                results.append(Failure(one.name, f"cannot analyse {one.name!r}: {error}"))
+        with jax.enable_x64(True):
+            outcomes = method(columns, regressors)
+        for one, found in zip(columns, outcomes, strict=True):
+            if isinstance(found, InputError):
+                results.append(Failure(one.name, f"cannot analyse {one.name!r}: {found}"))
+            else:
+                results.append(_announce(found, skipped, one.name, depth=5))
 
         analysed = [result for result in results if not isinstance(result, Failure)]
         if not analysed:
@@ -91,9 +108,15 @@ class Request:
             write_atomically(Path(self.report), render_page(title, sections))
 
 
+def _in_turn(
+    method: Callable[[Column, list[Column]], R],
+) -> Callable[[list[Column], list[Column]], list[R | InputError]]:
+    return lambda columns, regressors: [attempt(method, one, regressors) for one in columns]
+
+
 def bind(
-    method: Callable[..., R], seed: int, devices: int | None, progress: bool
-) -> Callable[..., R]:
+    method: Callable[..., T], seed: int, devices: int | None, progress: bool
+) -> Callable[..., T]:
     """Give ``method(seed, runner, data)`` its first two arguments."""
     return functools.partial(method, check("seed", seed, Seed), Runner.on(devices, progress))
 

@@ -5,13 +5,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from jaxts._analyses.sample_size import capped_note
 from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import InputError
 from jaxts._options import Count
 from jaxts_kernels.seasonality import root_polynomial
 
 Period = Annotated[Count, Field(ge=2, le=12)]
+OneBreak = Annotated[Count, Field(le=1)]
 
+SEASONAL_TERMS = {
+    "n": "no terms",
+    "c": "an intercept in each season",
+    "ct": "an intercept and a trend in each season",
+}
 _FEWEST_YEARS = 5
 _CYCLES = {0: "long run", 1: "annual", 2: "half-yearly"}
 
@@ -40,6 +47,37 @@ def require_years(length: int, period: int) -> None:
             f"it is too short: the test needs at least {_FEWEST_YEARS} years, or "
             f"{_FEWEST_YEARS * period} values; got {length}"
         )
+
+
+def require_values(length: int, needed: int, period: int, subject: str) -> None:
+    if length < needed:
+        years = f" ({needed / period:.3g} years)" * (period > 1)
+        raise InputError(f"it is too short: {subject} needs {needed} values{years}; got {length}")
+
+
+def breaks_allowed(
+    given: int | None, terms: int, length: int, needed: int, period: int
+) -> tuple[int, list[str]]:
+    """``max_breaks`` of a periodic model, with a note if its default had to be capped."""
+    if given is None:
+        return int(terms > 0 and length >= needed), [capped_note("max_breaks", 1, 0)] * (
+            terms > 0 and length < needed
+        )
+    if given and not terms:
+        raise InputError("trend n leaves nothing to break. Use trend c, or max_breaks=0")
+    require_values(length, needed * given, period, "max_breaks=1")
+    return given, []
+
+
+def season_of(series: Series, position: int, period: int) -> int:
+    """From 0, which undated series start in."""
+    calendar = series.calendar
+    return ((int(calendar.ticks[0]) // calendar.step if calendar.period else 0) + position) % period
+
+
+def calendar_order(series: Series, period: int) -> np.ndarray:
+    """The periodic kernels' number for season 1, season 2, ..."""
+    return (np.arange(period) - season_of(series, len(series.values), period)) % period
 
 
 def as_terms(period: int, terms: int) -> int:

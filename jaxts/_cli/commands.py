@@ -1,20 +1,29 @@
 """The commands. Each hands its flags to the function of the same name."""
 
 import inspect
-import json as json_module
 import sys
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 import jaxts
-from jaxts._cli import flags
+from jaxts._cli import flags, periodic
+from jaxts._cli.running import analyze, use_cache
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-_CLASSICAL_TESTS = ("adf", "pp", "dfgls", "kpss", "zivot-andrews", "bai-perron", "hegy", "johansen")
+_CLASSICAL_TESTS = (
+    "adf",
+    "pp",
+    "dfgls",
+    "kpss",
+    "zivot-andrews",
+    "bai-perron",
+    "hegy",
+    "boswijk-franses",
+    "johansen",
+)
 
 
 @app.callback(invoke_without_command=True)
@@ -68,7 +77,7 @@ def unit_root(
     report: flags.Report = None,
 ) -> None:
     """Bayesian unit-root test with unknown lags and breaks."""
-    _analyze("unit-root", jaxts.unit_root, dict(locals()))
+    analyze("unit-root", jaxts.unit_root, dict(locals()))
 
 
 @app.command("fbst-unit-root")
@@ -97,9 +106,7 @@ def fbst_unit_root(
     report: flags.Report = None,
 ) -> None:
     """The e-value of a unit root: its support, so small values speak against it."""
-    _analyze(
-        "fbst-unit-root", jaxts.fbst_unit_root, {**locals(), "cutoff": _number_or_name(cutoff)}
-    )
+    analyze("fbst-unit-root", jaxts.fbst_unit_root, {**locals(), "cutoff": _number_or_name(cutoff)})
 
 
 @app.command("fbst-rank")
@@ -128,7 +135,7 @@ def fbst_rank(
     report: flags.Report = None,
 ) -> None:
     """The e-value of each cointegration rank, and the rank that they pick."""
-    _analyze("fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)})
+    analyze("fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)})
 
 
 @app.command("seasonal-unit-root")
@@ -163,7 +170,12 @@ def seasonal_unit_root(
     report: flags.Report = None,
 ) -> None:
     """Bayesian test of seasonal unit roots, with a shift in the seasonal means."""
-    _analyze("seasonal-unit-root", jaxts.seasonal_unit_root, dict(locals()))
+    analyze("seasonal-unit-root", jaxts.seasonal_unit_root, dict(locals()))
+
+
+app.command("periodic-unit-root")(periodic.periodic_unit_root)
+app.command("forecast")(periodic.forecast)
+app.command("compare-forecasts")(periodic.compare_forecasts)
 
 
 @app.command()
@@ -210,6 +222,9 @@ def classical(
         str | None,
         Option(metavar="trace|max_eigenvalue", help="Johansen: the statistic that picks it."),
     ] = None,
+    by_season: Annotated[
+        bool, Option("--by-season", help="Johansen: test the yearly system of a series' seasons.")
+    ] = False,
     null_draws: flags.NullDraws = 100_000,
     log: flags.Log = False,
     logit: flags.Logit = False,
@@ -231,7 +246,7 @@ def classical(
     for name in given:
         if name not in ("file", "json", *inspect.signature(function).parameters):
             raise jaxts.InputError(f"{test} takes no --{name.replace('_', '-')}")
-    _analyze(test, function, given)
+    analyze(test, function, given)
 
 
 @app.command()
@@ -248,7 +263,7 @@ def study(
     progress: flags.Progress = True,
 ) -> None:
     """Run a size and power study."""
-    _keep_compilations()
+    use_cache()
     result = jaxts.study(
         spec, out=out, replications=replications, devices=devices, chunk=chunk, progress=progress
     )
@@ -276,22 +291,8 @@ def demo(
     devices: flags.Devices = None,
 ) -> None:
     """Analyse the Nile series and run a small study."""
-    _keep_compilations()
+    use_cache()
     jaxts.demo(out=out, devices=devices)
-
-
-def _analyze(method: str, function: Callable[..., Any], given: dict[str, Any]) -> None:
-    _keep_compilations()
-    as_json = given.pop("json", False)
-    found = function(given.pop("file"), **given)
-    results = found if isinstance(found, jaxts.Results) else [found]
-    if as_json:
-        entries = [result.to_dict() for result in results]
-        print(json_module.dumps({"method": method, "results": entries}, allow_nan=False))
-    else:
-        print(found.summary())
-    if any(isinstance(result, jaxts.Failure) for result in results):
-        raise typer.Exit(1)
 
 
 def _number_or_name(text: str) -> float | str:
@@ -299,9 +300,3 @@ def _number_or_name(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-def _keep_compilations() -> None:
-    from jaxts._runtime.cache import keep_compilations
-
-    keep_compilations()

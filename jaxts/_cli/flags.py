@@ -56,3 +56,16 @@ Prior = Annotated[
 Chains = Annotated[int | None, Option(help="The sampler's chains.")]
 Warmup = Annotated[int | None, Option(help="Sweeps dropped from each chain.")]
 Draws = Annotated[int | None, Option(help="Sweeps kept from each chain.")]
+SeasonalTrend = Annotated[
+    str, Option(metavar="n|c|ct", help="No terms, an intercept in each season, or a trend too.")
+]
+OneBreak = Annotated[
+    int | None, Option(metavar="0|1", help="Allow a break in the seasons' terms. Default: 1.")
+]
+Coverage = Annotated[float, Option(help="The probability of an interval.")]
+Horizon = Annotated[int | None, Option(help="Steps ahead, from 1 to 240. Default: a year.")]
+Order = Annotated[int | None, Option(help="Fix the number of lagged values.")]
+MaxOrder = Annotated[
+    int | None, Option(help="Average over orders up to this. Default: a year and one.")
+]
+Stationary = Annotated[bool, Option("--stationary", help="Keep to stationary coefficients.")]

@@ -34,6 +34,12 @@ class Transform(Checked):
     def name(self) -> str | None:
         return "log" if self.log else "logit" if self.logit else None
 
+    def undo(self, values: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            if self.logit:
+                return (100 if self.percent else 1) / (1 + np.exp(-values))
+            return np.exp(values) if self.log else values
+
 
 @dataclasses.dataclass(frozen=True)
 class Series:

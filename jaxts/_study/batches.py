@@ -159,7 +159,8 @@ def _is_numeric(value: Any) -> bool:
 
 
 def _numeric(cell: Cell) -> dict[str, Any]:
-    return {name: value for name, value in sorted(cell.arguments.items()) if _is_numeric(value)}
+    traced = (name for name in sorted(cell.arguments) if name not in cell.shape_arguments)
+    return {name: cell.arguments[name] for name in traced if _is_numeric(cell.arguments[name])}
 
 
 def _static(cell: Cell) -> tuple[tuple[str, Any], ...]:
@@ -169,5 +170,5 @@ def _static(cell: Cell) -> tuple[tuple[str, Any], ...]:
     return tuple(
         (name, frozen(value))
         for name, value in sorted(cell.arguments.items())
-        if not _is_numeric(value)
+        if name in cell.shape_arguments or not _is_numeric(value)
     )

@@ -84,6 +84,7 @@ class JohansenJudge(Judge):
     test: Johansen
     statistic: RankStatistic
     null_draws: int
+    by_season: bool = False
 
     def hypotheses(self) -> tuple[str, ...]:
         return _ranks(self.test.design.count)
@@ -96,6 +97,9 @@ class JohansenJudge(Judge):
         return np.array([[null.critical_value(level)] for null in nulls])
 
     def outcome(self, keys: jax.Array, series: jax.Array, operands: Any) -> Outcome:
+        if self.by_season:
+            shape = self.test.design.length, self.test.design.count
+            series = series[: shape[0] * shape[1]].reshape(*shape, -1)
         value = getattr(self.test.compute(series), self.statistic)
         return _first_unrejected(value, operands - value)
 

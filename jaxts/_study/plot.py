@@ -18,6 +18,8 @@ _TITLES = {
     "rejection_rate": "Rejection rate",
     "size_adjusted": "Size-adjusted power",
     "selection_rate": "Picked",
+    "mean_loss": "Mean loss",
+    "coverage": "Coverage",
 }
 
 
@@ -29,7 +31,10 @@ def curve_axis(spec: Spec) -> str | None:
 
 def plot(spec: Spec, table: pd.DataFrame) -> "Figure":
     """A row of panels for each combination of the other axes and the hypothesis."""
-    along = curve_axis(spec)
+    along, only_forecasts = curve_axis(spec), all(test.name == "forecast" for test in spec.tests)
+    if only_forecasts:
+        table = table.assign(step=table["hypothesis"].str.removeprefix("step ").astype(int))
+        along, table = "step", table.drop(columns=["hypothesis", "rejection_rate", "size_adjusted"])
     others = [name for name in (*spec.grid, "hypothesis") if name != along and name in table]
     captions = [
         ", ".join(f"{name} = {row[name]}" for name in others if row[name] != "")
@@ -49,9 +54,11 @@ def plot(spec: Spec, table: pd.DataFrame) -> "Figure":
             for test, curve in rows.groupby("test", sort=False):
                 x = list(curve[along] if along else curve["test"])
                 lines[test] = _curve(panel, x, curve, measure, tests.index(str(test)))
-            if measure != "selection_rate":
+            if measure in ("rejection_rate", "size_adjusted"):
                 panel.axhline(spec.settings.level, color="0.5", linewidth=0.8)
-            panel.set(xlabel=literal(along or ""), ylim=(-0.02, 1.02))
+            panel.set(
+                xlabel=literal(along or ""), ylim=None if measure == "mean_loss" else (-0.02, 1.02)
+            )
             panel.set_title(
                 (", " if len(measures) < 3 else "\n").join(
                     filter(None, [_TITLES[measure], literal(str(caption))])

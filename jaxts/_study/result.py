@@ -73,7 +73,12 @@ class StudyResult:
             captions["size_adjusted"] = "Size-adjusted power"
         if "selection_rate" in self._table:
             captions["selection_rate"] = "How often each rank is picked; full rank takes the rest"
-        if any(test.name in ("unit-root", "seasonal-unit-root") for test in spec.tests):
+        if "mean_loss" in self._table:
+            if self._table["mean_loss"].notna().all():
+                captions = {}
+            captions["mean_loss"] = "Mean forecast loss"
+            captions["coverage"] = f"Coverage (standard errors at most {largest_error:.3f})"
+        if any(test.name.endswith("unit-root") and test.name[:4] != "fbst" for test in spec.tests):
             notes.append(
                 "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
                 "stated level. Compare it with the others by size-adjusted power."

@@ -40,6 +40,8 @@ RESERVED_COLUMNS = (
     "mean_statistic",
     "unconverged",
     "selection_rate",
+    "mean_loss",
+    "coverage",
 )
 _Length = Annotated[Count, Field(ge=2, le=100_000)]
 
@@ -58,6 +60,7 @@ class Cell:
 
     length: int
     arguments: dict[str, Any]
+    shape_arguments: tuple[str, ...]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -182,6 +185,7 @@ def _make_cells(
         return Cell(
             length,
             process.arguments(length, {k: v for k, v in parameters.items() if k != "length"}),
+            process.shape_arguments,
         )
 
     def identity(cell: Cell) -> str:

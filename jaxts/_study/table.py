@@ -41,6 +41,13 @@ def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame
             "mean_statistic": (whole + fraction / FRACTION) / usable,
             "unconverged": unconverged,
         }
+        forecasts = np.array([spec.tests[slot.test].name == "forecast" for slot in layout.slots])
+        if forecasts.any():
+            for name in ("size_adjusted", "size"):
+                columns[name] = np.where(forecasts, np.nan, columns[name])
+            coarse = np.where(forecasts, np.nan, coarse)
+            columns["mean_loss"] = np.where(forecasts, columns["mean_statistic"], np.nan)
+            columns["coverage"] = np.where(forecasts, 1 - rate, np.nan)
         selects = np.array([slot.selects for slot in layout.slots])
         if selects.any():
             columns["selection_rate"] = np.where(selects, selected / usable, np.nan)

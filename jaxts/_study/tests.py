@@ -7,9 +7,10 @@ from typing import Any
 from jaxts._analyses.classical.bai_perron import BaiPerronOptions
 from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
 from jaxts._analyses.classical.base import ClassicalOptions
+from jaxts._analyses.classical.boswijk_franses import BoswijkFransesOptions
 from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
 from jaxts._analyses.classical.hegy import HegyOptions
-from jaxts._analyses.classical.johansen import Johansen, JohansenOptions
+from jaxts._analyses.classical.johansen import Johansen, JohansenOptions, YearlyOptions
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions
 from jaxts._analyses.fbst.exact import FbstOptions
 from jaxts._analyses.fbst.rank import FbstRankOptions
@@ -22,6 +23,7 @@ from jaxts._options import Checked, check, field_names, reject_unknown
 from jaxts._runtime.chains import RunLengths
 from jaxts._study import judges
 from jaxts._study.judges import CustomTest, Judge
+from jaxts._study.periodic_judges import ForecastStudyOptions, PeriodicStudyOptions
 
 _OPTIONS: dict[str, type[Checked]] = {
     "adf": AdfOptions,
@@ -31,11 +33,14 @@ _OPTIONS: dict[str, type[Checked]] = {
     "zivot-andrews": ZivotAndrewsOptions,
     "bai-perron": BaiPerronOptions,
     "hegy": HegyOptions,
+    "boswijk-franses": BoswijkFransesOptions,
     "johansen": JohansenOptions,
     "unit-root": UnitRootOptions,
     "fbst-unit-root": FbstUnitRootOptions,
     "fbst-rank": FbstRankOptions,
     "seasonal-unit-root": SeasonalOptions,
+    "periodic-unit-root": PeriodicStudyOptions,
+    "forecast": ForecastStudyOptions,
 }
 _SEASONAL_LENGTHS = RunLengths(chains=4, warmup=100, draws=400)
 
@@ -51,7 +56,7 @@ class StudyTest:
         if isinstance(self.options, CustomTest):
             return judges.CustomJudge(self.options), []
         length, count = (*shape, 1)[:2]
-        if isinstance(self.options, JohansenOptions | FbstRankOptions):
+        if type(self.options) in (JohansenOptions, FbstRankOptions):
             if count < 2:
                 raise InputError(
                     f"test {self.label!r} needs a system of series, such as the process 'vec'"
@@ -79,6 +84,16 @@ def _judge(
         space, notes = options.at(length, require_period(options.period or period))
         lengths = options.run_lengths(_SEASONAL_LENGTHS)
         return judges.SeasonalJudge(space, options.full_prior(), lengths), notes
+    if isinstance(options, PeriodicStudyOptions):
+        return options.judge(length, require_period(options.period or period))
+    if isinstance(options, ForecastStudyOptions):
+        return options.judge(length, options.period or period or 1)
+    if isinstance(options, YearlyOptions):
+        count = require_period(options.period or period)
+        yearly = Johansen(options.yearly().at(length // count, count))
+        return judges.JohansenJudge(yearly, options.rank_by, options.null_draws, by_season=True), []
+    if isinstance(options, BoswijkFransesOptions):
+        options = dataclasses.replace(options, period=options.period or period)
     if isinstance(options, ClassicalOptions):
         test, notes = options.resolve(length)
         return judges.ClassicalJudge(test, options.null_draws), notes
@@ -111,9 +126,8 @@ def read_test(entry: Any, number: int) -> StudyTest:
     name = options["name"]
     reject_unknown([name], _OPTIONS, "test")
     where = f"{where} ({name})"
-    reject_unknown(options, ["name", "label", *field_names(_OPTIONS[name])], f"key in {where}")
+    kind = YearlyOptions if name == "johansen" and options.get("by_season") else _OPTIONS[name]
+    reject_unknown(options, ["name", "label", *field_names(kind)], f"key in {where}")
     own = {key: value for key, value in options.items() if key not in ("name", "label")}
     with about(where):
-        return StudyTest(
-            check("label", options.get("label", name), str), name, _OPTIONS[name](**own)
-        )
+        return StudyTest(check("label", options.get("label", name), str), name, kind(**own))

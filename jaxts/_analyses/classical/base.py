@@ -34,6 +34,7 @@ _TITLES = {
     "kpss": "KPSS",
     "zivot-andrews": "Zivot-Andrews",
     "bai-perron": "Bai-Perron",
+    "boswijk-franses": "Boswijk-Franses",
 }
 
 

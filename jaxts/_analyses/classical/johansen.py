@@ -9,11 +9,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxts._analyses import seasons
 from jaxts._analyses.design import Design, DesignOptions, DesignResult, design_fields
 from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._analyses.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._data.series import Series
 from jaxts._data.system import System
-from jaxts._errors import InputError
+from jaxts._errors import InputError, about
+from jaxts._options import Checked, Flag
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
@@ -98,9 +101,10 @@ class JohansenResult(DesignResult):
         rows = [[str(r), *cells("trace", r), *cells("max_eigenvalue", r)] for r in ranks]
         header = ["Rank", "Trace", "5% value", "P-value", "Max. eigenvalue", "5% value", "P-value"]
         caption = f"P-values from {self.null_draws:,} simulated systems of this length"
+        names = self.series if isinstance(self.series, str) else ", ".join(self.series)
         test = "trace" if self.rank_by == "trace" else "maximum-eigenvalue"
         return Summary(
-            title=f"Johansen's cointegration test: {', '.join(self.series)}",
+            title=f"Johansen's cointegration test: {names}",
             setting=self._setting(*RANK_HYPOTHESES),
             verdict=f"At the {100 * self.level:g}% level the {test} test picks "
             f"{describe_rank(self.rank, len(ranks))}.",
@@ -141,6 +145,48 @@ class JohansenOptions(DesignOptions):
             level=level,
             seed=seed,
         )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class YearlyOptions(JohansenOptions):
+    """The test on one series, whose seasons form a yearly system (Franses 1994)."""
+
+    by_season: Flag = True
+
+    def __post_init__(self) -> None:
+        Checked.__post_init__(self)
+        if self.seasonal:
+            raise InputError("by_season leaves one row a year, so seasonal dummies do not apply")
+
+    def yearly(self) -> JohansenOptions:
+        return JohansenOptions(
+            trend=self.trend, lags=self.lags, rank_by=self.rank_by, null_draws=self.null_draws
+        )
+
+    def analyze_years(
+        self, level: float, seed: int, runner: Runner, series: Series
+    ) -> JohansenResult:
+        period = seasons.period_of(series, self.period)
+        seasons.require_years(len(series.values), period)
+        first = -seasons.season_of(series, 0, period) % period
+        years, rest = divmod(len(series.values) - first, period)
+        calendar = series.calendar.select(slice(first, first + years * period, period))
+        table = series.values[first : first + years * period].reshape(years, period)
+        members = tuple(
+            Series(f"{series.name}, season {s + 1}", values, calendar, series.transform, ())
+            for s, values in enumerate(table.T)
+        )
+        notes = [f"{first + rest} value(s) outside whole years were left out."] * bool(first + rest)
+        notes.append(
+            f"Each row is a year. Rank {period} means stationary, {period - 1} one unit root, "
+            "periodic or not, and 0 a unit root at every frequency."
+        )
+        with about("the yearly system"):
+            found = self.yearly().analyze(
+                level, seed, runner, System(members, (), (*series.notes, *notes))
+            )
+        span = series.calendar.label(first), series.calendar.label(-1 - rest)
+        return dataclasses.replace(found, series=series.name, span=span)
 
 
 def first_unrejected(rejected: Sequence[bool]) -> int:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jaxts._analyses.seasons import season_of
 from jaxts._data.series import Series
 from jaxts_kernels.models import seasonal_unit_root as model
 from jaxts_kernels.seasonality import season_indicators
@@ -25,8 +26,7 @@ def as_dataset(
     means = (
         states.means * scale + removed[:period] - slope.sum(-1, keepdims=True) * terms[-1].mean()
     )
-    calendar = series.calendar
-    first_season = int(calendar.ticks[first]) // calendar.step if calendar.period else first
+    first_season = season_of(series, first, period)
     variables = {
         "pi": (["filter"], states.pi),
         "lags": ([], states.lags),

@@ -60,6 +60,7 @@ def fit(
         p_break = float(expit(log_odds))
         error = np.linalg.norm(found.error[:, runs.ANY_ROOTS]).item()
         warnings += unsettled("a shift against none", log_odds, error)
+        warnings += _outsized_shift(states, prior, space)
 
     dates = states.date[-1, runs.NO_ROOT].ravel()
     chances = (np.bincount(dates, minlength=space.date_count) / len(dates))[: space.date_count]
@@ -109,6 +110,20 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
         own |= {"the lag count": free.lags, "the date": rootless.date}
         quantities |= {f"{name}, given {setting}": draws for name, draws in own.items()}
     return diagnose(quantities)
+
+
+def _outsized_shift(
+    states: model.State, prior: model.Prior, space: model.ModelSpace
+) -> tuple[str, ...]:
+    """A shift far out in its prior is paid for with a larger error variance."""
+    shifts, variance = states.shifts[-1, runs.NO_ROOT], states.variance[-1, runs.NO_ROOT]
+    penalty = np.mean(np.sum(shifts**2, axis=-1) / variance) * prior.shift_precision
+    if penalty < 2 * space.period + space.rows / 4:
+        return ()
+    return (
+        "the shift is far larger than its prior expects, which makes unit roots look more likely "
+        "than they are. Use the published prior, or raise shift_variance.",
+    )
 
 
 def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior]) -> list[str]:

@@ -28,7 +28,7 @@ class SeasonalOptions(RunOptions):
     period: seasons.Period | None = None
     lags: _Lags | None = None
     max_lags: _Lags | None = None
-    max_breaks: Annotated[Count, Field(le=1)] | None = None
+    max_breaks: seasons.OneBreak | None = None
     prior: Any = "default"
 
     def __post_init__(self) -> None:

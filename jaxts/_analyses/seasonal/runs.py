@@ -30,6 +30,8 @@ HPD_COVERAGE = 0.99
 
 # Beyond this many draws of a run, the evidence and the HPD region use every so-many-th.
 _MOST_DRAWS = 40_000
+# A move to within rounding of the stationary region's border fails, and is rejected at no harm.
+_FAILED_MOVES = 1e-3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -63,7 +65,10 @@ def sample(
         devices=runner.mesh.size,
         progress=runner.progress,
     )
-    if info["pi"].failed.any() or not np.isfinite(states.variance).all():
+    if (
+        info["pi"].failed.mean(axis=(1, 2, 3)).max() > _FAILED_MOVES
+        or not np.isfinite(states.variance).all()
+    ):
         raise InputError(LOST_PRECISION)
     return jax.tree.map(lambda x: _by_shift(x, space), states)
 

@@ -3,10 +3,11 @@
 import dataclasses
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from jaxts._options import reject_unknown
 from jaxts._study.processes.arma import Arma
+from jaxts._study.processes.periodic import Periodic
 from jaxts._study.processes.seasonal import Seasonal
 from jaxts._study.processes.vec import Vec
 from jaxts_kernels import processes as processes
@@ -15,6 +16,9 @@ from jaxts_kernels.streams import standard_key
 
 class Process(Protocol):
     """A function ``(key, length, **arguments) -> series``, and what users may set in it."""
+
+    shape_arguments: ClassVar[tuple[str, ...]]
+    """Numbers that fix a shape, and so cannot be traced."""
 
     @property
     def function(self) -> Callable[..., Any]: ...
@@ -34,6 +38,8 @@ class Process(Protocol):
 
 @dataclasses.dataclass(frozen=True)
 class CustomProcess:
+    shape_arguments: ClassVar[tuple[str, ...]] = ()
+
     given: Callable[..., Any]
 
     @property
@@ -58,7 +64,12 @@ class CustomProcess:
         return None
 
 
-_BUILT_IN: dict[str, Process] = {"arma": Arma(), "seasonal": Seasonal(), "vec": Vec()}
+_BUILT_IN: dict[str, Process] = {
+    "arma": Arma(),
+    "periodic": Periodic(),
+    "seasonal": Seasonal(),
+    "vec": Vec(),
+}
 
 
 def find_process(kind: Any) -> Process:

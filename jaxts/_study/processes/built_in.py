@@ -1,8 +1,8 @@
 """What the built-in processes share: the law of their shocks."""
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -35,8 +35,15 @@ class Shocks(Checked):
         return arguments
 
 
+def by_season(name: str, values: Sequence[float], period: int) -> list[float]:
+    if len(values) not in (1, period):
+        raise InputError(f"{name} should have 1 or {period} values; got {len(values)}")
+    return list(values) * (period // len(values))
+
+
 class BuiltIn:
     parameters: type[Shocks]
+    shape_arguments: ClassVar[tuple[str, ...]] = ()
 
     def parameter_names(self) -> list[str]:
         return field_names(self.parameters)

@@ -10,7 +10,7 @@ from pydantic import Field
 from jaxts._analyses.seasons import Period
 from jaxts._errors import InputError
 from jaxts._options import Counts, Number, Numbers, Positive, PositiveNumber
-from jaxts._study.processes.built_in import BuiltIn, Shocks
+from jaxts._study.processes.built_in import BuiltIn, Shocks, by_season
 from jaxts_kernels import processes
 from jaxts_kernels.seasonality import root_polynomial
 
@@ -59,10 +59,7 @@ class Seasonal(BuiltIn):
         if checked.break_date and "shifts" not in arguments and not design:
             raise InputError("break_date has no effect without shifts")
         for name in ("means", "shifts"):
-            values = arguments.get(name, (0.0,))
-            if len(values) not in (1, period):
-                raise InputError(f"{name} should have 1 or {period} values; got {len(values)}")
-            arguments[name] = np.resize(values, period).tolist()
+            arguments[name] = by_season(name, arguments.get(name, (0.0,)), period)
         if arguments.setdefault("break_date", max(length // 3, 1)) > length:
             raise InputError(
                 f"break_date should be at most the length, {length}; got {checked.break_date}"

@@ -1,0 +1,1 @@
+"""Forecasts from periodic autoregressions, and their comparison with rivals."""

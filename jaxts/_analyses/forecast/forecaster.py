@@ -1,0 +1,170 @@
+"""The forecasting methods, in the hashable form that compiled programs take."""
+
+import dataclasses
+from typing import Annotated, Any, Literal, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from pydantic import Field
+
+from jaxts._analyses import seasons
+from jaxts._analyses.forecast.prior import ForecastPrior, kernel_prior
+from jaxts._analyses.sample_size import FEWEST_ROWS, capped_note
+from jaxts._data.series import Series
+from jaxts._errors import InputError
+from jaxts._options import Checked, Count, Flag, Probability, check
+from jaxts_kernels.autoregression import TERM_COUNT, Trend
+from jaxts_kernels.models import periodic as model
+from jaxts_kernels.predictive import Predictive
+
+Method = Literal["bayes", "par", "ar", "sarma", "means", "naive"]
+_Order = Annotated[Count, Field(ge=1, le=25)]
+
+_MOST_MODELS_DRAWN = 1024
+_DRAWS_PER_MODEL = 8
+# Series whose lengths round up to the same so many years share a compilation.
+_YEARS_IN_A_STEP = 4
+
+
+class Scores(NamedTuple):
+    """Of a forecast, at each step."""
+
+    mean: jax.Array
+    position: jax.Array
+    """The forecast's probability of a value below the outcome."""
+    log_score: jax.Array
+    crps: jax.Array
+
+
+@dataclasses.dataclass(frozen=True)
+class Forecaster:
+    """A series has ``space.length`` values, of which the last ``count`` are real."""
+
+    space: model.ModelSpace
+    prior: ForecastPrior
+    min_order: int
+    stationary: bool
+    draws: int
+
+    def padded(self) -> "Forecaster":
+        step, order = _YEARS_IN_A_STEP * self.space.period, self.space.max_order
+        length = self.space.length + (order - self.space.length) % step
+        return dataclasses.replace(self, space=self.space._replace(length=length))
+
+    def pad(self, values: np.ndarray) -> np.ndarray:
+        return np.pad(values, (self.space.length - len(values), 0), mode="edge")
+
+    def kernel_prior(self) -> model.Prior:
+        return kernel_prior(self.prior, self.space, self.min_order)
+
+    def prepare(self, series: jax.Array, count: Any, raw: bool) -> tuple[jax.Array, model.Scaling]:
+        """The series on the model's scale, and the way back for its future."""
+        if raw:
+            return series, model.Scaling(jnp.zeros(self.space.horizon), jnp.ones(()))
+        offset, scale = model.standardize(series, self.space, count)
+        return (series - offset[: len(series)]) / scale, model.Scaling(offset[len(series) :], scale)
+
+    def data(self, series: jax.Array, count: Any) -> tuple[model.Data, model.Scaling]:
+        scaled, scaling = self.prepare(series, count, raw=not self.prior.periodicity)
+        return model.make_data(scaled, self.space, count), scaling
+
+    def draw(self, key: jax.Array, data: model.Data) -> tuple[model.Models, model.Parameters]:
+        prior = self.kernel_prior()
+        models = model.enumerate_models(data, prior)
+        each = 2 * -(-max(_DRAWS_PER_MODEL, self.draws // _MOST_MODELS_DRAWN) // 2)
+        drawn = model.draw_parameters(key, models, data, prior, -(-self.draws // each), each)
+        return models, drawn
+
+    def predict(self, method: Method, key: jax.Array, series: jax.Array, count: Any) -> Predictive:
+        if method == "naive":
+            return model.seasonal_naive(series, self.space, count)
+        if method == "bayes":
+            data, scaling = self.data(series, count)
+            drawn = self.draw(key, data)[1]
+            found = model.predict(drawn.coefficients, drawn.variance, data, self.stationary)
+            return found.rescale(*scaling)
+        scaled, scaling = self.prepare(series, count, raw=False)
+        space = self.space._replace(form="changes")
+        if method in ("par", "ar"):
+            fit = model.periodic_ar if method == "par" else model.seasonal_intercept_ar
+            return fit(model.make_data(scaled, space, count), self.min_order).rescale(*scaling)
+        rival = model.seasonal_arma if method == "sarma" else model.periodic_means
+        return rival(scaled, space, count).rescale(*scaling)
+
+    def score(
+        self, method: Method, key: jax.Array, series: jax.Array, count: Any, outcome: jax.Array
+    ) -> Scores:
+        found = self.predict(method, key, series, count)
+        return Scores(
+            found.mean(), found.cdf(outcome), -found.log_density(outcome), found.crps(outcome)
+        )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ForecastOptions(Checked):
+    horizon: Annotated[Count, Field(ge=1, le=240)] | None = None
+    trend: Trend = "c"
+    period: Annotated[Count, Field(ge=1, le=12)] | None = None
+    order: _Order | None = None
+    max_order: _Order | None = None
+    max_breaks: seasons.OneBreak | None = None
+    stationary: Flag = False
+    prior: Any = "default"
+    coverage: Probability = 0.95
+    draws: Annotated[Count, Field(ge=64, le=100_000)] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.full_prior()
+        if self.order and self.max_order:
+            raise InputError("order fixes the order and max_order averages over it: give only one")
+
+    def full_prior(self) -> ForecastPrior:
+        if isinstance(self.prior, ForecastPrior):
+            return self.prior
+        name = check("prior", self.prior, Literal["default", "published"])
+        return ForecastPrior() if name == "default" else ForecastPrior.published()
+
+    def period_of(self, series: Series) -> int:
+        if self.period == 1 or (series.calendar.unit == "year" and not self.period):
+            return 1
+        return seasons.period_of(series, self.period)
+
+    def steps(self, period: int) -> int:
+        return self.horizon or max(period, 4)
+
+    def length_needed(self, order: int, period: int, methods: tuple[Method, ...]) -> int:
+        """Three years of rows if the prior pools the seasons; else a spare year or two."""
+        terms, years = TERM_COUNT[self.trend], 3
+        if "bayes" in methods and not self.full_prior().periodicity:
+            years = max(years, order + terms + 1)
+        if "par" in methods:
+            years = max(years, (order if self.order else 1) + terms + 2)
+        start = max(order, period + 1) if "sarma" in methods else order
+        return start + max(years * period, FEWEST_ROWS + order * (period == 1))
+
+    def at(
+        self, length: int, period: int, draws: int, methods: tuple[Method, ...] = ("bayes",)
+    ) -> tuple[Forecaster, list[str]]:
+        """Fix the defaults that depend on the length; also return notes on any cap."""
+        prior, terms, notes = self.full_prior(), TERM_COUNT[self.trend], []
+        order = self.order or self.max_order
+        subject = f"{'order' if self.order else 'max_order'}={order}" if order else "a forecast"
+        if order is None:
+            usual = max(period + bool(prior.periodicity), 4)
+            fits = (
+                p for p in range(usual, 0, -1) if self.length_needed(p, period, methods) <= length
+            )
+            order = next(fits, 1)
+            notes += [capped_note("max_order", usual, order)] * (order < usual)
+        seasons.require_values(length, self.length_needed(order, period, methods), period, subject)
+
+        form: model.Form = "changes" if prior.periodicity else "levels"
+        regime = terms * period * bool(prior.periodicity)
+        needed = order + 2 * max(length // 10, terms * period) + period
+        breaks, capped = seasons.breaks_allowed(self.max_breaks, terms, length, needed, period)
+        horizon = self.steps(period)
+        space = model.ModelSpace(length, period, self.trend, order, breaks, horizon, form, regime)
+        found = Forecaster(space, prior, self.order or 1, self.stationary, self.draws or draws)
+        return found, notes + capped

@@ -1,0 +1,117 @@
+"""Forecasting from many origins of many series, in batches."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, NamedTuple, get_args
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._analyses import seasons
+from jaxts._analyses.forecast.comparison import ForecastComparison, compare
+from jaxts._analyses.forecast.forecaster import Forecaster, ForecastOptions, Method, Scores
+from jaxts._analyses.intake import LOST_PRECISION
+from jaxts._data.series import Series
+from jaxts._errors import InputError, attempt
+from jaxts._options import Names, Positive, check, reject_unknown
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.streams import Purpose, stream
+
+_DRAWS = 2048
+_MOST_ORIGINS, _FEWEST_ORIGINS = 60, 4
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class RollingOptions(ForecastOptions):
+    origins: Positive | None = None
+    methods: Any = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.chosen()
+
+    def chosen(self) -> tuple[Any, ...]:
+        known = get_args(Method)
+        names = known if self.methods is None else check("methods", self.methods, Names)
+        reject_unknown(names, known, "forecasting method")
+        if not names:
+            raise InputError(f"methods needs at least one of {', '.join(known)}")
+        return tuple(dict.fromkeys(names))
+
+
+class _Plan(NamedTuple):
+    series: Series
+    forecaster: Forecaster
+    counts: np.ndarray
+    """The values that are known at each origin."""
+    notes: list[str]
+
+    def items(self) -> tuple[np.ndarray, ...]:
+        values, horizon = self.series.values, self.forecaster.space.horizon
+        windows = np.array([self.forecaster.pad(values[:count]) for count in self.counts])
+        return windows, self.counts, values[self.counts[:, None] + np.arange(horizon)]
+
+
+def evaluate(
+    options: RollingOptions, seed: int, runner: Runner, series: Sequence[Series]
+) -> list[ForecastComparison | InputError]:
+    """Series that share their shapes go through the devices together."""
+    found: list[Any] = [attempt(_plan, options, one) for one in series]
+    groups: dict[Forecaster, list[int]] = {}
+    for i, plan in enumerate(found):
+        if isinstance(plan, _Plan):
+            groups.setdefault(plan.forecaster, []).append(i)
+    for forecaster, members in groups.items():
+        items = [
+            np.concatenate(parts)
+            for parts in zip(*(found[i].items() for i in members), strict=True)
+        ]
+        static, block = (forecaster, options.chosen()), runner.block_size(1)
+        scores = runner.map(_score, static, items, seed, block=block, blocks=2, label="Forecasting")
+        ends = np.cumsum([len(found[i].counts) for i in members])
+        for i, own in zip(members, np.split(scores, ends[:-1]), strict=True):
+            found[i] = attempt(_finish, options, seed, found[i], own)
+    return found
+
+
+def _plan(options: RollingOptions, series: Series) -> _Plan:
+    period, methods, length = options.period_of(series), options.chosen(), len(series.values)
+    horizon, order = options.steps(period), options.order or options.max_order or 1
+    spare = horizon + options.length_needed(order, period, methods) - 1
+    origins = options.origins or max(
+        min(length // 3, _MOST_ORIGINS, length - spare), _FEWEST_ORIGINS
+    )
+    subject = f"{origins} origins at horizon={horizon}" + f" and order {order}" * (order > 1)
+    seasons.require_values(length, spare + origins, period, f"a comparison from {subject}")
+    seasons.refuse_exact_pattern(series, period, 0)
+    counts = np.arange(-origins, 0) + length - horizon + 1
+    forecaster, notes = options.at(int(counts[0]), period, _DRAWS, methods)
+    space = forecaster.space._replace(length=int(counts[-1]))
+    return _Plan(series, dataclasses.replace(forecaster, space=space).padded(), counts, notes)
+
+
+def _finish(
+    options: RollingOptions, seed: int, plan: _Plan, scores: np.ndarray
+) -> ForecastComparison:
+    methods = options.chosen()
+    for origin, method in np.argwhere(~np.isfinite(scores).all(axis=(2, 3)))[:1]:
+        date = plan.series.calendar.place(plan.counts[origin] - 1)
+        stationary = options.stationary and methods[method] == "bayes"
+        cause = "no draw is stationary" if stationary else LOST_PRECISION
+        raise InputError(f"method {methods[method]!r} fails on the data up to {date}: {cause}")
+    by_method = {name: Scores(*scores[:, i].swapaxes(0, 1)) for i, name in enumerate(methods)}
+    return compare(
+        plan.series, plan.notes, plan.counts, plan.forecaster, by_method, options.coverage, seed
+    )
+
+
+def _score(static: tuple[Forecaster, tuple[Method, ...]], items: Any, seed: jax.Array) -> jax.Array:
+    """As ``[origin, method, score, step]``."""
+    forecaster, methods = static
+
+    def one(window: jax.Array, count: jax.Array, outcome: jax.Array) -> jax.Array:
+        key = stream(seed, Purpose.CHAINS, count)
+        return jnp.array([forecaster.score(name, key, window, count, outcome) for name in methods])
+
+    return jax.vmap(one)(*items)

@@ -1,0 +1,1 @@
+"""The Bayesian tests of a periodic unit root."""
