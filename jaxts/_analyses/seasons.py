@@ -97,6 +97,16 @@ def refuse_exact_pattern(series: Series, period: int, lags: int) -> None:
     refuse_perfect_fit(series, period + lags - 1)
 
 
+def refuse_constant_season(series: Series, period: int) -> None:
+    for position in range(period):
+        if np.ptp(series.values[position:-1:period]) == 0:
+            season = season_of(series, position, period) + 1
+            raise InputError(
+                f"season {season} has the same value every year, so the next one's coefficient on "
+                "it cannot be estimated"
+            )
+
+
 def frequency_keys(period: int) -> tuple[str, ...]:
     return tuple(map(str, range(period // 2 + 1)))
 

@@ -104,6 +104,7 @@ def periodic(
     shifts: Vector = 0.0,
     break_date: ArrayLike = 1,
     burn_in: int = 0,
+    scale: ArrayLike = 1.0,
     ar: Vector = (),
     ma: Vector = (),
     sd: ArrayLike = 1.0,
@@ -117,7 +118,8 @@ def periodic(
         y[t] = phi[:, season] . past y + intercepts[season] + trends[season] * t
                + shifts[season] * (t >= break_date) + u[t]
 
-    It runs from zero for ``burn_in`` periods before period 1. u is as in `arma`.
+    It runs from zero for ``burn_in`` periods before period 1, and is then multiplied by
+    ``scale``, as in a change of units. u is as in `arma`.
     """
     phi = jnp.roll(jnp.asarray(phi, float), burn_in, axis=1)
     shocks = _shocks(key, burn_in + length, errors, df, garch_alpha, garch_beta)
@@ -126,7 +128,7 @@ def periodic(
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
     forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
-    return continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:]
+    return scale * continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:]
 
 
 def vec(

@@ -80,4 +80,5 @@ class BoswijkFransesOptions(ClassicalOptions):
         options = dataclasses.replace(self, period=period)
         options.resolve(len(series.values))
         seasons.refuse_exact_pattern(series, period, 0)
+        seasons.refuse_constant_season(series, period)
         return ClassicalOptions.analyze(options, seed, runner, series)

@@ -89,7 +89,7 @@ def fit(
         warnings=found.warnings,
         forecast=steps,
         models=sorted(models, key=lambda one: -one.probability),
-        p_break=p_break,
+        p_break=min(p_break, 1.0),
         break_probabilities={
             series.calendar.label(position): float(chances[date] / p_break)
             for date, position in zip(dates, positions, strict=True)
@@ -120,9 +120,10 @@ def _summarize(
     """The mean, the quantiles and a path for each draw."""
     # A draw that is left out becomes a random walk, so that it cannot overflow.
     coefficients = jnp.where(kept, drawn.coefficients, 0.0)
-    means, sds, _ = model.predict(coefficients, drawn.variance, data).rescale(*scaling)
+    means, sds, _ = model.predict(coefficients, drawn.variance, data)
     mixture = Predictive(means, sds, kept / kept.sum())
     key = stream(seed, Purpose.SHOCKS, 0)
     paths = model.simulate_future(key, coefficients, drawn.variance, data)
     table = jax.lax.map(lambda level: mixture.quantiles(level[None])[0], levels)
-    return mixture.mean(), table, scaling.offset[:, None] + scaling.scale * paths
+    offset, scale = scaling
+    return offset + scale * mixture.mean(), offset + scale * table, offset[:, None] + scale * paths

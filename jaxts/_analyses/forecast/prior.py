@@ -44,7 +44,9 @@ def kernel_prior(prior: ForecastPrior, space: model.ModelSpace, min_order: int) 
     return model.independent_prior(space, term_variance=prior.shift_variance, **given)
 
 
-def describe_prior(prior: ForecastPrior) -> str:
+def describe_prior(prior: ForecastPrior, period: int) -> str:
+    if period == 1:
+        return "around a random walk" + ", on the raw data" * (not prior.periodicity)
     if prior.periodicity:
         return "the seasons shrunk towards one autoregression, and that towards a random walk"
     return "independent seasons around a random walk, on the raw data"

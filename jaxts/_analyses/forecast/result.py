@@ -108,12 +108,12 @@ class ForecastResult(Result):
         low, high = (f(one.order for one in self.models) for f in (min, max))
         breaks = any(one.breaks for one in self.models)
         kind = "stationary " * self.stationary + "periodic " * (self.period > 1)
-        terms = SEASONAL_TERMS[self.trend] + ", with a break or without" * breaks
+        terms = SEASONAL_TERMS[self.trend].removesuffix(" in each season" * (self.period == 1))
         setting = [
             self._sample(),
             ("Models", f"{kind}autoregressions of order {low}" + f" to {high}" * (high > low)),
-            ("Terms", terms),
-            ("Prior", describe_prior(self.prior)),
+            ("Terms", terms + ", with a break or without" * breaks),
+            ("Prior", describe_prior(self.prior, self.period)),
         ]
         setting += [("Sampler", self.diagnostics.text())] if self.diagnostics else []
         last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"

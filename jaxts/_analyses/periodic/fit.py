@@ -33,6 +33,7 @@ def fit(
     period, length = seasons.period_of(series, options.period), len(series.values)
     procedure, notes = options.at(length, period, _DRAWS)
     seasons.refuse_exact_pattern(series, period, 0)
+    seasons.refuse_constant_season(series, period)
     # Whole years from the start, then whole years up to the end, and last all the rows.
     sizes = np.arange(_SHORTEST_WINDOW * period, length, period)
     windows = np.array(

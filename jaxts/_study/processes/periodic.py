@@ -27,6 +27,7 @@ class _PeriodicParameters(Shocks):
     shifts: Numbers = ()
     break_date: Positive | None = None
     burn_in: Annotated[Count, Field(le=10_000)] | None = None
+    scale: PositiveNumber | None = None
     ar: Numbers = ()
     ma: Numbers = ()
     sd: PositiveNumber | None = None

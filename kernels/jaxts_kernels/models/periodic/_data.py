@@ -121,7 +121,8 @@ def standardize(
         offset += steps.mean() * time * (space.terms - 1)
         offset += jnp.mean(series - offset[:length], where=used)
         change, before = change - steps, before - season_means(before)
-    residuals = change - before * season_means(change * before) / season_means(before**2)
+    spread = season_means(before**2)
+    residuals = change - before * season_means(change * before) / jnp.where(spread > 0, spread, 1)
     freedom = pairs.sum() - period * (1 + bool(space.terms))
     return Scaling(offset, jnp.sqrt(jnp.sum(residuals**2 * pairs) / freedom))
 
