@@ -25,6 +25,8 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/break_sampler.py
 	$(BIN)/python benchmarks/classical.py
 	$(BIN)/python benchmarks/seasonal.py
+	$(BIN)/python benchmarks/periodic.py
+	$(BIN)/python benchmarks/forecast_accuracy.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

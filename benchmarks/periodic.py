@@ -13,17 +13,19 @@ from scipy import signal
 import periodic_numpy
 from harness import ONE, Worker, best_in_turns, print_machine, print_table, print_target, seconds
 
-ROUNDS, CHECKED = 5, 64
+ROUNDS, CHECKED = 5, 32
 LENGTH, ORDER, HORIZON = 240, 12, 12
 TEST_DRAWS, FORECAST_DRAWS = 128, 256
 # What is computed, the period, and the series that jaxts is timed on.
 JOBS = {
+    "The product's test, quarterly": ("product", 4, 8192),
     "All the tests, quarterly": ("tests", 4, 4096),
     "All the tests, monthly": ("tests", 12, 2048),
     "Monthly forecast, published prior": ("published", 12, 256),
     "Monthly forecast, default prior": ("default", 12, 64),
 }
-TARGETS = {"tests": 50, "published": 10}
+TESTS = ("product", "tests")
+TARGETS = {"product": 50, "tests": 50, "published": 10}
 
 
 @functools.cache
@@ -36,7 +38,9 @@ def _block(static: Any, items: Any, _: Any) -> Any:
     import jax
     import jax.numpy as jnp
 
-    keys = jax.vmap(jax.random.key)(items[0])
+    from jaxts_kernels.streams import Purpose, stream
+
+    keys = jax.vmap(partial(stream, 0, Purpose.CHAINS))(items[0])
     if not hasattr(static, "predict"):
         return static.outcome(keys, items[1].T, 0.05).value.T
 
@@ -53,10 +57,12 @@ def run_jaxts(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
     from jaxts._runtime.runner import Runner
     from jaxts._study.periodic_judges import ForecastStudyOptions, PeriodicStudyOptions
 
-    if kind == "tests":
+    if kind in TESTS:
         seasons = (f"season {s + 1}" for s in range(period))
         nulls = ("product", "sum", *seasons, "all 1", "all -1", "all equal", "no break")
-        options = PeriodicStudyOptions(hypotheses=nulls, draws=TEST_DRAWS)
+        options = PeriodicStudyOptions(
+            hypotheses=nulls if kind == "tests" else (), draws=TEST_DRAWS
+        )
         static = judge = options.judge(LENGTH, period)[0]
     else:
         given = {"max_order": ORDER, "horizon": HORIZON, "draws": FORECAST_DRAWS}
@@ -68,22 +74,25 @@ def run_jaxts(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
             Runner.on(1, False).map, _block, static, (np.arange(count), series(count)), 0
         )
         elapsed = seconds(lambda: found.append(work(block=block, blocks=count // block // 4)))
-    return elapsed / count, found[0][:CHECKED]
+    # A block shares its draws, so no two of the series that are checked come from the same one.
+    return elapsed / count, found[0][:: count // CHECKED]
 
 
-def run_numpy(kind: str, period: int, _: int) -> tuple[float, np.ndarray]:
+def run_numpy(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
     rng, found = np.random.default_rng(0), []
-    if kind == "tests":
-        one = partial(periodic_numpy.root_tests, period=period, draws=TEST_DRAWS, rng=rng)
+    if kind in TESTS:
+        given = {"draws": TEST_DRAWS, "every": kind == "tests"}
+        one = partial(periodic_numpy.root_tests, period=period, rng=rng, **given)
     else:
         given = {"order": ORDER, "horizon": HORIZON, "draws": FORECAST_DRAWS}
         one = partial(periodic_numpy.forecast, period=period, rng=rng, **given)
-    return seconds(lambda: found.extend(map(one, series(CHECKED)))) / CHECKED, np.array(found)
+    chosen = series(count)[:: count // CHECKED]
+    return seconds(lambda: found.extend(map(one, chosen))) / CHECKED, np.array(found)
 
 
 def check(name: str, kind: str, ours: np.ndarray, theirs: np.ndarray) -> None:
     """What rests on draws has to agree within four standard errors of the mean difference."""
-    drawn = (ours - theirs)[:, :1] if kind == "tests" else ours - theirs
+    drawn = (ours - theirs)[:, :1] if kind in TESTS else ours - theirs
     error = drawn.std(axis=0) / np.sqrt(CHECKED)
     exact = kind != "tests" or np.allclose(ours[:, 1:], theirs[:, 1:], atol=1e-6)
     if not exact or (np.abs(drawn.mean(axis=0)) > 4 * error).any():

@@ -1,7 +1,7 @@
 """The periodic tests and forecasts in NumPy, for one series at a time.
 
-They use the algorithms of jaxts: each season's cross-products at each place where a break can split
-them, one factorisation for every order, and a mixture of normal laws for the forecast.
+Like jaxts they work season by season at each place where a break can split the rows, get every
+order from one factorisation, and mix normal laws for the forecast.
 """
 
 import numpy as np
@@ -42,8 +42,10 @@ def spread(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndar
     return np.searchsorted(np.cumsum(weights), (np.arange(count) + rng.random()) / count)
 
 
-def root_tests(y: np.ndarray, period: int, draws: int, rng: np.random.Generator) -> np.ndarray:
-    """The product, the sum, each season, the three F tests and no break, under the default prior."""
+def root_tests(
+    y: np.ndarray, period: int, draws: int, rng: np.random.Generator, every: bool
+) -> np.ndarray:
+    """The product and, with ``every``, the sum, each season, the three F tests and no break."""
     lower = np.linalg.cholesky(
         split_products(y - y.mean(), period, 1, True) + np.diag([0, 0.25, 0, 0])
     )
@@ -60,6 +62,12 @@ def root_tests(y: np.ndarray, period: int, draws: int, rng: np.random.Generator)
     weights = special.softmax(log_prior - half_log_det - freedom / 2 * np.log(squares))
 
     own = dates + (np.arange(period)[:, None] - dates) % period
+    chosen = spread(weights, draws, rng)
+    sds = np.sqrt(squares[chosen] / rng.chisquare(freedom, draws) / curvature[own[:, chosen]])
+    product = product_test((1 + gap[own[:, chosen]]) / sds, sds, rng)
+    if not every:
+        return np.array([product])
+
     centers, widths = np.vstack([total, gap[own]]), np.r_[period, [2] * period][:, None]
     scales = np.sqrt(np.vstack([total_spread, 1 / curvature[own]]) * squares / freedom)
     at_null = (1 + (centers / scales) ** 2 / freedom) ** (-(freedom + 1) / 2) / scales
@@ -70,10 +78,6 @@ def root_tests(y: np.ndarray, period: int, draws: int, rng: np.random.Generator)
     sizes = np.array([[period], [period], [period - 1]])
     distances = [square, square + 4 * (linear + zeroth), square - linear**2 / zeroth]
     p_values = special.fdtrc(sizes, freedom, distances / squares * freedom / sizes) @ weights
-
-    chosen = spread(weights, draws, rng)
-    sds = np.sqrt(squares[chosen] / rng.chisquare(freedom, draws) / curvature[own[:, chosen]])
-    product = product_test((1 + gap[own[:, chosen]]) / sds, sds, rng)
     return np.r_[product, points, p_values, weights[0]]
 
 

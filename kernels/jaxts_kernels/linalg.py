@@ -73,6 +73,11 @@ def keep_only(matrix: Float[Array, "size size"], active: Array) -> Array:
     return jnp.where(active & active[:, None], matrix, jnp.eye(len(matrix)))
 
 
+def sound(pivot: Array, origin: Array) -> Array:
+    """NaN for a pivot that is lost to rounding, being what subtractions left of ``origin``."""
+    return jnp.where(pivot > _ROUNDINGS * jnp.finfo(pivot.dtype).eps * origin, pivot, jnp.nan)
+
+
 def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = None) -> Factor:
     """Factorise positive-definite matrices; a pivot lost to rounding is NaN.
 
@@ -83,36 +88,36 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
     if size == 0:
         return Factor(matrix, jnp.zeros(matrix.shape[1:], matrix.dtype))
     origin = matrix if origin is None else origin
-    floors = [_ROUNDINGS * jnp.finfo(matrix.dtype).eps * origin[j, j] for j in range(size)]
+    diagonal = [origin[j, j] for j in range(size)]
     if size > _UNROLLED:
-        return _factorize_in_a_loop(matrix, jnp.stack(floors))
+        return _factorize_in_a_loop(matrix, jnp.stack(diagonal))
     done: list[tuple[Array, Array]] = []
-    for j, floor in enumerate(floors):
-        done.append(_normalize(matrix[:, j] - sum(c * (c[j] * p) for c, p in done), j, floor))
+    for j, entry in enumerate(diagonal):
+        done.append(_normalize(matrix[:, j] - sum(c * (c[j] * p) for c, p in done), j, entry))
     columns, pivots = zip(*done, strict=True)
     return Factor(jnp.stack(columns, axis=1), jnp.stack(pivots))
 
 
-def _factorize_in_a_loop(matrix: Array, floors: Array) -> Factor:
+def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
     # Each turn prepares the next one's column. Were it made where it is used, XLA would fuse its
     # division into the update of every entry.
     def eliminate(carry: Any, j: Array) -> tuple[Any, Any]:
         rest, column, pivot = carry
         rest -= column[:, None] * (column * pivot)
-        return (rest, *_normalize(rest[j], j, floors[j])), (column, pivot)
+        return (rest, *_normalize(rest[j], j, diagonal[j])), (column, pivot)
 
     following = jnp.minimum(jnp.arange(len(matrix)) + 1, len(matrix) - 1)
-    start = matrix, *_normalize(matrix[0], 0, floors[0])
+    start = matrix, *_normalize(matrix[0], 0, diagonal[0])
     columns: Array
     pivots: Array
     _, (columns, pivots) = jax.lax.scan(eliminate, start, following)
     return Factor(columns.swapaxes(0, 1), pivots)
 
 
-def _normalize(column: Array, j: Array | int, floor: Array) -> tuple[Array, Array]:
+def _normalize(column: Array, j: Array | int, origin: Array) -> tuple[Array, Array]:
     """Column j of the unit triangle, and its pivot."""
     index = widen(jnp.arange(len(column)), column.ndim)
-    pivot = jnp.where(column[j] > floor, column[j], jnp.nan)
+    pivot = sound(column[j], origin)
     return stored(jnp.where(index > j, column / pivot, index == j), pivot)
 
 

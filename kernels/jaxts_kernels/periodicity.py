@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
-from jaxts_kernels.linalg import is_stable, sum_products, widen
+from jaxts_kernels.linalg import add_up, is_stable, stored, sum_products, widen
 
 __all__ = ["continue_path", "is_stationary", "path_variances"]
 
@@ -54,16 +54,18 @@ def path_variances(
 ) -> Float[Array, "horizon *batch"]:
     """The variances of `continue_path` when its forcing is white noise of variance one."""
     order, period, *batch = coefficients.shape
+    shocks = min(period, horizon)
 
-    def step(covariance: Array, season: Array) -> tuple[Array, Array]:
-        own = coefficients[:, season]
-        row = sum_products(own, covariance)
-        variance = 1 + sum_products(own, row)
-        first = jnp.concatenate([variance[None], row[:-1]])
-        rest = jnp.concatenate([row[:-1, None], covariance[:-1, :-1]], axis=1)
-        return jnp.concatenate([first[None], rest]), variance
+    def step(past: tuple[Array, ...], time: Array) -> tuple[tuple[Array, ...], Array]:
+        impulses = widen(jnp.arange(shocks) == time, len(batch) + 1)
+        responses = stored(impulses + sum_products(coefficients[:, time % period], past))[0]
+        return (responses, *past[:-1]), add_up(responses**2)
 
-    return jax.lax.scan(step, jnp.zeros((order, order, *batch)), jnp.arange(horizon) % period)[1]
+    # A shock of a later year has the response of its season's in the first.
+    start = (jnp.zeros((shocks, *batch)),) * order
+    squares = jax.lax.scan(step, start, jnp.arange(horizon))[1]
+    years = jnp.cumsum(by_season(squares, shocks), axis=0) if horizon > period else squares
+    return years.reshape(-1, *batch)[-horizon:]
 
 
 def is_stationary(coefficients: Float[Array, "lags season *batch"]) -> Bool[Array, "*batch"]:

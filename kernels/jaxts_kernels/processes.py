@@ -128,7 +128,7 @@ def periodic(
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
     forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
-    return scale * continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:]
+    return continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:] * scale
 
 
 def vec(

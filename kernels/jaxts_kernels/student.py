@@ -17,7 +17,7 @@ import numpy as np
 from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike
 
-from jaxts_kernels.linalg import widen
+from jaxts_kernels.linalg import stored, widen
 from jaxts_kernels.special import erfcx
 
 __all__ = ["Integral", "StudentKernel", "f_tail"]
@@ -60,7 +60,8 @@ class StudentKernel(NamedTuple):
         depths = self._depth(lower), self._depth(upper)
         straddles = (self.center > lower) & (self.center < upper)
         least = jnp.where(straddles, 0.0, jnp.minimum(*depths))
-        low, high = (_scaled_tail(w, self.power) * jnp.exp(rate * (least - w)) for w in depths)
+        tails = (_scaled_tail(w, self.power) * jnp.exp(rate * (least - w)) for w in depths)
+        low, high = stored(*tails)
         whole = jnp.exp(_log_whole(self.power))
         mass = jnp.where(straddles, whole - low - high, jnp.abs(low - high))
         low, high = (jnp.exp(rate * least - (self.power - 1) * w) for w in depths)
@@ -93,7 +94,8 @@ class StudentKernel(NamedTuple):
         return self.center + self.scale * jnp.sinh(angle), jnp.log(derivative)
 
     def _depth(self, x: ArrayLike) -> Array:
-        return jnp.log1p(((x - self.center) / self.scale) ** 2)
+        # On a CPU a logarithm is a library call, which stops the loop around it from vectorising.
+        return stored(jnp.log1p(((x - self.center) / self.scale) ** 2))[0]
 
 
 def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
@@ -101,11 +103,11 @@ def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
 
     Each two of the first add one term to the Student tail, or to nothing.
     """
-    depth, half, first = jnp.log1p(ratio), jnp.divide(freedom, 2), size % 2 / 2
+    depth, half, first = stored(jnp.log1p(ratio))[0], jnp.divide(freedom, 2), size % 2 / 2
     share, term, tail = ratio / (1 + ratio), jnp.exp(-half * depth), jnp.zeros_like(ratio)
     if first:
         term *= 2 / jnp.exp(_log_whole(half + 0.5))
-        tail = term * _scaled_tail(depth, half + 0.5) * (1 + ratio) ** 0.25
+        tail = term * _scaled_tail(depth, half + 0.5) * jnp.sqrt(jnp.sqrt(1 + ratio))
         term *= jnp.sqrt(share)
     for j in range(size // 2):
         tail += term
@@ -114,7 +116,7 @@ def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
 
 
 def _log_whole(power: ArrayLike) -> Array:
-    return math.log(math.pi) / 2 + gammaln(power - 0.5) - gammaln(power)
+    return stored(math.log(math.pi) / 2 + gammaln(power - 0.5) - gammaln(power))[0]
 
 
 def _scaled_tail(depth: Array, power: ArrayLike) -> Array:

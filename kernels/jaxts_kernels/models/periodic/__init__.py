@@ -15,12 +15,8 @@ from jaxts_kernels.models.periodic._data import (
     make_data,
     standardize,
 )
-from jaxts_kernels.models.periodic._exact import (
-    Models,
-    Parameters,
-    draw_parameters,
-    enumerate_models,
-)
+from jaxts_kernels.models.periodic._draws import Parameters, draw_parameters
+from jaxts_kernels.models.periodic._exact import Models, enumerate_models
 from jaxts_kernels.models.periodic._forecast import predict, simulate_future
 from jaxts_kernels.models.periodic._prior import Prior, independent_prior, pooled_prior
 from jaxts_kernels.models.periodic._regression import Coefficients

@@ -6,41 +6,8 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float
 
 from jaxts_kernels.distributions import Normal
-from jaxts_kernels.linalg import Factor, factorize, solve_lower, stored, widen
-from jaxts_kernels.models.periodic._data import Data
-from jaxts_kernels.moments import gram_matrix, running_sums
-from jaxts_kernels.periodicity import season_products
-
-
-def split_products(data: Data) -> Float[Array, "columns+1 columns+1 splits"]:
-    """The cross-products of each season, for each place at which a break can split its rows.
-
-    A season has one such place a year. They are in time order, so those of date d are the
-    ``period`` that start at d, and split s belongs to season ``s % period``.
-    """
-    count, (years, period) = len(data.terms), data.weights.shape
-    columns = stored(jnp.concatenate([data.terms, data.columns]))[0]
-    whole = season_products(columns, data.weights)[:, :, None]
-    before = jnp.zeros_like(whole[:count])
-    if len(data.dates) > 1:
-        each = jnp.moveaxis((data.terms * data.weights)[:, None] * columns, 2, 0)
-        before = jnp.concatenate([before, jnp.moveaxis(running_sums(each), 0, 2)], axis=2)
-        whole = jnp.repeat(whole, years + 1, axis=2)
-    whole, before = stored(*(x.reshape(*x.shape[:2], x.shape[2] * period) for x in (whole, before)))
-    last = whole[:count] - (1 - data.carried) * before
-    both, first = data.carried * before[:, :count], before[:, :count]
-    blocks = [
-        [last[:, :count], both, last[:, count:]],
-        [both, first, before[:, count:]],
-        [last[:, count:].swapaxes(0, 1), before[:, count:].swapaxes(0, 1), whole[count:, count:]],
-    ]
-    return stored(jnp.concatenate([jnp.concatenate(row, axis=1) for row in blocks]))[0]
-
-
-def over_seasons(values: Float[Array, "... splits"], period: int) -> Float[Array, "... dates"]:
-    """For each date, the sum over its splits."""
-    values, count = stored(values)[0], values.shape[-1] - period + 1
-    return sum((values[..., s : s + count] for s in range(1, period)), values[..., :count])
+from jaxts_kernels.linalg import Factor, factorize, solve_lower, widen
+from jaxts_kernels.moments import gram_matrix
 
 
 def with_precision(matrix: Array, precision: Float[Array, "size *batch"]) -> Array:
@@ -56,7 +23,7 @@ def leading(factor: Factor) -> Factor:
     return Factor(factor.lower[:-1, :-1], factor.pivots[:-1])
 
 
-def pooling_terms(factor: Factor, precision: Array, squares: Array) -> tuple[Array, Array]:
+def _pooling_terms(factor: Factor, precision: Array, squares: Array) -> tuple[Array, Array]:
     """A season's cross-products for the shared coefficients, once its own are integrated out.
 
     They are the first matrix, less the outer product of row j of the second for each column j
@@ -107,7 +74,7 @@ def coefficient_law(
 ) -> Coefficients:
     own, pooled = factorize(with_precision(products, precision[:, None])), None
     if shared_precision is not None:
-        start, rotated = pooling_terms(own, precision[:, None], products[-1, -1])
+        start, rotated = _pooling_terms(own, precision[:, None], products[-1, -1])
         rows = jnp.where(active[:, None, None], rotated, 0.0).swapaxes(0, 1)
         explained = gram_matrix(rows.reshape(len(rows), -1, *rows.shape[3:]))
         remaining = start.sum(axis=2) - explained

@@ -15,11 +15,12 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma
-from jaxts_kernels.linalg import add_up, stored
+from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
 from jaxts_kernels.models.periodic._data import Data
-from jaxts_kernels.models.periodic._exact import Models, enumerate_models, spread_evenly
+from jaxts_kernels.models.periodic._draws import spread_evenly
+from jaxts_kernels.models.periodic._elimination import Elimination, over_seasons
+from jaxts_kernels.models.periodic._exact import Models, enumerate_models
 from jaxts_kernels.models.periodic._prior import Prior
-from jaxts_kernels.models.periodic._regression import over_seasons
 from jaxts_kernels.student import StudentKernel, f_tail
 
 # So many sds beyond a limit, densities would underflow, and the odds are settled anyway.
@@ -75,6 +76,16 @@ def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootT
     return RootTests._make([*nulls, *averages, jnp.asarray(log_odds), dates, phi])
 
 
+def _by_split(done: Elimination) -> tuple[Array, Array]:
+    """The estimate of a season's coefficient less one, and its precision at unit variance."""
+    (factor, rotated), years = done.shifts(), done.loadings.shape[-1] // done.pivots.shape[-1]
+    loadings = solve_lower(factor, done.loadings[-1, :, None])
+    weighted = loadings / factor.pivots
+    gaps = jnp.tile(done.rows[-1, -1, 0], years) - sum_products(weighted, rotated[:, 0])[0, 0]
+    spreads = jnp.tile(1 / done.pivots[-1, 0], years) + sum_products(weighted, loadings)[0, 0]
+    return stored(gaps, 1 / spreads)
+
+
 def _given(
     key: PRNGKeyArray,
     models: Models,
@@ -87,11 +98,11 @@ def _given(
     """The tests averaged over some dates, which are all with a break or all without."""
     first, count = dates.start, len(log_weights)
     splits = slice(first, first + count + period - 1)
-    gaps, curvatures = models.factor.lower[-1, -2, 0, splits], models.factor.pivots[-2, 0, splits]
+    gaps, curvatures = (x[splits] for x in _by_split(models.elimination))
     variance = variance_posterior(
         prior.variance, models.squares[0, 0, dates], models.freedom[0, first]
     )
-    squares, freedom = 2 * jnp.asarray(variance.scale), 2 * jnp.asarray(variance.shape)
+    squares, freedom = stored(2 * jnp.asarray(variance.scale), 2 * jnp.asarray(variance.shape))
     weights, used = stored(jnp.exp(log_weights), log_weights > -jnp.inf)
 
     def mean(values: Array) -> Array:

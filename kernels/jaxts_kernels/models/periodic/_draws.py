@@ -1,0 +1,123 @@
+"""Independent draws from the exact posterior."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from jaxts_kernels.conjugate import variance_posterior
+from jaxts_kernels.distributions import InverseGamma, Normal
+from jaxts_kernels.linalg import (
+    Factor,
+    factorize,
+    solve_lower,
+    solve_upper,
+    stored,
+    sum_products,
+    widen,
+)
+from jaxts_kernels.models.periodic._data import Data
+from jaxts_kernels.models.periodic._elimination import (
+    Elimination,
+)
+from jaxts_kernels.models.periodic._exact import Models
+from jaxts_kernels.models.periodic._prior import Prior
+from jaxts_kernels.models.periodic._regression import leading, with_precision
+from jaxts_kernels.moments import gram_matrix
+
+
+class Parameters(NamedTuple):
+    """Draws, on the last axis."""
+
+    order: Int[Array, "draws"]
+    tightness: Int[Array, "draws"]
+    date: Int[Array, "draws"]
+    coefficients: Float[Array, "columns season draws"]
+    variance: Float[Array, "draws"]
+
+
+def spread_evenly(key: PRNGKeyArray, probabilities: Float[Array, "choices"], count: int) -> Array:
+    """Systematic sampling: each index comes up as often as expected, to within one."""
+    running = jnp.cumsum(probabilities)
+    points = (jnp.arange(count) + 1 - jax.random.uniform(key)) / count * running[-1]
+    return jnp.minimum(jnp.searchsorted(running, points), len(running) - 1)
+
+
+def draw_parameters(
+    key: PRNGKeyArray, models: Models, data: Data, prior: Prior, groups: int, each: int
+) -> Parameters:
+    """``each`` draws, an even number in antithetic pairs, for each of ``groups`` drawn models.
+
+    The prior has to be proper in the coefficients.
+    """
+    model_key, variance_key, noise_key = jax.random.split(key, 3)
+    probabilities = models.probabilities().ravel()
+    chosen = spread_evenly(model_key, probabilities, groups)
+    lags, tightness, date = jnp.unravel_index(chosen, models.log_weights.shape)
+    size, period = len(prior.precision), data.weights.shape[1]
+    given = variance_posterior(prior.variance, models.squares.ravel()[chosen], data.weights.sum())
+    shape = jnp.broadcast_to(given.shape, (each // 2, groups))
+    # A model that has lost its digits spoils them all.
+    scale = given.scale * probabilities.sum()
+    variance = jnp.tile(InverseGamma(shape, scale).sample(variance_key), (2, 1))
+    seasons = period + (prior.shared_precision is not None)
+    # Single-precision variates cost a quarter as much, and no quantile can tell the difference.
+    noise = jax.random.normal(noise_key, (size, seasons, each // 2, groups), jnp.float32)
+    noise, sds = stored(noise, jnp.sqrt(variance).reshape(2, -1, groups))
+    noise = (noise[:, :, None] * (sds * widen(jnp.array([1, -1]), 3))).reshape(
+        size, seasons, each, -1
+    )
+    coefficients = _coefficients(models.elimination, data, prior, lags, tightness, date, noise)
+    return Parameters(
+        jnp.tile(lags + 1, each),
+        jnp.tile(tightness, each),
+        jnp.tile(date, each),
+        coefficients.reshape(size, period, -1),
+        variance.ravel(),
+    )
+
+
+def _coefficients(
+    done: Elimination,
+    data: Data,
+    prior: Prior,
+    lags: Array,
+    tightness: Array,
+    date: Array,
+    noise: Float[Array, "columns season each groups"],
+) -> Float[Array, "columns season each groups"]:
+    """The shared coefficients, then the shifts given those, and then the rest."""
+    count, period, turns = len(data.terms), data.weights.shape[1], len(done.pivots)
+    splits = (date + (jnp.arange(period)[:, None] - date) % period)[:, None]
+    gram, cross = (
+        jnp.moveaxis(x, 0, 2)[:, :, count + lags, tightness, splits]
+        for x in (done.gram, done.cross)
+    )
+    factor = factorize(gram)
+    rotated = solve_lower(factor, cross)
+    weights = jnp.ones((1, *noise.shape[2:]))
+    if prior.shared_precision is not None:
+        rows = (rotated / jnp.sqrt(factor.pivots)[:, None]).swapaxes(0, 1)
+        products = jnp.moveaxis(done.products, 0, 2)[:, :, count + lags[None], tightness]
+        products -= gram_matrix(rows.reshape(len(rows), count * period, 1, len(date)))
+        pooled = factorize(with_precision(products, widen(prior.shared_precision, 3)))
+        active = widen(jnp.arange(len(noise)), 3) <= 2 * count + lags
+        shared = Normal(leading(pooled), pooled.lower[-1, :-1], 1.0, active)
+        weights = jnp.concatenate([-shared.from_normals(noise[:, -1]), weights])
+
+    mean = sum_products(rotated.swapaxes(0, 1), weights) / factor.pivots
+    shifts = stored(Normal(factor, mean, 1.0).from_normals(noise[:count, :period]))[0]
+    moved = sum_products(done.loadings[:, :, tightness, splits].swapaxes(0, 1), shifts[:, None])
+    active = widen(jnp.arange(turns), 4) <= count + lags
+    base = Factor(done.rows[:, :turns].swapaxes(0, 1), done.pivots)
+    inverse, sds = stored(solve_upper(base, widen(jnp.eye(turns), 4)), done.pivots**-0.5)
+    right = noise[count:, :period] * sds[:, tightness].swapaxes(1, 2)[:, :, None] - moved
+
+    def given(t: int) -> Array:
+        mean = jnp.tensordot(done.rows[:, turns:, t], weights, (1, 0))
+        return jnp.einsum("ijs,js...->is...", inverse[:, :, t], jnp.where(active, mean + right, 0))
+
+    each = range(prior.precision.shape[1])
+    rest = jnp.select([tightness == t for t in each], [given(t) for t in each])
+    return jnp.concatenate([rest[:count], shifts + (1 - data.carried) * rest[:count], rest[count:]])
