@@ -104,6 +104,18 @@ def test_the_jumps_visit_each_hypothesis_as_often_as_its_evidence_says(result):
             assert abs(visits[name] - expected) <= z_limit(8) * error, name
 
 
+@pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+def test_a_series_on_the_border_of_the_stationary_region_has_a_long_run_root():
+    twice = np.random.default_rng(0).normal(size=136).cumsum().cumsum()
+    assert jaxts.seasonal_unit_root(twice, period=4, max_lags=8).root_probabilities["0"] > 0.5
+
+
+def test_an_outsized_shift_warns():
+    with pytest.warns(jaxts.ReliabilityWarning) as caught:
+        jaxts.seasonal_unit_root(shifting() + 1000 * (np.arange(136) >= 49), max_lags=8)
+    assert any("raise shift_variance" in str(one.message) for one in caught)
+
+
 def test_draws_are_in_the_datas_units_and_seasons(result):
     draws = result.draws.sel(shift=True)
     for name, truth in {"shifts": [2, -2, 1, -1], "slope": 0.3, "variance": 0.49}.items():

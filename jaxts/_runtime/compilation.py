@@ -8,8 +8,11 @@ import jax
 
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
-    # And the kernels' barriers should last until operations are fused.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander",
+    # And the kernels' barriers should last until operations are fused. A tiny loop that holds one
+    # then fails to compile, if it is hoisted into a single kernel.
+    "xla_disable_hlo_passes": (
+        "cpu-parallel-task-assigner,cse_barrier_expander,small-while-loop-hoisting"
+    ),
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
     # The older code generator compiles much sooner, to code that is as fast.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jaxts._analyses.periodic.options import F_NULLS
 from jaxts._report.summary import Summary, Table
 from jaxts._study import plot
 from jaxts._study.spec import Spec
@@ -83,6 +84,8 @@ class StudyResult:
                 "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
                 "stated level. Compare it with the others by size-adjusted power."
             )
+        if "hypothesis" in self._table and self._table["hypothesis"].isin(F_NULLS).any():
+            notes.append("The F tests of all coefficients reject at a p-value below the level.")
         if any(test.name.startswith("fbst") for test in spec.tests):
             notes.append("An e-value is support for the null, so one below its cut-off rejects.")
         tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]

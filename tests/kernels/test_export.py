@@ -30,7 +30,8 @@ from jaxts_kernels import (
     student,
     tally,
 )
-from jaxts_kernels.models import regression, seasonal_unit_root, unit_root
+from jaxts_kernels.models import periodic, regression, seasonal_unit_root, unit_root
+from jaxts_kernels.predictive import Predictive
 from jaxts_kernels.streams import Purpose
 
 
@@ -66,6 +67,7 @@ def examples():
     products = moments.Moments(square, square, 2 * square, 9 * one)
     return {
         **seasonal_examples(key, series),
+        **periodic_examples(key, series),
         "log_density": jnp.sum,
         "evidence.draws": system.reshape(2, 15, 2),
         **dict.fromkeys(["at_draws", "arrivals"], system.T),
@@ -175,6 +177,50 @@ def seasonal_examples(key, series):
         **{"rows": 5, "chains": 2, "warmup": 2, "root_probabilities.draws": 4},
         "root_probabilities.series": series[:, None],
         model.Weights: prior.weights,
+    }
+
+
+def periodic_examples(key, series):
+    space = periodic.ModelSpace(30, 2, "c", 2, 1, 3)
+    data, prior = jax.jit(
+        lambda: (periodic.make_data(series, space), periodic.pooled_prior(space))
+    )()
+    state, phi = jax.jit(periodic.initial_state)(key, data, prior), jnp.ones((2, 2))
+    models, law = (
+        jax.tree.map(jnp.zeros_like, jax.eval_shape(*call))
+        for call in [
+            (periodic.enumerate_models, data, prior),
+            (periodic.coefficient_conditional, state, data, prior),
+        ]
+    )
+    own = {"space": space, "data": data, "prior": prior, "state": state, "count": jnp.array(28)}
+    own |= {"coefficients": state.coefficients[..., None], "variance": jnp.ones(1)}
+    first = space._replace(max_order=1)
+    return {
+        **{f"periodic.{name}": value for name, value in own.items()},
+        **{
+            "periodicity.coefficients": phi,
+            "phi": phi,
+            "recent": phi[0],
+            "probabilities": phi[0] / 2,
+        },
+        **{
+            "models": models,
+            "groups": 2,
+            "each": 2,
+            "horizon": 3,
+            "size": 3,
+            "root_tests.draws": 4,
+        },
+        **dict.fromkeys(["ratio", "freedom", "offset", "Predictive.rescale.scale"], jnp.array(5.0)),
+        "root_tests.data": jax.jit(periodic.make_data, static_argnums=1)(series, first),
+        "root_tests.prior": periodic.independent_prior(first),
+        "_regression.shared": state.shared,
+        "_regression.noise": jnp.ones((4, 3)),
+        "predictive.value": phi[0],
+        periodic.Coefficients: law,
+        periodic.Models: models,
+        Predictive: Predictive(phi, phi, phi[0] / 2),
     }
 
 
