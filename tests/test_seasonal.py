@@ -105,6 +105,7 @@ def test_the_jumps_visit_each_hypothesis_as_often_as_its_evidence_says(result):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+@pytest.mark.slow
 def test_a_series_on_the_border_of_the_stationary_region_has_a_long_run_root():
     twice = np.random.default_rng(0).normal(size=136).cumsum().cumsum()
     assert jaxts.seasonal_unit_root(twice, period=4, max_lags=8).root_probabilities["0"] > 0.5
@@ -144,6 +145,7 @@ def test_units_a_line_a_pattern_and_the_first_quarter_change_only_labels(result,
     assert all(text in report.read_text() for text in ("1972Q4", "Given no shift", "<img"))
 
 
+@pytest.mark.slow
 def test_the_two_estimators_agree(result):
     chib = jaxts.seasonal_unit_root(shifting(), max_lags=8, evidence="chib")
     for ours, theirs in zip(

@@ -8,11 +8,8 @@ import jax
 
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
-    # And the kernels' barriers should last until operations are fused. A tiny loop that holds one
-    # then fails to compile, if it is hoisted into a single kernel.
-    "xla_disable_hlo_passes": (
-        "cpu-parallel-task-assigner,cse_barrier_expander,small-while-loop-hoisting"
-    ),
+    # And the kernels' barriers should last until operations are fused.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
     # The older code generator compiles much sooner, to code that is as fast.
@@ -22,12 +19,26 @@ _CPU_OPTIONS: dict[str, Any] = {
 
 def jit(function: Callable[..., Any], static: int | tuple[int, ...] = ()) -> Callable[..., Any]:
     """Compile on first use, as a whole program: the result cannot be called while tracing."""
+    changes: dict[str, Any] = {}
 
     @functools.cache
     def build() -> Callable[..., Any]:
-        return jax.jit(function, static_argnums=static, compiler_options=compiler_options())
+        options = compiler_options() | changes
+        return jax.jit(function, static_argnums=static, compiler_options=options)
 
-    return functools.wraps(function)(lambda *arguments: build()(*arguments))
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        try:
+            return build()(*arguments)
+        except jax.errors.JaxRuntimeError as error:
+            if "opt-barrier" not in str(error):
+                raise
+        # XLA turns a loop over tiny arrays into one kernel, which cannot hold a barrier.
+        changes["xla_disable_hlo_passes"] = "cpu-parallel-task-assigner"
+        build.cache_clear()
+        return build()(*arguments)
+
+    return call
 
 
 @functools.cache

@@ -12,6 +12,9 @@ from jaxts_kernels.linalg import add_up, is_stable, stored, sum_products, widen
 
 __all__ = ["continue_path", "is_stationary", "path_variances"]
 
+# A loop over fewer numbers than this may become one kernel, which cannot hold a barrier.
+_TINY = 128
+
 
 def by_season(values: Float[Array, "time *batch"], period: int) -> Array:
     """As ``[year, season, *batch]``, with zeros in front to fill the first year."""
@@ -58,7 +61,8 @@ def path_variances(
 
     def step(past: tuple[Array, ...], time: Array) -> tuple[tuple[Array, ...], Array]:
         impulses = widen(jnp.arange(shocks) == time, len(batch) + 1)
-        responses = stored(impulses + sum_products(coefficients[:, time % period], past))[0]
+        responses = impulses + sum_products(coefficients[:, time % period], past)
+        responses = stored(responses)[0] if responses.size > _TINY else responses
         return (responses, *past[:-1]), add_up(responses**2)
 
     # A shock of a later year has the response of its season's in the first.

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from jaxts._runtime.compilation import jit
 from jaxts_kernels import conjugate, moments
 from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, trend_terms
 from jaxts_kernels.distributions import InverseGamma
-from jaxts_kernels.linalg import factorize, solve_lower, solve_upper
+from jaxts_kernels.linalg import factorize, solve_lower, solve_upper, stored
 
 
 @pytest.fixture
@@ -74,3 +75,10 @@ def test_conjugate_evidence_and_posterior(rng):
     law, point = block.coefficients(jnp.ones(1), 0.7), rng.normal(size=3)
     expected = stats.multivariate_normal(covariance @ design @ y, 0.7 * covariance)
     assert law.log_density(point) == pytest.approx(expected.logpdf(point))
+
+
+def test_a_tiny_loop_with_a_barrier_compiles():
+    def halve(x):
+        return jax.lax.fori_loop(0, 100, lambda _, x: stored(x / 2 + 1)[0] + 1, x)
+
+    assert jit(halve)(np.ones(2)) == pytest.approx(4)

@@ -105,29 +105,3 @@ def over_seasons(values: Float[Array, "... splits"], period: int) -> Float[Array
     """For each date, the sum over its splits."""
     values, count = stored(values)[0], values.shape[-1] - period + 1
     return sum((values[..., s : s + count] for s in range(1, period)), values[..., :count])
-
-
-def sliding_regressions(
-    band: Float[Array, "size ... places"], cross: Float[Array, "... places"]
-) -> tuple[Array, Array]:
-    """The determinant, and the squares explained, of each run of ``size`` regressors in a row.
-
-    ``band[l, ..., a]`` is the cross-product of regressors a and a + l. Runs overlap, so Schur's
-    recursion on the residuals of their two ends gives them all at a cost of ``size`` squared each.
-    """
-    last, first, last_cross, first_cross, first_square = band, band, cross, cross, band[0]
-    determinant, explained = band[0], cross**2 / band[0]
-    for _ in range(len(band) - 1):
-        last, last_cross = last[:-1, ..., 1:], last_cross[..., 1:]
-        first, first_cross = first[1:, ..., :-1], first_cross[..., :-1]
-        forwards, backwards = stored(first[0] / first_square[..., :-1], first[0] / last[0])
-        first_square = first_square[..., :-1] - backwards * first[0]
-        last, first, last_cross, first_cross = stored(
-            last - forwards * first,
-            first - backwards * last,
-            last_cross - forwards * first_cross,
-            first_cross - backwards * last_cross,
-        )
-        determinant = determinant[..., :-1] * last[0]
-        explained = explained[..., :-1] + last_cross**2 / last[0]
-    return determinant, explained

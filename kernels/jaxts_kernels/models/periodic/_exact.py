@@ -21,10 +21,10 @@ from jaxts_kernels.models.periodic._elimination import (
     Elimination,
     eliminate,
     over_seasons,
-    sliding_regressions,
 )
 from jaxts_kernels.models.periodic._prior import Prior
 from jaxts_kernels.models.periodic._regression import with_precision
+from jaxts_kernels.moments import sliding_regressions
 
 
 class Models(NamedTuple):

@@ -61,7 +61,7 @@ def seasonal_arma(
     """
     period, terms = space.period, space.terms
     data = make_data(series, space._replace(max_order=period + 1, form="levels"), count)
-    kept = np.array([0, period - 1, period, period + 1])
+    kept = np.unique([0, period - 1, period, period + 1])
     data = data._replace(basis=data.basis[kept[:-1]])
     columns = jnp.concatenate([data.terms, data.columns[kept]]) * data.weights
 

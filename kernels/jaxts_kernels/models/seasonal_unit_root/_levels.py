@@ -27,6 +27,7 @@ from jaxts_kernels.models.seasonal_unit_root._region import (
     log_determinant,
     seasonal_response,
 )
+from jaxts_kernels.moments import sliding_regressions
 from jaxts_kernels.seasonality import season_indicators
 
 
@@ -94,7 +95,7 @@ def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
     weights, period = prior.weights.dates, len(levels.band)
     squares, count, log_determinant = levels.squares, levels.observations, levels.log_determinant
     if len(weights) > 1:
-        determinant, explained = _shifts.regress_on_windows(levels.band, levels.response)
+        determinant, explained = sliding_regressions(levels.band, levels.response)
         shifted, flat = np.arange(len(weights)) < len(weights) - 1, prior.shift_precision == 0
         ratio = determinant / jnp.where(flat, 1.0, prior.shift_precision) ** period
         squares -= jnp.where(shifted, explained, 0.0)

@@ -5,14 +5,12 @@ expands A(B) / (1 - B^S). A shift of all seasons at a date has the S regressors 
 the dates' cross-products are the overlapping windows of one banded matrix.
 """
 
-from typing import NamedTuple
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxts_kernels.linalg import stored, sum_products
+from jaxts_kernels.linalg import sum_products
 from jaxts_kernels.models.seasonal_unit_root._model import apply
 
 # Up to here a matrix product sums the years to come faster than ``cumsum`` does.
@@ -76,48 +74,6 @@ def quadratic_forms(band: Float[Array, "period rows"], values: Float[Array, "row
 
 def moving_sums(values: Array, width: int) -> Array:
     return apply(np.ones(width), values)
-
-
-def regress_on_windows(
-    band: Float[Array, "period rows"], response: Float[Array, "rows"]
-) -> tuple[Array, Array]:
-    """For every date, its window's determinant and the squares that it explains.
-
-    The windows share their work through Schur's recursion: step k leaves, for each s, the
-    residuals of x[s] on the k regressors after it (forward) and of x[s + k] on the k before it
-    (backward). Each is held as its products with the response and the regressors still to come.
-    """
-    found = _Residuals(band, band, response, response, band[0], band[0], response**2 / band[0])
-    for _ in range(len(band) - 1):
-        (found,) = stored(_lengthen(found))
-    return found.determinant, found.explained
-
-
-class _Residuals(NamedTuple):
-    forward: Array
-    backward: Array
-    forward_fit: Array
-    backward_fit: Array
-    forward_squares: Array
-    determinant: Array
-    explained: Array
-
-
-def _lengthen(old: _Residuals) -> _Residuals:
-    forward, backward = old.forward[1:, :-1], old.backward[:-1, 1:]
-    forward_fit, backward_fit = old.forward_fit[:-1], old.backward_fit[1:]
-    link, squares = forward[0], old.forward_squares[:-1]
-    ahead, behind = stored(link / backward[0], link / squares)
-    newest, newest_fit = backward - behind * forward, backward_fit - behind * forward_fit
-    return _Residuals(
-        forward - ahead * backward,
-        newest,
-        forward_fit - ahead * backward_fit,
-        newest_fit,
-        squares - ahead * link,
-        old.determinant[:-1] * newest[0],
-        old.explained[:-1] + newest_fit**2 / newest[0],
-    )
 
 
 def _years(rows: int, period: int, order: int) -> int:
