@@ -12,6 +12,8 @@ from jaxts._version import __version__
 
 if TYPE_CHECKING:
     from jaxts import classical
+    from jaxts._analyses.cointegration.dynamics import Band
+    from jaxts._analyses.cointegration.spaces import CointegratingSpace
     from jaxts._analyses.fbst.api import fbst_rank, fbst_unit_root
     from jaxts._analyses.fbst.general import FbstResult, fbst
     from jaxts._analyses.fbst.rank import FbstRankResult
@@ -29,6 +31,12 @@ if TYPE_CHECKING:
     from jaxts._analyses.seasonal.posterior import RootCombination, SeasonalPosterior
     from jaxts._analyses.seasonal.prior import SeasonalPrior
     from jaxts._analyses.seasonal.result import SeasonalUnitRootResult
+    from jaxts._analyses.seasonal_cointegration.api import seasonal_cointegration
+    from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior
+    from jaxts._analyses.seasonal_cointegration.result import (
+        SeasonalCointegrationModel,
+        SeasonalCointegrationResult,
+    )
     from jaxts._analyses.unit_root.api import unit_root
     from jaxts._analyses.unit_root.prior import UnitRootPrior
     from jaxts._analyses.unit_root.result import UnitRootResult
@@ -41,6 +49,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Accuracy": "_analyses.forecast.comparison",
+    "Band": "_analyses.cointegration.dynamics",
+    "CointegratingSpace": "_analyses.cointegration.spaces",
     "CustomTest": "_study.judges",
     "Failure": "_analyses.result",
     "FbstRankResult": "_analyses.fbst.rank",
@@ -58,6 +68,9 @@ _HOMES = {
     "PeriodicUnitRootResult": "_analyses.periodic.result",
     "Results": "_analyses.result",
     "RootCombination": "_analyses.seasonal.posterior",
+    "SeasonalCointegrationModel": "_analyses.seasonal_cointegration.result",
+    "SeasonalCointegrationPrior": "_analyses.seasonal_cointegration.prior",
+    "SeasonalCointegrationResult": "_analyses.seasonal_cointegration.result",
     "SeasonalPosterior": "_analyses.seasonal.posterior",
     "SeasonalPrior": "_analyses.seasonal.prior",
     "SeasonalUnitRootResult": "_analyses.seasonal.result",
@@ -74,6 +87,7 @@ _HOMES = {
     "forecast": "_analyses.forecast.api",
     "periodic_unit_root": "_analyses.periodic.api",
     "run_chains": "_runtime.chains",
+    "seasonal_cointegration": "_analyses.seasonal_cointegration.api",
     "seasonal_unit_root": "_analyses.seasonal.api",
     "study": "_study.api",
     "unit_root": "_analyses.unit_root.api",
@@ -81,6 +95,8 @@ _HOMES = {
 
 __all__ = [
     "Accuracy",
+    "Band",
+    "CointegratingSpace",
     "CustomTest",
     "Failure",
     "FbstRankResult",
@@ -101,6 +117,9 @@ __all__ = [
     "ReliabilityWarning",
     "Results",
     "RootCombination",
+    "SeasonalCointegrationModel",
+    "SeasonalCointegrationPrior",
+    "SeasonalCointegrationResult",
     "SeasonalPosterior",
     "SeasonalPrior",
     "SeasonalUnitRootResult",
@@ -119,6 +138,7 @@ __all__ = [
     "forecast",
     "periodic_unit_root",
     "run_chains",
+    "seasonal_cointegration",
     "seasonal_unit_root",
     "study",
     "unit_root",

@@ -287,7 +287,7 @@ def johansen(
     data: Any,
     *,
     trend: Literal["n", "rc", "c", "rt", "ct"] = "c",
-    lags: int = 1,
+    lags: int | None = None,
     seasonal: bool = False,
     period: int | None = None,
     regressors: Any = None,
@@ -308,11 +308,12 @@ def johansen(
 
     The columns form one system, with the terms of `jaxts.fbst_rank`. The result's ``rank`` is the
     first that the statistic ``rank_by`` does not reject at ``level``. With ``by_season`` each
-    column is tested alone, as the yearly system of its seasons.
+    column is tested alone, as the yearly system of its seasons. ``lags`` is then 0 by default, and
+    otherwise 1.
     """
     options = (YearlyOptions if check("by_season", by_season, Flag) else JohansenOptions)(
         trend=trend,
-        lags=lags,
+        lags=int(not by_season) if lags is None else lags,
         seasonal=seasonal,
         period=period,
         rank_by=rank_by,

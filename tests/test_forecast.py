@@ -188,6 +188,12 @@ def test_diebold_mariano_against_a_regression(step):
     assert found.diebold_mariano == pytest.approx(plain * correction)
 
 
+def test_rounding_decides_nothing():
+    assert not jaxts.compare_losses({"a": [1], "b": [2]}).differ
+    found = jaxts.compare_losses({"a": [0.1, 0.2, 0.3, 0.4, 0.7], "b": [0.2, 0.3, 0.4, 0.5, 0.8]})
+    assert found.tests["b"].diebold_mariano is None
+
+
 def test_the_runs_test_against_every_order_of_the_signs():
     signs = np.array([1, 1, 1, 1, -1, -1, -1, -1, 1, 1])
     orders = [np.isin(range(10), ones) for ones in itertools.combinations(range(10), 6)]

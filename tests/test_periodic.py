@@ -134,7 +134,7 @@ def test_the_recursive_tests_are_those_of_the_shorter_series():
 
 def test_johansen_on_the_yearly_vector():
     y = quarterly(oracle.simulate(PERIODIC, 242), "1960Q4")
-    found = jaxts.classical.johansen(y, by_season=True)
+    found = jaxts.classical.johansen(y, by_season=True, lags=1)
     expected = coint_johansen(y.to_numpy()[1:-1].reshape(-1, 4), 0, 1)
     assert found.trace == pytest.approx(expected.lr1)
     assert found.span == ("1961Q1", "2020Q4")

@@ -86,6 +86,17 @@ def test_forecast_loss_and_coverage():
     assert len(result.plot().axes) == 2
 
 
+@pytest.mark.slow
+def test_a_stationary_forecast_of_an_explosive_series_fails():
+    with pytest.warns(jaxts.ReliabilityWarning, match="failed on"):
+        table = jaxts.study(
+            process={"kind": "periodic", "phi": 1.1, "length": 80},
+            tests=[{"name": "forecast", "stationary": True}],
+            replications=20,
+        ).to_frame()
+    assert (table["failed"] > 10).all()
+
+
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.toml")), ids=lambda file: file.stem)
 def test_every_example_is_a_valid_study(file):
     assert read_spec(file, {}).points
@@ -115,6 +126,7 @@ def test_the_forecast_designs(design):
         ({"phi": 0, "product": 1}, {}, "no zero before the last season"),
         ({"break_date": 10}, {}, "no effect without shifts"),
         ({}, {"hypotheses": ["season 5"]}, "season 5"),
+        ({}, {"hypotheses": ["no break"], "max_breaks": 0}, "needs max_breaks=1"),
         ({}, {"name": "forecast", "horizon": 60}, "leaves no values"),
     ],
 )

@@ -20,7 +20,7 @@ from jaxts._runtime.compilation import jit
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, seasonal_dummies, vec_columns
 
 _COLLINEAR = 1e-10
-_TERMS = {
+TERMS = {
     "n": "none",
     "rc": "a constant in the relations",
     "c": "a constant",
@@ -110,7 +110,7 @@ class DesignResult(Result):
 
     def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
         extra = [f"dummies for {self.period} seasons"] * self.seasonal + self.regressors
-        terms = [_TERMS[self.trend]] * (self.trend != "n" or not extra) + extra
+        terms = [TERMS[self.trend]] * (self.trend != "n" or not extra) + extra
         return [
             self._sample(),
             ("Null", null),

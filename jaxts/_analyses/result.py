@@ -48,9 +48,9 @@ class Result:
     def _figure(self) -> "Figure | None":
         return None
 
-    def _sample(self) -> tuple[str, str]:
+    def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
         transformed = f", {self.transform} of the values" if self.transform else ""
-        size = f"{len(self._source.values)} values, {self.rows} rows in the regression"
+        size = f"{len(self._source.values)} values, {self.rows} {rows}"
         return "Sample", f"{self.span[0]} to {self.span[1]}{transformed} ({size})"
 
 
@@ -132,6 +132,8 @@ def as_plain(value: Any) -> Any:
         value = {
             f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name[0] != "_"
         }
+    if isinstance(value, complex):
+        return {"real": value.real, "imaginary": value.imag}
     if isinstance(value, dict):
         return {str(key): as_plain(item) for key, item in value.items()}
     return [as_plain(item) for item in value] if isinstance(value, list | tuple) else plain(value)

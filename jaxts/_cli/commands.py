@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import jaxts
-from jaxts._cli import flags, periodic
+from jaxts._cli import cointegration, flags, periodic
 from jaxts._cli.running import analyze, use_cache
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -176,6 +176,7 @@ def seasonal_unit_root(
 app.command("periodic-unit-root")(periodic.periodic_unit_root)
 app.command("forecast")(periodic.forecast)
 app.command("compare-forecasts")(periodic.compare_forecasts)
+app.command("seasonal-cointegration")(cointegration.seasonal_cointegration)
 
 
 @app.command()

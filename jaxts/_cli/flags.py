@@ -63,7 +63,9 @@ OneBreak = Annotated[
     int | None, Option(metavar="0|1", help="Allow a break in the seasons' terms. Default: 1.")
 ]
 Coverage = Annotated[float, Option(help="The probability of an interval.")]
-Horizon = Annotated[int | None, Option(help="Steps ahead, from 1 to 240. Default: a year.")]
+Horizon = Annotated[
+    int | None, Option(help="Steps ahead, from 1 to 240. Default: a year, and at least 4.")
+]
 Order = Annotated[int | None, Option(help="Fix the number of lagged values.")]
 MaxOrder = Annotated[
     int | None, Option(help="Average over orders up to this. Default: a year and one.")

@@ -127,7 +127,7 @@ def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -
     top = np.inf if transform.log else 100 if transform.percent else 1
     for row in np.flatnonzero((values <= 0) | (values >= top))[:1]:
         need = "above 0" if transform.log else f"strictly between 0 and {top}"
-        hint = ". For percentages add --percent" if top == 1 and values[row] >= 1 else ""
+        hint = ". For percentages add --percent" if top == 1 and 1 <= values.max() < 100 else ""
         raise InputError(
             f"the {transform.name} needs values {need}, "
             f"but {calendar.place(row)} has {values[row]:g}{hint}"

@@ -61,6 +61,8 @@ class PeriodicStudyOptions(PeriodicOptions):
         seasons = (f"season {s + 1}" for s in range(period))
         reject_unknown(self.hypotheses, ["product", "sum", *F_NULLS, "no break", *seasons], "null")
         procedure, notes = self.at(length, period, _PRODUCT_DRAWS)
+        if "no break" in self.hypotheses and not procedure.space.max_breaks:
+            raise InputError("the null 'no break' needs max_breaks=1")
         return PeriodicJudge(procedure, tuple(dict.fromkeys(self.hypotheses))), notes
 
 
@@ -83,7 +85,7 @@ class ForecastJudge(Judge):
         def one(key: jax.Array, values: jax.Array) -> tuple[jax.Array, jax.Array]:
             known, outcome = jnp.split(values, [self.forecaster.space.length])
             scores = self.forecaster.score(self.method, key, known, len(known), outcome)
-            error = scores.mean - outcome
+            error = scores.median - outcome
             losses = {"squared": error**2, "percentage": jnp.abs(error / outcome)}
             losses |= {"log": scores.log_score, "crps": scores.crps}
             return losses[self.loss], operands / 2 - jnp.abs(scores.position - 0.5)

@@ -57,10 +57,23 @@ def sum_products(left: Any, right: Any) -> Array:
     return functools.reduce(jnp.add, parts) if parts else add_up(left * right)
 
 
+def multiply(left: Array, right: Array) -> Array:
+    """The matrix product. ``left`` may lack the batch axes of ``right``."""
+    if left.ndim == 2 and (right.ndim == 2 or left.shape[1] > 2):
+        return jnp.tensordot(left, right, 1)
+    return sum_products(widen(left, right.ndim).swapaxes(0, 1)[:, :, None], right[:, None])
+
+
 def stored(*arrays: Any) -> Any:
     """Have XLA store these. Left alone it may compute them afresh for each use, or inside a
     concatenation, where nothing vectorises."""
     return jax.lax.optimization_barrier(arrays)
+
+
+def choose(condition: Bool[Array, "*batch"], first: Any, second: Any) -> Any:
+    """``where`` on trees of finite arrays, by arithmetic, which vectorises over a last axis."""
+    one = stored(condition.astype(float))[0]
+    return jax.tree.map(lambda a, b: (one * a + (1 - one) * b).astype(a.dtype), first, second)
 
 
 def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
@@ -106,12 +119,21 @@ def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
         rest -= column[:, None] * (column * pivot)
         return (rest, *_normalize(rest[j], j, diagonal[j])), (column, pivot)
 
-    following = jnp.minimum(jnp.arange(len(matrix)) + 1, len(matrix) - 1)
+    # A turn updates the whole matrix, so a large one is cut down on the way.
+    size = len(matrix)
+    turns = size // 3 + 1 if size > 2 * _UNROLLED - 2 else size
     start = matrix, *_normalize(matrix[0], 0, diagonal[0])
     columns: Array
     pivots: Array
-    _, (columns, pivots) = jax.lax.scan(eliminate, start, following)
-    return Factor(columns.swapaxes(0, 1), pivots)
+    (rest, *_), (columns, pivots) = jax.lax.scan(
+        eliminate, start, jnp.minimum(jnp.arange(turns) + 1, size - 1)
+    )
+    if turns == size:
+        return Factor(columns.swapaxes(0, 1), pivots)
+    later = _factorize_in_a_loop(rest[turns:, turns:], diagonal[turns:])
+    right = jnp.pad(later.lower, [(turns, 0)] + [(0, 0)] * (matrix.ndim - 1))
+    lower = jnp.concatenate(stored(columns.swapaxes(0, 1), right), axis=1)
+    return Factor(lower, jnp.concatenate([pivots, later.pivots]))
 
 
 def _normalize(column: Array, j: Array | int, origin: Array) -> tuple[Array, Array]:

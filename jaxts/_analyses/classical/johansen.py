@@ -13,6 +13,7 @@ from jaxts._analyses import seasons
 from jaxts._analyses.design import Design, DesignOptions, DesignResult, design_fields
 from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._analyses.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._analyses.sample_size import Lags
 from jaxts._data.series import Series
 from jaxts._data.system import System
 from jaxts._errors import InputError, about
@@ -88,6 +89,15 @@ class JohansenResult(DesignResult):
     rank_by: str
     null_draws: int
 
+    def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
+        name, text = super()._sample(rows)
+        return name, text.replace(" values, ", " years, ") if isinstance(self.series, str) else text
+
+    def _describe_rank(self, count: int) -> str:
+        if isinstance(self.series, str) and self.rank < count:
+            return f"rank {self.rank}: the series has {count - self.rank} unit root(s)"
+        return describe_rank(self.rank, count)
+
     def _summary(self) -> Summary:
         def cells(name: str, rank: int) -> list[str]:
             p_value = getattr(self, f"{name}_p_values")[rank]
@@ -107,7 +117,7 @@ class JohansenResult(DesignResult):
             title=f"Johansen's cointegration test: {names}",
             setting=self._setting(*RANK_HYPOTHESES),
             verdict=f"At the {100 * self.level:g}% level the {test} test picks "
-            f"{describe_rank(self.rank, len(ranks))}.",
+            f"{self._describe_rank(len(ranks))}.",
             tables=[Table(caption, header, rows)],
             notes=self.notes,
         )
@@ -151,6 +161,7 @@ class JohansenOptions(DesignOptions):
 class YearlyOptions(JohansenOptions):
     """The test on one series, whose seasons form a yearly system (Franses 1994)."""
 
+    lags: Lags = 0
     by_season: Flag = True
 
     def __post_init__(self) -> None:
@@ -181,7 +192,7 @@ class YearlyOptions(JohansenOptions):
             f"Each row is a year. Rank {period} means stationary, {period - 1} one unit root, "
             "periodic or not, and 0 a unit root at every frequency."
         )
-        with about("the yearly system"):
+        with about("the yearly system, whose values are years"):
             found = self.yearly().analyze(
                 level, seed, runner, System(members, (), (*series.notes, *notes))
             )

@@ -17,6 +17,8 @@ from jaxts._report.summary import Summary, Table, probability
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_CLEAR = 0.1
+
 
 @dataclasses.dataclass(frozen=True)
 class Accuracy:
@@ -90,7 +92,11 @@ class ForecastComparison(Result):
         origins = f"{len(self.origins)}, from {self.origins[0]} to {self.origins[-1]}"
         return Summary(
             title=f"Forecast comparison: {self.series}",
-            setting=[self._sample(), ("Origins", origins), ("Horizon", str(self.horizon))],
+            setting=[
+                self._sample("rows at the last origin"),
+                ("Origins", origins),
+                ("Horizon", str(self.horizon)),
+            ],
             verdict=self._verdict(),
             tables=[
                 Table("Means over origins and steps; lower is better", header, rows),
@@ -106,11 +112,12 @@ class ForecastComparison(Result):
         behind = [
             name
             for name, one in first.tests.items()
-            if one.p_equal["informative"] < 0.5 < one.positive / max(one.differences, 1)
+            if one.p_equal["informative"] < _CLEAR and 2 * one.positive > one.differences
         ]
+        clear = f"is clearly ahead of {', '.join(behind)}" if behind else "has no clear lead"
         return (
-            f"Over all steps, {self.best} has the least squared error. One step ahead {first.best} "
-            f"has, and the Bayesian sign test puts it ahead of {', '.join(behind) or 'no other'}."
+            f"The least squared error over all steps is that of {self.best}. One step ahead it is "
+            f"that of {first.best}, which by the Bayesian sign test {clear}."
         )
 
 
@@ -159,8 +166,8 @@ def compare(
                     "step": steps + 1,
                     "date": list(map(label, known + steps)),
                     "outcome": outcome,
-                    "forecast": own.mean.ravel(),
-                    "squared_error": (own.mean.ravel() - outcome) ** 2,
+                    "forecast": own.median.ravel(),
+                    "squared_error": (own.median.ravel() - outcome) ** 2,
                     "log_score": own.log_score.ravel(),
                     "crps": own.crps.ravel(),
                     "covered": abs(own.position.ravel() - 0.5) <= coverage / 2,

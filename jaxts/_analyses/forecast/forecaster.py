@@ -30,7 +30,8 @@ _YEARS_IN_A_STEP = 4
 class Scores(NamedTuple):
     """Of a forecast, at each step."""
 
-    mean: jax.Array
+    median: jax.Array
+    """Not the mean, which far ahead a few explosive draws would decide."""
     position: jax.Array
     """The forecast's probability of a value below the outcome."""
     log_score: jax.Array
@@ -96,9 +97,8 @@ class Forecaster:
         self, method: Method, key: jax.Array, series: jax.Array, count: Any, outcome: jax.Array
     ) -> Scores:
         found = self.predict(method, key, series, count)
-        return Scores(
-            found.mean(), found.cdf(outcome), -found.log_density(outcome), found.crps(outcome)
-        )
+        median = found.quantiles(jnp.full(1, 0.5))[0] if method == "bayes" else found.mean()
+        return Scores(median, found.cdf(outcome), -found.log_density(outcome), found.crps(outcome))
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -127,8 +127,15 @@ class ForecastOptions(Checked):
         return ForecastPrior() if name == "default" else ForecastPrior.published()
 
     def period_of(self, series: Series) -> int:
-        if self.period == 1 or (series.calendar.unit == "year" and not self.period):
+        if series.calendar.unit == "year" and self.period not in (None, 1):
+            raise InputError(f"its dates are annual; got period={self.period}")
+        if self.period == 1 or series.calendar.unit == "year":
             return 1
+        if not (self.period or series.calendar.period):
+            raise InputError(
+                "the number of seasons in a year is unknown. Give quarterly or monthly dates, or a "
+                "period; period=1 gives a plain autoregression"
+            )
         return seasons.period_of(series, self.period)
 
     def steps(self, period: int) -> int:

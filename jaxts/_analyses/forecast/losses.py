@@ -13,6 +13,7 @@ from jaxts._options import Positive, check
 
 # Both parameters of the beta prior on the chance of a positive sign.
 _PRIORS = {"haldane": 1e-10, "jeffreys": 0.5, "uniform": 1.0, "informative": 1.01}
+_ROUNDING = 1e-9
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,7 +49,8 @@ def compare_losses(losses: Any, *, step: int = 1) -> LossComparison:
     """The Bayesian sign test (Vosseler 2013), and the classical tests of equal accuracy.
 
     Args:
-        losses: Each method's losses in time order, as a dictionary or a data frame.
+        losses: Each method's losses in time order, as a dictionary or a data frame. They are paired
+            by position.
         step: How far ahead the forecasts looked, if they were made every period. Their errors
             then overlap. The classical tests run on every ``step``-th loss, with Bonferroni's
             bound; the Bayesian test divides its counts by ``step``.
@@ -62,7 +64,7 @@ def compare_losses(losses: Any, *, step: int = 1) -> LossComparison:
     means = {name: float(values.mean()) for name, values in table.items()}
     best = min(means, key=means.__getitem__)
     tests = {name: _tests(own - table[best], step) for name, own in table.items() if name != best}
-    differ = any(one.p_equal["informative"] < 0.5 for one in tests.values())
+    differ = any(one.p_equal["informative"] < 0.5 - _ROUNDING for one in tests.values())
     return LossComparison(best, means, tests, differ)
 
 
@@ -127,7 +129,7 @@ def _diebold_mariano(differences: np.ndarray, step: int) -> tuple[float | None, 
     Bartlett's weights take over where the plain sum of autocovariances is not positive.
     """
     count = len(differences)
-    if count <= step or np.ptp(differences) == 0:
+    if count <= step or np.ptp(differences) <= _ROUNDING * np.abs(differences).max():
         return None, None
     centred = differences - differences.mean()
     covariances = np.array([centred[k:] @ centred[: count - k] for k in range(step)]) / count

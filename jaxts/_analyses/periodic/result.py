@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
+_NO_TEST = (
+    "Random walks without drift often look stationary by this much, above all in a short series or "
+    "with a break or trends allowed. classical boswijk-franses gives a p-value."
+)
 _REASONS = {
     "stationary": "",
     "I(1)": " The coefficients may well be equal, so ordinary differences remove the root.",
@@ -123,7 +127,11 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             verdict=self._verdict(),
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[self._test_table(), self._season_table()],
-            notes=self.notes,
+            notes=[
+                *self.notes,
+                *[_NO_TEST]
+                * (self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01),
+            ],
             warnings=self.warnings,
         )
 
@@ -165,7 +173,9 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             [str(season), f"{mean:.3f}", f"{sd:.3f}", _interval(hpd), probability(chance)]
             for season, (mean, sd, hpd, chance) in enumerate(parts, start=1)
         ]
-        return Table("Coefficients", ["Season", "Mean", "Sd", "HPD interval", "P(it is 1)"], rows)
+        return Table(
+            "Coefficients", ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"], rows
+        )
 
 
 def _interval(ends: tuple[float, float]) -> str:

@@ -5,6 +5,8 @@ import jax.numpy as jnp
 from jax.scipy.special import erfinv, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
+from jaxts_kernels.linalg import stored
+
 
 class InverseGamma(NamedTuple):
     """The law with density proportional to ``value ** -(shape + 1) * exp(-scale / value)``."""
@@ -38,12 +40,11 @@ def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
         quantile, test, boost = jax.random.uniform(
             jax.random.fold_in(key, tries), (3, *shape.shape)
         )
-        normal = 2**0.5 * erfinv(2 * quantile - 1)
+        normal = stored(2**0.5 * erfinv(2 * quantile - 1))[0]
         cube = (1 + normal / jnp.sqrt(9 * offset)) ** 3
-        rejected = (cube <= 0) | (
-            test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + jnp.log(cube)))
-        )
-        candidate = offset * cube * jnp.where(small, (1 - boost) ** (1 / shape), 1.0)
+        log_cube, log_boost = stored(jnp.log(cube), jnp.log(1 - boost))
+        rejected = (cube <= 0) | (test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + log_cube)))
+        candidate = offset * cube * jnp.where(small, jnp.exp(log_boost / shape), 1.0)
         return tries + 1, jnp.where(value < 0, jnp.where(rejected, -1.0, candidate), value)
 
     start = jnp.zeros((), jnp.uint32), jnp.full(shape.shape, -1.0, float)

@@ -7,13 +7,23 @@ from jax.scipy.special import multigammaln
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.distributions._inverse_gamma import InverseGamma
-from jaxts_kernels.linalg import Factor, factorize, solve_lower, solve_upper
+from jaxts_kernels.distributions._normal import quick_normals
+from jaxts_kernels.linalg import (
+    Factor,
+    factorize,
+    multiply,
+    solve_lower,
+    solve_upper,
+    stored,
+    widen,
+)
 
 
 class MatrixNormal(NamedTuple):
     """A normal matrix whose rows have precision ``factor`` and whose columns have ``covariance``.
 
-    ``rotated_mean`` is ``factor.lower.T @ mean``, as a regression delivers it.
+    ``rotated_mean`` is ``factor.lower.T @ mean``, as a regression delivers it. `sample` takes
+    batch axes, as does that of `InverseWishart`.
     """
 
     factor: Factor
@@ -24,7 +34,8 @@ class MatrixNormal(NamedTuple):
         return solve_upper(self.factor, self.rotated_mean)
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        noise = jax.random.normal(key, self.rotated_mean.shape) @ _root(self.covariance).T
+        noise = quick_normals(key, self.rotated_mean.shape)
+        noise = multiply(noise, _root(self.covariance).swapaxes(0, 1))
         rotated = self.rotated_mean + noise / jnp.sqrt(self.factor.pivots)[:, None]
         return solve_upper(self.factor, rotated)
 
@@ -47,12 +58,21 @@ class InverseWishart(NamedTuple):
 
     def sample(self, key: PRNGKeyArray) -> Array:
         """By Bartlett's decomposition."""
-        size = len(self.scale)
         diagonal_key, below_key = jax.random.split(key)
-        inverses = InverseGamma((self.df - jnp.arange(size)) / 2, 0.5).sample(diagonal_key)
-        below = jnp.tril(jax.random.normal(below_key, (size, size)), -1) * jnp.sqrt(inverses)
-        solved = solve_lower(Factor(below + jnp.eye(size), 1 / inverses), _root(self.scale).T)
-        return solved.T @ (solved * inverses[:, None])
+        shapes = widen(self.bartlett_shapes(), self.scale.ndim - 1)
+        inverses = InverseGamma(jnp.broadcast_to(shapes, self.scale.shape[1:]), 1.0)
+        below = quick_normals(below_key, self.scale.shape)
+        root = stored(self.root_from_variates(inverses.sample(diagonal_key), below))[0]
+        return multiply(root.swapaxes(0, 1), root)
+
+    def bartlett_shapes(self) -> Float[Array, "size"]:
+        return (self.df - jnp.arange(len(self.scale))) / 2
+
+    def root_from_variates(self, inverse_gammas: Array, normals: Array) -> Array:
+        """R of a draw R'R. The inverse gammas have `bartlett_shapes` and a scale of one."""
+        sds = stored(jnp.sqrt(inverse_gammas / 2))[0]
+        right = widen(_root(self.scale).swapaxes(0, 1), normals.ndim)
+        return solve_lower(Factor(normals * sds, sds), right) * sds[:, None]
 
     def log_density(self, value: Array) -> Array:
         size, half = len(value), jnp.divide(self.df, 2)
@@ -70,4 +90,11 @@ def log_gaussian_kernel(covariance: Array, squares: Array, count: ArrayLike) -> 
 
 def _root(matrix: Array) -> Array:
     lower, pivots = factorize(matrix)
-    return lower * jnp.sqrt(pivots)
+    return stored(lower * jnp.sqrt(pivots))[0]
+
+
+def whitening(covariance: Float[Array, "size size *batch"]) -> Array:
+    """A row with this covariance, times the result, has the identity."""
+    factor = factorize(covariance)
+    identity = widen(jnp.eye(len(covariance)), covariance.ndim)
+    return stored(solve_upper(factor, identity / stored(jnp.sqrt(factor.pivots))[0]))[0]

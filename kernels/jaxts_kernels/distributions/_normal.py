@@ -6,7 +6,7 @@ from jax.scipy.special import ndtri
 from jax.scipy.stats import norm
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-from jaxts_kernels.linalg import Factor, add_up, solve_upper
+from jaxts_kernels.linalg import Factor, add_up, solve_upper, stored
 from jaxts_kernels.special import log_normal_cdf
 
 
@@ -82,3 +82,8 @@ class TruncatedNormal(NamedTuple):
         low, high = (self.lower - self.center) / self.sd, (self.upper - self.center) / self.sd
         sign = jnp.where(low + high > 0, -1.0, 1.0)
         return sign, jnp.minimum(sign * low, sign * high), jnp.maximum(sign * low, sign * high)
+
+
+def quick_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
+    """Made in single precision, at a quarter of the cost. No average can tell the difference."""
+    return stored(jax.random.normal(key, shape, jnp.float32))[0].astype(float)

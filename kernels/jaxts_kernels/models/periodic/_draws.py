@@ -25,6 +25,7 @@ from jaxts_kernels.models.periodic._exact import Models
 from jaxts_kernels.models.periodic._prior import Prior
 from jaxts_kernels.models.periodic._regression import leading, with_precision
 from jaxts_kernels.moments import gram_matrix
+from jaxts_kernels.particles import spread_evenly
 
 
 class Parameters(NamedTuple):
@@ -35,13 +36,6 @@ class Parameters(NamedTuple):
     date: Int[Array, "draws"]
     coefficients: Float[Array, "columns season draws"]
     variance: Float[Array, "draws"]
-
-
-def spread_evenly(key: PRNGKeyArray, probabilities: Float[Array, "choices"], count: int) -> Array:
-    """Systematic sampling: each index comes up as often as expected, to within one."""
-    running = jnp.cumsum(probabilities)
-    points = (jnp.arange(count) + 1 - jax.random.uniform(key)) / count * running[-1]
-    return jnp.minimum(jnp.searchsorted(running, points), len(running) - 1)
 
 
 def draw_parameters(

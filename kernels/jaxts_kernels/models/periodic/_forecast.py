@@ -15,14 +15,13 @@ def predict(
     data: Data,
     stationary: bool = False,
 ) -> Predictive:
-    """The mixture over the draws. With ``stationary`` the others get no weight."""
+    """The mixture over the draws. With ``stationary`` the others get no weight; NaN if all do."""
     phi = level_coefficients(coefficients, data)
     kept = is_stationary(phi) if stationary else jnp.ones(variance.shape, bool)
     phi = jnp.where(kept, phi, 0.0)
     means = continue_path(data.recent, phi, future_forcing(coefficients, data))
-    return Predictive(
-        means, jnp.sqrt(variance * path_variances(phi, len(means))), kept / kept.sum()
-    )
+    weights = jnp.where(kept.any(), kept / kept.sum(), jnp.nan)
+    return Predictive(means, jnp.sqrt(variance * path_variances(phi, len(means))), weights)
 
 
 def simulate_future(

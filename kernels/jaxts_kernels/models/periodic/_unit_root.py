@@ -17,10 +17,10 @@ from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
 from jaxts_kernels.models.periodic._data import Data
-from jaxts_kernels.models.periodic._draws import spread_evenly
 from jaxts_kernels.models.periodic._elimination import Elimination, over_seasons
 from jaxts_kernels.models.periodic._exact import Models, enumerate_models
 from jaxts_kernels.models.periodic._prior import Prior
+from jaxts_kernels.particles import spread_evenly
 from jaxts_kernels.student import StudentKernel, f_tail
 
 # So many sds beyond a limit, densities would underflow, and the odds are settled anyway.

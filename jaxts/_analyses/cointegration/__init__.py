@@ -1,0 +1,1 @@
+"""What the Bayesian cointegration models share."""

@@ -1,0 +1,116 @@
+"""Comparing many models: a cheap look at each, then more runs where the probability lies."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+_FEWEST_RUNS, _MOST_RUNS = 4, 256
+# A screened model gets more runs if it would matter with an evidence this many log units higher.
+_DOUBT = 3.0
+_MATTERS, _CARRIES_WEIGHT = 1e-3, 1e-2
+# A few runs can agree by chance, so one is never taken to be more precise than this.
+_LEAST_SPREAD = 0.1
+
+
+class Mean(NamedTuple):
+    """The log of the mean of independent estimates, and its standard error."""
+
+    value: float
+    error: float
+
+
+def log_mean(log_values: np.ndarray) -> Mean:
+    if not np.isfinite(log_values).any():
+        return Mean(-math.inf, math.inf)
+    value, count = float(logsumexp(log_values)) - math.log(len(log_values)), len(log_values)
+    spread = np.exp(log_values - value).std(ddof=1) if count > 1 else math.inf
+    return Mean(value, max(float(spread), _LEAST_SPREAD) / math.sqrt(count))
+
+
+@dataclasses.dataclass
+class Record:
+    """A model's runs so far."""
+
+    evidences: np.ndarray
+    """Logs, before the truncation."""
+    stable: np.ndarray
+    """The share of each run's posterior draws that the truncation allows."""
+    stable_prior: np.ndarray
+    """Logs of that share under the prior."""
+
+    @property
+    def screened(self) -> bool:
+        return len(self.evidences) < _FEWEST_RUNS
+
+    def posterior(self, least_share: float = 0.0) -> Mean:
+        with np.errstate(divide="ignore"):
+            return log_mean(self.evidences + np.log(np.maximum(self.stable, least_share)))
+
+    def prior(self) -> Mean:
+        return log_mean(self.stable_prior)
+
+    def evidence(self) -> Mean:
+        posterior, prior = self.posterior(), self.prior()
+        return Mean(posterior.value - prior.value, math.hypot(posterior.error, prior.error))
+
+
+def probabilities(records: Sequence[Record]) -> np.ndarray:
+    """From equal prior odds."""
+    return softmax([one.evidence().value for one in records])
+
+
+def hoped_for(records: Sequence[Record], draws: int) -> np.ndarray:
+    """Each model's probability if its estimate is too low, where a run has so many ``draws``."""
+    best = logsumexp([one.evidence().value for one in records])
+    values = [
+        one.posterior(1 / (draws * len(one.stable))).value
+        - one.prior().value
+        + (_DOUBT if one.screened else min(2 * one.evidence().error, _DOUBT))
+        for one in records
+    ]
+    return np.exp(np.minimum(np.nan_to_num(np.subtract(values, best), nan=0.0), 0))
+
+
+def refine(
+    records: Sequence[Record],
+    precision: float,
+    draws: int,
+    add_runs: Callable[[dict[int, int]], None],
+    add_prior_runs: Callable[[dict[int, int]], None],
+) -> None:
+    """Add runs until the models that carry weight have a standard error of ``precision``.
+
+    The functions take how many runs each model is to have.
+    """
+    while True:
+        runs: dict[int, int] = {}
+        prior_runs: dict[int, int] = {}
+        for i, (one, chance) in enumerate(zip(records, hoped_for(records, draws), strict=True)):
+            if chance < _MATTERS:
+                continue
+            wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
+            errors, counts = (
+                (one.posterior().error, one.prior().error),
+                (len(one.stable), len(one.stable_prior)),
+            )
+            imprecise = one.evidence().error > wanted
+            for plan, error, count in zip((runs, prior_runs), errors, counts, strict=True):
+                rough = imprecise and error > wanted / math.sqrt(2)
+                if count < _FEWEST_RUNS or (rough and count < _MOST_RUNS):
+                    plan[i] = max(2 * count, _FEWEST_RUNS)
+        if not runs and not prior_runs:
+            return
+        add_runs(runs)
+        add_prior_runs(prior_runs)
+
+
+def imprecise(records: Sequence[Record], precision: float, draws: int) -> list[int]:
+    """The models that may carry weight, and that the runs left far from ``precision``."""
+    pairs = enumerate(zip(records, hoped_for(records, draws), strict=True))
+    return [
+        i for i, (one, p) in pairs if p > _CARRIES_WEIGHT and one.evidence().error > 2 * precision
+    ]

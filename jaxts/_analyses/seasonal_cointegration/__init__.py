@@ -1,0 +1,1 @@
+"""The seasonally cointegrated VAR."""

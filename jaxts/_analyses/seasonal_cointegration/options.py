@@ -1,0 +1,106 @@
+"""The options, and the set of models that they leave open."""
+
+import dataclasses
+import itertools
+from typing import Any, Literal, NamedTuple, get_args
+
+from jaxts._analyses.sample_size import Lags, rows_needed
+from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior
+from jaxts._errors import InputError
+from jaxts._options import Checked, Counts, Flag, check
+from jaxts_kernels.models.seasonal_cointegration import Trend
+
+FREQUENCIES = {"0": "Long-run", "2": "Half-yearly", "1": "Annual"}
+"""Cycles a year, in the order of the ranks."""
+MOST_SERIES, _MOST_LAGS, _MOST_MODELS = 6, 8, 1000
+
+
+class Specification(NamedTuple):
+    ranks: tuple[int, ...]
+    trend: Trend
+    seasonal: bool
+
+    @property
+    def restricted(self) -> tuple[bool, ...]:
+        return self.trend in ("rc", "rt"), self.seasonal, self.seasonal
+
+    @property
+    def number(self) -> int:
+        """Names its random streams, whatever it is compared with."""
+        digits = *self.ranks, get_args(Trend).index(self.trend), self.seasonal
+        return sum(digit * 10**place for place, digit in enumerate(digits))
+
+    def __str__(self) -> str:
+        return (
+            f"ranks {','.join(map(str, self.ranks))}, trend {self.trend}"
+            + ", seasonal terms" * self.seasonal
+        )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class CointegrationOptions(Checked):
+    lags: Lags = 1
+    trend: Trend | None = None
+    seasonal: Flag | None = None
+    prior: Any = "default"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.full_prior()
+        if self.lags > _MOST_LAGS:
+            raise InputError(
+                f"lags should be at most {_MOST_LAGS}, a VAR of order {_MOST_LAGS + 4}; got {self.lags}"
+            )
+
+    def full_prior(self) -> SeasonalCointegrationPrior:
+        if isinstance(self.prior, SeasonalCointegrationPrior):
+            return self.prior
+        name = check("prior", self.prior, Literal["default", "published"])
+        return (
+            SeasonalCointegrationPrior()
+            if name == "default"
+            else SeasonalCointegrationPrior.published()
+        )
+
+    def models(self, length: int, count: int, ranks: Counts | None = None) -> list[Specification]:
+        """What is not fixed varies as in the paper, which leaves out terms that would add nothing."""
+        self._require_size(length, count)
+        if ranks is not None:
+            if len(ranks) != 3 or max(ranks) > count:
+                raise InputError(
+                    f"ranks should be three numbers from 0 to {count}, the number of series: long run, "
+                    f"half-yearly and annual; got {','.join(map(str, ranks))}"
+                )
+            return [Specification(ranks, self.trend or "c", bool(self.seasonal))]
+        found = [
+            Specification(own, trend, seasonal)
+            for own in itertools.product(range(count + 1), repeat=3)
+            for trend in (
+                [self.trend] if self.trend else get_args(Trend)[:: 1 if 0 < own[0] < count else 2]
+            )
+            for seasonal in (
+                [False, True][: 1 + any(own[1:])] if self.seasonal is None else [self.seasonal]
+            )
+        ]
+        if len(found) > _MOST_MODELS:
+            raise InputError(
+                f"{count} series give {len(found):,} models, and at most {_MOST_MODELS:,} can be compared. "
+                "Fix the trend, give ranks, or use four series or fewer"
+            )
+        return found
+
+    def _require_size(self, length: int, count: int) -> None:
+        if count > MOST_SERIES:
+            raise InputError(
+                f"the model takes at most {MOST_SERIES} series; got {count}. Pick some with column"
+            )
+
+        def needed(lags: int) -> int:
+            return lags + 4 + rows_needed((lags + 5) * count + 4)
+
+        if length < needed(self.lags):
+            possible = [lags for lags in range(self.lags) if needed(lags) <= length]
+            raise InputError(
+                f"it is too short: with lags={self.lags}, {count} series need {needed(self.lags)} quarters; got {length}"
+                + (f", which allow at most lags={possible[-1]}" if possible else "")
+            )

@@ -1,0 +1,204 @@
+"""Runs on the devices. One program serves every model, for its evidence and its draws."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxts._analyses.cointegration import comparison
+from jaxts._analyses.cointegration.comparison import Record
+from jaxts._analyses.intake import LOST_PRECISION
+from jaxts._analyses.seasonal_cointegration.options import Specification
+from jaxts._analyses.seasonal_cointegration.procedure import (
+    PARTICLES,
+    SWEEPS,
+    Candidate,
+    Procedure,
+    Run,
+)
+from jaxts._errors import InputError
+from jaxts._runtime.cache import cached_array
+from jaxts._runtime.chains import RunLengths
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.progress import track
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.models import seasonal_cointegration as model
+from jaxts_kernels.streams import Purpose, stream
+
+DRAWS_IN_A_RUN = PARTICLES * SWEEPS
+_RUNS_AT_ONCE = 16
+_SPLITTING = 128, 32
+_CHAINS_FROM_A_RUN = 8
+# Runs for the draws are numbered from here, apart from those for the evidence.
+_FOR_DRAWS, _FOR_CHAINS = 1_000, 10_000
+
+
+class Workshop:
+    """A system, its models, and the devices that run them."""
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        models: Sequence[Specification],
+        values: np.ndarray,
+        seed: int,
+        runner: Runner,
+    ) -> None:
+        self.procedure, self.models, self.values = procedure, models, values
+        self._seed, self._runner = seed, runner
+        self.scales = np.asarray(_scales(procedure, values))
+        if not np.isfinite(self.scales).all():
+            raise InputError(LOST_PRECISION)
+        self.candidates = candidates(procedure, models, self.scales)
+        draw = functools.partial(model.draw_prior, lags=procedure.lags, batch=(PARTICLES,))
+        shapes = jax.eval_shape(draw, jax.random.key(0), self.candidates[0].prior)
+        self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
+
+    def compare(self, precision: float) -> list[Record]:
+        records = [Record(*np.zeros((3, 0))) for _ in self.models]
+
+        def add_runs(plan: dict[int, int], label: str = "Refining the evidence") -> None:
+            jobs = [
+                (i, run)
+                for i, count in plan.items()
+                for run in range(len(records[i].stable), count)
+            ]
+            for (i, _), found in zip(jobs, self._runs(jobs, label), strict=True):
+                records[i].evidences = np.append(records[i].evidences, found.log_evidence)
+                records[i].stable = np.append(records[i].stable, found.stable.mean())
+
+        def add_prior_runs(plan: dict[int, int]) -> None:
+            with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
+                for i, count in plan.items():
+                    prior = self.candidates[i].prior
+                    records[i].stable_prior = stable_prior(
+                        prior, self.procedure.lags, count, self._runner
+                    )
+                    advance(1)
+
+        add_prior_runs(dict.fromkeys(range(len(records)), 2))
+        add_runs(dict.fromkeys(range(len(records)), 1), "Screening the models")
+        comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
+        return records
+
+    def fresh_runs(self, models: Sequence[int]) -> list[Run]:
+        return list(self._runs([(i, _FOR_DRAWS + run) for run, i in enumerate(models)], "Drawing"))
+
+    def chains(self, which: int, lengths: RunLengths) -> tuple[model.State, np.ndarray]:
+        """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
+        groups, sources = -(-lengths.chains // PARTICLES), PARTICLES // _CHAINS_FROM_A_RUN
+        ends = [
+            jax.tree.map(lambda x: x[-1], run.states) for run in self.fresh_runs([which] * sources)
+        ]
+        mixed = jax.tree.map(
+            lambda *x: np.stack(x, -1)[..., ::sources, :].reshape(x[0].shape), *ends
+        )
+        starts, parts, total = [mixed] * groups, [], lengths.warmup + lengths.draws
+        with track("Sampling", total, self._runner.progress) as advance:
+            for first in range(0, total, SWEEPS):
+                jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
+                found = list(self._runs(jobs, None, starts))
+                starts = [jax.tree.map(lambda x: x[-1], run.states) for run in found]
+                wanted = np.s_[
+                    max(lengths.warmup - first, 0) : total - first, ..., : lengths.chains
+                ]
+                joined = jax.tree.map(
+                    lambda *x: np.concatenate(x, -1), *((run.states, run.stable) for run in found)
+                )
+                parts.append(jax.tree.map(lambda x, wanted=wanted: x[wanted].copy(), joined))
+                advance(SWEEPS)
+        states, stable = jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -1), *parts)
+        if not np.isfinite(states.covariance).all():
+            raise InputError(LOST_PRECISION)
+        return states, stable
+
+    def _runs(
+        self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[model.State] = ()
+    ) -> Iterator[Run]:
+        """A job is a model and a run's number. A few are held at a time, as each has all its draws."""
+        size = _RUNS_AT_ONCE * self._runner.mesh.size
+        with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
+            for first in range(0, len(jobs), size):
+                items = [
+                    (
+                        self.candidates[i],
+                        self.models[i].number,
+                        run,
+                        (bool(starts), starts[j] if starts else self._blank),
+                    )
+                    for j, (i, run) in enumerate(jobs[first : first + size], start=first)
+                ]
+                stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
+                operands = self._seed, self.values, self.scales
+                found = self._runner.map(_run, self.procedure, stacked, operands, block=1)
+                if np.isnan(found.log_evidence).any():
+                    raise InputError(LOST_PRECISION if self.procedure.prior.scaled else _TOO_LARGE)
+                for j in range(len(items)):
+                    yield jax.tree.map(lambda x, j=j: x[j], found)
+                advance(len(items))
+
+
+_TOO_LARGE = (
+    "its values are too large for a prior on the raw data. Take logs, or use the default prior"
+)
+
+
+def candidates(
+    procedure: Procedure, models: Sequence[Specification], scales: np.ndarray
+) -> list[Candidate]:
+    """Each deterministic case is built once, as only the ranks differ within it."""
+    cases = {one[1:]: one for one in models}
+    built = {case: jax.device_get(procedure.candidate(one, scales)) for case, one in cases.items()}
+    return [
+        (own := built[one[1:]])._replace(prior=own.prior._replace(ranks=np.array(one.ranks)))
+        for one in models
+    ]
+
+
+def stable_prior(prior: model.Prior, lags: int, count: int, runner: Runner) -> np.ndarray:
+    """Estimates of the log prior probability of no explosive root, which are cached.
+
+    ``count`` is a power of two, and is raised if every run comes to nothing.
+    """
+    identity = b"".join(np.asarray(leaf, float).tobytes() for leaf in jax.tree.leaves(prior)).hex()
+
+    def runs(stop: int) -> np.ndarray:
+        numbers = np.arange(stop // 2 * (stop > 2), stop)
+        compute = functools.partial(runner.map, _split, lags, numbers, prior, block=1)
+        found = cached_array(f"stable prior {lags} {stop} {_SPLITTING} {identity}", compute)
+        return np.append(runs(stop // 2), found) if stop > 2 else found
+
+    while not np.isfinite(found := runs(count)).any():
+        if count >= 256:
+            raise InputError(
+                "the prior almost rules out a model with no explosive root. Lower shrinkage_scale"
+            )
+        count *= 2
+    return found
+
+
+@functools.partial(jit, static=0)
+def _scales(procedure: Procedure, values: jax.Array) -> jax.Array:
+    return procedure.scales(values)
+
+
+def _run(procedure: Procedure, items: Any, operands: Any) -> Run:
+    seed, values, scales = operands
+
+    def one(item: Any) -> Run:
+        candidate, number, run, resume = item
+        key = jax.random.fold_in(stream(seed, Purpose.EVIDENCE, number), run)
+        return procedure.run(key, values, scales, candidate, resume)
+
+    return jax.lax.map(one, items)
+
+
+def _split(lags: int, numbers: jax.Array, prior: model.Prior) -> jax.Array:
+    def one(number: jax.Array) -> jax.Array:
+        return model.log_stable_prior(
+            stream(0, Purpose.NULL_DISTRIBUTION, number), prior, lags, *_SPLITTING
+        )
+
+    return jax.lax.map(one, numbers)

@@ -1,0 +1,158 @@
+"""The paper's full conditionals (9) to (20)."""
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels import reduced_rank
+from jaxts_kernels.distributions import InverseGamma, InverseWishart, MatrixNormal
+from jaxts_kernels.distributions._matrix import log_gaussian_kernel, whitening
+from jaxts_kernels.linalg import add_up, factorize, multiply, solve_lower, stored, widen
+from jaxts_kernels.models.seasonal_cointegration._model import (
+    PARTS,
+    Data,
+    Prior,
+    State,
+    coefficients,
+    relation_rows,
+    replace_one,
+)
+from jaxts_kernels.models.seasonal_cointegration._regression import (
+    in_model,
+    prior_weights,
+    regression,
+    stacked,
+    with_stacked,
+)
+
+
+def covariance_conditional(state: State, data: Data, prior: Prior) -> InverseWishart:
+    squares = _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
+    df = prior.covariance.df + data.rows + in_model(state, prior).sum()
+    return InverseWishart(df, widen(prior.covariance.scale, squares.ndim) + squares)
+
+
+def draw_covariance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `covariance_conditional`."""
+    return state._replace(covariance=covariance_conditional(state, data, prior).sample(key))
+
+
+def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamma:
+    white = multiply(stacked(state), whitening(state.covariance))
+    squares = add_up(add_up(white**2, 1) * widen(prior_weights(state), white.ndim - 1))
+    shape = prior.shrinkage.shape + len(state.covariance) * in_model(state, prior).sum() / 2
+    return InverseGamma(jnp.broadcast_to(shape, squares.shape), prior.shrinkage.scale + squares / 2)
+
+
+def draw_shrinkage(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `shrinkage_conditional`."""
+    return state._replace(shrinkage=shrinkage_conditional(state, data, prior).sample(key))
+
+
+def short_run_conditional(state: State, data: Data, prior: Prior) -> MatrixNormal:
+    return _given_the_rest(
+        state, data, prior, slice(4 * len(state.covariance), len(prior_weights(state)))
+    )
+
+
+def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `short_run_conditional`."""
+    return state._replace(short_run=short_run_conditional(state, data, prior).sample(key))
+
+
+def loadings_conditional(state: State, data: Data, prior: Prior, frequency: int) -> MatrixNormal:
+    """``frequency`` is 0, 1 or 2 for long run, half-yearly or annual. Rows beyond the rank have their prior."""
+    first = frequency * len(state.covariance)
+    return _given_the_rest(state, data, prior, slice(first, first + len(state.loadings[frequency])))
+
+
+def draw_loadings(
+    key: PRNGKeyArray, state: State, data: Data, prior: Prior, frequency: int
+) -> State:
+    """Draw from `loadings_conditional`."""
+    drawn = loadings_conditional(state, data, prior, frequency).sample(key)
+    state = state._replace(loadings=replace_one(state.loadings, frequency, drawn))
+    return with_stacked(state, stacked(state), prior)
+
+
+def vectors_conditional(
+    state: State, data: Data, prior: Prior, frequency: int
+) -> tuple[reduced_rank.VectorLaw, Array]:
+    """With the residual cross-products that its steps start from."""
+    count, white = len(state.covariance), whitening(state.covariance)
+    z, ndim = relation_rows(count)[frequency], state.covariance.ndim
+    fitted = multiply(data.products[z, :-count], coefficients(state))
+    residuals = multiply(widen(data.products[z, -count:], ndim) - fitted, white)
+    loadings, residuals = stored(multiply(state.loadings[frequency], white), residuals)
+    own = prior.vector_precisions[frequency], data.directions[frequency]
+    return reduced_rank.vector_law(loadings, data.products[z, z], *own), residuals
+
+
+def draw_vectors(
+    key: PRNGKeyArray, state: State, data: Data, prior: Prior, frequency: int
+) -> State:
+    """Draw from `vectors_conditional`. The annual vectors' two parts move together."""
+    law, residuals = vectors_conditional(state, data, prior, frequency)
+    drawn = law.sample(key, state.vectors[frequency], residuals)
+    return state._replace(vectors=replace_one(state.vectors, frequency, drawn))
+
+
+def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior, frequency: int) -> State:
+    """`reduced_rank.rebalance`, which leaves the likelihood as it is."""
+    vectors, loadings = reduced_rank.rebalance(
+        key,
+        state.vectors[frequency],
+        state.loadings[frequency],
+        whitening(state.covariance) * jnp.sqrt(PARTS[frequency] / state.shrinkage),
+        prior.vector_precisions[frequency],
+        prior.active(frequency),
+    )
+    return state._replace(
+        vectors=replace_one(state.vectors, frequency, vectors),
+        loadings=replace_one(state.loadings, frequency, loadings),
+    )
+
+
+def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
+    """Of the rows and one state, before any truncation. Vectors beyond the rank have their prior."""
+    count, active = len(state.covariance), in_model(state, prior)
+    squares = _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
+    rows = data.rows + active.sum()
+    total = (
+        log_gaussian_kernel(state.covariance, squares, rows) - rows * count * np.log(2 * np.pi) / 2
+    )
+    total += count * jnp.log(prior_weights(state) / state.shrinkage).sum(where=active) / 2
+    for vectors, precision in zip(state.vectors, prior.vector_precisions, strict=True):
+        total += count * jnp.log(factorize(precision).pivots / (2 * np.pi)).sum() / 2
+        total -= jnp.sum(vectors * (precision @ vectors)) / 2
+    return (
+        total
+        + prior.covariance.log_density(state.covariance)
+        + prior.shrinkage.log_density(state.shrinkage)
+    )
+
+
+def _prior_squares(state: State) -> Array:
+    whole = stacked(state)
+    return multiply(whole.swapaxes(0, 1), whole * widen(prior_weights(state), whole.ndim))
+
+
+def _residual_squares(state: State, data: Data) -> Array:
+    identity = widen(jnp.eye(len(state.covariance)), state.covariance.ndim)
+    weights = jnp.concatenate(
+        [-coefficients(state), jnp.broadcast_to(identity, state.covariance.shape)]
+    )
+    return multiply(weights.swapaxes(0, 1), multiply(data.products, weights))
+
+
+def _given_the_rest(state: State, data: Data, prior: Prior, own: slice) -> MatrixNormal:
+    (products, precision, _), others = (
+        regression(state, data, prior),
+        stacked(state).at[own].set(0),
+    )
+    identity = widen(jnp.eye(own.stop - own.start), products.ndim)
+    factor = factorize(products[own, own] + identity * precision[own])
+    cross = products[own, len(others) :] - multiply(products[own, : len(others)], others)
+    return MatrixNormal(
+        factor, solve_lower(factor, cross) / factor.pivots[:, None], state.covariance
+    )

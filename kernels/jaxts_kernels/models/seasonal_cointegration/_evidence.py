@@ -1,0 +1,108 @@
+"""Draws from the prior, and the three parts of a model's evidence.
+
+The evidence under the truncated prior is the untruncated one, times the posterior probability of no
+explosive root, over the prior probability.
+"""
+
+import functools
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
+
+from jaxts_kernels import particles
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.distributions._normal import quick_normals
+from jaxts_kernels.linalg import factorize, multiply, solve_upper, stored, widen
+from jaxts_kernels.models.seasonal_cointegration._model import (
+    PARTS,
+    UNIT_ROOTS,
+    Data,
+    Prior,
+    State,
+    level_form,
+)
+from jaxts_kernels.models.seasonal_cointegration._regression import regression, with_stacked
+from jaxts_kernels.models.seasonal_cointegration._sampler import tempered_sweep
+from jaxts_kernels.var import count_explosive_roots
+
+
+def draw_prior(key: PRNGKeyArray, prior: Prior, lags: int, batch: tuple[int, ...] = ()) -> State:
+    """Before any truncation."""
+    first, second = jax.random.split(key)
+    normals = quick_normals(first, (_sizes(prior, lags).sum(), *batch))
+    return _from_variates(normals, _inverse_gammas(second, prior, batch), prior, lags)
+
+
+def explosive_roots(state: State, prior: Prior) -> Int[Array, "*batch"]:
+    """How many there are. The truncated prior allows none."""
+    return count_explosive_roots(
+        level_form(state)[0], UNIT_ROOTS, len(state.covariance) - prior.ranks
+    )
+
+
+def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sweeps: int) -> Array:
+    """One estimate of the prior probability of no explosive root."""
+    return particles.log_rare_probability(
+        key,
+        lambda normals, others: explosive_roots(
+            _from_variates(normals, others, prior, lags), prior
+        ),
+        lambda key: _inverse_gammas(key, prior, (chains,)),
+        int(_sizes(prior, lags).sum()),
+        sweeps,
+    )
+
+
+def anneal(
+    key: PRNGKeyArray,
+    state: State,
+    data: Data,
+    prior: Prior,
+    sweeps: int,
+    temperature: ArrayLike = 0.0,
+) -> particles.Tempered:
+    """`particles.temper` on a batch of states, which at temperature zero are from `draw_prior`."""
+    typical = prior.shrinkage.scale / prior.shrinkage.shape
+    first = 1e-2 / (typical * jnp.trace(data.products) + data.rows)
+    advance = functools.partial(tempered_sweep, data=data, prior=prior)
+    return particles.temper(key, advance, state, sweeps, temperature, first)
+
+
+def log_marginal(state: State, data: Data, prior: Prior) -> Float[Array, "*batch"]:
+    """Of the rows, given only the vectors and the shrinkage. The paper averages it over the prior."""
+    found = regression(state, data, prior)
+    return found.log_marginal(found.posterior(prior), prior)
+
+
+def _sizes(prior: Prior, lags: int) -> np.ndarray:
+    """Of the normal variates behind the covariance, the coefficients and each frequency's vectors."""
+    count = len(prior.covariance.scale)
+    return count * np.array([count, (4 + lags) * count + 1, *map(len, prior.vector_precisions)])
+
+
+def _inverse_gammas(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Array:
+    shapes = jnp.append(prior.covariance.bartlett_shapes(), prior.shrinkage.shape)
+    return InverseGamma(
+        jnp.broadcast_to(widen(shapes, 1 + len(batch)), shapes.shape + batch), 1.0
+    ).sample(key)
+
+
+def _from_variates(normals: Array, inverse_gammas: Array, prior: Prior, lags: int) -> State:
+    count, batch, sizes = len(prior.covariance.scale), normals.shape[1:], _sizes(prior, lags)
+    below, stacked, *noises = (
+        part.reshape(-1, count, *batch)
+        for part in jnp.split(stored(normals)[0], np.cumsum(sizes[:-1]))
+    )
+    root = stored(prior.covariance.root_from_variates(inverse_gammas[:-1], below))[0]
+    shrinkage = inverse_gammas[-1] * prior.shrinkage.scale
+    parts = np.repeat([*PARTS, 1], [count, count, 2 * count, lags * count + 1])
+    stacked = (
+        multiply(stacked, root) * stored(jnp.sqrt(shrinkage / widen(parts, normals.ndim + 1)))[0]
+    )
+    factors = map(factorize, prior.vector_precisions)
+    roots = (solve_upper(factor, jnp.diag(factor.pivots**-0.5)) for factor in factors)
+    vectors = tuple(map(multiply, roots, noises))
+    state = State(multiply(root.swapaxes(0, 1), root), shrinkage, stacked[4 * count :], (), vectors)
+    return with_stacked(state, stacked, prior)

@@ -1,0 +1,51 @@
+"""What makes a prior free of units."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.linalg import factorize_columns
+from jaxts_kernels.models.seasonal_cointegration._model import (
+    deterministic_terms,
+    regression_columns,
+)
+
+_LEAST_DRIFT = 2.0
+
+
+class Standardized(NamedTuple):
+    """The series less ``offset`` and over its scales, and the terms times ``weights``."""
+
+    series: Float[Array, "time series"]
+    terms: Float[Array, "5 longer"]
+    offset: Float[Array, "series"]
+    weights: Float[Array, "5"]
+
+
+def error_sds(series: Float[Array, "time series"], lags: int) -> Float[Array, "series"]:
+    """Of the least-squares fit with full ranks and all the terms."""
+    count, terms = series.shape[1], deterministic_terms("rt", True, len(series), lags)
+    columns = regression_columns(series - series.mean(axis=0), terms, lags)
+    lower, pivots = factorize_columns(columns, stable=True)
+    squares = lower[-count:, -count:] ** 2 @ pivots[-count:]
+    return jnp.sqrt(squares / (columns.shape[1] - len(columns) + count))
+
+
+def standardize(
+    series: Float[Array, "time series"],
+    scales: Float[Array, "series"],
+    terms: Float[ArrayLike, "5 longer"],
+    lags: int,
+    centred: ArrayLike,
+) -> Standardized:
+    """A term in the relations gets the size of the series beside it, so that it counts as one more."""
+    (length, count), terms = series.shape, jnp.asarray(terms)
+    offset = series.mean(axis=0) * centred
+    series = (series - offset) / scales
+    squares = jnp.mean(regression_columns(series, terms[:, :length], lags) ** 2, axis=1)
+    filtered = squares[: 4 * count + 4].reshape(4, count + 1)
+    filtered = filtered.at[2:].set(filtered[2:].mean(axis=0))
+    ratios = filtered[:, :-1].mean(axis=1) / jnp.where(filtered[:, -1] > 0, filtered[:, -1], 1.0)
+    weights = jnp.sqrt(jnp.append(ratios, jnp.maximum(squares[-count:].mean(), _LEAST_DRIFT**2)))
+    return Standardized(series, terms * weights[:, None], offset, weights)

@@ -1,0 +1,154 @@
+"""One term Z B A' of reduced rank in a regression, real or complex.
+
+A complex matrix is its real part on top of its imaginary part, so it has two ``parts``, and a real
+one has one. ``vectors`` is B, and ``loadings`` is the conjugate transpose of A. The regressors are
+Z's real parts and then its imaginary ones. Columns beyond the rank have loadings of zero.
+
+The functions take loadings and residuals that are whitened, so that the errors' covariance is the
+identity. The vectors' columns are independent normal with a given ``precision``.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float, PRNGKeyArray
+
+from jaxts_kernels.distributions import Normal
+from jaxts_kernels.distributions._normal import quick_normals
+from jaxts_kernels.linalg import Factor, add_up, factorize, multiply, solve_lower, stored, widen
+
+__all__ = ["VectorLaw", "as_real", "rebalance", "search_directions", "vector_law"]
+
+
+def as_real(matrix: Float[Array, "parts*rows columns *batch"], parts: int) -> Array:
+    """The real matrix that multiplies as the complex one does."""
+    if parts == 1:
+        return matrix
+    real, imaginary = jnp.split(matrix, 2)
+    return stored(jnp.concatenate([matrix, jnp.concatenate([-imaginary, real])], axis=1))[0]
+
+
+def search_directions(gram: Array, precision: Array, parts: int) -> Array:
+    """``[direction, row, part]``: changes of B's rows that neither data nor prior tie together.
+
+    That is exact for a real term. For a complex one it is as true as the two parts of the
+    regressors are alike, which they become in a long series.
+    """
+
+    def hermitian(matrix: Array) -> Array:
+        if parts == 1:
+            return matrix
+        (first, above), (below, last) = (jnp.split(x, 2, axis=1) for x in jnp.split(matrix, 2))
+        return first + last + 1j * (below - above)
+
+    whitening = jnp.linalg.inv(jnp.linalg.cholesky(hermitian(precision)))
+    found = (
+        whitening.conj().T @ jnp.linalg.eigh(whitening @ hermitian(gram) @ whitening.conj().T)[1]
+    )
+    columns = jnp.concatenate([found.real, found.imag][:parts])
+    return jnp.moveaxis(as_real(columns[:, None], parts), 2, 0)
+
+
+class VectorLaw(NamedTuple):
+    """The normal law of the vectors given all else, as one step for each search direction."""
+
+    factors: Factor
+    """Of each step's precision, with the direction as the first batch axis."""
+    effects: Float[Array, "parts*columns parts*series *batch"]
+    """What a step does to the coefficients along its direction."""
+    directions: Array
+    gram: Array
+    precision: Array
+
+    def step(self, direction: Array, vectors: Array, residuals: Array) -> Normal:
+        """The law of x in ``vectors + directions[direction] @ x``, with x's rows laid end to end.
+
+        ``residuals`` are the regressors' cross-products with the residuals at ``vectors``.
+        """
+        along, batch = self.directions[direction].T, vectors.shape[2:]
+        fit = multiply(self.effects, multiply(along, residuals).reshape(-1, 1, *batch))[:, 0]
+        slope = fit - multiply(along @ self.precision, vectors).reshape(fit.shape)
+        factor = Factor(self.factors.lower[:, :, direction], self.factors.pivots[:, direction])
+        return Normal(factor, solve_lower(factor, stored(slope)[0]) / factor.pivots, 1.0)
+
+    def sample(self, key: PRNGKeyArray, vectors: Array, residuals: Array) -> Array:
+        """Take every step in turn. For a real term the result does not depend on the start."""
+        count, _, parts = self.directions.shape
+
+        def take(carry: tuple[Array, Array], turn: tuple[Array, Array]) -> tuple[tuple, None]:
+            (vectors, residuals), (direction, noise) = carry, turn
+            along, batch = self.directions[direction], vectors.shape[2:]
+            step = stored(self.step(direction, vectors, residuals).from_normals(noise))[0]
+            change = stored(multiply(step[None], self.effects))[0].reshape(parts, -1, *batch)
+            vectors += multiply(along, step.reshape(parts, -1, *batch))
+            return (vectors, residuals - multiply(self.gram @ along, change)), None
+
+        noise = quick_normals(key, (count, len(self.effects), *vectors.shape[2:]))
+        return jax.lax.scan(take, (vectors, residuals), (jnp.arange(count), noise))[0][0]
+
+
+def vector_law(
+    loadings: Float[Array, "parts*columns series *batch"],
+    gram: Float[Array, "parts*rows parts*rows"],
+    precision: Float[Array, "parts*rows parts*rows"],
+    directions: Float[Array, "rows parts*rows parts"],
+) -> VectorLaw:
+    """``gram`` is Z'Z. Any ``directions`` give a valid draw; `search_directions` mix best."""
+    parts = directions.shape[2]
+    turned = jnp.concatenate([part.swapaxes(0, 1) for part in jnp.split(loadings, parts)])
+    effects = as_real(turned, parts).swapaxes(0, 1)
+    each = jnp.split(effects, parts, axis=1)
+    pairs = stored(*(multiply(a, b.swapaxes(0, 1))[:, :, None] for a in each for b in each))
+    seen, known = (
+        jnp.einsum("dip,ij,djq->pqd", directions, x, directions) for x in (gram, precision)
+    )
+    identity = jnp.eye(len(loadings) // parts)
+    prior = jnp.einsum("pqd,kl->pkqld", known, identity).reshape(len(loadings), len(loadings), -1)
+    ndim = loadings.ndim + 1
+    weights = (widen(x[None, None], ndim) for x in seen.reshape(parts**2, -1))
+    total = sum((w * pair for w, pair in zip(weights, pairs, strict=True)), widen(prior, ndim))
+    return VectorLaw(factorize(total), effects, directions, gram, precision)
+
+
+def rebalance(
+    key: PRNGKeyArray,
+    vectors: Float[Array, "parts*rows columns *batch"],
+    loadings: Float[Array, "parts*columns series *batch"],
+    whitening: Float[Array, "series series *batch"],
+    precision: Array,
+    active: Bool[Array, "columns"],
+) -> tuple[Array, Array]:
+    """Move the vectors and the loadings with their product fixed, which Gibbs steps do slowly.
+
+    A random reflection mixes the columns, and a Metropolis step then rescales each (Liu and Sabatti
+    2000). These loadings are not whitened: under their prior, ``loadings @ whitening`` is standard.
+    """
+    (columns, *batch), parts = vectors.shape[1:], len(loadings) // vectors.shape[1]
+    normal_key, uniform_key = jax.random.split(key)
+    noise, on = (
+        quick_normals(normal_key, (parts + 1, columns, *batch)),
+        widen(active, 1 + len(batch)),
+    )
+    axis = (noise[1:] * on).reshape(-1, 1, *batch)
+    axis = stored(axis * jnp.sqrt(2 / jnp.maximum(add_up(axis**2), 1e-300)))[0]
+    mirror = as_real(axis, parts)
+    reach = stored(multiply(as_real(vectors, parts), mirror))[0]
+    vectors = vectors - multiply(reach, mirror[:columns].swapaxes(0, 1))
+    loadings = loadings - multiply(mirror, stored(multiply(mirror.swapaxes(0, 1), loadings))[0])
+    vectors, loadings = stored(vectors, loadings)
+
+    # The log scale x has a density proportional to exp(gain x - (up e^2x + down e^-2x) / 2).
+    gain = len(vectors) - parts * loadings.shape[1]
+    up = add_up(vectors * multiply(precision, vectors))
+    down = add_up(add_up(multiply(loadings, whitening) ** 2, 1).reshape(parts, columns, *batch))
+    up, down = stored(up, jnp.where(on, down, 1.0))
+    root = jnp.sqrt(gain**2 + 4 * up * down)
+    mode, sd = stored(jnp.log((gain + root) / (2 * up)) / 2, 1 / jnp.sqrt(2 * root))
+    x = mode + sd * noise[0]
+    scale = jnp.exp(x)
+    log_ratio = gain * x - (up * (scale**2 - 1) + down * (scale**-2 - 1)) / 2
+    log_ratio += (noise[0] ** 2 - (mode / sd) ** 2) / 2
+    accepted = on & (jax.random.uniform(uniform_key, x.shape) < jnp.exp(log_ratio))
+    scale = stored(jnp.where(accepted, scale, 1.0))[0]
+    return vectors * scale, loadings / jnp.concatenate([scale] * parts)[:, None]
