@@ -27,6 +27,7 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/seasonal.py
 	$(BIN)/python benchmarks/periodic.py
 	$(BIN)/python benchmarks/forecast_accuracy.py
+	$(BIN)/python benchmarks/cointegration.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

@@ -73,7 +73,9 @@ class StudyResult:
             setting.append(("Null", _assignments(spec.null)))
             captions["size_adjusted"] = "Size-adjusted power"
         if "selection_rate" in self._table:
-            captions["selection_rate"] = "How often each rank is picked; full rank takes the rest"
+            captions["selection_rate"] = (
+                "How often each rank is picked; one not shown takes the rest"
+            )
         if "mean_loss" in self._table:
             if self._table["mean_loss"].notna().all():
                 captions = {}

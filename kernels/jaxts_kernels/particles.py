@@ -49,10 +49,10 @@ def temper(
 ) -> Tempered:
     """Raise the likelihood's power to one (Del Moral, Doucet and Jasra 2006), then draw ``sweeps``.
 
-    ``advance(key, particles, old, new)`` gives the particles after a sweep at the new power, and the
-    log ratio of their densities at the two powers before it. They start at ``temperature``; from
-    zero they go to ``first``, and each later step is sized by the one before. At one they are plain
-    Markov chains.
+    ``advance(key, particles, old, new)`` gives the particles after a sweep at the new power, and
+    the log ratio of their densities at the two powers before it. They start at ``temperature``;
+    from zero they go to ``first``, and each later step is sized by the one before. At one they are
+    plain Markov chains.
     """
 
     def step(carry: tuple) -> tuple:

@@ -3,7 +3,7 @@
 Under a ``vmap`` over parameters with one key, the shocks are drawn once and shared.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import jax
 import jax.numpy as jnp
@@ -12,8 +12,9 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.linalg import add_up, factorize, stored
 from jaxts_kernels.periodicity import continue_path
+from jaxts_kernels.var import continue_system, from_seasonal_form
 
-__all__ = ["Errors", "arma", "integrate", "periodic", "seasonal", "vec"]
+__all__ = ["Errors", "arma", "integrate", "periodic", "seasonal", "seasonal_vec", "vec"]
 
 Errors = Literal["normal", "t", "garch"]
 Vector = ArrayLike | tuple[float, ...]
@@ -154,13 +155,8 @@ def vec(
     ones as in `arma`, mixed by the Cholesky factor of ``covariance``, by default the identity.
     """
     count = len(jnp.asarray(long_run))
-    shocks = jax.vmap(lambda own: _shocks(own, length, errors, df, garch_alpha, garch_beta))(
-        jax.random.split(key, count)
-    )
-    if covariance is not None:
-        lower, pivots = factorize(jnp.asarray(covariance, float))
-        shocks = add_up((lower * jnp.sqrt(pivots))[:, :, None] * shocks, axis=1)
-    forcing = _vector(intercept) + _vector(trend) * jnp.arange(1, length + 1)[:, None] + shocks.T
+    shocks = _system_shocks(key, length, count, covariance, errors, df, garch_alpha, garch_beta)
+    forcing = _vector(intercept) + _vector(trend) * jnp.arange(1, length + 1)[:, None] + shocks
     matrices = [jnp.asarray(long_run), *jnp.asarray(lag_coefficients)]
 
     def step(past: tuple[Array, ...], push: Array) -> tuple[tuple[Array, ...], Array]:
@@ -169,6 +165,40 @@ def vec(
         return (past[0] + change, change, *past[1:])[: len(past)], past[0] + change
 
     return jax.lax.scan(step, (jnp.zeros(count),) * len(matrices), forcing)[1]
+
+
+def seasonal_vec(
+    key: PRNGKeyArray,
+    length: int,
+    *,
+    responses: Float[ArrayLike, "4 series series"],
+    lag_coefficients: Float[ArrayLike, "lags series series"] | Vector = (),
+    covariance: Float[ArrayLike, "series series"] | None = None,
+    burn_in: int = 0,
+    errors: Errors = "normal",
+    df: ArrayLike = 5.0,
+    garch_alpha: ArrayLike = 0.1,
+    garch_beta: ArrayLike = 0.8,
+) -> Float[Array, "length series"]:
+    """Simulate a quarterly system that runs from zero for ``burn_in`` periods before period 1.
+
+        y[t] - y[t-4] = P1 y1[t] + P2 y2[t] + 2 Re(P3 y3[t])
+                        + sum_j lag_coefficients[j-1] @ (y[t-j] - y[t-j-4]) + e[t]
+
+    ``responses`` are P1, P2, and the real and imaginary parts of P3. The shocks are as in `vec`.
+    """
+    filtered = jnp.asarray(responses).at[3].multiply(-1).mT
+    count = filtered.shape[1]
+    shocks = _system_shocks(
+        key, burn_in + length, count, covariance, errors, df, garch_alpha, garch_beta
+    )
+    lagged = (
+        jnp.asarray(lag_coefficients).reshape(len(jnp.asarray(lag_coefficients)), count, count).mT
+    )
+    coefficients = from_seasonal_form(filtered, lagged)
+    return continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, shocks[:, None])[
+        burn_in:, 0
+    ]
 
 
 def integrate(
@@ -217,6 +247,16 @@ def _shocks(
 
     burn_in = jax.random.normal(extra_key, (_GARCH_BURN_IN,))
     return jax.lax.scan(step, jnp.ones(()), jnp.concatenate([burn_in, normals]))[1][-length:]
+
+
+def _system_shocks(
+    key: PRNGKeyArray, length: int, count: int, covariance: ArrayLike | None, *law: Any
+) -> Float[Array, "length series"]:
+    shocks = jax.vmap(lambda own: _shocks(own, length, *law))(jax.random.split(key, count))
+    if covariance is not None:
+        lower, pivots = factorize(jnp.asarray(covariance, float))
+        shocks = add_up((lower * jnp.sqrt(pivots))[:, :, None] * shocks, axis=1)
+    return shocks.T
 
 
 def _vector(values: Vector) -> Array:

@@ -67,8 +67,8 @@ def count_explosive_roots(
     """The companion matrix's eigenvalues outside the unit circle, beside imposed unit roots.
 
     Those are the roots of the lag polynomials ``factors``, which have to be fourth roots of one.
-    The characteristic polynomial is interpolated between them, and Schur and Cohn's recursion counts
-    its roots. That costs less than one product of companion matrices.
+    The characteristic polynomial is interpolated between them, and Schur and Cohn's recursion
+    counts its roots. That costs less than one product of companion matrices.
     """
     lags, count = coefficients.shape[:2]
     degree, ndim = lags * count, coefficients.ndim - 2

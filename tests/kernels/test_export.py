@@ -27,10 +27,17 @@ from jaxts_kernels import (
     jump,
     linalg,
     moments,
+    reduced_rank,
     student,
     tally,
 )
-from jaxts_kernels.models import periodic, regression, seasonal_unit_root, unit_root
+from jaxts_kernels.models import (
+    periodic,
+    regression,
+    seasonal_cointegration,
+    seasonal_unit_root,
+    unit_root,
+)
 from jaxts_kernels.predictive import Predictive
 from jaxts_kernels.streams import Purpose
 
@@ -68,6 +75,7 @@ def examples():
     return {
         **seasonal_examples(key, series),
         **periodic_examples(key, series),
+        **cointegration_examples(key, system),
         "log_density": jnp.sum,
         "evidence.draws": system.reshape(2, 15, 2),
         **dict.fromkeys(["at_draws", "arrivals"], system.T),
@@ -221,6 +229,45 @@ def periodic_examples(key, series):
         periodic.Coefficients: law,
         periodic.Models: models,
         Predictive: Predictive(phi, phi, phi[0] / 2),
+    }
+
+
+def cointegration_examples(key, system):
+    model, square, spaces = seasonal_cointegration, jnp.eye(2), (jnp.eye(3),) * 3
+    laws = {
+        "covariance": distributions.InverseWishart(jnp.array(4.0), square),
+        "shrinkage": distributions.InverseGamma(jnp.array(1.0), jnp.array(1.0)),
+    }
+
+    def build():
+        prior = model.make_prior((1, 1, 1), spaces, **laws)
+        data, state = model.make_data(jnp.ones((17, 9)), prior), model.draw_prior(key, prior, 1)
+        law = model.vectors_conditional(state, data, prior, 0)[0]
+        return prior, data, state, model.draw_prior(key, prior, 1, (4,)), law
+
+    prior, data, state, batch, law = jax.tree.map(jnp.zeros_like, jax.eval_shape(build))
+    own = {**laws, "prior": prior, "data": data, "state": state, "series": system, "lags": 1}
+    own |= {"trend": "rt", "terms": jnp.ones((5, 30)), "columns": jnp.ones((17, 9)), "chains": 4}
+    block = {"gram": spaces[0], "precision": spaces[0], "matrix": square, "active": square[0] > 0}
+    return {
+        **{f"seasonal_cointegration.{name}": value for name, value in own.items()},
+        **{f"reduced_rank.{name}": value for name, value in block.items()},
+        **dict.fromkeys(["vectors", "residuals"], state.vectors[0]),
+        **dict.fromkeys(["loadings", "whitening", "impacts", "var.recent", "normals"], square),
+        **dict.fromkeys(["scales", "inverse_gammas"], square[0]),
+        **dict.fromkeys(["var.coefficients", "lagged"], jnp.ones((2, 2, 2))),
+        **dict.fromkeys(["filtered", "responses", "var.forcing"], jnp.ones((4, 2, 2))),
+        **{"frequency": 2, "parts": 1, "direction": 0, "seasonal": True, "centred": True},
+        **{"ranks": (1, 1, 1), "space_covariances": spaces, "directions": data.directions[0]},
+        **{"factors": ((1, -1),), "multiplicities": jnp.ones(1, int), "particles": square},
+        "anneal.state": batch,
+        "seasonal_vec.lag_coefficients": square[None],
+        "advance": lambda key, particles, old, new: (particles, particles[0]),
+        "draw_others": lambda key: square,
+        "particles.count": lambda normals, others: jnp.sum(normals > 0, axis=0),
+        model.Data: data,
+        model.Prior: prior,
+        reduced_rank.VectorLaw: law,
     }
 
 

@@ -88,12 +88,19 @@ class DynamicsResult(Result):
         rows = [
             [
                 steps[0].date,
-                *(f"{one.median:.5g} ({one.lower:.5g} to {one.upper:.5g})" for one in steps),
+                *(
+                    "{} ({} to {})".format(*map(_number, (one.median, one.lower, one.upper)))
+                    for one in steps
+                ),
             ]
             for steps in zip(*self.forecast.values(), strict=True)
         ]
         caption = f"Median forecasts, with {100 * self.coverage:g}% intervals"
         return Table(caption, ["Date", *self.forecast], rows)
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
 
 
 def _draw_band(panel: "Axes", x: np.ndarray, band: Band) -> None:

@@ -26,7 +26,7 @@ class CointegratingSpace:
     """From 0, if the space is certain, to 1 if all spaces are equally likely."""
     normalized_on: list[str]
     vectors: Rows
-    """The point estimate, in which relation i has 1 for the i-th of those series and 0 for the rest."""
+    """The point estimate, with 1 for a relation's own one of those series and 0 for the rest."""
     lower: Rows
     upper: Rows
     """The intervals of those entries; of the real and the imaginary parts separately."""
@@ -51,8 +51,8 @@ def summarize_space(
 ) -> tuple[CointegratingSpace, bool]:
     """Also whether the normalisation on the series ``first`` is sound.
 
-    The draws are B as ``[draw, terms, rank]`` and A as ``[draw, series, rank]``, for the series over
-    their ``scales``. ``to_raw`` takes such a B to the data's units.
+    The draws are B as ``[draw, terms, rank]`` and A as ``[draw, series, rank]``, for the series
+    over their ``scales``. ``to_raw`` takes such a B to the data's units.
     """
     size, rank = vectors.shape[1:]
     values, axes = np.linalg.eigh(projections(vectors).mean(axis=0))
@@ -86,28 +86,19 @@ def summarize_space(
 
 
 def space_table(name: str, space: CointegratingSpace, coverage: float) -> Table:
-    rows = [
-        [
-            f"On {pivot}" * (term == space.terms[0]),
-            term,
-            *map(_number, entries[: 1 if fixed else 3]),
-            *[""] * 2 * fixed,
-            loading,
-        ]
-        for pivot, *parts, loadings in zip(
-            space.normalized_on,
-            space.vectors,
-            space.lower,
-            space.upper,
-            space.loadings,
-            strict=True,
-        )
-        for term, *entries, loading in zip(
-            space.terms, *parts, [*map(_number, loadings), ""], strict=False
-        )
-        for fixed in [term in space.normalized_on]
-    ]
-    caption = f"{name} relations, with {100 * coverage:g}% intervals (span variation {space.span_variation:.3f})"
+    rows = []
+    for i, pivot in enumerate(space.normalized_on):
+        for j, term in enumerate(space.terms):
+            drawn = term not in space.normalized_on
+            bounds = (_number(x[i][j]) * drawn for x in (space.lower, space.upper))
+            loading = "".join(map(_number, space.loadings[i][j : j + 1]))
+            rows.append(
+                [f"On {pivot}" * (j == 0), term, _number(space.vectors[i][j]), *bounds, loading]
+            )
+    caption = (
+        f"{name} relations, with {100 * coverage:g}% intervals (span variation "
+        f"{space.span_variation:.3f})"
+    )
     return Table(caption, ["Relation", "Term", "Estimate", "Lower", "Upper", "Loading"], rows)
 
 

@@ -18,7 +18,7 @@ from jaxts._analyses.seasonal_cointegration.options import (
     CointegrationOptions,
     Specification,
 )
-from jaxts._analyses.seasonal_cointegration.procedure import Procedure
+from jaxts._analyses.seasonal_cointegration.procedure import Estimator, Procedure
 from jaxts._analyses.seasonal_cointegration.result import (
     SeasonalCointegrationModel,
     SeasonalCointegrationResult,
@@ -65,8 +65,9 @@ def fit(
     DesignOptions(lags=options.lags + 3, seasonal=True, period=4).fit_to(system)
 
     prior = options.full_prior()
-    procedure = Procedure(length, options.lags, options.horizon, prior, options.evidence == "prior")
-    shop = Workshop(procedure, models, system.values, seed, runner)
+    procedure = Procedure(length, options.lags, options.horizon, prior)
+    estimator = Estimator(options.lags, options.evidence == "prior")
+    shop = Workshop(procedure, estimator, models, system.values, seed, runner)
     records = shop.compare(options.precision)
     if not any(one.stable.any() for one in records):
         raise InputError(_too_few(0, models[0]))
@@ -83,7 +84,8 @@ def fit(
     ]
     if rough:
         warnings += (
-            f"the evidence of {len(rough)} model(s) that may carry weight is too imprecise to settle "
+            f"the evidence of {len(rough)} model(s) that may carry weight is too imprecise to "
+            "settle "
             f"the comparison, as for {rough[0]}.",
         )
 
@@ -140,14 +142,16 @@ def _require_quarters(system: System, period: int | None) -> None:
             else f"dates {calendar.label(0)}, {calendar.label(1)}, ..."
         )
         raise InputError(
-            f"the model is for quarterly data; got {seen}. Aggregate to quarters, or test the long-run "
+            f"the model is for quarterly data; got {seen}. Aggregate to quarters, or test the "
+            "long-run "
             "rank alone with fbst-rank"
         )
 
 
 def _too_few(count: int, which: Specification) -> str:
     return (
-        f"only {count} of the draws at {which} have no explosive root. Lower the ranks, take logs of "
+        f"only {count} of the draws at {which} have no explosive root. Lower the ranks, take "
+        "logs of "
         "series that grow explosively, or raise draws"
     )
 

@@ -49,7 +49,8 @@ class CointegrationOptions(Checked):
         self.full_prior()
         if self.lags > _MOST_LAGS:
             raise InputError(
-                f"lags should be at most {_MOST_LAGS}, a VAR of order {_MOST_LAGS + 4}; got {self.lags}"
+                f"lags should be at most {_MOST_LAGS}, a VAR of order {_MOST_LAGS + 4}; got "
+                f"{self.lags}"
             )
 
     def full_prior(self) -> SeasonalCointegrationPrior:
@@ -63,12 +64,13 @@ class CointegrationOptions(Checked):
         )
 
     def models(self, length: int, count: int, ranks: Counts | None = None) -> list[Specification]:
-        """What is not fixed varies as in the paper, which leaves out terms that would add nothing."""
+        """What is not fixed varies as in the paper, which leaves out redundant terms."""
         self._require_size(length, count)
         if ranks is not None:
             if len(ranks) != 3 or max(ranks) > count:
                 raise InputError(
-                    f"ranks should be three numbers from 0 to {count}, the number of series: long run, "
+                    f"ranks should be three numbers from 0 to {count}, the number of series: "
+                    "long run, "
                     f"half-yearly and annual; got {','.join(map(str, ranks))}"
                 )
             return [Specification(ranks, self.trend or "c", bool(self.seasonal))]
@@ -84,7 +86,8 @@ class CointegrationOptions(Checked):
         ]
         if len(found) > _MOST_MODELS:
             raise InputError(
-                f"{count} series give {len(found):,} models, and at most {_MOST_MODELS:,} can be compared. "
+                f"{count} series give {len(found):,} models, and at most {_MOST_MODELS:,} can "
+                "be compared. "
                 "Fix the trend, give ranks, or use four series or fewer"
             )
         return found
@@ -101,6 +104,7 @@ class CointegrationOptions(Checked):
         if length < needed(self.lags):
             possible = [lags for lags in range(self.lags) if needed(lags) <= length]
             raise InputError(
-                f"it is too short: with lags={self.lags}, {count} series need {needed(self.lags)} quarters; got {length}"
+                f"it is too short: with lags={self.lags}, {count} series need "
+                f"{needed(self.lags)} quarters; got {length}"
                 + (f", which allow at most lags={possible[-1]}" if possible else "")
             )

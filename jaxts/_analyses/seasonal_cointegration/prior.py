@@ -25,7 +25,7 @@ class SeasonalCointegrationPrior(Checked):
     """The errors' covariance is inverse Wishart, with this times the identity as its mean."""
     shrinkage_shape: Annotated[PositiveNumber, Field(ge=0.5)] = 2.0
     shrinkage_scale: PositiveNumber = 0.1
-    """Of the inverse gamma law of nu, the loadings' and short-run terms' variance over the errors'."""
+    """Of the inverse gamma law of nu, the coefficients' variance over the errors'."""
     vector_variance: PositiveNumber = 0.25
     """A cointegrating vector's mean squared length."""
     long_run: Matrix = ()

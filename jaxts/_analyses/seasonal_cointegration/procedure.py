@@ -1,4 +1,4 @@
-"""One run of one model, in the hashable form that compiled programs take."""
+"""A model's moments, and one run on them, in the hashable form that compiled programs take."""
 
 import dataclasses
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class Candidate(NamedTuple):
 
 class Run(NamedTuple):
     log_evidence: jax.Array
-    """Of the raw data, before the truncation."""
+    """Of the standardised data, before the truncation."""
     stable: jax.Array
     states: model.State
     """As ``[sweep, ..., particle]``."""
@@ -34,11 +34,12 @@ class Run(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Procedure:
+    """From a system to each model's moments and prior."""
+
     length: int
     lags: int
     horizon: int
     prior: SeasonalCointegrationPrior
-    by_prior_average: bool = False
 
     def candidate(self, which: Specification, scales: np.ndarray) -> Candidate:
         terms = model.deterministic_terms(
@@ -63,38 +64,40 @@ class Procedure:
             )
         return model.standardize(values, scales, one.terms, self.lags, one.centred)
 
+    def data(self, values: jax.Array, scales: jax.Array, one: Candidate) -> model.Data:
+        series, terms, *_ = self.standardize(values, scales, one)
+        columns = model.regression_columns(series, terms[:, : self.length], self.lags)
+        return model.make_data(columns, one.prior)
+
+
+@dataclasses.dataclass(frozen=True)
+class Estimator:
+    """It sees only moments, so one compilation serves every prior and length."""
+
+    lags: int
+    by_prior_average: bool = False
+
     def run(
         self,
         key: jax.Array,
-        values: jax.Array,
-        scales: jax.Array,
-        one: Candidate,
+        data: model.Data,
+        prior: model.Prior,
         resume: tuple[jax.Array, model.State] | None = None,
     ) -> Run:
         """Temper from the prior, unless ``resume`` holds True and the chains to go on with."""
         start_key, run_key, average_key = jax.random.split(key, 3)
-        series, terms, *_ = self.standardize(values, scales, one)
-        data = model.make_data(
-            model.regression_columns(series, terms[:, : self.length], self.lags), one.prior
-        )
 
         def from_prior(key: jax.Array) -> model.State:
-            return model.draw_prior(key, one.prior, self.lags, (PARTICLES,))
+            return model.draw_prior(key, prior, self.lags, (PARTICLES,))
 
         warm, start = jnp.array(False), from_prior(start_key)
         if resume is not None:
-            warm, start = (
-                resume[0],
-                jax.tree.map(lambda a, b: jnp.where(resume[0], a, b), resume[1], start),
-            )
-        evidence, states = model.anneal(run_key, start, data, one.prior, SWEEPS, warm.astype(float))
+            warm = resume[0]
+            start = jax.tree.map(lambda a, b: jnp.where(warm, a, b), resume[1], start)
+        evidence, states = model.anneal(run_key, start, data, prior, SWEEPS, warm.astype(float))
         if self.by_prior_average:
             keys = jax.random.split(average_key, PRIOR_AVERAGE_BLOCKS)
-            each = jax.lax.map(
-                lambda key: model.log_marginal(from_prior(key), data, one.prior), keys
-            )
-            evidence += (
-                jax.nn.logsumexp(each, where=~jnp.isnan(each)) - jnp.log(each.size) - evidence
-            )
-        stable = jax.lax.map(lambda state: model.explosive_roots(state, one.prior) == 0, states)
-        return Run(evidence - data.rows * jnp.log(scales).sum(), stable, states)
+            each = jax.lax.map(lambda key: model.log_marginal(from_prior(key), data, prior), keys)
+            evidence = jax.nn.logsumexp(each, where=~jnp.isnan(each)) - jnp.log(each.size)
+        stable = jax.lax.map(lambda state: model.explosive_roots(state, prior) == 0, states)
+        return Run(evidence, stable, states)

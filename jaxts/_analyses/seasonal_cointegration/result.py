@@ -144,14 +144,15 @@ class SeasonalCointegrationResult(_Fitted, DynamicsResult):
             ("Log evidence", _evidence(best)),
             (
                 "Not explosive",
-                f"{self.p_stable_prior:.3g} of the prior, {self.p_stable_posterior:.3g} of the posterior",
+                f"{self.p_stable_prior:.3g} of the prior, {self.p_stable_posterior:.3g} of "
+                "the posterior",
             ),
             ("Sampler", self.diagnostics.text()),
         ]
         spaces = [
             space_table(name, self.spaces[key], self.coverage)
             for key, name in FREQUENCIES.items()
-            if self.spaces[key].rank
+            if 0 < self.spaces[key].rank < len(self.spaces[key].terms)
         ]
         return Summary(
             title=f"Seasonal cointegration: {', '.join(self.series)}",

@@ -15,6 +15,7 @@ from jaxts._analyses.seasonal_cointegration.procedure import (
     PARTICLES,
     SWEEPS,
     Candidate,
+    Estimator,
     Procedure,
     Run,
 )
@@ -41,17 +42,25 @@ class Workshop:
     def __init__(
         self,
         procedure: Procedure,
+        estimator: Estimator,
         models: Sequence[Specification],
         values: np.ndarray,
         seed: int,
         runner: Runner,
     ) -> None:
         self.procedure, self.models, self.values = procedure, models, values
-        self._seed, self._runner = seed, runner
+        self._estimator, self._seed, self._runner = estimator, seed, runner
         self.scales = np.asarray(_scales(procedure, values))
         if not np.isfinite(self.scales).all():
             raise InputError(LOST_PRECISION)
         self.candidates = candidates(procedure, models, self.scales)
+        cases = {one[1:]: own for one, own in zip(models, self.candidates, strict=True)}
+        data = {
+            case: jax.device_get(_data(procedure, values, self.scales, own))
+            for case, own in cases.items()
+        }
+        self._data = [data[one[1:]] for one in models]
+        self._log_jacobian = -self._data[0].rows * np.log(self.scales).sum()
         draw = functools.partial(model.draw_prior, lags=procedure.lags, batch=(PARTICLES,))
         shapes = jax.eval_shape(draw, jax.random.key(0), self.candidates[0].prior)
         self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
@@ -66,7 +75,9 @@ class Workshop:
                 for run in range(len(records[i].stable), count)
             ]
             for (i, _), found in zip(jobs, self._runs(jobs, label), strict=True):
-                records[i].evidences = np.append(records[i].evidences, found.log_evidence)
+                records[i].evidences = np.append(
+                    records[i].evidences, found.log_evidence + self._log_jacobian
+                )
                 records[i].stable = np.append(records[i].stable, found.stable.mean())
 
         def add_prior_runs(plan: dict[int, int]) -> None:
@@ -117,13 +128,14 @@ class Workshop:
     def _runs(
         self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[model.State] = ()
     ) -> Iterator[Run]:
-        """A job is a model and a run's number. A few are held at a time, as each has all its draws."""
+        """A job is a model and a run's number. Few are held at a time, as each has its draws."""
         size = _RUNS_AT_ONCE * self._runner.mesh.size
         with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
             for first in range(0, len(jobs), size):
                 items = [
                     (
-                        self.candidates[i],
+                        self._data[i],
+                        self.candidates[i].prior,
                         self.models[i].number,
                         run,
                         (bool(starts), starts[j] if starts else self._blank),
@@ -131,8 +143,7 @@ class Workshop:
                     for j, (i, run) in enumerate(jobs[first : first + size], start=first)
                 ]
                 stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
-                operands = self._seed, self.values, self.scales
-                found = self._runner.map(_run, self.procedure, stacked, operands, block=1)
+                found = self._runner.map(_run, self._estimator, stacked, self._seed, block=1)
                 if np.isnan(found.log_evidence).any():
                     raise InputError(LOST_PRECISION if self.procedure.prior.scaled else _TOO_LARGE)
                 for j in range(len(items)):
@@ -184,13 +195,16 @@ def _scales(procedure: Procedure, values: jax.Array) -> jax.Array:
     return procedure.scales(values)
 
 
-def _run(procedure: Procedure, items: Any, operands: Any) -> Run:
-    seed, values, scales = operands
+@functools.partial(jit, static=0)
+def _data(procedure: Procedure, values: jax.Array, scales: jax.Array, one: Candidate) -> model.Data:
+    return procedure.data(values, scales, one)
 
+
+def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
     def one(item: Any) -> Run:
-        candidate, number, run, resume = item
+        data, prior, number, run, resume = item
         key = jax.random.fold_in(stream(seed, Purpose.EVIDENCE, number), run)
-        return procedure.run(key, values, scales, candidate, resume)
+        return estimator.run(key, data, prior, resume)
 
     return jax.lax.map(one, items)
 

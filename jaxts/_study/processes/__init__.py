@@ -9,6 +9,7 @@ from jaxts._options import reject_unknown
 from jaxts._study.processes.arma import Arma
 from jaxts._study.processes.periodic import Periodic
 from jaxts._study.processes.seasonal import Seasonal
+from jaxts._study.processes.seasonal_vec import SeasonalVec
 from jaxts._study.processes.vec import Vec
 from jaxts_kernels import processes as processes
 from jaxts_kernels.streams import standard_key
@@ -68,6 +69,7 @@ _BUILT_IN: dict[str, Process] = {
     "arma": Arma(),
     "periodic": Periodic(),
     "seasonal": Seasonal(),
+    "seasonal-vec": SeasonalVec(),
     "vec": Vec(),
 }
 

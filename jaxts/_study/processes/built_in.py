@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from jaxts._errors import InputError
@@ -39,6 +40,18 @@ def by_season(name: str, values: Sequence[float], period: int) -> list[float]:
     if len(values) not in (1, period):
         raise InputError(f"{name} should have 1 or {period} values; got {len(values)}")
     return list(values) * (period // len(values))
+
+
+def square(name: str, rows: Any, count: int) -> np.ndarray:
+    if [len(row) for row in rows] != [count] * count:
+        raise InputError(f"{name} should be a matrix of {count} rows and {count} columns")
+    return np.array(rows)
+
+
+def check_covariance(rows: Any, count: int) -> None:
+    covariance = square("covariance", rows, count)
+    if (covariance != covariance.T).any() or np.linalg.eigvalsh(covariance)[0] <= 0:
+        raise InputError("the shocks' covariance should be symmetric and positive definite")
 
 
 class BuiltIn:

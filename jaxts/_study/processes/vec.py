@@ -15,7 +15,7 @@ from jaxts._options import (
     Number,
     Numbers,
 )
-from jaxts._study.processes.built_in import BuiltIn, Shocks
+from jaxts._study.processes.built_in import BuiltIn, Shocks, check_covariance, square
 from jaxts_kernels import processes
 
 _ADJUSTMENT = 0.2
@@ -53,10 +53,8 @@ class Vec(BuiltIn):
                     f"{name} should have 1 or {count} values; got {len(arguments[name])}"
                 )
         for matrix in arguments.get("lag_coefficients", ()):
-            _square("each of lag_coefficients", matrix, count)
-        covariance = _square("covariance", arguments.get("covariance", np.eye(count)), count)
-        if (covariance != covariance.T).any() or np.linalg.eigvalsh(covariance)[0] <= 0:
-            raise InputError("the shocks' covariance should be symmetric and positive definite")
+            square("each of lag_coefficients", matrix, count)
+        check_covariance(arguments.get("covariance", np.eye(count)), count)
         return {**arguments, "long_run": long_run.tolist()}
 
 
@@ -85,9 +83,3 @@ def _long_run(arguments: dict[str, Any]) -> np.ndarray:
     return (1.0 if adjustment is None else adjustment) * np.transpose(loadings) @ np.array(
         vectors
     ) + 0.0
-
-
-def _square(name: str, rows: Any, count: int) -> np.ndarray:
-    if [len(row) for row in rows] != [count] * count:
-        raise InputError(f"{name} should be a matrix of {count} rows and {count} columns")
-    return np.array(rows)

@@ -61,7 +61,7 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
 
 
 def loadings_conditional(state: State, data: Data, prior: Prior, frequency: int) -> MatrixNormal:
-    """``frequency`` is 0, 1 or 2 for long run, half-yearly or annual. Rows beyond the rank have their prior."""
+    """``frequency`` counts as the ranks do. Rows beyond the rank have their prior."""
     first = frequency * len(state.covariance)
     return _given_the_rest(state, data, prior, slice(first, first + len(state.loadings[frequency])))
 
@@ -114,7 +114,7 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior, frequen
 
 
 def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
-    """Of the rows and one state, before any truncation. Vectors beyond the rank have their prior."""
+    """Of the rows and one state, untruncated. Vectors beyond the rank have their prior."""
     count, active = len(state.covariance), in_model(state, prior)
     squares = _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
     rows = data.rows + active.sum()

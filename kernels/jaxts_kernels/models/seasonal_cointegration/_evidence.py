@@ -71,13 +71,13 @@ def anneal(
 
 
 def log_marginal(state: State, data: Data, prior: Prior) -> Float[Array, "*batch"]:
-    """Of the rows, given only the vectors and the shrinkage. The paper averages it over the prior."""
+    """Of the rows, given the vectors and the shrinkage. The paper averages it over the prior."""
     found = regression(state, data, prior)
     return found.log_marginal(found.posterior(prior), prior)
 
 
 def _sizes(prior: Prior, lags: int) -> np.ndarray:
-    """Of the normal variates behind the covariance, the coefficients and each frequency's vectors."""
+    """Of the normal variates behind the covariance, the coefficients and the vectors."""
     count = len(prior.covariance.scale)
     return count * np.array([count, (4 + lags) * count + 1, *map(len, prior.vector_precisions)])
 

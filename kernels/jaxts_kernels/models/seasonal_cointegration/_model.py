@@ -101,7 +101,7 @@ def make_prior(
     covariance: InverseWishart,
     shrinkage: InverseGamma,
 ) -> Prior:
-    """``space_covariances`` are the paper's P / m, with a last row for the term; the third is Hermitian."""
+    """``space_covariances`` are the paper's P / m, with a last row for the term."""
     inverses = [jnp.linalg.inv(jnp.asarray(one)) for one in space_covariances]
     annual = 2 * as_real(jnp.concatenate([inverses[2].real, inverses[2].imag]), 2)
     return Prior(jnp.asarray(ranks), (inverses[0], inverses[1], annual), covariance, shrinkage)

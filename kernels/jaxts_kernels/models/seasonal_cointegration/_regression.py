@@ -88,7 +88,7 @@ def regression_conditional(
 
 
 def draw_regression(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """A Metropolis step of the shrinkage given the vectors alone, then an exact draw of the rest."""
+    """A Metropolis step of the shrinkage given the vectors alone, then a draw of the rest."""
     return draw_at_temperatures(key, state, data, prior, jnp.ones(1))[0]
 
 

@@ -38,7 +38,7 @@ _AFTER_REGRESSION = {
 def sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """`draw_regression`, then `draw_vectors` and `rebalance` at each frequency, and the shrinkage."""
+    """`draw_regression`, then each frequency's `draw_vectors` and `rebalance`, and nu."""
     return gibbs.compose(regression=draw_regression, **_AFTER_REGRESSION)(key, state, data, prior)
 
 
@@ -57,7 +57,7 @@ def gibbs_sweep(
 def tempered_sweep(
     key: PRNGKeyArray, state: State, old: Array, new: Array, data: Data, prior: Prior
 ) -> tuple[State, Array]:
-    """`sweep` as `particles.temper` takes it. Only the vectors and the shrinkage enter the weight."""
+    """`sweep` as `particles.temper` takes it. Only the vectors and nu enter the weight."""
     (first, second), tempered = jax.random.split(key), data.tempered(new)
     state, (before, after) = draw_at_temperatures(first, state, data, prior, jnp.stack([old, new]))
     return gibbs.compose(**_AFTER_REGRESSION)(second, state, tempered, prior)[0], after - before

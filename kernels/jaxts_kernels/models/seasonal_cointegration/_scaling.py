@@ -39,7 +39,7 @@ def standardize(
     lags: int,
     centred: ArrayLike,
 ) -> Standardized:
-    """A term in the relations gets the size of the series beside it, so that it counts as one more."""
+    """A term in the relations gets the size of the series beside it, and counts as one more."""
     (length, count), terms = series.shape, jnp.asarray(terms)
     offset = series.mean(axis=0) * centred
     series = (series - offset) / scales
