@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 COUNT, DF, SCALE, PRECISION = 2, 4, 0.1 * np.eye(2), 20.0
 BLOCKS = slice(0, 2), slice(2, 4), slice(4, 8)
 WEIGHTS = np.array([1.0, 1, 2, 2, 1, 1])
-TURN = np.array([[[1.0, 0], [0, 1]], [[0, -1], [1, 0]]])
+TURN = np.array([[[1.0, 0], [0, -1]], [[0, 1], [1, 0]]])
 
 
 def cross_products(y: np.ndarray) -> tuple[np.ndarray, int]:

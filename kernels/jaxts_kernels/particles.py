@@ -17,9 +17,9 @@ from jaxts_kernels.linalg import choose
 __all__ = ["Tempered", "log_rare_probability", "temper"]
 
 # Of the log weights in one step. A smaller one leaves the sweeps more time to mix.
-_STEP_SD = 0.15
+_STEP_SD = 0.2
 # The weights can stay even until just before the posterior moves.
-_LARGEST_STEP = 0.02
+_LARGEST_STEP = 0.025
 _MOST_STEPS = 5000
 _MOST_LOST = 0.25
 _REDRAWN = 0.1

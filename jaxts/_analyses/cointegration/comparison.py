@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-_FEWEST_RUNS, _MOST_RUNS = 4, 256
+_FEWEST_RUNS, _MOST_RUNS = 4, 128
+# A model with no stable draw in this many runs is given up.
+_PATIENCE = 8
 # A screened model gets more runs if it would matter with an evidence this many log units higher.
-_DOUBT = 3.0
+_DOUBT = 2.0
 _MATTERS, _CARRIES_WEIGHT = 1e-3, 1e-2
 # A few runs can agree by chance, so one is never taken to be more precise than this.
 _LEAST_SPREAD = 0.1
@@ -26,7 +28,10 @@ class Mean(NamedTuple):
 def log_mean(log_values: np.ndarray) -> Mean:
     if not np.isfinite(log_values).any():
         return Mean(-math.inf, math.inf)
-    value, count = float(logsumexp(log_values)) - math.log(len(log_values)), len(log_values)
+    value, count = (
+        float(np.logaddexp.reduce(log_values)) - math.log(len(log_values)),
+        len(log_values),
+    )
     spread = np.exp(log_values - value).std(ddof=1) if count > 1 else math.inf
     return Mean(value, max(float(spread), _LEAST_SPREAD) / math.sqrt(count))
 
@@ -90,7 +95,7 @@ def refine(
         runs: dict[int, int] = {}
         prior_runs: dict[int, int] = {}
         for i, (one, chance) in enumerate(zip(records, hoped_for(records, draws), strict=True)):
-            if chance < _MATTERS:
+            if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
             errors, counts = (

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import jax
@@ -18,7 +19,7 @@ from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import seasonal_cointegration as model
 
 _TERMS = {"rc": "constant", "rt": "trend", "2": "cos(pi t)", "1": "exp(-i pi t/2)"}
-_DRAWS_FROM_A_RUN = 128
+_BLOCKS, _BLOCK = 256, 32
 
 
 def factors(
@@ -85,13 +86,16 @@ def diagnose_chains(
     return diagnose(quantities)
 
 
-def averaged(shop: Workshop, models: Sequence[int]) -> list[tuple[int, model.State]]:
-    """As many stable draws from a fresh run of each of ``models``."""
-    found = []
-    for index, run in zip(models, shop.fresh_runs(models), strict=True):
-        if run.stable.any():
-            states = jax.tree.map(lambda x: np.moveaxis(x, 0, -2), run.states)
-            found.append((index, thin(states, np.asarray(run.stable), _DRAWS_FROM_A_RUN)))
+def averaged(shop: Workshop, chances: np.ndarray) -> list[tuple[int, model.State]]:
+    """Blocks of stable draws, of which each model has its share."""
+    shares = (np.arange(_BLOCKS) + 0.5) / _BLOCKS * chances.sum()
+    counts, found = np.bincount(np.searchsorted(np.cumsum(chances), shares)), []
+    for index in np.flatnonzero(counts).tolist():
+        states, stable = shop.kept(index)
+        if stable.any():
+            states = thin(states, stable, counts[index] * _BLOCK)
+            blocks = np.arange(counts[index] * _BLOCK).reshape(-1, _BLOCK)
+            found += [(index, jax.tree.map(itemgetter((..., own)), states)) for own in blocks]
     return found
 
 

@@ -32,7 +32,7 @@ from jaxts._runtime.chains import RunLengths
 from jaxts._runtime.runner import Runner
 
 LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
-_MOST_DRAWS, _DRAWS_USED, _RUNS_AVERAGED = 500_000, 8192, 64
+_MOST_DRAWS, _DRAWS_USED = 500_000, 8192
 _FEWEST_STABLE, _ENOUGH_STABLE = 50, 1000
 
 
@@ -79,23 +79,13 @@ def fit(
         raise InputError(_too_few(stable.sum(), models[best]))
     diagnostics, warnings = draws.diagnose_chains(states, models[best], names)
     warnings += (_too_few(stable.sum(), models[best]) + ".",) * bool(stable.sum() < _ENOUGH_STABLE)
-    rough = [
-        f"({models[i]})" for i in comparison.imprecise(records, options.precision, DRAWS_IN_A_RUN)
-    ]
-    if rough:
-        warnings += (
-            f"the evidence of {len(rough)} model(s) that may carry weight is too imprecise to "
-            "settle "
-            f"the comparison, as for {rough[0]}.",
-        )
+    warnings += _doubts(models, records, options.precision)
 
     kept = draws.thin(states, stable, _DRAWS_USED)
     first = [names.index(name) for name in dict.fromkeys([*options.normalize, *names])]
     spaces, notes = draws.spaces(shop, best, kept, names, first, options.coverage)
-    parts = [(best, kept)]
-    if len(models) > 1:
-        shares = (np.arange(_RUNS_AVERAGED) + 0.5) / _RUNS_AVERAGED
-        parts = draws.averaged(shop, np.searchsorted(np.cumsum(chances), shares).tolist()) or parts
+    refined = chances * [not one.screened for one in records]
+    parts = (len(models) > 1 and draws.averaged(shop, refined)) or [(best, kept)]
     described = [_describe(*each) for each in zip(models, records, chances.tolist(), strict=True)]
     return SeasonalCointegrationResult(
         **describe(system, notes),
@@ -146,6 +136,21 @@ def _require_quarters(system: System, period: int | None) -> None:
             "long-run "
             "rank alone with fbst-rank"
         )
+
+
+def _doubts(
+    models: list[Specification], records: list[Record], precision: float
+) -> tuple[str, ...]:
+    rough = comparison.imprecise(records, precision, DRAWS_IN_A_RUN)
+    if not rough:
+        return ()
+    worst = max(rough, key=lambda i: records[i].evidence().error)
+    error = records[worst].evidence().error
+    cause = f"its standard error is {error:.2f}" if error < math.inf else "every draw is explosive"
+    return (
+        f"the evidence of {len(rough)} model(s) that may carry weight is too imprecise to rely on. "
+        f"At {models[worst]}, {cause}.",
+    )
 
 
 def _too_few(count: int, which: Specification) -> str:

@@ -26,7 +26,7 @@ class SeasonalCointegrationPrior(Checked):
     shrinkage_shape: Annotated[PositiveNumber, Field(ge=0.5)] = 2.0
     shrinkage_scale: PositiveNumber = 0.1
     """Of the inverse gamma law of nu, the coefficients' variance over the errors'."""
-    vector_variance: PositiveNumber = 0.25
+    vector_variance: PositiveNumber = 1.0
     """A cointegrating vector's mean squared length."""
     long_run: Matrix = ()
     """Vectors that the long-run space is thought to lie near, in the data's units."""

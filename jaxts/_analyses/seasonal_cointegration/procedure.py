@@ -11,7 +11,7 @@ from jaxts._analyses.seasonal_cointegration.options import Specification
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior, kernel_prior
 from jaxts_kernels.models import seasonal_cointegration as model
 
-PARTICLES, SWEEPS = 64, 16
+PARTICLES, SWEEPS = 64, 8
 PRIOR_AVERAGE_BLOCKS = 400
 
 

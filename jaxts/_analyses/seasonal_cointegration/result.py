@@ -110,6 +110,7 @@ class SeasonalCointegrationResult(_Fitted, DynamicsResult):
                 for line, label in zip(lines.real.T, labels, strict=True):
                     panel.plot(line, color=COLORS[list(self.series).index(label)], linewidth=1)
                 label_dates(panel, [calendar.label(row) for row in range(3, len(values))])
+            axes[f"{key} relations"].axison = space.rank > 0
             axes[f"{key} series"].set_title(f"{name} components, standardised", loc="left")
             axes[f"{key} relations"].set_title(
                 f"{name} relations" + ": none" * (not space.rank), loc="left"

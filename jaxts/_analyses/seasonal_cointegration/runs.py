@@ -31,9 +31,10 @@ from jaxts_kernels.streams import Purpose, stream
 DRAWS_IN_A_RUN = PARTICLES * SWEEPS
 _RUNS_AT_ONCE = 16
 _SPLITTING = 128, 32
-_CHAINS_FROM_A_RUN = 8
-# Runs for the draws are numbered from here, apart from those for the evidence.
-_FOR_DRAWS, _FOR_CHAINS = 1_000, 10_000
+# Each model keeps two sweeps of so many runs, for its forecasts and to start its chains.
+_RUNS_KEPT, _SWEEPS_KEPT = 16, [SWEEPS // 2 - 1, SWEEPS - 1]
+# Runs of chains are numbered from here, apart from those for the evidence.
+_FOR_CHAINS = 10_000
 
 
 class Workshop:
@@ -61,6 +62,7 @@ class Workshop:
         }
         self._data = [data[one[1:]] for one in models]
         self._log_jacobian = -self._data[0].rows * np.log(self.scales).sum()
+        self._kept: list[list[tuple[model.State, np.ndarray]]] = [[] for _ in models]
         draw = functools.partial(model.draw_prior, lags=procedure.lags, batch=(PARTICLES,))
         shapes = jax.eval_shape(draw, jax.random.key(0), self.candidates[0].prior)
         self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
@@ -74,11 +76,14 @@ class Workshop:
                 for i, count in plan.items()
                 for run in range(len(records[i].stable), count)
             ]
-            for (i, _), found in zip(jobs, self._runs(jobs, label), strict=True):
+            for (i, run), found in zip(jobs, self._runs(jobs, label), strict=True):
                 records[i].evidences = np.append(
                     records[i].evidences, found.log_evidence + self._log_jacobian
                 )
                 records[i].stable = np.append(records[i].stable, found.stable.mean())
+                if 0 < run <= _RUNS_KEPT:
+                    drawn = found.states, found.stable
+                    self._kept[i].append(jax.tree.map(lambda x: x[_SWEEPS_KEPT], drawn))
 
         def add_prior_runs(plan: dict[int, int]) -> None:
             with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
@@ -91,22 +96,19 @@ class Workshop:
 
         add_prior_runs(dict.fromkeys(range(len(records)), 2))
         add_runs(dict.fromkeys(range(len(records)), 1), "Screening the models")
-        comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
+        if any(one.stable.any() for one in records):
+            comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
         return records
 
-    def fresh_runs(self, models: Sequence[int]) -> list[Run]:
-        return list(self._runs([(i, _FOR_DRAWS + run) for run, i in enumerate(models)], "Drawing"))
+    def kept(self, which: int) -> tuple[model.State, np.ndarray]:
+        """Draws of a model that was not just screened, on two axes, and which are stable."""
+        return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
 
     def chains(self, which: int, lengths: RunLengths) -> tuple[model.State, np.ndarray]:
         """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
-        groups, sources = -(-lengths.chains // PARTICLES), PARTICLES // _CHAINS_FROM_A_RUN
-        ends = [
-            jax.tree.map(lambda x: x[-1], run.states) for run in self.fresh_runs([which] * sources)
-        ]
-        mixed = jax.tree.map(
-            lambda *x: np.stack(x, -1)[..., ::sources, :].reshape(x[0].shape), *ends
-        )
-        starts, parts, total = [mixed] * groups, [], lengths.warmup + lengths.draws
+        groups, total, parts = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws, []
+        (kept, stable), places = self.kept(which), np.arange(PARTICLES)
+        starts = [jax.tree.map(lambda x: x[..., places % len(stable), places], kept)] * groups
         with track("Sampling", total, self._runner.progress) as advance:
             for first in range(0, total, SWEEPS):
                 jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
