@@ -48,8 +48,9 @@ class SeasonalCointegrationPrior(Checked):
         )
         return dataclasses.replace(paper, **changes)
 
-    def informative(self) -> bool:
-        return bool(self.long_run or self.half_yearly or self.annual or self.annual_imaginary)
+
+def is_informative(prior: SeasonalCointegrationPrior) -> bool:
+    return bool(prior.long_run or prior.half_yearly or prior.annual or prior.annual_imaginary)
 
 
 def kernel_prior(
@@ -93,7 +94,7 @@ def _vectors(prior: SeasonalCointegrationPrior, name: str, count: int) -> np.nda
 
 
 def describe_prior(prior: SeasonalCointegrationPrior) -> str:
-    spaces = "spaces near the given vectors" if prior.informative() else "all spaces alike"
+    spaces = "spaces near the given vectors" if is_informative(prior) else "all spaces alike"
     return f"{spaces}, no explosive root; " + (
         "free of units" if prior.scaled else "on the raw data"
     )
