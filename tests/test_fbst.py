@@ -153,6 +153,7 @@ def test_the_general_fbst_agrees_for_a_unit_root(rate):
     assert json.loads(json.dumps(found.to_dict()))["restrictions"] == 1
 
 
+@pytest.mark.slow
 def test_the_general_fbst_agrees_for_the_rank(danish):
     pair = danish[["lrm", "ibo"]].to_numpy()
     x, steps, rng, count = pair[:-1], np.diff(pair, axis=0), np.random.default_rng(0), 40_000

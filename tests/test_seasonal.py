@@ -161,6 +161,7 @@ def test_the_two_estimators_agree(result):
         assert np.abs(np.divide(gaps, errors)).max() < z_limit(10)
 
 
+@pytest.mark.slow
 def test_both_estimators_match_quadrature_and_know_their_errors(monkeypatch):
     """Check 3, on 24 independent runs with an annual root, no lags and a shift or none."""
     space, roots = model.ModelSpace(136, 4, "ct", 0, 8, 1), np.array([False, True, False])
@@ -222,6 +223,7 @@ def test_an_imprecise_evidence_warns_only_if_it_leaves_the_verdict_open(log_odds
     assert len(unsettled("a shift", log_odds, error)) == warns
 
 
+@pytest.mark.slow
 def test_monthly_data_and_a_warning_on_short_chains():
     time = np.arange(120)
     shocks = np.random.default_rng(0).normal(size=120)

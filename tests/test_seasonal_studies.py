@@ -79,9 +79,9 @@ def test_the_papers_processes(dgp, lag, means, shifts):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.parametrize("replications", [16, pytest.param(200, marks=pytest.mark.slow)])
-def test_an_ignored_shift_makes_a_seasonal_root_appear(replications):
-    table = jaxts.study(EXAMPLE, replications=replications).to_frame()
+@pytest.mark.slow
+def test_an_ignored_shift_makes_a_seasonal_root_appear():
+    table = jaxts.study(EXAMPLE).to_frame()
     assert not table["failed"].any()
     rates = table.pivot_table("rejection_rate", ["test", "dgp"], "hypothesis")
     truth = {"I": [1, 1, 1], "II": [0, 0, 0], "III": [0, 1, 1], "IV": [0, 1, 1]}

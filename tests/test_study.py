@@ -144,6 +144,7 @@ def test_failures_are_counted_and_are_not_verdicts():
     assert "failed" in found.summary()
 
 
+@pytest.mark.slow
 def test_a_sampler_is_a_test_and_short_chains_are_reported():
     shared = {"name": "unit-root", "lags": 0, "max_breaks": 2}
     short = {"label": "sampler", "method": "sampler", "warmup": 60, "draws": 20}

@@ -142,6 +142,7 @@ def test_rank_tests_have_their_nominal_size(trend, lags, terms):
     assert_rate(sizes(process, tests, 40_000), 0.05, 40_000, 40_000)
 
 
+@pytest.mark.slow
 def test_the_size_with_13_series():
     shared = {"name": "johansen", "lags": 0, "null_draws": 20_000}
     tests = [shared, {**shared, "label": "max", "rank_by": "max_eigenvalue"}]

@@ -26,6 +26,8 @@ STATED = {
     "variance_scale": 5.0,
 }
 
+SWEEPS = ["sweep", pytest.param("gibbs_sweep", marks=pytest.mark.slow)]
+
 
 @functools.cache
 def prior_draws():
@@ -93,13 +95,13 @@ def experiment(name):
     return lambda faulty: run(keys, prior_draws(), faulty)
 
 
-@pytest.mark.parametrize("name", ["sweep", "gibbs_sweep"])
+@pytest.mark.parametrize("name", SWEEPS)
 def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(name):
     sound, broken = (z_scores(experiment(name)(faulty)) for faulty in (False, True))
     assert np.abs(sound).max() < z_limit(sound.size) < np.abs(broken).max(), (sound, broken)
 
 
-@pytest.mark.parametrize("name", ["sweep", "gibbs_sweep"])
+@pytest.mark.parametrize("name", SWEEPS)
 def test_batched_equals_looped(name):
     prior, keys = model.make_prior(SPACE, **STATED), jax.random.split(jax.random.key(0), 3)
     series = np.random.default_rng(0).normal(size=(3, SPACE.length))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.seasonal_cointegration.fit import LENGTHS, FitOptions, fit
+from jaxts._analyses.seasonal_cointegration.fit import FitOptions, fit
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior
 from jaxts._analyses.seasonal_cointegration.result import SeasonalCointegrationResult
 from jaxts._data.series import Transform
@@ -72,9 +72,9 @@ def seasonal_cointegration(
         evidence=evidence,
         precision=precision,
     )
-    lengths = RunOptions(chains=chains, warmup=warmup, draws=draws).run_lengths(LENGTHS)
+    run = RunOptions(chains=chains, warmup=warmup, draws=draws)
     transform = Transform(log, logit, percent)
-    analyze = functools.partial(fit, options, lengths, transform)
+    analyze = functools.partial(fit, options, run, transform)
     return Request(data, column, transform, report).as_system(
         bind(analyze, seed, devices, progress)
     )

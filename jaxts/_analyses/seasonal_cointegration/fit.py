@@ -28,10 +28,12 @@ from jaxts._data.series import Transform
 from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._options import Count, Counts, Names, Number, Probability, reject_unknown
-from jaxts._runtime.chains import RunLengths
+from jaxts._runtime.chains import RunLengths, RunOptions
 from jaxts._runtime.runner import Runner
 
-LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
+_LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
+# Chains that have not converged are run again, this many times as long.
+_THINNINGS = 1, 8
 _MOST_DRAWS, _DRAWS_USED = 500_000, 8192
 _FEWEST_STABLE, _ENOUGH_STABLE = 50, 1000
 
@@ -49,7 +51,7 @@ class FitOptions(CointegrationOptions):
 
 def fit(
     options: FitOptions,
-    lengths: RunLengths,
+    run: RunOptions,
     transform: Transform,
     seed: int,
     runner: Runner,
@@ -59,6 +61,7 @@ def fit(
     _require_quarters(system, options.period)
     reject_unknown(options.normalize, names, "series to normalize on")
     models = options.models(length, count, options.ranks)
+    lengths = run.run_lengths(_LENGTHS)
     if lengths.chains * lengths.draws > _MOST_DRAWS:
         raise InputError(f"chains times draws should be at most {_MOST_DRAWS:,}")
     # The same regression in other coordinates, for its checks of collinearity.
@@ -74,10 +77,13 @@ def fit(
     chances = comparison.probabilities(records)
     best = int(chances.argmax())
 
-    states, stable = shop.chains(best, lengths)
-    if stable.sum() < _FEWEST_STABLE:
-        raise InputError(_too_few(stable.sum(), models[best]))
-    diagnostics, warnings = draws.diagnose_chains(states, models[best], names)
+    for thinning in _THINNINGS if run.draws is None else _THINNINGS[:1]:
+        states, stable = shop.chains(best, lengths, thinning)
+        if stable.sum() < _FEWEST_STABLE:
+            raise InputError(_too_few(stable.sum(), models[best]))
+        diagnostics, warnings = draws.diagnose_chains(states, models[best], names)
+        if not warnings:
+            break
     warnings += (_too_few(stable.sum(), models[best]) + ".",) * bool(stable.sum() < _ENOUGH_STABLE)
     warnings += _doubts(models, records, options.precision)
 

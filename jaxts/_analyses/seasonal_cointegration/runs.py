@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 import jax
@@ -104,23 +105,22 @@ class Workshop:
         """Draws of a model that was not just screened, on two axes, and which are stable."""
         return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
 
-    def chains(self, which: int, lengths: RunLengths) -> tuple[model.State, np.ndarray]:
+    def chains(
+        self, which: int, lengths: RunLengths, thinning: int
+    ) -> tuple[model.State, np.ndarray]:
         """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
-        groups, total, parts = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws, []
-        (kept, stable), places = self.kept(which), np.arange(PARTICLES)
+        groups, total = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws * thinning
+        (kept, stable), places, parts = self.kept(which), np.arange(PARTICLES), []
         starts = [jax.tree.map(lambda x: x[..., places % len(stable), places], kept)] * groups
         with track("Sampling", total, self._runner.progress) as advance:
             for first in range(0, total, SWEEPS):
                 jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
-                found = list(self._runs(jobs, None, starts))
-                starts = [jax.tree.map(lambda x: x[-1], run.states) for run in found]
-                wanted = np.s_[
-                    max(lengths.warmup - first, 0) : total - first, ..., : lengths.chains
-                ]
-                joined = jax.tree.map(
-                    lambda *x: np.concatenate(x, -1), *((run.states, run.stable) for run in found)
-                )
-                parts.append(jax.tree.map(lambda x, wanted=wanted: x[wanted].copy(), joined))
+                found = [(run.states, run.stable) for run in self._runs(jobs, None, starts)]
+                starts = [jax.tree.map(itemgetter(-1), states) for states, _ in found]
+                joined = jax.tree.map(lambda *x: np.concatenate(x, -1), *found)
+                sweeps = np.arange(first, first + SWEEPS)
+                wanted = np.isin(sweeps, np.arange(lengths.warmup, total, thinning))
+                parts.append(jax.tree.map(itemgetter(np.s_[wanted, ..., : lengths.chains]), joined))
                 advance(SWEEPS)
         states, stable = jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -1), *parts)
         if not np.isfinite(states.covariance).all():
