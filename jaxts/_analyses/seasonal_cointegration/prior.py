@@ -38,7 +38,7 @@ class SeasonalCointegrationPrior(Checked):
 
     @classmethod
     def published(cls, **changes: Any) -> "SeasonalCointegrationPrior":
-        """The prior of section 4 of Wróblewska's paper, with any ``changes``."""
+        """The prior of section 4 of Wróblewska (2020), with any ``changes``."""
         paper = cls(
             scaled=False,
             covariance_scale=0.1,
