@@ -61,6 +61,16 @@ def test_reference_evidences(reference, ranks, whole, prior, posterior, truncate
     assert found.log_evidence_error <= 0.1
 
 
+def test_the_reference_samples_spaces_hold_the_true_vectors(reference):
+    table = reference("seasonal_vec_simulated.csv")
+    found = jaxts.seasonal_cointegration(table, trend="n", ranks=(1, 1, 1), prior="published")
+    for key, space in found.spaces.items():
+        lower, true, upper = map(complex, (space.lower[0][1], TRUTH[key][1], space.upper[0][1]))
+        assert lower.real <= true.real <= upper.real
+        assert lower.imag <= true.imag <= upper.imag
+        assert space.span_variation < 0.1
+
+
 def test_the_comparison_spends_its_runs_where_the_weight_is(compared):
     assert compared.ranks == compared.models[0].ranks == [2, 1, 1]
     assert len(compared.to_frame()) == 27
