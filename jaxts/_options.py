@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import functools
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
@@ -71,6 +71,14 @@ def check(name: str, value: Any, annotation: Any) -> Any:
             choices = first["ctx"]["expected"].split("'")[1::2]
             message += _nearest(value, choices)
         raise InputError(message) from None
+
+
+def resolve_prior(given: Any, kind: Any) -> Any:
+    """A prior of class ``kind``, from one or from its name."""
+    if isinstance(given, kind):
+        return given
+    name = check("prior", given, Literal["default", "published"])
+    return kind() if name == "default" else kind.published()
 
 
 def plain(value: Any) -> Any:

@@ -206,7 +206,7 @@ def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]
     """
 
     def square(_: Array, power: Array) -> Array:
-        return sum_products(power.swapaxes(0, 1)[:, :, None], power[:, None])
+        return multiply(power, power)
 
     return jnp.sum(jax.lax.fori_loop(0, _SQUARINGS, square, matrix) ** 2, axis=(0, 1)) < 0.5
 

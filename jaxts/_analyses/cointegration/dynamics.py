@@ -16,7 +16,8 @@ from jaxts._report.plots import COLORS, label_dates, literal, panels
 from jaxts._report.summary import Table
 from jaxts._runtime.compilation import jit
 from jaxts_kernels import var
-from jaxts_kernels.linalg import factorize, multiply
+from jaxts_kernels.distributions._matrix import lower_root
+from jaxts_kernels.linalg import multiply
 from jaxts_kernels.streams import Purpose, stream
 
 if TYPE_CHECKING:
@@ -148,14 +149,8 @@ def dynamics_fields(
 
 @jit
 def _simulate(seed: jax.Array, drawn: Autoregressions, recent: jax.Array) -> tuple:
-    (horizon, count, draws), (lower, pivots) = (
-        drawn.forcing.shape,
-        factorize(jnp.asarray(drawn.covariance)),
-    )
-    impacts, coefficients = (
-        (lower * jnp.sqrt(pivots)).swapaxes(0, 1),
-        jnp.asarray(drawn.coefficients),
-    )
+    (horizon, count, draws), coefficients = drawn.forcing.shape, jnp.asarray(drawn.coefficients)
+    impacts = lower_root(jnp.asarray(drawn.covariance)).swapaxes(0, 1)
     noise = jax.random.normal(
         stream(seed, Purpose.SHOCKS, 0), (horizon * _PATHS_PER_DRAW, count, draws)
     )

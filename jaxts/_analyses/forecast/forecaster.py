@@ -13,7 +13,7 @@ from jaxts._analyses.forecast.prior import ForecastPrior, kernel_prior
 from jaxts._analyses.sample_size import FEWEST_ROWS, capped_note
 from jaxts._data.series import Series
 from jaxts._errors import InputError
-from jaxts._options import Checked, Count, Flag, Probability, check
+from jaxts._options import Checked, Count, Flag, Probability, resolve_prior
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
 from jaxts_kernels.models import periodic as model
 from jaxts_kernels.predictive import Predictive
@@ -121,10 +121,7 @@ class ForecastOptions(Checked):
             raise InputError("order fixes the order and max_order averages over it: give only one")
 
     def full_prior(self) -> ForecastPrior:
-        if isinstance(self.prior, ForecastPrior):
-            return self.prior
-        name = check("prior", self.prior, Literal["default", "published"])
-        return ForecastPrior() if name == "default" else ForecastPrior.published()
+        return resolve_prior(self.prior, ForecastPrior)
 
     def period_of(self, series: Series) -> int:
         if series.calendar.unit == "year" and self.period not in (None, 1):

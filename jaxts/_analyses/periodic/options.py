@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +10,7 @@ from pydantic import Field
 
 from jaxts._analyses import seasons
 from jaxts._analyses.sample_size import FEWEST_ROWS
-from jaxts._options import Checked, Count, PositiveNumber, Probability, check
+from jaxts._options import Checked, Count, PositiveNumber, Probability, resolve_prior
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
 from jaxts_kernels.models import periodic as model
 
@@ -73,10 +73,7 @@ class PeriodicOptions(Checked):
         self.full_prior()
 
     def full_prior(self) -> PeriodicPrior:
-        if isinstance(self.prior, PeriodicPrior):
-            return self.prior
-        name = check("prior", self.prior, Literal["default", "published"])
-        return PeriodicPrior() if name == "default" else PeriodicPrior.published()
+        return resolve_prior(self.prior, PeriodicPrior)
 
     def at(self, length: int, period: int, draws: int) -> tuple[Procedure, list[str]]:
         """Fix the defaults that depend on the length; also return notes on any cap."""

@@ -15,7 +15,7 @@ from jaxts._analyses.sample_size import (
 )
 from jaxts._analyses.seasonal.prior import SeasonalPrior
 from jaxts._errors import InputError
-from jaxts._options import Count, check
+from jaxts._options import Count, resolve_prior
 from jaxts._runtime.chains import RunOptions
 from jaxts_kernels.models.seasonal_unit_root import ModelSpace
 
@@ -41,10 +41,7 @@ class SeasonalOptions(RunOptions):
             )
 
     def full_prior(self) -> SeasonalPrior:
-        if isinstance(self.prior, SeasonalPrior):
-            return self.prior
-        name = check("prior", self.prior, Literal["default", "published"])
-        return SeasonalPrior() if name == "default" else SeasonalPrior.published()
+        return resolve_prior(self.prior, SeasonalPrior)
 
     def at(self, length: int, period: int) -> tuple[ModelSpace, list[str]]:
         """Fix the defaults that depend on the length; also return notes on any cap."""

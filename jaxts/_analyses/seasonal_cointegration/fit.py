@@ -139,8 +139,7 @@ def _require_quarters(system: System, period: int | None) -> None:
         )
         raise InputError(
             f"the model is for quarterly data; got {seen}. Aggregate to quarters, or test the "
-            "long-run "
-            "rank alone with fbst-rank"
+            "long-run rank alone with fbst-rank"
         )
 
 
@@ -162,8 +161,7 @@ def _doubts(
 def _too_few(count: int, which: Specification) -> str:
     return (
         f"only {count} of the draws at {which} have no explosive root. Lower the ranks, take "
-        "logs of "
-        "series that grow explosively, or raise draws"
+        "logs of series that grow explosively, or raise draws"
     )
 
 

@@ -2,12 +2,12 @@
 
 import dataclasses
 import itertools
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from jaxts._analyses.sample_size import Lags, rows_needed
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior
 from jaxts._errors import InputError
-from jaxts._options import Checked, Counts, Flag, check
+from jaxts._options import Checked, Counts, Flag, resolve_prior
 from jaxts_kernels.models.seasonal_cointegration import Trend
 
 FREQUENCIES = {"0": "Long-run", "2": "Half-yearly", "1": "Annual"}
@@ -54,14 +54,7 @@ class CointegrationOptions(Checked):
             )
 
     def full_prior(self) -> SeasonalCointegrationPrior:
-        if isinstance(self.prior, SeasonalCointegrationPrior):
-            return self.prior
-        name = check("prior", self.prior, Literal["default", "published"])
-        return (
-            SeasonalCointegrationPrior()
-            if name == "default"
-            else SeasonalCointegrationPrior.published()
-        )
+        return resolve_prior(self.prior, SeasonalCointegrationPrior)
 
     def models(self, length: int, count: int, ranks: Counts | None = None) -> list[Specification]:
         """What is not fixed varies as in the paper, which leaves out redundant terms."""

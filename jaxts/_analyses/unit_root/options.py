@@ -16,7 +16,7 @@ from jaxts._analyses.sample_size import (
 )
 from jaxts._analyses.unit_root.prior import RootLower, RootSd, UnitRootPrior
 from jaxts._errors import InputError
-from jaxts._options import Count, Positive, check
+from jaxts._options import Count, Positive, resolve_prior
 from jaxts._runtime.chains import RunLengths, RunOptions
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
 from jaxts_kernels.models.unit_root import ModelSpace, Procedure, RootFamily
@@ -66,10 +66,7 @@ class UnitRootOptions(RunOptions):
             raise InputError("root_sd belongs to the normal prior: set root_prior to 'normal'")
 
     def full_prior(self) -> UnitRootPrior:
-        prior = self.prior
-        if not isinstance(prior, UnitRootPrior):
-            name = check("prior", prior, Literal["default", "published"])
-            prior = UnitRootPrior() if name == "default" else UnitRootPrior.published()
+        prior = resolve_prior(self.prior, UnitRootPrior)
         given = {name: getattr(self, name) for name in ("root_prior", "root_lower", "root_sd")}
         return dataclasses.replace(prior, **{k: v for k, v in given.items() if v is not None})
 

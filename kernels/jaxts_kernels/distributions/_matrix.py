@@ -35,7 +35,7 @@ class MatrixNormal(NamedTuple):
 
     def sample(self, key: PRNGKeyArray) -> Array:
         noise = quick_normals(key, self.rotated_mean.shape)
-        noise = multiply(noise, _root(self.covariance).swapaxes(0, 1))
+        noise = multiply(noise, lower_root(self.covariance).swapaxes(0, 1))
         rotated = self.rotated_mean + noise / jnp.sqrt(self.factor.pivots)[:, None]
         return solve_upper(self.factor, rotated)
 
@@ -71,7 +71,7 @@ class InverseWishart(NamedTuple):
     def root_from_variates(self, inverse_gammas: Array, normals: Array) -> Array:
         """R of a draw R'R. The inverse gammas have `bartlett_shapes` and a scale of one."""
         sds = stored(jnp.sqrt(inverse_gammas / 2))[0]
-        right = widen(_root(self.scale).swapaxes(0, 1), normals.ndim)
+        right = widen(lower_root(self.scale).swapaxes(0, 1), normals.ndim)
         return solve_lower(Factor(normals * sds, sds), right) * sds[:, None]
 
     def log_density(self, value: Array) -> Array:
@@ -88,7 +88,7 @@ def log_gaussian_kernel(covariance: Array, squares: Array, count: ArrayLike) -> 
     return -jnp.sum(count * jnp.log(factor.pivots) + jnp.diagonal(rotated) / factor.pivots) / 2
 
 
-def _root(matrix: Array) -> Array:
+def lower_root(matrix: Array) -> Array:
     lower, pivots = factorize(matrix)
     return stored(lower * jnp.sqrt(pivots))[0]
 

@@ -8,6 +8,7 @@ from jaxtyping import Array, Float, Int, PRNGKeyArray
 
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma, Normal
+from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import (
     Factor,
     factorize,
@@ -56,9 +57,8 @@ def draw_parameters(
     scale = given.scale * probabilities.sum()
     variance = jnp.tile(InverseGamma(shape, scale).sample(variance_key), (2, 1))
     seasons = period + (prior.shared_precision is not None)
-    # Single-precision variates cost a quarter as much, and no quantile can tell the difference.
-    noise = jax.random.normal(noise_key, (size, seasons, each // 2, groups), jnp.float32)
-    noise, sds = stored(noise, jnp.sqrt(variance).reshape(2, -1, groups))
+    noise = quick_normals(noise_key, (size, seasons, each // 2, groups))
+    sds = stored(jnp.sqrt(variance).reshape(2, -1, groups))[0]
     noise = (noise[:, :, None] * (sds * widen(jnp.array([1, -1]), 3))).reshape(
         size, seasons, each, -1
     )
