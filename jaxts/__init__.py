@@ -13,7 +13,7 @@ from jaxts._version import __version__
 if TYPE_CHECKING:
     from jaxts import classical
     from jaxts._analyses.cointegration.dynamics import Band
-    from jaxts._analyses.cointegration.spaces import CointegratingSpace
+    from jaxts._analyses.cointegration.spaces import CointegratingSpace, Space
     from jaxts._analyses.fbst.api import fbst_rank, fbst_unit_root
     from jaxts._analyses.fbst.general import FbstResult, fbst
     from jaxts._analyses.fbst.rank import FbstRankResult
@@ -40,6 +40,10 @@ if TYPE_CHECKING:
     from jaxts._analyses.unit_root.api import unit_root
     from jaxts._analyses.unit_root.prior import UnitRootPrior
     from jaxts._analyses.unit_root.result import UnitRootResult
+    from jaxts._analyses.vec.api import common_cycles, vec
+    from jaxts._analyses.vec.draws import Estimate
+    from jaxts._analyses.vec.prior import VecPrior
+    from jaxts._analyses.vec.result import VecModel, VecResult
     from jaxts._data.bundled import example
     from jaxts._demo import demo
     from jaxts._runtime.chains import run_chains
@@ -52,6 +56,7 @@ _HOMES = {
     "Band": "_analyses.cointegration.dynamics",
     "CointegratingSpace": "_analyses.cointegration.spaces",
     "CustomTest": "_study.judges",
+    "Estimate": "_analyses.vec.draws",
     "Failure": "_analyses.result",
     "FbstRankResult": "_analyses.fbst.rank",
     "FbstResult": "_analyses.fbst.general",
@@ -74,9 +79,14 @@ _HOMES = {
     "SeasonalPosterior": "_analyses.seasonal.posterior",
     "SeasonalPrior": "_analyses.seasonal.prior",
     "SeasonalUnitRootResult": "_analyses.seasonal.result",
+    "Space": "_analyses.cointegration.spaces",
     "StudyResult": "_study.result",
     "UnitRootPrior": "_analyses.unit_root.prior",
     "UnitRootResult": "_analyses.unit_root.result",
+    "VecModel": "_analyses.vec.result",
+    "VecPrior": "_analyses.vec.prior",
+    "VecResult": "_analyses.vec.result",
+    "common_cycles": "_analyses.vec.api",
     "compare_forecasts": "_analyses.forecast.api",
     "compare_losses": "_analyses.forecast.losses",
     "demo": "_demo",
@@ -91,6 +101,7 @@ _HOMES = {
     "seasonal_unit_root": "_analyses.seasonal.api",
     "study": "_study.api",
     "unit_root": "_analyses.unit_root.api",
+    "vec": "_analyses.vec.api",
 }
 
 __all__ = [
@@ -98,6 +109,7 @@ __all__ = [
     "Band",
     "CointegratingSpace",
     "CustomTest",
+    "Estimate",
     "Failure",
     "FbstRankResult",
     "FbstResult",
@@ -123,11 +135,16 @@ __all__ = [
     "SeasonalPosterior",
     "SeasonalPrior",
     "SeasonalUnitRootResult",
+    "Space",
     "StudyResult",
     "UnitRootPrior",
     "UnitRootResult",
+    "VecModel",
+    "VecPrior",
+    "VecResult",
     "__version__",
     "classical",
+    "common_cycles",
     "compare_forecasts",
     "compare_losses",
     "demo",
@@ -142,6 +159,7 @@ __all__ = [
     "seasonal_unit_root",
     "study",
     "unit_root",
+    "vec",
 ]
 
 

@@ -85,6 +85,8 @@ def plain(value: Any) -> Any:
     """Python's own numbers and lists in place of NumPy's and JAX's."""
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 

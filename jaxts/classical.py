@@ -18,6 +18,7 @@ from jaxts._analyses.classical.boswijk_franses import BoswijkFransesOptions, Bos
 from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
 from jaxts._analyses.classical.hegy import HegyOptions, HegyResult
 from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult, YearlyOptions
+from jaxts._analyses.classical.vahid_engle import VahidEngleOptions, VahidEngleResult
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
 from jaxts._analyses.intake import ColumnChoice, Request, bind
 from jaxts._analyses.result import Results
@@ -32,6 +33,7 @@ __all__ = [
     "ClassicalResult",
     "HegyResult",
     "JohansenResult",
+    "VahidEngleResult",
     "ZivotAndrewsResult",
     "adf",
     "bai_perron",
@@ -41,6 +43,7 @@ __all__ = [
     "johansen",
     "kpss",
     "pp",
+    "vahid_engle",
     "zivot_andrews",
 ]
 
@@ -328,3 +331,42 @@ def johansen(
         raise InputError("by_season takes no regressors")
     analyze = functools.partial(options.analyze_years, level)
     return request.each_series(bind(analyze, seed, devices, progress))
+
+
+def vahid_engle(
+    data: Any,
+    *,
+    trend: Literal["n", "rc", "c", "rt", "ct"] = "c",
+    lags: int = 1,
+    rank: int | None = None,
+    form: Literal["weak", "strong"] = "strong",
+    seasonal: bool = False,
+    period: int | None = None,
+    regressors: Any = None,
+    level: float = 0.05,
+    column: ColumnChoice = None,
+    log: bool = False,
+    logit: bool = False,
+    percent: bool = False,
+    null_draws: int = 100_000,
+    seed: int = 0,
+    devices: int | None = None,
+    progress: bool = True,
+    report: PathLike | None = None,
+) -> VahidEngleResult:
+    """Vahid and Engle's canonical-correlation test of common cycles, with chi-square p-values.
+
+    The forms are those of `jaxts.common_cycles`. Without ``rank``, `johansen` picks it.
+    """
+    options = VahidEngleOptions(
+        trend=trend,
+        lags=lags,
+        rank=rank,
+        form=form,
+        seasonal=seasonal,
+        period=period,
+        null_draws=null_draws,
+    )
+    analyze = functools.partial(options.analyze, check("level", level, Level))
+    request = Request(data, column, Transform(log, logit, percent), report, regressors)
+    return request.as_system(bind(analyze, seed, devices, progress))

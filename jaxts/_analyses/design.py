@@ -109,15 +109,18 @@ class DesignResult(Result):
     seed: int
 
     def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
-        extra = [f"dummies for {self.period} seasons"] * self.seasonal + self.regressors
-        terms = [TERMS[self.trend]] * (self.trend != "n" or not extra) + extra
         return [
             self._sample(),
             ("Null", null),
             ("Alternative", alternative),
-            ("Terms", "; ".join(terms)),
+            ("Terms", describe_terms(self.trend, self.period, self.regressors)),
             ("Lags", str(self.lags)),
         ]
+
+
+def describe_terms(trend: str, period: int | None, regressors: list[str]) -> str:
+    extra = [f"dummies for {period} seasons"] * bool(period) + regressors
+    return "; ".join([TERMS[trend]] * (trend != "n" or not extra) + extra)
 
 
 def design_fields(design: Design, system: System, notes: list[str]) -> dict[str, Any]:

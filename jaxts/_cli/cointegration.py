@@ -8,6 +8,110 @@ import jaxts
 from jaxts._cli import flags
 from jaxts._cli.running import analyze
 
+_TRENDS = "n|rc|c|rt|ct"
+_Normalize = Annotated[
+    list[str] | None, Option(metavar="NAME", help="A series to normalise on; may be repeated.")
+]
+_Precision = Annotated[float, Option(help="The standard error to reach in a log evidence.")]
+_Future = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME=X,...",
+        help="A regressor's value ahead, or one for each step. Default: its last.",
+    ),
+]
+_Horizon = Annotated[int, Option(help="Steps of forecasts, responses and variance shares.")]
+_Evidence = Annotated[
+    str,
+    Option(metavar="smc|savage-dickey", help="Temper from the prior, or use the paper's ratio."),
+]
+_Update = Annotated[
+    str, Option(metavar="normal|bingham", help="How the cointegrating vectors are drawn.")
+]
+
+
+def vec(
+    file: flags.File,
+    column: flags.Column = None,
+    lags: flags.FixedLags = 1,
+    trend: Annotated[
+        str | None, Option(metavar=_TRENDS, help="Several, as in rc,c, are compared. Default: c.")
+    ] = None,
+    seasonal: flags.Seasonal = False,
+    rank: Annotated[
+        int | None, Option(help="The number of relations. Default: compare them.")
+    ] = None,
+    period: flags.Period = None,
+    regressors: flags.Regressors = None,
+    future: _Future = None,
+    prior: flags.Prior = "default",
+    normalize: _Normalize = None,
+    horizon: _Horizon = 8,
+    coverage: flags.Coverage = 0.95,
+    evidence: _Evidence = "smc",
+    precision: _Precision = 0.1,
+    update: _Update = "normal",
+    chains: flags.Chains = None,
+    warmup: flags.Warmup = None,
+    draws: flags.Draws = None,
+    log: flags.Log = False,
+    logit: flags.Logit = False,
+    percent: flags.Percent = False,
+    seed: flags.Seed = 0,
+    devices: flags.Devices = None,
+    progress: flags.Progress = True,
+    json: flags.Json = False,
+    report: flags.Report = None,
+) -> None:
+    """Bayesian error-correction model: rank, relations, forecasts and responses."""
+    analyze("vec", jaxts.vec, {**locals(), "future": _paths(future)})
+
+
+def common_cycles(
+    file: flags.File,
+    column: flags.Column = None,
+    lags: flags.FixedLags = 1,
+    trend: Annotated[
+        str | None,
+        Option(
+            metavar=_TRENDS, help="Several, as in rc,c, are compared. Default: c,rc; c with --form."
+        ),
+    ] = None,
+    seasonal: flags.Seasonal = False,
+    rank: Annotated[
+        int | None, Option(help="The number of relations. Default: compare them.")
+    ] = None,
+    form: Annotated[
+        str | None, Option(metavar="vec|weak|strong", help="Default: compare them.")
+    ] = None,
+    cofeatures: Annotated[
+        int | None, Option(help="The number of co-features. Default: compare them.")
+    ] = None,
+    period: flags.Period = None,
+    regressors: flags.Regressors = None,
+    future: _Future = None,
+    prior: flags.Prior = "default",
+    normalize: _Normalize = None,
+    horizon: _Horizon = 8,
+    coverage: flags.Coverage = 0.95,
+    evidence: _Evidence = "smc",
+    precision: _Precision = 0.1,
+    update: _Update = "normal",
+    chains: flags.Chains = None,
+    warmup: flags.Warmup = None,
+    draws: flags.Draws = None,
+    log: flags.Log = False,
+    logit: flags.Logit = False,
+    percent: flags.Percent = False,
+    seed: flags.Seed = 0,
+    devices: flags.Devices = None,
+    progress: flags.Progress = True,
+    json: flags.Json = False,
+    report: flags.Report = None,
+) -> None:
+    """Common trends and common cycles, with Beveridge-Nelson decompositions."""
+    analyze("common-cycles", jaxts.common_cycles, {**locals(), "future": _paths(future)})
+
 
 def seasonal_cointegration(
     file: flags.File,
@@ -26,17 +130,13 @@ def seasonal_cointegration(
     ] = None,
     period: Annotated[int | None, Option(help="4, to say that undated rows are quarters.")] = None,
     prior: flags.Prior = "default",
-    normalize: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A series to normalise on; may be repeated.")
-    ] = None,
+    normalize: _Normalize = None,
     horizon: Annotated[int, Option(help="Quarters of forecasts and impulse responses.")] = 8,
     coverage: flags.Coverage = 0.95,
     evidence: Annotated[
         str, Option(metavar="smc|prior", help="Temper from the prior, or average over it.")
     ] = "smc",
-    precision: Annotated[
-        float, Option(help="The standard error to reach in a log evidence.")
-    ] = 0.1,
+    precision: _Precision = 0.1,
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
@@ -59,3 +159,18 @@ def seasonal_cointegration(
                 f"ranks should be three numbers, such as 1,1,0; got {ranks!r}"
             ) from None
     analyze("seasonal-cointegration", jaxts.seasonal_cointegration, given)
+
+
+def _paths(given: list[str] | None) -> dict[str, list[float]]:
+    paths = {}
+    for text in given or []:
+        name, _, values = text.rpartition("=")
+        try:
+            paths[name] = [float(value) for value in values.split(",")]
+        except ValueError:
+            name = ""
+        if not name:
+            raise jaxts.InputError(
+                f"future should be a name and numbers, such as oil=50,52; got {text!r}"
+            )
+    return paths

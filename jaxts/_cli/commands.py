@@ -23,6 +23,7 @@ _CLASSICAL_TESTS = (
     "hegy",
     "boswijk-franses",
     "johansen",
+    "vahid-engle",
 )
 
 
@@ -176,6 +177,8 @@ def seasonal_unit_root(
 app.command("periodic-unit-root")(periodic.periodic_unit_root)
 app.command("forecast")(periodic.forecast)
 app.command("compare-forecasts")(periodic.compare_forecasts)
+app.command("vec")(cointegration.vec)
+app.command("common-cycles")(cointegration.common_cycles)
 app.command("seasonal-cointegration")(cointegration.seasonal_cointegration)
 
 
@@ -188,7 +191,7 @@ def classical(
         str,
         Option(
             metavar="n|c|ct",
-            help="Johansen also takes rc and rt. For Zivot-Andrews, what breaks: c, t or ct.",
+            help="Systems also take rc and rt. For Zivot-Andrews, what breaks: c, t or ct.",
         ),
     ] = "c",
     lags: Annotated[
@@ -217,7 +220,7 @@ def classical(
     period: flags.Period = None,
     regressors: flags.Regressors = None,
     level: Annotated[
-        float | None, Option(help="Johansen: the level that picks the rank. Default: 0.05.")
+        float | None, Option(help="Systems: the level that picks a number. Default: 0.05.")
     ] = None,
     rank_by: Annotated[
         str | None,
@@ -226,6 +229,12 @@ def classical(
     by_season: Annotated[
         bool, Option("--by-season", help="Johansen: test the yearly system of a series' seasons.")
     ] = False,
+    rank: Annotated[
+        int | None, Option(help="Vahid-Engle: the cointegration rank. Default: Johansen's.")
+    ] = None,
+    form: Annotated[
+        str | None, Option(metavar="weak|strong", help="Vahid-Engle. Default: strong.")
+    ] = None,
     null_draws: flags.NullDraws = 100_000,
     log: flags.Log = False,
     logit: flags.Logit = False,

@@ -34,15 +34,17 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def label_dates(panel: "Axes", dates: Sequence[str]) -> None:
+def label_dates(panel: "Axes", dates: Sequence[str], most: int = 8) -> None:
     """Label an axis of positions 0, 1, ... with a few round dates."""
     from matplotlib.ticker import MaxNLocator
 
     years = [int(date[:4]) if len(date) > 4 and not date.isdigit() else int(date) for date in dates]
-    round_years = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(years[0], years[-1])
+    round_years = MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]).tick_values(
+        years[0], years[-1]
+    )
     ticks = [years.index(int(year)) for year in round_years if year in years]
     if len(ticks) > 2 and ticks[1] - ticks[0] < ticks[2] - ticks[1]:
         del ticks[0]  # The first year is cut short, and its label would run into the next.
     if len(ticks) < 3:
-        ticks = list(range(0, len(dates), len(dates) // 6 + 1))
+        ticks = list(range(0, len(dates), len(dates) // (most - 2) + 1))
     panel.set_xticks(ticks, [dates[tick] for tick in ticks])

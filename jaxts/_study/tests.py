@@ -22,7 +22,13 @@ from jaxts._errors import InputError, about
 from jaxts._options import Checked, check, field_names, reject_unknown
 from jaxts._runtime.chains import RunLengths
 from jaxts._study import judges
-from jaxts._study.cointegration_judge import CointegrationStudyOptions
+from jaxts._study.cointegration_judge import (
+    CointegrationStudyOptions,
+    CommonCyclesStudyOptions,
+    SystemStudyOptions,
+    VahidEngleStudyOptions,
+    VecStudyOptions,
+)
 from jaxts._study.judges import CustomTest, Judge
 from jaxts._study.periodic_judges import ForecastStudyOptions, PeriodicStudyOptions
 
@@ -36,11 +42,14 @@ _OPTIONS: dict[str, type[Checked]] = {
     "hegy": HegyOptions,
     "boswijk-franses": BoswijkFransesOptions,
     "johansen": JohansenOptions,
+    "vahid-engle": VahidEngleStudyOptions,
     "unit-root": UnitRootOptions,
     "fbst-unit-root": FbstUnitRootOptions,
     "fbst-rank": FbstRankOptions,
     "seasonal-unit-root": SeasonalOptions,
     "seasonal-cointegration": CointegrationStudyOptions,
+    "vec": VecStudyOptions,
+    "common-cycles": CommonCyclesStudyOptions,
     "periodic-unit-root": PeriodicStudyOptions,
     "forecast": ForecastStudyOptions,
 }
@@ -58,7 +67,8 @@ class StudyTest:
         if isinstance(self.options, CustomTest):
             return judges.CustomJudge(self.options), []
         length, count = (*shape, 1)[:2]
-        if type(self.options) in (JohansenOptions, FbstRankOptions, CointegrationStudyOptions):
+        kind = type(self.options)
+        if kind in (JohansenOptions, FbstRankOptions) or issubclass(kind, SystemStudyOptions):
             if count < 2:
                 raise InputError(
                     f"test {self.label!r} needs a system of series, such as the process 'vec'"
@@ -86,8 +96,8 @@ def _judge(
         space, notes = options.at(length, require_period(options.period or period))
         lengths = options.run_lengths(_SEASONAL_LENGTHS)
         return judges.SeasonalJudge(space, options.full_prior(), lengths), notes
-    if isinstance(options, CointegrationStudyOptions):
-        return options.judge(length, count), []
+    if isinstance(options, SystemStudyOptions):
+        return options.judge(length, count, period), []
     if isinstance(options, PeriodicStudyOptions):
         return options.judge(length, require_period(options.period or period))
     if isinstance(options, ForecastStudyOptions):

@@ -89,8 +89,13 @@ def long_run_ratios(
     and not their cross-products, which is slower and copes with nearly collinear series.
     """
     columns = vec_columns(series, trend, lags, regressors)
-    lower, pivots = factorize_columns(columns, stable=stable)
-    count = series.shape[1]
-    steps, levels = slice(-count, None), slice(-2 * count - TERM_COUNTS[trend].restricted, -count)
-    rotated = solve_lower(Factor(lower[steps, steps], pivots[steps]), lower[steps, levels])
-    return rotated * jnp.sqrt(pivots[levels]) / jnp.sqrt(pivots[steps])[:, None]
+    count, factor = series.shape[1], factorize_columns(columns, stable=stable)
+    return canonical_ratios(factor, count, count + TERM_COUNTS[trend].restricted)
+
+
+def canonical_ratios(factor: Factor, responses: int, regressors: int) -> Array:
+    """The coefficients of the last columns on those just before, once both are made orthonormal."""
+    (lower, pivots), last = factor, slice(-responses, None)
+    before = slice(-responses - regressors, -responses)
+    rotated = solve_lower(Factor(lower[last, last], pivots[last]), lower[last, before])
+    return rotated * jnp.sqrt(pivots[before]) / jnp.sqrt(pivots[last])[:, None]

@@ -86,6 +86,11 @@ def keep_only(matrix: Float[Array, "size size"], active: Array) -> Array:
     return jnp.where(active & active[:, None], matrix, jnp.eye(len(matrix)))
 
 
+def cross(left: Array, right: Array) -> Array:
+    """The transpose of ``left``, times ``right``."""
+    return stored(multiply(left.swapaxes(0, 1), right))[0]
+
+
 def sound(pivot: Array, origin: Array) -> Array:
     """NaN for a pivot that is lost to rounding, being what subtractions left of ``origin``."""
     return jnp.where(pivot > _ROUNDINGS * jnp.finfo(pivot.dtype).eps * origin, pivot, jnp.nan)
@@ -189,6 +194,13 @@ def factorize_columns(columns: Float[Array, "size rows *batch"], *, stable: bool
     return _one_by_one(one, columns)
 
 
+def residual_sds(columns: Float[Array, "size rows"], count: int) -> Float[Array, "count"]:
+    """Of each of the last ``count`` columns, in its regression on the columns before those."""
+    lower, pivots = factorize_columns(columns, stable=True)
+    squares = lower[-count:, -count:] ** 2 @ pivots[-count:]
+    return jnp.sqrt(squares / (columns.shape[1] - len(columns) + count))
+
+
 def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array, "rows *batch"]:
     """Largest first, of matrices with no more rows than columns; NaN for one that holds NaN."""
     norm = jnp.sqrt(add_up(add_up(matrix**2)))
@@ -197,6 +209,11 @@ def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array,
     sound = jnp.isfinite(norm)
     values = _one_by_one(jnp.linalg.svdvals, jnp.where(sound, matrix, 0.0))
     return jnp.where(sound, values, jnp.nan)
+
+
+def eigenvectors(matrix: Float[Array, "size size *batch"]) -> tuple[Array, Array]:
+    """The eigenvalues of symmetric matrices, smallest first, and their vectors as columns."""
+    return _one_by_one(lambda one: tuple(jnp.linalg.eigh(one)), matrix)
 
 
 def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]:

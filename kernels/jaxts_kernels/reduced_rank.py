@@ -5,20 +5,39 @@ one has one. ``vectors`` is B, and ``loadings`` is the conjugate transpose of A.
 Z's real parts and then its imaginary ones. Columns beyond the rank have loadings of zero.
 
 The functions take loadings and residuals that are whitened, so that the errors' covariance is the
-identity. The vectors' columns are independent normal with a given ``precision``.
+identity. The vectors' columns are independent normal with a given ``precision``. Any batch axes
+come last. ``gram`` and ``precision`` may lack them, unless the directions have them.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels.distributions import Normal
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import Factor, add_up, factorize, multiply, solve_lower, stored, widen
+from jaxts_kernels.linalg import (
+    Factor,
+    add_up,
+    factorize,
+    multiply,
+    solve_lower,
+    solve_upper,
+    stored,
+    sum_products,
+    widen,
+)
 
-__all__ = ["VectorLaw", "as_real", "rebalance", "search_directions", "vector_law"]
+__all__ = [
+    "VectorLaw",
+    "as_real",
+    "conjugate_directions",
+    "rebalance",
+    "search_directions",
+    "vector_law",
+]
 
 
 def as_real(matrix: Float[Array, "parts*rows columns *batch"], parts: int) -> Array:
@@ -50,6 +69,12 @@ def search_directions(gram: Array, precision: Array, parts: int) -> Array:
     return jnp.moveaxis(as_real(columns[:, None], parts), 2, 0)
 
 
+def conjugate_directions(matrix: Float[Array, "rows rows *batch"]) -> Array:
+    """Directions for a real term that ``matrix`` does not tie together, one set for each chain."""
+    identity = widen(jnp.eye(len(matrix)), matrix.ndim)
+    return stored(solve_upper(factorize(matrix), identity).swapaxes(0, 1)[:, :, None])[0]
+
+
 class VectorLaw(NamedTuple):
     """The normal law of the vectors given all else, as one step for each search direction."""
 
@@ -66,26 +91,47 @@ class VectorLaw(NamedTuple):
 
         ``residuals`` are the regressors' cross-products with the residuals at ``vectors``.
         """
-        along, batch = self.directions[direction].T, vectors.shape[2:]
+        along, batch = self.directions[direction].swapaxes(0, 1), vectors.shape[2:]
         fit = multiply(self.effects, multiply(along, residuals).reshape(-1, 1, *batch))[:, 0]
-        slope = fit - multiply(along @ self.precision, vectors).reshape(fit.shape)
+        slope = fit - multiply(multiply(along, self.precision), vectors).reshape(fit.shape)
         factor = Factor(self.factors.lower[:, :, direction], self.factors.pivots[:, direction])
         return Normal(factor, solve_lower(factor, stored(slope)[0]) / factor.pivots, 1.0)
 
-    def sample(self, key: PRNGKeyArray, vectors: Array, residuals: Array) -> Array:
-        """Take every step in turn. For a real term the result does not depend on the start."""
-        count, _, parts = self.directions.shape
+    def sample(
+        self,
+        key: PRNGKeyArray,
+        vectors: Array,
+        residuals: Array,
+        log_weight: Callable[[Array], Array] | None = None,
+    ) -> Array:
+        """Take every step in turn. Along exact directions the start does not matter.
 
-        def take(carry: tuple[Array, Array], turn: tuple[Array, Array]) -> tuple[tuple, None]:
-            (vectors, residuals), (direction, noise) = carry, turn
-            along, batch = self.directions[direction], vectors.shape[2:]
+        If the law has a further factor ``exp(log_weight(vectors))``, a step is a Metropolis one.
+        """
+        (count, _, parts), batch = self.directions.shape[:3], vectors.shape[2:]
+
+        def take(carry: tuple, turn: tuple) -> tuple[tuple, None]:
+            (vectors, residuals, weight), (direction, noise, uniform) = carry, turn
+            along = self.directions[direction]
             step = stored(self.step(direction, vectors, residuals).from_normals(noise))[0]
+            if log_weight:
+                proposed = log_weight(vectors + multiply(along, step.reshape(parts, -1, *batch)))
+                accepted = uniform < jnp.exp(proposed - weight)
+                step, weight = (
+                    step * stored(1.0 * accepted)[0],
+                    jnp.where(accepted, proposed, weight),
+                )
             change = stored(multiply(step[None], self.effects))[0].reshape(parts, -1, *batch)
             vectors += multiply(along, step.reshape(parts, -1, *batch))
-            return (vectors, residuals - multiply(self.gram @ along, change)), None
+            pull = multiply(along.swapaxes(0, 1), self.gram).swapaxes(0, 1)
+            return (vectors, residuals - multiply(pull, change), weight), None
 
-        noise = quick_normals(key, (count, len(self.effects), *vectors.shape[2:]))
-        return jax.lax.scan(take, (vectors, residuals), (jnp.arange(count), noise))[0][0]
+        weight = uniforms = None
+        if log_weight:
+            key, own = jax.random.split(key)
+            weight, uniforms = log_weight(vectors), jax.random.uniform(own, (count, *batch))
+        turns = jnp.arange(count), quick_normals(key, (count, len(self.effects), *batch)), uniforms
+        return jax.lax.scan(take, (vectors, residuals, weight), turns)[0][0]
 
 
 def vector_law(
@@ -100,15 +146,21 @@ def vector_law(
     effects = as_real(turned, parts).swapaxes(0, 1)
     each = jnp.split(effects, parts, axis=1)
     pairs = stored(*(multiply(a, b.swapaxes(0, 1))[:, :, None] for a in each for b in each))
-    seen, known = (
-        jnp.einsum("dip,ij,djq->pqd", directions, x, directions) for x in (gram, precision)
-    )
-    identity = jnp.eye(len(loadings) // parts)
-    prior = jnp.einsum("pqd,kl->pkqld", known, identity).reshape(len(loadings), len(loadings), -1)
-    ndim = loadings.ndim + 1
-    weights = (widen(x[None, None], ndim) for x in seen.reshape(parts**2, -1))
-    total = sum((w * pair for w, pair in zip(weights, pairs, strict=True)), widen(prior, ndim))
+    seen, known = (widen(_along(directions, x), loadings.ndim + 1) for x in (gram, precision))
+    identity = widen(jnp.eye(len(loadings) // parts)[None, :, None], loadings.ndim + 3)
+    prior = (known[:, None, :, None] * identity).reshape(*[len(loadings)] * 2, *known.shape[2:])
+    weights = seen.reshape(parts**2, *seen.shape[2:])
+    total = sum((w * pair for w, pair in zip(weights, pairs, strict=True)), prior)
     return VectorLaw(factorize(total), effects, directions, gram, precision)
+
+
+def _along(directions: Array, matrix: Array) -> Float[Array, "parts parts directions *batch"]:
+    """The quadratic form of each direction."""
+    turned = jnp.moveaxis(directions, 2, 0)
+    flat = turned.reshape(-1, *turned.shape[2:])
+    pulled = multiply(flat, matrix).reshape(*turned.shape[:3], *matrix.shape[2:])
+    left, right = (jnp.moveaxis(widen(x, pulled.ndim), 2, 0) for x in (turned, pulled))
+    return stored(sum_products(left[:, :, None], right[:, None]))[0]
 
 
 def rebalance(
@@ -118,11 +170,13 @@ def rebalance(
     whitening: Float[Array, "series series *batch"],
     precision: Array,
     active: Bool[Array, "columns"],
+    gain: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
     """Move the vectors and the loadings with their product fixed, which Gibbs steps do slowly.
 
     A random reflection mixes the columns, and a Metropolis step then rescales each (Liu and Sabatti
     2000). These loadings are not whitened: under their prior, ``loadings @ whitening`` is standard.
+    ``gain`` is the entries of a vector less those of its loadings, if some of them do not count.
     """
     (columns, *batch), parts = vectors.shape[1:], len(loadings) // vectors.shape[1]
     normal_key, uniform_key = jax.random.split(key)
@@ -139,7 +193,7 @@ def rebalance(
     vectors, loadings = stored(vectors, loadings)
 
     # The log scale x has a density proportional to exp(gain x - (up e^2x + down e^-2x) / 2).
-    gain = len(vectors) - parts * loadings.shape[1]
+    gain = jnp.asarray(len(vectors) - parts * loadings.shape[1] if gain is None else gain)
     up = add_up(vectors * multiply(precision, vectors))
     down = add_up(add_up(multiply(loadings, whitening) ** 2, 1).reshape(parts, columns, *batch))
     up, down = stored(up, jnp.where(on, down, 1.0))

@@ -9,13 +9,29 @@ from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxts_kernels.linalg import multiply, stored, widen
 
-__all__ = ["continue_system", "count_explosive_roots", "from_seasonal_form", "impulse_responses"]
+__all__ = [
+    "continue_system",
+    "count_explosive_roots",
+    "from_error_correction",
+    "from_seasonal_form",
+    "impulse_responses",
+]
 
 # The weights on y[t-1] to y[t-4] that keep the long-run root, the half-yearly one, and the real and
 # imaginary parts of the annual one. The last two hold the factor 2 that a conjugate term adds.
 SEASONAL_FILTERS = np.array([[1.0, 1, 1, 1], [1, -1, 1, -1], [0, -2, 0, 2], [-2, 0, 2, 0]])
 
 _Complex = tuple[Array, Array]
+
+
+def from_error_correction(
+    long_run: Float[Array, "series series *batch"],
+    lagged: Float[Array, "lags series series *batch"],
+) -> Float[Array, "lags+1 series series *batch"]:
+    """From the coefficients of y[t] - y[t-1] on y[t-1], and on its own past."""
+    first = long_run + widen(jnp.eye(len(long_run)), long_run.ndim)
+    padded = jnp.concatenate([-first[None], lagged, jnp.zeros_like(first)[None]])
+    return padded[1:] - padded[:-1]
 
 
 def from_seasonal_form(

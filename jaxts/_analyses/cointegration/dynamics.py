@@ -1,4 +1,4 @@
-"""A system's forecasts and impulse responses, from draws of its autoregression in levels."""
+"""A system's forecasts, responses and variance shares, from draws of its VAR in levels."""
 
 import dataclasses
 from typing import TYPE_CHECKING, NamedTuple
@@ -38,7 +38,7 @@ class Autoregressions(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Band:
-    """From the impact on."""
+    """The posterior median and interval at each step."""
 
     median: list[float]
     lower: list[float]
@@ -50,8 +50,10 @@ class DynamicsResult(Result):
     forecast: dict[str, list[ForecastStep]]
     """By series, in the data's own units."""
     impulse_responses: dict[str, dict[str, Band]]
-    """By shock and then by series, on the transformed scale. A shock is one sd, and has no impact
-    on the series before its own."""
+    """By shock and then by series, on the transformed scale, from the impact on. A shock is one sd,
+    and has no impact on the series before its own."""
+    variance_decomposition: dict[str, dict[str, Band]]
+    """By shock and then by series: the shock's share in the forecast variance, from one step on."""
     coverage: float
     _history: np.ndarray
 
@@ -66,7 +68,7 @@ class DynamicsResult(Result):
             past = values[-max(3 * len(steps), 24) :]
             ahead = np.arange(len(steps) + 1) + len(past) - 1
             lines = [[past[-1]] * 3, *([one.median, one.lower, one.upper] for one in steps)]
-            _draw_band(panel, ahead, Band(*np.transpose(lines)))
+            draw_band(panel, ahead, Band(*np.transpose(lines)))
             panel.plot(past, color="black", linewidth=1.2)
             offsets = range(1 - len(past), len(steps) + 1)
             label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
@@ -75,14 +77,13 @@ class DynamicsResult(Result):
 
     def plot_impulse_responses(self) -> "Figure":
         """A row for each series, and a column for each shock."""
-        names = list(self.impulse_responses)
-        layout = [[f"{i} {j}" for j in range(len(names))] for i in range(len(names))]
-        figure, axes = panels(layout, 1.9 * len(names) + 0.5)
-        for i, j in np.ndindex(len(names), len(names)):
-            panel, band = axes[f"{i} {j}"], self.impulse_responses[names[j]][names[i]]
-            _draw_band(panel, np.arange(len(band.median)), band)
-            panel.axhline(0, color="0.5", linewidth=0.8)
-            panel.set_title(literal(f"{names[j]} on {names[i]}"), loc="left", fontsize=10)
+        return _plot_by_shock(self.impulse_responses, 0)
+
+    def plot_variance_decomposition(self) -> "Figure":
+        """A row for each series, and a column for each shock."""
+        figure = _plot_by_shock(self.variance_decomposition, 1)
+        for panel in figure.axes:
+            panel.set_ylim(0, 1)
         return figure
 
     def _forecast_table(self) -> Table:
@@ -104,9 +105,25 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
 
 
-def _draw_band(panel: "Axes", x: np.ndarray, band: Band) -> None:
+def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> "Figure":
+    names = list(bands)
+    layout = [[f"{i} {j}" for j in range(len(names))] for i in range(len(names))]
+    figure, axes = panels(layout, 1.9 * len(names) + 0.5)
+    for i, j in np.ndindex(len(names), len(names)):
+        panel, band = axes[f"{i} {j}"], bands[names[j]][names[i]]
+        draw_band(panel, np.arange(len(band.median)) + first, band)
+        panel.axhline(0, color="0.5", linewidth=0.8)
+        panel.set_title(literal(f"{names[j]} on {names[i]}"), loc="left", fontsize=10)
+    return figure
+
+
+def draw_band(panel: "Axes", x: np.ndarray, band: Band) -> None:
     panel.fill_between(x, band.lower, band.upper, color=COLORS[0], alpha=0.2, linewidth=0)
     panel.plot(x, band.median, color=COLORS[0])
+
+
+def band_levels(coverage: float) -> list[float]:
+    return [0.5, (1 - coverage) / 2, (1 + coverage) / 2]
 
 
 def dynamics_fields(
@@ -115,14 +132,20 @@ def dynamics_fields(
     """The fields of a `DynamicsResult`."""
     recent = system.values[::-1][: len(drawn.coefficients)]
     paths, responses = jax.device_get(_simulate(seed, drawn, recent))
-    levels, names = (
-        [0.5, (1 - coverage) / 2, (1 + coverage) / 2],
-        [one.name for one in system.members],
-    )
+    levels, names = band_levels(coverage), [one.name for one in system.members]
     table = transform.undo(np.quantile(paths, levels, axis=(1, 3)))
     if not np.isfinite(table).all():
         raise InputError("its forecast overflows. Use a shorter horizon")
-    means, bands = transform.undo(paths).mean(axis=(1, 3)), np.quantile(responses, levels, axis=3)
+    means = transform.undo(paths).mean(axis=(1, 3))
+    squares = np.cumsum((responses[:-1] / np.abs(responses[0]).max(axis=0)) ** 2, axis=0)
+
+    def by_shock(drawn: np.ndarray) -> dict[str, dict[str, Band]]:
+        bands = np.quantile(drawn, levels, axis=3)
+        return {
+            shock: {name: Band(*bands[:, :, j, i].tolist()) for i, name in enumerate(names)}
+            for j, shock in enumerate(names)
+        }
+
     return {
         "forecast": {
             name: [
@@ -138,10 +161,8 @@ def dynamics_fields(
             ]
             for i, name in enumerate(names)
         },
-        "impulse_responses": {
-            shock: {name: Band(*bands[:, :, j, i].tolist()) for i, name in enumerate(names)}
-            for j, shock in enumerate(names)
-        },
+        "impulse_responses": by_shock(responses),
+        "variance_decomposition": by_shock(squares / squares.sum(axis=1, keepdims=True)),
         "coverage": coverage,
         "_history": transform.undo(system.values),
     }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jaxts._errors import InputError
 from jaxts._report.summary import Table
 
 # Below this, the series that a normalisation names hardly enter the space.
@@ -14,8 +15,8 @@ Rows = list[list[complex]]
 
 
 @dataclasses.dataclass(frozen=True)
-class CointegratingSpace:
-    """A list for each relation, with a number for each of ``terms``. Annual ones are complex."""
+class Space:
+    """A list for each vector, with a number for each of ``terms``. Annual ones are complex."""
 
     rank: int
     terms: list[str]
@@ -26,18 +27,95 @@ class CointegratingSpace:
     """From 0, if the space is certain, to 1 if all spaces are equally likely."""
     normalized_on: list[str]
     vectors: Rows
-    """The point estimate, with 1 for a relation's own one of those series and 0 for the rest."""
+    """The point estimate, with 1 for a vector's own one of those series and 0 for the rest."""
     lower: Rows
     upper: Rows
     """The intervals of those entries; of the real and the imaginary parts separately."""
+
+
+@dataclasses.dataclass(frozen=True)
+class CointegratingSpace(Space):
+    """A space whose vectors are relations, to which the series respond."""
+
     loadings: Rows
-    """The posterior mean of each series' response to that relation."""
+    """The posterior mean of each series' response to each relation."""
+    loadings_lower: Rows = dataclasses.field(default_factory=list)
+    loadings_upper: Rows = dataclasses.field(default_factory=list)
 
 
 def projections(vectors: np.ndarray) -> np.ndarray:
     """From ``[*draws, terms, rank]``."""
     basis = np.linalg.qr(vectors).Q
     return basis @ basis.conj().mT
+
+
+def projection_on(
+    vectors: Sequence[Sequence[complex]], scales: np.ndarray, name: str
+) -> np.ndarray:
+    """On the span of a prior's vectors, for the series over their ``scales``."""
+    if any(len(row) != len(scales) for row in vectors):
+        raise InputError(
+            f"each vector in the prior's {name} needs a number for each of the {len(scales)} series"
+        )
+    columns = (np.reshape(vectors, (-1, len(scales))) * scales).T
+    return columns @ np.linalg.pinv(columns)
+
+
+def identified(
+    label: str, vectors: np.ndarray, loadings: np.ndarray, names: list[str]
+) -> dict[str, np.ndarray]:
+    """Functions of the draws of B and A that the data identify, by name."""
+    (size, rank), found = vectors.shape[-2:], {}
+    if rank:
+        found[f"the size of the {label} adjustment"] = np.linalg.norm(
+            loadings @ vectors.conj().mT, axis=(-2, -1)
+        )
+    if 0 < rank < size:
+        shares = np.diagonal(projections(vectors), 0, -2, -1).real
+        found |= {
+            f"the {label} projection at {name}": shares[..., i] for i, name in enumerate(names)
+        }
+    return found
+
+
+def mean_basis(vectors: np.ndarray) -> tuple[np.ndarray, float]:
+    """Villani's (2006) point estimate and span variation, from ``[draw, terms, rank]``."""
+    size, rank = vectors.shape[1:]
+    values, axes = np.linalg.eigh(projections(vectors).mean(axis=0))
+    variation = (rank - values[size - rank :].sum()) * size / max(rank * (size - rank), 1)
+    return axes[:, ::-1][:, :rank], float(np.clip(variation, 0, 1)) * (0 < rank < size)
+
+
+def normalized(raw: np.ndarray, pivots: Sequence[int]) -> np.ndarray:
+    """``[..., terms, rank]`` as ``[..., rank, terms]``, with the identity at ``pivots``."""
+    found = np.linalg.solve(raw[..., list(pivots), :].mT, raw.mT)
+    found[..., list(pivots)] = np.eye(len(pivots))
+    return found
+
+
+def describe_space(
+    vectors: np.ndarray,
+    to_raw: np.ndarray,
+    terms: Sequence[str],
+    pivots: Sequence[int],
+    coverage: float,
+) -> Space:
+    """The draws are ``[draw, terms, rank]``, and ``to_raw`` takes one to the data's units."""
+    estimate, variation = mean_basis(vectors)
+    point, (lower, upper) = (
+        normalized(to_raw @ estimate, pivots),
+        _interval(normalized(to_raw @ vectors, pivots), coverage),
+    )
+    return Space(
+        rank=len(pivots),
+        terms=list(terms),
+        basis=np.linalg.qr(point.T).Q.T.tolist(),
+        span_variation=variation,
+        normalized_on=[terms[i] for i in pivots],
+        vectors=point.tolist(),
+        lower=lower,
+        upper=upper,
+    )
 
 
 def summarize_space(
@@ -49,57 +127,54 @@ def summarize_space(
     first: Sequence[int],
     coverage: float,
 ) -> tuple[CointegratingSpace, bool]:
-    """Also whether the normalisation on the series ``first`` is sound.
+    """`describe_space` with the loadings, and whether normalising on the series ``first`` is sound.
 
-    The draws are B as ``[draw, terms, rank]`` and A as ``[draw, series, rank]``, for the series
-    over their ``scales``. ``to_raw`` takes such a B to the data's units.
+    The draws are B and A as ``[draw, row, rank]``, for the series over their ``scales``.
     """
-    size, rank = vectors.shape[1:]
-    values, axes = np.linalg.eigh(projections(vectors).mean(axis=0))
-    estimate, pivots = axes[:, ::-1][:, :rank], list(first[:rank])
-    variation = (rank - values[size - rank :].sum()) * size / max(rank * (size - rank), 1)
-
-    def normalize(scaled: np.ndarray) -> np.ndarray:
-        raw = to_raw @ scaled
-        found = np.linalg.solve(raw[..., pivots, :].mT, raw.mT)
-        found[..., pivots] = np.eye(rank)
-        return found
-
-    drawn, tails = normalize(vectors), [(1 - coverage) / 2, (1 + coverage) / 2]
-    bounds = np.quantile(drawn.real, tails, axis=0)
-    if np.iscomplexobj(drawn):
-        bounds = bounds + 1j * np.quantile(drawn.imag, tails, axis=0)
+    pivots = list(first[: vectors.shape[-1]])
     responses = (to_raw @ vectors)[:, pivots].conj() @ loadings.mT * scales
+    space = describe_space(vectors, to_raw, terms, pivots, coverage)
+    lower, upper = _interval(responses, coverage)
     found = CointegratingSpace(
-        rank=rank,
-        terms=list(terms),
-        basis=np.linalg.qr(normalize(estimate).T).Q.T.tolist(),
-        span_variation=float(np.clip(variation, 0, 1)) * (0 < rank < size),
-        normalized_on=[terms[i] for i in pivots],
-        vectors=normalize(estimate).tolist(),
-        lower=bounds[0].tolist(),
-        upper=bounds[1].tolist(),
+        **vars(space),
         loadings=responses.mean(axis=0).tolist(),
+        loadings_lower=lower,
+        loadings_upper=upper,
     )
-    series = np.linalg.qr(estimate[: len(scales)]).Q
+    series = np.linalg.qr(mean_basis(vectors)[0][: len(scales)]).Q
     return found, bool(np.all(np.linalg.svdvals(series[pivots]) > _WEAK))
 
 
-def space_table(name: str, space: CointegratingSpace, coverage: float) -> Table:
+def poorly_normalized(label: str, space: Space) -> str:
+    return (
+        f"The {label} relations are poorly normalised on {', '.join(space.normalized_on)}. "
+        "Name other series with normalize."
+    )
+
+
+def space_table(title: str, space: Space, coverage: float) -> Table:
     rows = []
     for i, pivot in enumerate(space.normalized_on):
         for j, term in enumerate(space.terms):
             drawn = term not in space.normalized_on
             bounds = (_number(x[i][j]) * drawn for x in (space.lower, space.upper))
-            loading = "".join(map(_number, space.loadings[i][j : j + 1]))
-            rows.append(
-                [f"On {pivot}" * (j == 0), term, _number(space.vectors[i][j]), *bounds, loading]
-            )
+            rows.append([f"On {pivot}" * (j == 0), term, _number(space.vectors[i][j]), *bounds])
+            if isinstance(space, CointegratingSpace):
+                each = space.loadings, space.loadings_lower, space.loadings_upper
+                rows[-1] += ["".join(map(_number, x[i][j : j + 1])) for x in each]
     caption = (
-        f"{name} relations, with {100 * coverage:g}% intervals (span variation "
-        f"{space.span_variation:.3f})"
+        f"{title}, with {100 * coverage:g}% intervals (span variation {space.span_variation:.3f})"
     )
-    return Table(caption, ["Relation", "Term", "Estimate", "Lower", "Upper", "Loading"], rows)
+    header = ["Vector", "Term", "Estimate", "Lower", "Upper", "Loading", "Lower", "Upper"]
+    return Table(caption, header[: len(rows[0])], rows)
+
+
+def _interval(drawn: np.ndarray, coverage: float) -> list[Rows]:
+    tails = [(1 - coverage) / 2, (1 + coverage) / 2]
+    bounds = np.quantile(drawn.real, tails, axis=0)
+    if np.iscomplexobj(drawn):
+        bounds = bounds + 1j * np.quantile(drawn.imag, tails, axis=0)
+    return bounds.tolist()
 
 
 def _number(value: complex) -> str:

@@ -25,8 +25,11 @@ class Specification(NamedTuple):
         return self.trend in ("rc", "rt"), self.seasonal, self.seasonal
 
     @property
+    def case(self) -> tuple[str, bool]:
+        return self.trend, self.seasonal
+
+    @property
     def number(self) -> int:
-        """Names its random streams, whatever it is compared with."""
         digits = *self.ranks, get_args(Trend).index(self.trend), self.seasonal
         return sum(digit * 10**place for place, digit in enumerate(digits))
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from jaxts._analyses.cointegration.spaces import projection_on
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag, Matrix, PositiveNumber
 from jaxts_kernels.distributions import InverseGamma, InverseWishart
@@ -70,7 +71,7 @@ def kernel_prior(
     def covariance(guess: np.ndarray, term: bool) -> np.ndarray:
         found = np.eye(count + 1, dtype=guess.dtype)
         if len(guess):
-            along = (guess * scales).T @ np.linalg.pinv((guess * scales).T)
+            along = projection_on(guess.tolist(), scales, "vectors")
             found[:count, :count] = along + prior.tightness * (np.eye(count) - along)
         return found * prior.vector_variance / (count + term)
 
@@ -91,10 +92,3 @@ def _vectors(prior: SeasonalCointegrationPrior, name: str, count: int) -> np.nda
             f"each of the prior's {name} vectors needs a number for each of the {count} series"
         )
     return np.reshape(rows, (-1, count)).astype(float)
-
-
-def describe_prior(prior: SeasonalCointegrationPrior) -> str:
-    spaces = "spaces near the given vectors" if is_informative(prior) else "all spaces alike"
-    return f"{spaces}, no explosive root; " + (
-        "free of units" if prior.scaled else "on the raw data"
-    )

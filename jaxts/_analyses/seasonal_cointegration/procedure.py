@@ -1,18 +1,20 @@
 """A model's moments, and one run on them, in the hashable form that compiled programs take."""
 
 import dataclasses
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxts._analyses.cointegration.estimator import PARTICLES, SWEEPS, Estimator
 from jaxts._analyses.seasonal_cointegration.options import Specification
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior, kernel_prior
 from jaxts_kernels.models import seasonal_cointegration as model
+from jaxts_kernels.particles import Tempered
 
-PARTICLES, SWEEPS = 64, 8
-PRIOR_AVERAGE_BLOCKS = 400
+_PRIOR_AVERAGE_BLOCKS = 400
 
 
 class Candidate(NamedTuple):
@@ -24,14 +26,6 @@ class Candidate(NamedTuple):
     prior: model.Prior
 
 
-class Run(NamedTuple):
-    log_evidence: jax.Array
-    """Of the standardised data, before the truncation."""
-    stable: jax.Array
-    states: model.State
-    """As ``[sweep, ..., particle]``."""
-
-
 @dataclasses.dataclass(frozen=True)
 class Procedure:
     """From a system to each model's moments and prior."""
@@ -41,7 +35,16 @@ class Procedure:
     horizon: int
     prior: SeasonalCointegrationPrior
 
-    def candidate(self, which: Specification, scales: np.ndarray) -> Candidate:
+    def candidates(self, models: Sequence[Specification], scales: np.ndarray) -> list[Candidate]:
+        """Each deterministic case is built once, as only the ranks differ within it."""
+        cases = {one.case: one for one in models}
+        built = {case: jax.device_get(self._candidate(one, scales)) for case, one in cases.items()}
+        return [
+            (own := built[one.case])._replace(prior=own.prior._replace(ranks=np.array(one.ranks)))
+            for one in models
+        ]
+
+    def _candidate(self, which: Specification, scales: np.ndarray) -> Candidate:
         terms = model.deterministic_terms(
             which.trend, which.seasonal, self.length + self.horizon, self.lags
         )
@@ -69,35 +72,34 @@ class Procedure:
         columns = model.regression_columns(series, terms[:, : self.length], self.lags)
         return model.make_data(columns, one.prior)
 
+    def level_form(self, states: model.State, one: Candidate) -> tuple[jax.Array, jax.Array]:
+        return model.level_form(states)
+
 
 @dataclasses.dataclass(frozen=True)
-class Estimator:
-    """It sees only moments, so one compilation serves every prior and length."""
+class SeasonalEstimator(Estimator):
+    log_stable_prior = staticmethod(model.log_stable_prior)
 
-    lags: int
     by_prior_average: bool = False
 
-    def run(
-        self,
-        key: jax.Array,
-        data: model.Data,
-        prior: model.Prior,
-        resume: tuple[jax.Array, model.State] | None = None,
-    ) -> Run:
-        """Temper from the prior, unless ``resume`` holds True and the chains to go on with."""
-        start_key, run_key, average_key = jax.random.split(key, 3)
+    def from_prior(self, key: jax.Array, prior: model.Prior) -> model.State:
+        return model.draw_prior(key, prior, self.lags, (PARTICLES,))
 
-        def from_prior(key: jax.Array) -> model.State:
-            return model.draw_prior(key, prior, self.lags, (PARTICLES,))
+    def anneal(
+        self, key: jax.Array, start: Any, data: Any, prior: Any, power: jax.Array
+    ) -> Tempered:
+        return model.anneal(key, start, data, prior, SWEEPS, power)
 
-        warm, start = jnp.array(False), from_prior(start_key)
-        if resume is not None:
-            warm = resume[0]
-            start = jax.tree.map(lambda a, b: jnp.where(warm, a, b), resume[1], start)
-        evidence, states = model.anneal(run_key, start, data, prior, SWEEPS, warm.astype(float))
-        if self.by_prior_average:
-            keys = jax.random.split(average_key, PRIOR_AVERAGE_BLOCKS)
-            each = jax.lax.map(lambda key: model.log_marginal(from_prior(key), data, prior), keys)
-            evidence = jax.nn.logsumexp(each, where=~jnp.isnan(each)) - jnp.log(each.size)
-        stable = jax.lax.map(lambda state: model.explosive_roots(state, prior) == 0, states)
-        return Run(evidence, stable, states)
+    def is_stable(self, states: model.State, prior: model.Prior) -> jax.Array:
+        return model.explosive_roots(states, prior) == 0
+
+    def papers_evidence(
+        self, key: jax.Array, states: Any, data: Any, prior: Any
+    ) -> jax.Array | None:
+        if not self.by_prior_average:
+            return None
+        keys = jax.random.split(key, _PRIOR_AVERAGE_BLOCKS)
+        each = jax.lax.map(
+            lambda key: model.log_marginal(self.from_prior(key, prior), data, prior), keys
+        )
+        return jax.nn.logsumexp(each, where=~jnp.isnan(each)) - jnp.log(each.size)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol
 
 from jaxts._options import reject_unknown
 from jaxts._study.processes.arma import Arma
+from jaxts._study.processes.common_cycles import CommonCycles
 from jaxts._study.processes.periodic import Periodic
 from jaxts._study.processes.seasonal import Seasonal
 from jaxts._study.processes.seasonal_vec import SeasonalVec
@@ -67,6 +68,7 @@ class CustomProcess:
 
 _BUILT_IN: dict[str, Process] = {
     "arma": Arma(),
+    "common-cycles": CommonCycles(),
     "periodic": Periodic(),
     "seasonal": Seasonal(),
     "seasonal-vec": SeasonalVec(),

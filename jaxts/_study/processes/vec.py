@@ -36,7 +36,8 @@ class _VecParameters(Shocks):
 
 
 class Vec(BuiltIn):
-    function, parameters = staticmethod(processes.vec), _VecParameters
+    function = staticmethod(processes.vec)
+    parameters: type[Shocks] = _VecParameters
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
         arguments = _VecParameters(**parameters).given()

@@ -7,11 +7,13 @@ from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
 from jaxts_kernels.classical._kpss import kpss
 from jaxts_kernels.classical._phillips_perron import phillips_perron
+from jaxts_kernels.classical._vahid_engle import CofeatureForm, vahid_engle, vahid_engle_degrees
 from jaxts_kernels.classical._zivot_andrews import BreakForm, BreakStatistic, zivot_andrews
 
 __all__ = [
     "BreakForm",
     "BreakStatistic",
+    "CofeatureForm",
     "Criterion",
     "HegyStatistics",
     "PeriodicStatistic",
@@ -27,5 +29,7 @@ __all__ = [
     "johansen_null",
     "kpss",
     "phillips_perron",
+    "vahid_engle",
+    "vahid_engle_degrees",
     "zivot_andrews",
 ]

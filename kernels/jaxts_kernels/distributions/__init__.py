@@ -1,7 +1,7 @@
 """The laws that full conditionals take. Each has ``sample(key)`` and ``log_density(value)``."""
 
 from jaxts_kernels.distributions._categorical import Categorical
-from jaxts_kernels.distributions._inverse_gamma import InverseGamma
+from jaxts_kernels.distributions._inverse_gamma import InverseGamma, TruncatedInverseGamma
 from jaxts_kernels.distributions._matrix import InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._normal import Normal, TruncatedNormal
 
@@ -11,5 +11,6 @@ __all__ = [
     "InverseWishart",
     "MatrixNormal",
     "Normal",
+    "TruncatedInverseGamma",
     "TruncatedNormal",
 ]

@@ -2,7 +2,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import erfinv, gammaln
+from jax.scipy.special import erfinv, gammaincc, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
 from jaxts_kernels.linalg import stored
@@ -25,6 +25,38 @@ class InverseGamma(NamedTuple):
         """Zero for the improper law 1 / value, whose shape and scale are zero."""
         proper = gammaln(self.shape) - self.shape * jnp.log(self.scale)
         return jnp.where(jnp.equal(self.shape, 0), 0.0, proper)
+
+
+class TruncatedInverseGamma(NamedTuple):
+    """`InverseGamma` cut to values up to one. The shape is at least one."""
+
+    shape: ArrayLike
+    scale: ArrayLike
+
+    def sample(self, key: PRNGKeyArray) -> Array:
+        """By rejection, from the uncut law or else from Dagpunar's (1978) exponential envelope."""
+        shape, scale = jnp.broadcast_arrays(self.shape, self.scale)
+        rate = (scale - shape + jnp.sqrt((scale - shape) ** 2 + 4 * scale)) / 2
+        peak = 1 + 1 / rate
+
+        def attempt(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+            tries, value = carry
+            first, second = jax.random.split(jax.random.fold_in(key, tries))
+            uncut, (excess, test) = (
+                _gamma(first, shape) / scale,
+                jax.random.exponential(second, (2, *shape.shape)),
+            )
+            tail = 1 + excess / rate
+            fits = test > (scale - rate) * (tail - peak) - (shape - 1) * jnp.log(tail / peak)
+            found = jnp.where(scale > shape, jnp.where(fits, tail, 0.0), uncut)
+            return tries + 1, jnp.where(value < 1, found, value)
+
+        start = jnp.zeros((), jnp.uint32), jnp.zeros(shape.shape)
+        return 1 / jax.lax.while_loop(lambda carry: jnp.any(carry[1] < 1), attempt, start)[1]
+
+    def log_density(self, value: ArrayLike) -> Array:
+        cut = InverseGamma(*self).log_density(value) - jnp.log(gammaincc(self.shape, self.scale))
+        return jnp.where(jnp.less_equal(value, 1), cut, -jnp.inf)
 
 
 def _gamma(key: PRNGKeyArray, shape: Array) -> Array:

@@ -74,6 +74,13 @@ class InverseWishart(NamedTuple):
         right = widen(lower_root(self.scale).swapaxes(0, 1), normals.ndim)
         return solve_lower(Factor(normals * sds, sds), right) * sds[:, None]
 
+    def log_marginal_constant(self, rows: ArrayLike) -> Array:
+        """Normal rows with such a covariance have this log density, less
+        (df + rows) / 2 times the log determinant of the scale plus their cross-products."""
+        size, log_scale = len(self.scale), jnp.log(factorize(self.scale).pivots).sum()
+        gammas = multigammaln((self.df + rows) / 2, size) - multigammaln(self.df / 2, size)
+        return gammas + (self.df * log_scale - rows * size * math.log(math.pi)) / 2
+
     def log_density(self, value: Array) -> Array:
         size, half = len(value), jnp.divide(self.df, 2)
         log_scale = jnp.log(factorize(self.scale).pivots).sum() - size * math.log(2)

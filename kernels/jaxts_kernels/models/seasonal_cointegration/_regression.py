@@ -5,7 +5,6 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.scipy.special import multigammaln
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.distributions import InverseWishart, MatrixNormal
@@ -50,10 +49,7 @@ class Regression(NamedTuple):
     def log_marginal(self, factor: Factor, prior: Prior, temperature: ArrayLike = 1.0) -> Array:
         """The rows' log density, from that factor."""
         size, (df, scale), rows = len(self.precision), prior.covariance, self.rows * temperature
-        constant = multigammaln((df + rows) / 2, len(scale)) - multigammaln(df / 2, len(scale))
-        constant += (
-            df * jnp.log(factorize(scale).pivots).sum() - rows * len(scale) * np.log(np.pi)
-        ) / 2
+        constant = prior.covariance.log_marginal_constant(rows)
         ratios, squares = stored(
             jnp.log(factor.pivots[:size] / self.precision), jnp.log(factor.pivots[size:])
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.linalg import factorize_columns
+from jaxts_kernels.linalg import residual_sds
 from jaxts_kernels.models.seasonal_cointegration._model import (
     deterministic_terms,
     regression_columns,
@@ -27,9 +27,7 @@ def error_sds(series: Float[Array, "time series"], lags: int) -> Float[Array, "s
     """Of the least-squares fit with full ranks and all the terms."""
     count, terms = series.shape[1], deterministic_terms("rt", True, len(series), lags)
     columns = regression_columns(series - series.mean(axis=0), terms, lags)
-    lower, pivots = factorize_columns(columns, stable=True)
-    squares = lower[-count:, -count:] ** 2 @ pivots[-count:]
-    return jnp.sqrt(squares / (columns.shape[1] - len(columns) + count))
+    return residual_sds(columns, count)
 
 
 def standardize(

@@ -1,35 +1,35 @@
 """Runs on the devices. One program serves every model, for its evidence and its draws."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from jaxts._analyses.cointegration import comparison
 from jaxts._analyses.cointegration.comparison import Record
-from jaxts._analyses.intake import LOST_PRECISION
-from jaxts._analyses.seasonal_cointegration.options import Specification
-from jaxts._analyses.seasonal_cointegration.procedure import (
+from jaxts._analyses.cointegration.dynamics import Autoregressions
+from jaxts._analyses.cointegration.estimator import (
+    DRAWS_IN_A_RUN,
     PARTICLES,
     SWEEPS,
-    Candidate,
     Estimator,
     Procedure,
     Run,
+    Specification,
 )
+from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._errors import InputError
 from jaxts._runtime.cache import cached_array
 from jaxts._runtime.chains import RunLengths
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.progress import track
 from jaxts._runtime.runner import Runner
-from jaxts_kernels.models import seasonal_cointegration as model
 from jaxts_kernels.streams import Purpose, stream
 
-DRAWS_IN_A_RUN = PARTICLES * SWEEPS
 _RUNS_AT_ONCE = 16
 _SPLITTING = 128, 32
 # Each model keeps two sweeps of so many runs, for its forecasts and to start its chains.
@@ -55,17 +55,16 @@ class Workshop:
         self.scales = np.asarray(_scales(procedure, values))
         if not np.isfinite(self.scales).all():
             raise InputError(LOST_PRECISION)
-        self.candidates = candidates(procedure, models, self.scales)
-        cases = {one[1:]: own for one, own in zip(models, self.candidates, strict=True)}
+        self.candidates = procedure.candidates(models, self.scales)
+        cases = {one.case: own for one, own in zip(models, self.candidates, strict=True)}
         data = {
             case: jax.device_get(_data(procedure, values, self.scales, own))
             for case, own in cases.items()
         }
-        self._data = [data[one[1:]] for one in models]
+        self._data = [data[one.case] for one in models]
         self._log_jacobian = -self._data[0].rows * np.log(self.scales).sum()
-        self._kept: list[list[tuple[model.State, np.ndarray]]] = [[] for _ in models]
-        draw = functools.partial(model.draw_prior, lags=procedure.lags, batch=(PARTICLES,))
-        shapes = jax.eval_shape(draw, jax.random.key(0), self.candidates[0].prior)
+        self._kept: list[list[tuple[Any, np.ndarray]]] = [[] for _ in models]
+        shapes = jax.eval_shape(estimator.from_prior, jax.random.key(0), self.candidates[0].prior)
         self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
 
     def compare(self, precision: float) -> list[Record]:
@@ -91,7 +90,7 @@ class Workshop:
                 for i, count in plan.items():
                     prior = self.candidates[i].prior
                     records[i].stable_prior = stable_prior(
-                        prior, self.procedure.lags, count, self._runner
+                        self._estimator, prior, count, self._runner
                     )
                     advance(1)
 
@@ -101,13 +100,11 @@ class Workshop:
             comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
         return records
 
-    def kept(self, which: int) -> tuple[model.State, np.ndarray]:
+    def kept(self, which: int) -> tuple[Any, np.ndarray]:
         """Draws of a model that was not just screened, on two axes, and which are stable."""
         return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
 
-    def chains(
-        self, which: int, lengths: RunLengths, thinning: int
-    ) -> tuple[model.State, np.ndarray]:
+    def chains(self, which: int, lengths: RunLengths, thinning: int) -> tuple[Any, np.ndarray]:
         """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
         groups, total = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws * thinning
         (kept, stable), places, parts = self.kept(which), np.arange(PARTICLES), []
@@ -127,8 +124,18 @@ class Workshop:
             raise InputError(LOST_PRECISION)
         return states, stable
 
+    def standardized(self, which: int) -> Any:
+        return jax.device_get(
+            _standardize(self.procedure, self.values, self.scales, self.candidates[which])
+        )
+
+    def in_levels(self, which: int, states: Any) -> Autoregressions:
+        """``states`` have their draws on one axis."""
+        found = _in_levels(self.procedure, self.values, self.scales, self.candidates[which], states)
+        return Autoregressions(*jax.device_get(found))
+
     def _runs(
-        self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[model.State] = ()
+        self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
     ) -> Iterator[Run]:
         """A job is a model and a run's number. Few are held at a time, as each has its draws."""
         size = _RUNS_AT_ONCE * self._runner.mesh.size
@@ -158,29 +165,19 @@ _TOO_LARGE = (
 )
 
 
-def candidates(
-    procedure: Procedure, models: Sequence[Specification], scales: np.ndarray
-) -> list[Candidate]:
-    """Each deterministic case is built once, as only the ranks differ within it."""
-    cases = {one[1:]: one for one in models}
-    built = {case: jax.device_get(procedure.candidate(one, scales)) for case, one in cases.items()}
-    return [
-        (own := built[one[1:]])._replace(prior=own.prior._replace(ranks=np.array(one.ranks)))
-        for one in models
-    ]
-
-
-def stable_prior(prior: model.Prior, lags: int, count: int, runner: Runner) -> np.ndarray:
+def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -> np.ndarray:
     """Estimates of the log prior probability of no explosive root, which are cached.
 
     ``count`` is a power of two, and is raised if every run comes to nothing.
     """
     identity = b"".join(np.asarray(leaf, float).tobytes() for leaf in jax.tree.leaves(prior)).hex()
+    static = estimator.log_stable_prior, estimator.lags
+    name = f"{static[0].__module__} {estimator.lags} {_SPLITTING} {jax.tree.structure(prior)}"
 
     def runs(stop: int) -> np.ndarray:
         numbers = np.arange(stop // 2 * (stop > 2), stop)
-        compute = functools.partial(runner.map, _split, lags, numbers, prior, block=1)
-        found = cached_array(f"stable prior {lags} {stop} {_SPLITTING} {identity}", compute)
+        compute = functools.partial(runner.map, _split, static, numbers, prior, block=1)
+        found = cached_array(f"stable prior {name} {stop} {identity}", compute)
         return np.append(runs(stop // 2), found) if stop > 2 else found
 
     while not np.isfinite(found := runs(count)).any():
@@ -198,8 +195,25 @@ def _scales(procedure: Procedure, values: jax.Array) -> jax.Array:
 
 
 @functools.partial(jit, static=0)
-def _data(procedure: Procedure, values: jax.Array, scales: jax.Array, one: Candidate) -> model.Data:
+def _data(procedure: Procedure, values: jax.Array, scales: jax.Array, one: Any) -> Any:
     return procedure.data(values, scales, one)
+
+
+@functools.partial(jit, static=0)
+def _standardize(procedure: Procedure, values: jax.Array, scales: jax.Array, one: Any) -> Any:
+    return procedure.standardize(values, scales, one)
+
+
+@functools.partial(jit, static=0)
+def _in_levels(
+    procedure: Procedure, values: jax.Array, scales: jax.Array, one: Any, states: Any
+) -> Any:
+    _, terms, offset, _ = procedure.standardize(values, scales, one)
+    (lagged, on_terms), column = procedure.level_form(states, one), scales[:, None]
+    lagged *= column / column[:, None]
+    forcing = jnp.tensordot(terms[:, len(values) :].T, on_terms, 1) * column
+    forcing += offset[:, None] - jnp.tensordot(offset, lagged.sum(axis=0), 1)
+    return lagged, forcing, states.covariance * column * column[:, None]
 
 
 def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
@@ -211,10 +225,12 @@ def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
     return jax.lax.map(one, items)
 
 
-def _split(lags: int, numbers: jax.Array, prior: model.Prior) -> jax.Array:
+def _split(
+    static: tuple[Callable[..., jax.Array], int], numbers: jax.Array, prior: Any
+) -> jax.Array:
+    estimate, lags = static
+
     def one(number: jax.Array) -> jax.Array:
-        return model.log_stable_prior(
-            stream(0, Purpose.NULL_DISTRIBUTION, number), prior, lags, *_SPLITTING
-        )
+        return estimate(stream(0, Purpose.NULL_DISTRIBUTION, number), prior, lags, *_SPLITTING)
 
     return jax.lax.map(one, numbers)

@@ -1,0 +1,1 @@
+"""Bayesian error-correction models, plain or with common cycles."""

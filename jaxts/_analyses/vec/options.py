@@ -1,0 +1,179 @@
+"""The options, and the set of models that they leave open."""
+
+import dataclasses
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
+
+from pydantic import BeforeValidator, Field
+
+from jaxts._analyses.design import DesignOptions
+from jaxts._analyses.sample_size import Lags
+from jaxts._analyses.vec.prior import VecPrior
+from jaxts._errors import InputError
+from jaxts._options import Checked, Count, Flag, resolve_prior
+from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend
+from jaxts_kernels.models.vec import Form
+
+_MOST_SERIES, _MOST_ROOTS = 8, 64
+
+
+def _as_trends(value: Any) -> Any:
+    return tuple(map(str.strip, value.split(","))) if isinstance(value, str) else value
+
+
+Trends = Annotated[tuple[SystemTrend, ...], BeforeValidator(_as_trends), Field(min_length=1)]
+
+
+class Specification(NamedTuple):
+    form: Form
+    rank: int
+    cofeatures: int
+    trend: SystemTrend
+
+    @property
+    def case(self) -> str:
+        return self.trend
+
+    @property
+    def restricted(self) -> bool:
+        return bool(TERM_COUNTS[self.trend].restricted)
+
+    @property
+    def number(self) -> int:
+        digits = (
+            get_args(Form).index(self.form),
+            self.rank,
+            self.cofeatures,
+            get_args(SystemTrend).index(self.trend),
+        )
+        return sum(digit * 100**place for place, digit in enumerate(digits))
+
+    def __str__(self) -> str:
+        cycles = f", {self.form} form with {self.cofeatures} co-feature(s)" * bool(self.cofeatures)
+        return f"rank {self.rank}{cycles}, trend {self.trend}"
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class VecOptions(Checked):
+    has_cycles: ClassVar[bool] = False
+
+    lags: Lags = 1
+    trend: Trends | None = None
+    seasonal: Flag = False
+    period: Count | None = None
+    rank: Count | None = None
+    prior: Any = "default"
+    update: Literal["normal", "bingham"] = "normal"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.full_prior().cofeature_vectors and not self.has_cycles:
+            raise InputError("a prior with cofeature_vectors is for common-cycles")
+        self.design()
+
+    def full_prior(self) -> VecPrior:
+        return resolve_prior(self.prior, VecPrior)
+
+    def trends(self) -> list[SystemTrend]:
+        return list(dict.fromkeys(self.trend or ["c"]))
+
+    def design(self) -> DesignOptions:
+        """Of the regression that holds all the models."""
+        widest = max(self.trends(), key=get_args(SystemTrend).index)
+        return DesignOptions(
+            trend=widest, lags=self.lags, seasonal=self.seasonal, period=self.period
+        )
+
+    def models(self, count: int) -> list[Specification]:
+        if count > _MOST_SERIES:
+            raise InputError(
+                f"the model takes at most {_MOST_SERIES} series; got {count}. Pick some with column"
+            )
+        if count * (self.lags + 1) > _MOST_ROOTS:
+            raise InputError(
+                f"with {count} series, lags should be at most {_MOST_ROOTS // count - 1}; got "
+                f"{self.lags}"
+            )
+        if (self.rank or 0) > count:
+            raise InputError(
+                f"rank should be at most {count}, the number of series; got {self.rank}"
+            )
+        # A term in the relations needs a relation, unless the user asks for that very model.
+        smaller, trends = {"rc": "n", "rt": "c"}, self.trends()
+        return [
+            Specification(*own, trend)
+            for own in self._structures(count)
+            for trend in trends
+            if own[1] or smaller.get(trend) not in trends
+        ]
+
+    def _structures(self, count: int) -> list[tuple[Form, int, int]]:
+        return [("vec", rank, 0) for rank in range(count + 1) if self.rank in (None, rank)]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class CommonCyclesOptions(VecOptions):
+    has_cycles: ClassVar[bool] = True
+
+    form: Form | None = None
+    cofeatures: Count | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (
+            self.form
+            and self.cofeatures is not None
+            and (self.form == "vec") != (self.cofeatures == 0)
+        ):
+            raise InputError(
+                "a plain VEC has no co-features, and the other forms have at least one; got "
+                f"form {self.form} with cofeatures={self.cofeatures}"
+            )
+        if not self.lags and self.form in (None, "weak") and self.cofeatures != 0:
+            raise InputError(
+                "the weak form restricts the lagged differences, so it needs lags of 1 or more. "
+                "With no lags, use vec"
+            )
+
+    def trends(self) -> list[SystemTrend]:
+        return super().trends() if self.trend or self.form else ["c", "rc"]
+
+    def _structures(self, count: int) -> list[tuple[Form, int, int]]:
+        ranks = range(1, count) if self.rank is None else [self.rank]
+        found = [
+            (form, rank, cofeatures)
+            for form in get_args(Form)
+            for rank in ranks
+            for cofeatures in self._possible(form, rank, count)
+            if self.form in (None, form) and self.cofeatures in (None, cofeatures)
+        ]
+        if not found:
+            raise InputError(self._why_impossible(count))
+        return found
+
+    def _possible(self, form: Form, rank: int, count: int) -> range:
+        if form != "strong":
+            return range(1, count) if form == "weak" else range(1)
+        # With no relations the two forms are one model.
+        most = min(count - rank, count - 1) * bool(rank or self.form)
+        return range(1 if self.lags else count - rank, most + 1)
+
+    def _why_impossible(self, count: int) -> str:
+        given = " and ".join(
+            f"{name}={value}"
+            for name in ("rank", "cofeatures")
+            if (value := getattr(self, name)) is not None
+        )
+        if (self.cofeatures or 0) >= count:
+            return (
+                f"cofeatures should be below {count}, the number of series, to leave a cycle; "
+                f"got {self.cofeatures}"
+            )
+        if not self.lags:
+            return (
+                "with no lags the relations are the only cycles, so in the strong form rank plus "
+                f"cofeatures is {count}, the number of series, and neither is 0; got {given}"
+            )
+        return (
+            "in the strong form every relation is one of the cycles, so rank plus cofeatures is at "
+            f"most {count}, the number of series, with at least one co-feature; got {given}"
+        )

@@ -1,0 +1,100 @@
+"""The data as moments, from which the free terms can be integrated out.
+
+Those terms' prior is conjugate. Without them, each other block is a regression on the moments of
+the residuals from the terms, plus a share of the fitted values that depends on the shrinkage h.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.linalg import cross, multiply, stored, widen
+from jaxts_kernels.models.vec._model import Prior, State, coefficients, identity_like
+from jaxts_kernels.reduced_rank import search_directions
+
+_EMPTY = 1e-13
+
+
+class Data(NamedTuple):
+    """The columns are those of `regression_columns`, and the terms are turned to be orthogonal."""
+
+    products: Float[Array, "columns columns"]
+    """Of the columns' residuals from the free terms."""
+    fits: Float[Array, "terms columns"]
+    """The coefficients in those regressions."""
+    sizes: Float[Array, "terms"]
+    """The turned terms' sums of squares."""
+    rotation: Float[Array, "terms terms"]
+    """Takes coefficients on the turned terms to those on the given ones."""
+    rows: Float[Array, ""]
+    directions: tuple[Array, ...]
+    """The `reduced_rank.search_directions` of the levels and of the lagged differences."""
+
+    def tempered(self, temperature: ArrayLike, prior: Prior) -> "Data":
+        """With the likelihood raised to that power."""
+        products, sizes, rows = (x * temperature for x in (self.products, self.sizes, self.rows))
+        found = self._replace(products=products, sizes=sizes, rows=rows)
+        typical = jnp.divide(prior.shrinkage.scale, prior.shrinkage.shape)[2]
+        levels, lagged = (found.gram(own, typical) for own in regressor_rows(prior))
+        precision = prior.vector_precision(jnp.asarray(prior.space.tightness))
+        pairs = [(levels, precision), (lagged, jnp.eye(len(lagged)))][: 1 + bool(len(lagged))]
+        return found._replace(directions=tuple(search_directions(*pair, 1) for pair in pairs))
+
+    def shares(self, shrinkage: Array) -> Float[Array, "terms *batch"]:
+        """The precision with which the terms' prior ties each fit to zero."""
+        sizes = widen(self.sizes, shrinkage.ndim + 1)
+        return stored(sizes / (1 + sizes * shrinkage))[0]
+
+    def gram(self, rows: slice, shrinkage: Array) -> Float[Array, "rows rows *batch"]:
+        fits = self.fits[:, rows]
+        squares = (fits[:, :, None] * fits[:, None]).reshape(len(fits), -1)
+        added = cross(squares, self.shares(shrinkage)[:, None])
+        own = self.products[rows, rows]
+        return stored(widen(own, added.ndim) + added.reshape(own.shape + shrinkage.shape))[0]
+
+    def times(self, rows: slice, weights: Array, shrinkage: Array) -> Array:
+        """The cross-products of some columns with combinations of them all."""
+        fitted = stored(multiply(self.fits, weights) * self.shares(shrinkage)[:, None])[0]
+        return stored(
+            multiply(self.products[rows], weights) + multiply(self.fits[:, rows].T, fitted)
+        )[0]
+
+
+def regression_columns(
+    series: Float[Array, "time series"], restricted: Float[ArrayLike, "time"], lags: int
+) -> Float[Array, "columns rows"]:
+    """The lagged levels, the restricted term, the lagged differences, and the differences.
+
+    The rows are the periods after the first ``lags + 1``. A missing restricted term is zeros.
+    """
+    steps, length = jnp.diff(series, axis=0).T, len(series)
+    past = (steps[:, lags - j : length - 1 - j] for j in range(1, lags + 1))
+    term = jnp.asarray(restricted)[None, lags + 1 :]
+    return jnp.concatenate([series[lags:-1].T, term, *past, steps[:, lags:]])
+
+
+def make_data(
+    columns: Float[Array, "columns rows"], terms: Float[ArrayLike, "terms rows"], prior: Prior
+) -> Data:
+    """There is at least one free term, which may be all zeros."""
+    rotation, roots, basis = jnp.linalg.svd(jnp.asarray(terms), full_matrices=False)
+    live = roots > _EMPTY * roots[0]
+    along = basis @ columns.T * live[:, None]
+    residuals, fits = columns - along.T @ basis, along / jnp.where(live, roots, 1.0)[:, None]
+    rows = jnp.asarray(float(columns.shape[1]))
+    return Data(residuals @ residuals.T, fits, roots**2 * live, rotation, rows, ()).tempered(
+        1, prior
+    )
+
+
+def regressor_rows(prior: Prior) -> tuple[slice, slice]:
+    """Where the levels, and the lagged differences, are among the columns."""
+    return slice(0, len(prior.levels)), slice(len(prior.levels), 1 - len(prior.levels))
+
+
+def residual_weights(state: State, prior: Prior) -> Float[Array, "columns series *batch"]:
+    """What turns the columns into the residuals, free terms apart."""
+    identity = jnp.broadcast_to(identity_like(state.covariance), state.covariance.shape)
+    long_run, lagged = coefficients(state, prior)
+    return stored(jnp.concatenate(stored(-long_run, -lagged, identity)))[0]

@@ -1,0 +1,214 @@
+"""The conditionals of B, A, D and G. Given the other three, each is one `reduced_rank` term.
+
+The free terms are integrated out of each, and follow its draw. Otherwise a constant would hold the
+relations among levels in place.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels import reduced_rank
+from jaxts_kernels.bingham import BinghamVonMisesFisher
+from jaxts_kernels.distributions._matrix import lower_root, whitening
+from jaxts_kernels.linalg import add_up, cross, factorize, multiply, stored, widen
+from jaxts_kernels.models.vec._data import Data, regressor_rows, residual_weights
+from jaxts_kernels.models.vec._model import (
+    Prior,
+    State,
+    adjustment,
+    identity_like,
+    loading_metric,
+    loading_variance,
+    masked,
+    through_cycles,
+)
+from jaxts_kernels.models.vec._variances import terms_conditional
+
+
+class Conditional(NamedTuple):
+    """A block's normal law, and the value and the residual cross-products that it starts from."""
+
+    law: reduced_rank.VectorLaw
+    value: Array
+    residuals: Array
+
+    def sample(self, key: PRNGKeyArray) -> Array:
+        return self.law.sample(key, self.value, self.residuals)
+
+
+def vectors_conditional(state: State, data: Data, prior: Prior) -> Conditional:
+    """Of B. In the strong form it has the further factor `log_loading_prior`."""
+    levels, white = regressor_rows(prior)[0], whitening(state.covariance)
+    law = reduced_rank.vector_law(
+        stored(multiply(adjustment(state, prior), white))[0],
+        data.gram(levels, state.shrinkage[2]),
+        prior.vector_precision(state.tightness[0]),
+        data.directions[0],
+    )
+    return Conditional(law, state.vectors, _residuals(state, data, prior, levels))
+
+
+def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `vectors_conditional`, as Koop, León-González and Strachan (2010) do."""
+    law, value, residuals = vectors_conditional(state, data, prior)
+    weight = prior.cycles and (lambda new: log_loading_prior(state._replace(vectors=new), prior))
+    drawn = masked(law.sample(key, value, residuals, weight), prior.live_vectors)
+    return _followed(state, state._replace(vectors=drawn), data, prior)
+
+
+def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
+    """The loadings' prior, as far as it depends on them and on the vectors."""
+    metric = loading_metric(state.vectors, prior)
+    squares = add_up(add_up(state.loadings * multiply(metric, state.loadings)))
+    log_volume = add_up(stored(jnp.log(factorize(metric).pivots))[0])
+    return (
+        prior.live_cycles.sum() * log_volume - squares / loading_variance(state.shrinkage, prior)
+    ) / 2
+
+
+def basis_conditional(
+    state: State, data: Data, prior: Prior
+) -> tuple[BinghamVonMisesFisher, Array, Array]:
+    """The law of the paper's orthonormal beta, with its value and the triangle K in B = beta K."""
+    law, vectors, residuals = vectors_conditional(state, data, prior)
+    squares = cross(vectors, vectors) + widen(jnp.diag(1.0 - prior.relations), vectors.ndim)
+    triangle = lower_root(squares).swapaxes(0, 1)
+    effects = multiply(triangle, law.effects)
+    linear = multiply(
+        residuals + multiply(law.gram, multiply(vectors, law.effects)), effects.swapaxes(0, 1)
+    )
+    quadratics = tuple(
+        (matrix, multiply(own, own.swapaxes(0, 1)) / -2)
+        for matrix, own in [(law.gram, effects), (law.precision, triangle)]
+    )
+    return (
+        BinghamVonMisesFisher(linear, quadratics),
+        multiply(vectors, whitening(squares)),
+        triangle,
+    )
+
+
+def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """A step under `basis_conditional`: the paper's alternative to `draw_vectors`."""
+    law, basis, triangle = basis_conditional(state, data, prior)
+    drawn = multiply(law.step(key, basis, prior.levels, prior.relations), triangle)
+    return _followed(state, state._replace(vectors=masked(drawn, prior.live_vectors)), data, prior)
+
+
+def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
+    levels, vectors = regressor_rows(prior)[0], state.vectors
+    effects = through_cycles(state, prior, whitening(state.covariance))[0]
+    gram = cross(vectors, stored(multiply(data.gram(levels, state.shrinkage[2]), vectors))[0])
+    precision = loading_metric(vectors, prior) / loading_variance(state.shrinkage, prior)
+    residuals = cross(vectors, _residuals(state, data, prior, levels))
+    return Conditional(_with_own_directions(effects, gram, precision), state.loadings, residuals)
+
+
+def draw_loadings(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `loadings_conditional`."""
+    drawn = masked(loadings_conditional(state, data, prior).sample(key), prior.live_loadings)
+    return _followed(state, state._replace(loadings=drawn), data, prior)
+
+
+def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional:
+    lagged = regressor_rows(prior)[1]
+    gram = data.gram(lagged, state.shrinkage[2])
+    effects = through_cycles(state, prior, whitening(state.covariance))[1]
+    precision = identity_like(gram) * stored(1 / state.shrinkage[1])[0]
+    law = reduced_rank.vector_law(effects, gram, precision, data.directions[1])
+    return Conditional(law, state.short_run, _residuals(state, data, prior, lagged))
+
+
+def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `short_run_conditional`, if there are lags."""
+    if not len(state.short_run):
+        return state
+    drawn = masked(short_run_conditional(state, data, prior).sample(key), prior.live_cycles[None])
+    return _followed(state, state._replace(short_run=drawn), data, prior)
+
+
+def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditional, Array]:
+    """Of the matrix with a standard prior that gives ``state.cycles``, times the second result."""
+    relations = multiply(state.vectors, state.loadings) * prior.strong
+    weights = stored(jnp.concatenate(stored(relations, state.short_run, 0 * state.cycles)))[0]
+    pulled = data.times(slice(None), weights, state.shrinkage[2])
+    gram, white = cross(weights, pulled), whitening(state.covariance)
+    residuals = stored(multiply(cross(pulled, residual_weights(state, prior)), white))[0]
+    root, inverse = (_cycle_root(state, prior, sign) for sign in (1, -1))
+    law = _with_own_directions(stored(multiply(root, white))[0], gram, identity_like(gram))
+    return Conditional(law, multiply(state.cycles, inverse), residuals), root
+
+
+def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """Draw from `cycles_conditional`, if there are co-features."""
+    if prior.cycles is None:
+        return state
+
+    def draw() -> Array:
+        conditional, root = cycles_conditional(state, data, prior)
+        return masked(multiply(conditional.sample(key), root), prior.live_cycles)
+
+    drawn = jax.lax.cond(jnp.greater(prior.cycles.cofeatures, 0), draw, lambda: state.cycles)
+    return _followed(state, state._replace(cycles=drawn), data, prior)
+
+
+def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
+    """`reduced_rank.rebalance` between B and A, and between D and G. The likelihood stays."""
+    (first, second), count, weak = jax.random.split(key), len(state.covariance), 1 - prior.strong
+    vectors, loadings = reduced_rank.rebalance(
+        first,
+        state.vectors,
+        state.loadings,
+        identity_like(state.covariance) * weak / jnp.sqrt(state.shrinkage[0]),
+        prior.vector_precision(state.tightness[0]),
+        prior.relations,
+        prior.levels.sum() - weak * count,
+    )
+    state = state._replace(vectors=vectors, loadings=loadings)
+    if prior.cycles is None:
+        return state
+
+    rank, lagged, batch = len(loadings), len(state.short_run), [(0, 0)] * (loadings.ndim - 2)
+    metric = jnp.pad(loading_metric(vectors, prior), [(0, lagged)] * 2 + batch)
+    metric += widen(jnp.diag(1.0 * (jnp.arange(len(metric)) >= rank)), metric.ndim)
+    weights, cycles = reduced_rank.rebalance(
+        second,
+        jnp.concatenate(stored(loadings * prior.strong, state.short_run)),
+        state.cycles,
+        _cycle_root(state, prior, -1),
+        metric * stored(1 / state.shrinkage[1])[0],
+        prior.live_cycles & jnp.greater(prior.cycles.cofeatures, 0),
+        prior.strong * prior.relations.sum() + lagged - count,
+    )
+    return state._replace(
+        loadings=weights[:rank] + weak * loadings, short_run=weights[rank:], cycles=cycles
+    )
+
+
+def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
+    """The square root of the prior covariance of G's columns, or its inverse."""
+    assert prior.cycles is not None
+    return prior.cycles.space.power(state.tightness[1], sign / 2) * len(state.cycles) ** (-sign / 2)
+
+
+def _residuals(state: State, data: Data, prior: Prior, rows: slice) -> Array:
+    products = data.times(rows, residual_weights(state, prior), state.shrinkage[2])
+    return stored(multiply(products, whitening(state.covariance)))[0]
+
+
+def _with_own_directions(effects: Array, gram: Array, precision: Array) -> reduced_rank.VectorLaw:
+    """For regressors that change with each draw. Were the effects alike, these would be exact."""
+    typical = stored(add_up(add_up(effects**2)) / len(effects))[0]
+    directions = reduced_rank.conjugate_directions(gram * typical + precision)
+    return reduced_rank.vector_law(
+        effects, gram, jnp.broadcast_to(precision, gram.shape), directions
+    )
+
+
+def _followed(old: State, new: State, data: Data, prior: Prior) -> State:
+    """Move the free terms by as much as their conditional mean has moved."""
+    before, after = (terms_conditional(one, data, prior).rotated_mean for one in (old, new))
+    return new._replace(terms=old.terms + multiply(data.rotation, after - before))
