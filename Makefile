@@ -21,6 +21,7 @@ lint: $(VENV)/installed
 	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/break_sampler.py
 	$(BIN)/python benchmarks/classical.py
@@ -28,6 +29,7 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/periodic.py
 	$(BIN)/python benchmarks/forecast_accuracy.py
 	$(BIN)/python benchmarks/cointegration.py
+	$(BIN)/python benchmarks/vec.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

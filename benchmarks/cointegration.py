@@ -11,7 +11,17 @@ import numpy as np
 from scipy.special import logsumexp
 
 import cointegration_numpy
-from harness import ONE, Worker, best_in_turns, print_machine, print_table, print_target, seconds
+from harness import (
+    ONE,
+    Worker,
+    agreed_effective_sizes,
+    best_in_turns,
+    print_machine,
+    print_table,
+    print_target,
+    seconds,
+    timed,
+)
 
 ROUNDS, WARMUP, PAPER_SWEEPS = 5, 200, 300_000
 CHAINS, DRAWS = 128, 1000
@@ -72,11 +82,6 @@ def programs() -> dict[str, Any]:
     }
 
 
-def timed(work: Any) -> tuple[float, np.ndarray]:
-    found = []
-    return seconds(lambda: found.append(np.asarray(work()))), found[0]
-
-
 def sample_jaxts(_: bool) -> tuple[float, np.ndarray]:
     import jax
 
@@ -127,8 +132,6 @@ def compare(seed: int) -> float:
 
 
 def main() -> None:
-    from blackjax.diagnostics import effective_sample_size
-
     print_machine()
     workers = {"jaxts": Worker(ONE), "NumPy": Worker(ONE)}
     jobs = {
@@ -136,16 +139,7 @@ def main() -> None:
         for name, job in zip(workers, (sample_jaxts, sample_numpy), strict=True)
     }
     draws = {name: job(False)[1] for name, job in jobs.items()}
-    effective = {name: np.asarray(effective_sample_size(x)) for name, x in draws.items()}
-    means, errors = np.swapaxes(
-        [(x.mean((0, 1)), x.std((0, 1)) / np.sqrt(effective[name])) for name, x in draws.items()],
-        0,
-        1,
-    )
-    if (np.abs(means[0] - means[1]) > 4 * np.hypot(*errors)).any():
-        raise SystemExit(f"The samplers disagree: {means}")
-    print("The means of the log shrinkage and the projections agree within four standard errors.\n")
-
+    effective = agreed_effective_sizes(draws)
     best = best_in_turns({name: lambda job=job: job(True)[0] for name, job in jobs.items()}, ROUNDS)
     rates = {name: effective[name] / x[..., 0].size / best[name] for name, x in draws.items()}
     print_table(

@@ -51,6 +51,24 @@ def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
     return time.perf_counter() - started
 
 
+def timed(work: Callable[[], Any]) -> tuple[float, np.ndarray]:
+    found = []
+    return seconds(lambda: found.append(np.asarray(work()))), found[0]
+
+
+def agreed_effective_sizes(draws: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Of each sampler's ``[chain, draw, quantity]``. Stops if their means disagree."""
+    from blackjax.diagnostics import effective_sample_size
+
+    sizes = {name: np.asarray(effective_sample_size(x)) for name, x in draws.items()}
+    means = np.array([x.mean((0, 1)) for x in draws.values()])
+    errors = np.array([x.std((0, 1)) / np.sqrt(sizes[name]) for name, x in draws.items()])
+    if (np.abs(means - means[0]) > 4 * np.hypot(errors, errors[0])).any():
+        raise SystemExit(f"The samplers disagree: {means}")
+    print("The samplers' means agree within four standard errors.\n")
+    return sizes
+
+
 def has_r(*packages: str) -> bool:
     """Whether R and these packages are installed. If not, say that they are skipped."""
     load = ["Rscript", "-e", "; ".join(f"library({name})" for name in packages)]

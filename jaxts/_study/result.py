@@ -74,7 +74,7 @@ class StudyResult:
             captions["size_adjusted"] = "Size-adjusted power"
         if "selection_rate" in self._table:
             captions["selection_rate"] = (
-                "How often each rank is picked; one not shown takes the rest"
+                "How often each hypothesis is picked; one not shown takes the rest"
             )
         if "mean_loss" in self._table:
             if self._table["mean_loss"].notna().all():

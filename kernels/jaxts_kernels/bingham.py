@@ -27,7 +27,7 @@ class BinghamVonMisesFisher(NamedTuple):
 
     def log_density(self, value: Array) -> Float[Array, "*batch"]:
         """Up to a constant."""
-        return add_up(add_up(value * (self.linear + self._pull(value))))
+        return add_up(add_up(value * (widen(self.linear, value.ndim) + self._pull(value))))
 
     def step(
         self,
@@ -94,7 +94,11 @@ class BinghamVonMisesFisher(NamedTuple):
 def _draw_on_sphere(
     key: PRNGKeyArray, point: Array, squares: Array, linear: Array, size: Array
 ) -> Array:
-    """The first ``size`` coordinates in turn, then the signs, of exp(squares y^2 + linear y)."""
+    """Move the first ``size`` coordinates of y under the density exp(squares y^2 + linear y).
+
+    Hoff draws each coordinate with the rest in proportion, which sticks if one of those is pinned
+    away from zero. So neighbouring axes are also rotated in pairs, and then the signs are drawn.
+    """
     index = widen(jnp.arange(len(point)), point.ndim)
 
     def redraw(i: Array, point: Array) -> Array:
@@ -110,7 +114,19 @@ def _draw_on_sphere(
         cos, sin = _slice_circle(jax.random.fold_in(key, i), log_density, point[i], length)
         return jnp.where(index == i, cos, sin * rest)
 
+    def rotate(i: Array, point: Array) -> Array:
+        def log_density(first: Array, second: Array) -> Array:
+            return (linear[i] + squares[i] * first) * first + (
+                linear[i + 1] + squares[i + 1] * second
+            ) * second
+
+        first, second = _slice_circle(
+            jax.random.fold_in(key, len(point) + 1 + i), log_density, point[i], point[i + 1]
+        )
+        return point.at[i].set(first).at[i + 1].set(second)
+
     point = jax.lax.fori_loop(0, jnp.where(size > 1, size, 0), redraw, point)
+    point = jax.lax.fori_loop(0, size - 1, rotate, point)
     uniform = jax.random.uniform(jax.random.fold_in(key, len(point)), point.shape)
     return jnp.where(uniform < jax.nn.sigmoid(2 * linear * point), point, -point)
 

@@ -20,6 +20,7 @@ from jaxts._study import batches
 from jaxts._study.spec import read_spec
 from jaxts_kernels import (
     autoregression,
+    bingham,
     conjugate,
     distributions,
     fbst,
@@ -37,6 +38,7 @@ from jaxts_kernels.models import (
     seasonal_cointegration,
     seasonal_unit_root,
     unit_root,
+    vec,
 )
 from jaxts_kernels.predictive import Predictive
 from jaxts_kernels.streams import Purpose
@@ -75,6 +77,7 @@ def examples():
     return {
         **seasonal_examples(key, series),
         **periodic_examples(key, series),
+        **vec_examples(key, system),
         **cointegration_examples(key, system),
         "log_density": jnp.sum,
         "evidence.draws": system.reshape(2, 15, 2),
@@ -271,6 +274,73 @@ def cointegration_examples(key, system):
     }
 
 
+def vec_examples(key, system):
+    square, law = jnp.eye(2), distributions.TruncatedInverseGamma(jnp.array(2.0), jnp.array(1.0))
+    laws = {
+        "covariance": distributions.InverseWishart(jnp.array(4.0), square),
+        "shrinkage": distributions.InverseGamma(jnp.array(1.0), jnp.array(1.0)),
+    }
+
+    def build():
+        cycles = vec.Cycles(1, True, vec.SpacePrior(square, 0.5, law))
+        prior = vec.make_prior(2, 1, *laws.values(), cycles=cycles)
+        data, state = (
+            vec.make_data(jnp.ones((7, 9)), jnp.ones((1, 9)), prior),
+            vec.draw_prior(key, prior, 1, 1),
+        )
+        return (
+            prior,
+            data,
+            state,
+            vec.draw_prior(key, prior, 1, 1, (4,)),
+            vec.loadings_conditional(state, data, prior),
+        )
+
+    prior, data, state, batch, conditional = jax.tree.map(jnp.zeros_like, jax.eval_shape(build))
+    own = {"prior": prior, "data": data, "state": state, "series": system, "lags": 1, "chains": 4}
+    own |= {
+        "count": 2,
+        "rank": 1,
+        "terms": 1,
+        "columns": 1,
+        "rows": slice(3),
+        "weights": jnp.ones((7, 2)),
+    }
+    own |= {"shrinkage": jnp.array(1.0), "tightness": jnp.array(1.0), "exponent": 0.5}
+    return {
+        **{f"vec.{name}": value for name, value in own.items()},
+        **{
+            **{f"vec.make_prior.{name}": law for name, law in laws.items()},
+            "vec.make_prior.space": None,
+            "VectorLaw.sample.log_weight": jnp.sum,
+        },
+        **{"vec.make_data.columns": jnp.ones((7, 9)), "vec.make_data.terms": jnp.ones((1, 9))},
+        **{
+            "vec.anneal.state": batch,
+            "vec.restricted": False,
+            "vec.regression_columns.restricted": system[:, 0],
+        },
+        **{
+            "bingham.value": square,
+            "bingham.rows": True,
+            "bingham.columns": True,
+            "form": "strong",
+        },
+        **{
+            "_vahid_engle.rank": 1,
+            "_vahid_engle.series": system,
+            "_vahid_engle.count": 2,
+            "log_marginal_constant.rows": 9,
+        },
+        bingham.BinghamVonMisesFisher: bingham.BinghamVonMisesFisher(square, ((square, square),)),
+        distributions.TruncatedInverseGamma: law,
+        vec.Conditional: conditional,
+        vec.Data: data,
+        vec.Prior: prior,
+        vec.SpacePrior: prior.space,
+    }
+
+
 def export(function, arguments):
     """Export with every array among the arguments traced; return the program's text."""
     traced = {
@@ -294,7 +364,8 @@ def arguments_for(function, home, owner=None):
     """``home`` is the public function whose name and module say what an argument means."""
     known, arguments = examples(), {}
     for name, parameter in inspect.signature(function).parameters.items():
-        homes = home.__qualname__, *home.__module__.split(".")[:0:-1]
+        modules = home.__module__.split(".")[:0:-1]
+        homes = *(f"{module}.{home.__name__}" for module in modules), home.__qualname__, *modules
         spellings = [owner] if name == "self" else [*(f"{home}.{name}" for home in homes), name]
         if matches := [known[spelling] for spelling in spellings if spelling in known]:
             arguments[name] = matches[0]
