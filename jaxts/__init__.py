@@ -47,14 +47,18 @@ if TYPE_CHECKING:
     from jaxts._data.bundled import example
     from jaxts._demo import demo
     from jaxts._runtime.chains import run_chains
-    from jaxts._study.api import study
+    from jaxts._study.api import replay, study, study_status
+    from jaxts._study.cost import StudyCost
+    from jaxts._study.estimators import CustomEstimator
     from jaxts._study.judges import CustomTest
+    from jaxts._study.replay import Replay
     from jaxts._study.result import StudyResult
 
 _HOMES = {
     "Accuracy": "_analyses.forecast.comparison",
     "Band": "_analyses.cointegration.dynamics",
     "CointegratingSpace": "_analyses.cointegration.spaces",
+    "CustomEstimator": "_study.estimators",
     "CustomTest": "_study.judges",
     "Estimate": "_analyses.vec.draws",
     "Failure": "_analyses.result",
@@ -71,6 +75,7 @@ _HOMES = {
     "PeriodicPosterior": "_analyses.periodic.result",
     "PeriodicPrior": "_analyses.periodic.options",
     "PeriodicUnitRootResult": "_analyses.periodic.result",
+    "Replay": "_study.replay",
     "Results": "_analyses.result",
     "RootCombination": "_analyses.seasonal.posterior",
     "SeasonalCointegrationModel": "_analyses.seasonal_cointegration.result",
@@ -80,6 +85,7 @@ _HOMES = {
     "SeasonalPrior": "_analyses.seasonal.prior",
     "SeasonalUnitRootResult": "_analyses.seasonal.result",
     "Space": "_analyses.cointegration.spaces",
+    "StudyCost": "_study.cost",
     "StudyResult": "_study.result",
     "UnitRootPrior": "_analyses.unit_root.prior",
     "UnitRootResult": "_analyses.unit_root.result",
@@ -96,10 +102,12 @@ _HOMES = {
     "fbst_unit_root": "_analyses.fbst.api",
     "forecast": "_analyses.forecast.api",
     "periodic_unit_root": "_analyses.periodic.api",
+    "replay": "_study.api",
     "run_chains": "_runtime.chains",
     "seasonal_cointegration": "_analyses.seasonal_cointegration.api",
     "seasonal_unit_root": "_analyses.seasonal.api",
     "study": "_study.api",
+    "study_status": "_study.api",
     "unit_root": "_analyses.unit_root.api",
     "vec": "_analyses.vec.api",
 }
@@ -108,6 +116,7 @@ __all__ = [
     "Accuracy",
     "Band",
     "CointegratingSpace",
+    "CustomEstimator",
     "CustomTest",
     "Estimate",
     "Failure",
@@ -127,6 +136,7 @@ __all__ = [
     "PeriodicPrior",
     "PeriodicUnitRootResult",
     "ReliabilityWarning",
+    "Replay",
     "Results",
     "RootCombination",
     "SeasonalCointegrationModel",
@@ -136,6 +146,7 @@ __all__ = [
     "SeasonalPrior",
     "SeasonalUnitRootResult",
     "Space",
+    "StudyCost",
     "StudyResult",
     "UnitRootPrior",
     "UnitRootResult",
@@ -154,10 +165,12 @@ __all__ = [
     "fbst_unit_root",
     "forecast",
     "periodic_unit_root",
+    "replay",
     "run_chains",
     "seasonal_cointegration",
     "seasonal_unit_root",
     "study",
+    "study_status",
     "unit_root",
     "vec",
 ]

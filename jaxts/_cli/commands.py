@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import jaxts
-from jaxts._cli import cointegration, flags, periodic
+from jaxts._cli import cointegration, flags, periodic, studies
 from jaxts._cli.running import analyze, use_cache
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -259,25 +259,9 @@ def classical(
     analyze(test, function, given)
 
 
-@app.command()
-def study(
-    spec: Annotated[str, Argument(metavar="SPEC.toml", help="The study file.")],
-    out: Annotated[
-        str, Option(metavar="DIR", help="The folder for the results. The same study resumes there.")
-    ],
-    replications: Annotated[
-        int | None, Option(help="Replace the file's number of replications.")
-    ] = None,
-    devices: flags.Devices = None,
-    chunk: Annotated[int | None, Option(help="Replications between two returns to Python.")] = None,
-    progress: flags.Progress = True,
-) -> None:
-    """Run a size and power study."""
-    use_cache()
-    result = jaxts.study(
-        spec, out=out, replications=replications, devices=devices, chunk=chunk, progress=progress
-    )
-    print(f"{result.summary()}\n\nWrote results.csv and report.html in {result.folder}")
+app.command()(studies.study)
+app.command()(studies.status)
+app.command()(studies.replay)
 
 
 @app.command()

@@ -9,16 +9,17 @@ from typing import Any
 import typer
 
 from jaxts._cli.commands import app
+from jaxts._cli.stopping import INTERRUPTED, prompt_stop
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._report.summary import printable
 
-_REFUSED, _INTERRUPTED = 2, 130
+_REFUSED = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), prompt_stop():
         warnings.simplefilter("always", ReliabilityWarning)
         warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
         warnings.showwarning = _show_warning
@@ -30,10 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _refuse(error.format_message())
         except MemoryError:
             return _refuse("out of memory. Ask for fewer draws, models or cells")
-    if status == _INTERRUPTED:
-        print(
-            "Interrupted. A study goes on from its last save when it is run again.", file=sys.stderr
-        )
+    if status == INTERRUPTED:
+        print("Interrupted.", file=sys.stderr)
     return status
 
 

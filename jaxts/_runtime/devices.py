@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from typing import Any
 
 import jax
 from jax.sharding import Mesh
@@ -16,11 +17,16 @@ _MOST_CPU_DEVICES = 256
 def device_mesh(devices: int | None) -> Mesh:
     """A mesh over ``devices`` accelerators or CPU cores; over all of them by default."""
     wanted = check("devices", devices, Positive | None)
-    _split_cpu(min(max(wanted or 0, _cores()), _MOST_CPU_DEVICES))
-    available = jax.local_devices()
+    available = usable_devices(wanted or 0)
     if wanted is not None and wanted > len(available):
         raise InputError(f"devices should be at most {len(available)} here; got {wanted}")
     return Mesh(available[:wanted], (AXIS,))
+
+
+def usable_devices(wanted: int = 0) -> list[Any]:
+    """The accelerators, or else a device for each core, and at least ``wanted`` of those."""
+    _split_cpu(min(max(wanted, _cores()), _MOST_CPU_DEVICES))
+    return jax.local_devices()
 
 
 def _cores() -> int:

@@ -29,6 +29,11 @@ _CHUNK_SECONDS = 0.5
 _CHUNK_GROWTH = 32
 
 
+def block_size(on_cpu: int, platform: str) -> int:
+    """An accelerator wants far larger blocks than a core's cache holds."""
+    return on_cpu if platform == "cpu" else on_cpu * _ACCELERATOR_FACTOR
+
+
 @dataclasses.dataclass(frozen=True)
 class Runner:
     """The devices to use, and whether to show progress. Call it inside the float64 scope."""
@@ -40,10 +45,12 @@ class Runner:
     def on(cls, devices: int | None, progress: bool) -> "Runner":
         return cls(device_mesh(devices), progress)
 
+    @property
+    def platform(self) -> str:
+        return self.mesh.devices.flat[0].platform
+
     def block_size(self, on_cpu: int) -> int:
-        """An accelerator wants far larger blocks than a core's cache holds."""
-        is_cpu = self.mesh.devices.flat[0].platform == "cpu"
-        return on_cpu if is_cpu else on_cpu * _ACCELERATOR_FACTOR
+        return block_size(on_cpu, self.platform)
 
     def map(
         self,
@@ -91,13 +98,15 @@ class Runner:
         span: range,
         *,
         block: int,
-        chunk: int | None = None,
-    ) -> Iterator[tuple[int, Any]]:
+        chunk: int | None,
+        most: int,
+    ) -> Iterator[tuple[range, Any]]:
         """Fold ``function(static, total, indices, live, operands)`` over the indices in ``span``.
 
-        Yields each chunk's length and total, which starts from ``empty(static)``. An index has
+        Yields each chunk's span and total, which starts from ``empty(static)``. An index has
         the same place in the same block however the span is cut, and ``live`` masks the places
         outside the chunk. Without ``chunk``, chunks grow until they take about half a second.
+        None is longer than ``most``.
         """
         call = _accumulator(function, empty, static, self.mesh, block)
         operands = self._replicate(operands)
@@ -105,19 +114,19 @@ class Runner:
         size = chunk or round_size
 
         def launch(first: int) -> tuple[range, Any]:
-            part = range(first, min(first + size - (0 if chunk else first % block), span.stop))
+            part = range(first, span.stop)[: min(size, most) - (0 if chunk else first % block)]
             return part, call(part.start, part.stop, operands) if part else None
 
         part, running = launch(span.start)
         started = time.perf_counter()
         while part:
             following = launch(part.stop)
-            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0), running)
+            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0, dtype=x.dtype), running)
             if chunk is None:
                 elapsed, started = time.perf_counter() - started, time.perf_counter()
                 growth = min(_CHUNK_SECONDS / elapsed, _CHUNK_GROWTH)
                 size = max(round(len(part) * growth / round_size), 1) * round_size
-            yield len(part), totals
+            yield part, totals
             part, running = following
 
     def _replicate(self, operands: Any) -> Any:

@@ -1,6 +1,6 @@
-"""`study`."""
+"""`study`, `study_status` and `replay`."""
 
-import time
+import contextlib
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -8,21 +8,22 @@ from typing import Any
 
 import jax
 
-from jaxts._errors import ReliabilityWarning
+from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._files import PathLike, write_atomically
-from jaxts._options import Positive, check
+from jaxts._options import Flag, Positive, check
 from jaxts._report.page import render_page
-from jaxts._runtime.progress import track
+from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
-from jaxts._study import store
-from jaxts._study.batches import Batch, add_block, empty, make_batches
+from jaxts._study import cluster, cost, manifest, store
+from jaxts._study.batches import make_batches
+from jaxts._study.counts import Counts
 from jaxts._study.identity import identify
-from jaxts._study.layout import Layout
+from jaxts._study.local import Backend, Local
+from jaxts._study.replay import Replay, replay_one
 from jaxts._study.result import StudyResult
+from jaxts._study.run import Run, largest_error
 from jaxts._study.spec import Spec, read_spec
-from jaxts._study.table import as_csv, make_table
-
-_SAVE_SECONDS = 10.0
+from jaxts._study.table import make_table
 
 
 def study(
@@ -37,6 +38,9 @@ def study(
     level: float | None = None,
     seed: int | None = None,
     title: str | None = None,
+    target_std_error: float | None = None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
     devices: int | None = None,
     chunk: int | None = None,
     progress: bool = True,
@@ -49,8 +53,11 @@ def study(
             a different one is refused.
         process, grid, null, tests, replications, level, seed, title: The keys of a study file,
             which replace those in ``spec``. The process, or its ``kind``, may be a JAX function
-            ``(key, length, **parameters) -> series``. A test may be a `CustomTest`, or a JAX
-            function from a series to a p-value.
+            ``(key, length, **parameters) -> series``. A test may be a `CustomTest`, a
+            `CustomEstimator`, or a JAX function from a series to a p-value.
+        target_std_error: Stop short of ``replications`` once every rejection rate is this precise.
+        scheduler: The address of a Dask scheduler that you trust. Its workers do the work.
+        dry_run: Write nothing, and give the result a ``cost`` measured on a short trial.
         devices: How many cores or accelerators to use; by default all.
         chunk: Replications between two returns to Python; by default about half a second's worth.
         progress: Show progress on standard error when the work takes long.
@@ -63,66 +70,106 @@ def study(
     """
     entries = {"process": process, "grid": grid, "null": null, "tests": tests}
     settings = {"replications": replications, "level": level, "seed": seed, "title": title}
-    checked = read_spec(spec, {**entries, **settings})
-    chunk = check("chunk", chunk, Positive | None)
-    runner = Runner.on(devices, progress)
-    folder = None if out is None else Path(out)
-    with jax.enable_x64(True):
-        batches, notes = make_batches(checked, runner)
-        identity = identify(checked, batches)
-        layout = Layout.of([(batch.cells, batch.plan.slots()) for batch in batches])
-        counts = store.Counts.none(*layout.present.shape)
-        if folder is not None:
-            counts = store.open_folder(folder, identity, counts, checked.settings.replications)
-        _run(checked, batches, layout, counts, folder, runner, chunk)
-
-    table, problems = make_table(checked, layout, counts)
-    result = StudyResult(
-        folder=folder, notes=tuple(notes), warnings=tuple(problems), _spec=checked, _table=table
+    checked = read_spec(spec, {**entries, **settings, "target_std_error": target_std_error})
+    chunk, scheduler = (
+        check("chunk", chunk, Positive | None),
+        check("scheduler", scheduler, str | None),
     )
-    if folder is not None:
-        write_atomically(folder / store.RESULTS, as_csv(table))
-        write_atomically(
-            folder / store.REPORT, render_page(checked.settings.title, [result._page()])
+    runner, folder = Runner.on(devices, progress), None if out is None else Path(out)
+    if check("dry_run", dry_run, Flag):
+        return _try(checked, folder, runner)
+
+    with jax.enable_x64(True), contextlib.ExitStack() as stack:
+        backend: Backend = Local(runner, chunk)
+        if scheduler is not None:
+            backend = stack.enter_context(cluster.connect(scheduler, chunk, progress))
+        batches, outline = make_batches(checked, backend.platform)
+        identity, saved, totals = (
+            identify(checked, batches),
+            None,
+            list(map(Counts.none, outline.layout.groups)),
         )
-    for problem in problems:
+        make_table(outline, totals)  # It refuses a clash of names now, and not after the work.
+        if folder is not None:
+            saved, totals = stack.enter_context(store.claim(folder, identity, outline))
+        Run(outline, batches, totals, saved).finish(backend, runner)
+
+        notes, target = saved.notes if saved else [], outline.settings.target_std_error
+        if target and (error := largest_error(totals)) > target:
+            notes.append(
+                f"The standard errors reach {error:.2g}, above the target. Raise replications."
+            )
+        result = StudyResult._of(outline, totals, notes, folder=folder, _batches=batches)
+        if folder is not None:
+            _write(result, folder)
+    for problem in result.warnings:
         warnings.warn(problem, ReliabilityWarning, stacklevel=2)
     return result
 
 
-def _run(
-    spec: Spec,
-    batches: list[Batch],
-    layout: Layout,
-    counts: store.Counts,
-    folder: Path | None,
-    runner: Runner,
-    chunk: int | None,
-) -> None:
-    """Add the missing replications to ``counts``, saving them now and then."""
-    settings = spec.settings
-    work = [(batch, range(counts.done[batch.cells[0]], settings.replications)) for batch in batches]
-    work = [(batch, span) for batch, span in work if span]
-    prepared = [
-        [judge.operands(settings.level, settings.seed, runner) for judge in batch.plan.judges]
-        for batch, _ in work
-    ]
-    saved, remaining = time.monotonic(), sum(len(b.cells) * len(span) for b, span in work)
-    with track("Running the study", remaining, runner.progress) as advance:
-        for (batch, span), judge_operands in zip(work, prepared, strict=True):
-            plan, cells = batch.plan, batch.cells
-            operands = (settings.seed, batch.fixed, batch.varying, judge_operands)
-            chunks = runner.accumulate(
-                add_block, empty, plan, operands, span, block=plan.replications, chunk=chunk
-            )
-            for replications, tally in chunks:
-                for total, part in zip(counts.tally, tally, strict=True):
-                    total[layout.index(cells, plan.slots())] += part[: len(cells)]
-                counts.done[cells] += replications
-                advance(replications * len(cells))
-                remaining -= replications * len(cells)
-                if folder is not None and (
-                    not remaining or time.monotonic() - saved > _SAVE_SECONDS
-                ):
-                    store.save_counts(folder, counts)
-                    saved = time.monotonic()
+def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult:
+    """The progress of the study in a folder, and its results so far. It may be running.
+
+    With ``all_failures``, the result's ``failures`` are not cut to the first 100 of each cell.
+    """
+    path = Path(folder)
+    if not (path / manifest.NAME).exists():
+        raise InputError(f"{path} holds no study: it has no {manifest.NAME}")
+    found = manifest.Manifest.read(path)
+    if (outline := found.outline) is None:
+        raise InputError(
+            f"{path} is in format 1, which does not describe its table. Run its study there once "
+            "more: that keeps the counts, and brings the folder up to date"
+        )
+    saved = store.Store(path, found.fingerprint, outline.layout)
+    totals, (wanted, target) = (
+        saved.load(all_failures),
+        (outline.settings.replications, outline.settings.target_std_error),
+    )
+    share = sum(
+        len(cells) * own.done for (cells, _), own in zip(outline.layout.groups, totals, strict=True)
+    )
+    share_done = share / (outline.layout.shape[0] * wanted)
+    even = len({own.spans for own in totals}) == 1 and share > 0
+    state = f"stopped at {share_done:.1%}; the same command goes on from here"
+    if store.is_running(path):
+        state = f"running, with {share_done:.1%} saved"
+    elif share_done == 1 or (target and even and largest_error(totals) <= target):
+        state = "finished"
+    return StudyResult._of(outline, totals, saved.notes, folder=path, _state=state)
+
+
+def replay(
+    spec: PathLike | Mapping[str, Any], cell: int, replication: int, *, progress: bool = True
+) -> Replay:
+    """One replication of a study again: its data, and what each test made of them.
+
+    Cells count from 0 in the order of the results, as in ``failures.csv``; so do replications.
+    """
+    checked, runner = read_spec(spec, {}), Runner.on(None, progress)
+    with jax.enable_x64(True):
+        batches, outline = make_batches(checked, runner.platform)
+        identify(checked, batches)
+    return replay_one(outline, batches, cell, replication, runner)
+
+
+def _try(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
+    with jax.enable_x64(True):
+        batches, outline = make_batches(spec, runner.platform)
+        identity, totals = identify(spec, batches), list(map(Counts.none, outline.layout.groups))
+        if folder is not None:
+            totals = store.Store(
+                folder, store.inspect(folder, identity).fingerprint, outline.layout
+            ).load()
+        measured = cost.measure(outline, batches, totals, runner)
+    return StudyResult._of(outline, totals, [], folder=None, cost=measured, _batches=batches)
+
+
+def _write(result: StudyResult, folder: Path) -> None:
+    write_atomically(folder / store.RESULTS, as_csv(result._table))
+    for name, table in (store.DIFFERENCES, result.differences), (store.FAILURES, result.failures):
+        if len(table):
+            write_atomically(folder / name, as_csv(table))
+    write_atomically(
+        folder / store.REPORT, render_page(result._spec.settings.title, [result._page()])
+    )

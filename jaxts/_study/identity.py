@@ -11,6 +11,7 @@ import jax.numpy as jnp
 
 from jaxts._errors import InputError, tracing
 from jaxts._study.batches import PROCESS, Batch
+from jaxts._study.estimators import CustomEstimateJudge, CustomEstimator
 from jaxts._study.judges import CustomJudge, CustomTest
 from jaxts._study.processes import CustomProcess
 from jaxts._study.spec import Spec
@@ -34,12 +35,16 @@ def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
         "cells": _digest(json.dumps(cells, sort_keys=True, default=_name)),
         "functions": [program for batch in batches for program in _programs(spec, batch)],
     }
-    return json.loads(json.dumps(identity, default=_name))
+    return as_json(identity)
+
+
+def as_json(value: Any) -> Any:
+    return json.loads(json.dumps(value, default=_name))
 
 
 def _describe(test: StudyTest) -> dict[str, Any]:
     options = _set_fields(test.options)
-    if isinstance(test.options, CustomTest):
+    if isinstance(test.options, CustomTest | CustomEstimator):
         del options["function"]
     return {**options, "name": test.name, "label": test.label}
 
@@ -58,23 +63,25 @@ def _set_fields(record: Any) -> dict[str, Any]:
 def _programs(spec: Spec, batch: Batch) -> list[str]:
     plan, key, found = batch.plan, jax.random.key(0), []
     if isinstance(spec.process, CustomProcess):
-        found.append(_trace(PROCESS, plan.shape, plan.simulate, key, batch.first_arguments()))
+        found.append(_trace(PROCESS, [plan.shape], plan.simulate, key, batch.arguments(0)))
     for test, judge in zip(spec.tests, plan.judges, strict=True):
-        if isinstance(judge, CustomJudge):
+        if isinstance(judge, CustomJudge | CustomEstimateJudge):
+            shapes: list[tuple[int, ...]] = [()] if isinstance(judge, CustomJudge) else [(), (3,)]
             found.append(
-                _trace(f"test {test.label!r}", (), judge.value, key, jnp.zeros(plan.shape))
+                _trace(f"test {test.label!r}", shapes, judge.value, key, jnp.zeros(plan.shape))
             )
     return found
 
 
 def _trace(
-    what: str, shape: tuple[int, ...], function: Callable[..., jax.Array], *arguments: Any
+    what: str, shapes: list[tuple[int, ...]], function: Callable[..., jax.Array], *arguments: Any
 ) -> str:
     with tracing(what):
         lowered = jax.jit(lambda *given: function(*given)).lower(*arguments)
-    if lowered.out_info.shape != shape:
+    if lowered.out_info.shape not in shapes:
         raise InputError(
-            f"{what} should return an array of shape {shape}; got {lowered.out_info.shape}"
+            f"{what} should return an array of shape {' or '.join(map(str, shapes))}; "
+            f"got {lowered.out_info.shape}"
         )
     return _digest(lowered.as_text())
 

@@ -22,6 +22,7 @@ from jaxts._errors import InputError
 from jaxts._options import Checked, Flag, Number
 from jaxts._runtime.chains import CHAINS_AT_ONCE, RunLengths
 from jaxts._runtime.runner import Runner
+from jaxts._study.layout import REJECTION
 from jaxts_kernels.models import seasonal_unit_root
 from jaxts_kernels.models.unit_root import Procedure, posterior_odds
 from jaxts_kernels.streams import standard_key
@@ -36,6 +37,14 @@ class Judge:
     def selects(self) -> bool:
         """Whether the test picks one of its nulls."""
         return False
+
+    def measure(self) -> str:
+        """What it is compared with other tests by."""
+        return REJECTION
+
+    def has_interval(self) -> bool:
+        """Of an estimator or a forecast."""
+        return True
 
     def operands(self, level: float, seed: int, runner: Runner) -> Any:
         """The arrays that `outcome` needs, such as a critical value."""

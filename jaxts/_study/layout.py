@@ -1,6 +1,8 @@
-"""Which rows a study's table has, and where their counts are kept."""
+"""Which rows a study's tables have, and where their counts are kept."""
 
 import dataclasses
+import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +12,8 @@ from jaxts._errors import InputError
 
 # A row of the table takes 6 kB on each device.
 MOST_ROWS = 50_000
+_MOST_PAIRS = 200_000
+REJECTION, SQUARED_ERROR = "rejection", "squared error"
 
 
 class Slot(NamedTuple):
@@ -19,29 +23,74 @@ class Slot(NamedTuple):
     hypothesis: str
     selects: bool
     """Whether the test picks one among its hypotheses."""
+    measure: str = REJECTION
+    """What it is compared by: its rejections, its squared error, or a forecast's loss."""
+    has_interval: bool = True
+
+
+class Comparisons(NamedTuple):
+    """What the rows of a `Ledger` hold, as positions among a group's slots."""
+
+    verdicts: tuple[tuple[int, int], ...]
+    own_losses: tuple[int, ...]
+    loss_gaps: tuple[tuple[int, int], ...]
+    """These follow ``own_losses``."""
+
+    @classmethod
+    def among(cls, slots: Sequence[Slot], cells: int) -> "Comparisons":
+        """Where there would be too many, each test is compared with the first alone."""
+        pairs = [
+            (i, j)
+            for (i, one), (j, other) in itertools.combinations(enumerate(slots), 2)
+            if one.test != other.test
+            and one.measure == other.measure
+            and len({one.hypothesis, other.hypothesis} - {""}) < 2
+        ]
+        pairs = [(i, j) for i, j in pairs if len(pairs) * cells <= _MOST_PAIRS or not slots[i].test]
+        losses = tuple(i for i, slot in enumerate(slots) if slot.measure != REJECTION)
+        return cls(
+            tuple(x for x in pairs if x[0] not in losses),
+            losses,
+            tuple(x for x in pairs if x[0] in losses),
+        )
+
+
+class Group(NamedTuple):
+    """Cells that are simulated together, and the slots that they fill."""
+
+    cells: list[int]
+    slots: list[Slot]
+
+    def comparisons(self) -> Comparisons:
+        return Comparisons.among(self.slots, len(self.cells))
 
 
 @dataclasses.dataclass(frozen=True)
 class Layout:
     """A cell with fewer series than another has fewer ranks, and so lacks some slots."""
 
-    slots: list[Slot]
-    present: np.ndarray
-    """``[cell, slot]``."""
+    groups: list[Group]
 
-    @classmethod
-    def of(cls, groups: Sequence[tuple[list[int], list[Slot]]]) -> "Layout":
-        """From groups of cells, each with the slots that it fills."""
-        slots = sorted(dict.fromkeys(s for _, own in groups for s in own), key=lambda s: s.test)
-        count = sum(len(cells) for cells, _ in groups)
-        require_room(count * len(slots))
-        layout = cls(slots, np.zeros((count, len(slots)), bool))
-        for cells, own in groups:
-            layout.present[layout.index(cells, own)] = True
-        return layout
+    def __post_init__(self) -> None:
+        require_room(self.shape[0] * self.shape[1])
 
-    def index(self, cells: list[int], slots: list[Slot]) -> tuple[np.ndarray, ...]:
-        return np.ix_(cells, [self.slots.index(slot) for slot in slots])
+    @functools.cached_property
+    def slots(self) -> list[Slot]:
+        return sorted(dict.fromkeys(s for _, own in self.groups for s in own), key=lambda s: s.test)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return sum(len(cells) for cells, _ in self.groups), len(self.slots)
+
+    def index(self, group: Group) -> tuple[np.ndarray, ...]:
+        return np.ix_(group.cells, [self.slots.index(slot) for slot in group.slots])
+
+    def gather(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        """Each group's ``[cell, slot, ...]`` in one array, with zeros where a slot is absent."""
+        found = np.zeros(self.shape + parts[0].shape[2:], parts[0].dtype)
+        for group, part in zip(self.groups, parts, strict=True):
+            found[self.index(group)] = part
+        return found
 
 
 def require_room(rows: int) -> None:

@@ -10,7 +10,7 @@ from jax.scipy.special import logit
 from jaxts._analyses.forecast.forecaster import Forecaster, ForecastOptions, Method
 from jaxts._analyses.periodic.options import F_NULLS, PeriodicOptions, Procedure
 from jaxts._errors import InputError, about
-from jaxts._options import Names, reject_unknown
+from jaxts._options import Flag, Names, reject_unknown
 from jaxts._runtime.runner import Runner
 from jaxts._study.judges import Judge
 from jaxts_kernels.tally import Outcome
@@ -25,6 +25,8 @@ _VALUES_AT_ONCE = 20_000
 class PeriodicJudge(Judge):
     procedure: Procedure
     nulls: tuple[str, ...]
+    model: int
+    """The place of the model among the results, whose last is the average."""
 
     def hypotheses(self) -> tuple[str, ...]:
         return self.nulls or ("",)
@@ -38,11 +40,11 @@ class PeriodicJudge(Judge):
         def one(values: jax.Array) -> tuple[jax.Array, ...]:
             # The draws behind the product's test are shared by the block.
             found = procedure.tests(keys[0], procedure.data(values))
-            product, total, seasons = (procedure.log_odds(null)[-1] for null in found[:3])
+            product, total, seasons = (procedure.log_odds(null)[self.model] for null in found[:3])
             odds = {"product": product, "sum": total, "no break": -found.log_break_odds}
             odds |= {f"season {s + 1}": seasons[(s - length) % period] for s in range(period)}
             known = {name: (jax.nn.sigmoid(x), x) for name, x in odds.items()}
-            for name, p_value in zip(F_NULLS, found.p_values[-1], strict=True):
+            for name, p_value in zip(F_NULLS, found.p_values[self.model], strict=True):
                 known[name] = p_value, logit(jnp.minimum(p_value, 1)) - logit(operands)
             chosen = (known[name] for name in self.nulls or ["product"])
             return tuple(map(jnp.stack, zip(*chosen, strict=True)))
@@ -56,14 +58,17 @@ class PeriodicJudge(Judge):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class PeriodicStudyOptions(PeriodicOptions):
     hypotheses: Names = ()
+    given_break: Flag = False
 
     def judge(self, length: int, period: int) -> tuple[Judge, list[str]]:
         seasons = (f"season {s + 1}" for s in range(period))
         reject_unknown(self.hypotheses, ["product", "sum", *F_NULLS, "no break", *seasons], "null")
         procedure, notes = self.at(length, period, _PRODUCT_DRAWS)
-        if "no break" in self.hypotheses and not procedure.space.max_breaks:
-            raise InputError("the null 'no break' needs max_breaks=1")
-        return PeriodicJudge(procedure, tuple(dict.fromkeys(self.hypotheses))), notes
+        if ("no break" in self.hypotheses or self.given_break) and not procedure.space.max_breaks:
+            raise InputError("given_break or the null 'no break' needs max_breaks=1")
+        return PeriodicJudge(
+            procedure, tuple(dict.fromkeys(self.hypotheses)), 1 if self.given_break else -1
+        ), notes
 
 
 @dataclasses.dataclass(frozen=True)
@@ -77,6 +82,9 @@ class ForecastJudge(Judge):
 
     def hypotheses(self) -> tuple[str, ...]:
         return tuple(f"step {h + 1}" for h in range(self.forecaster.space.horizon))
+
+    def measure(self) -> str:
+        return f"{self.loss} loss"
 
     def operands(self, level: float, seed: int, runner: Runner) -> float:
         return self.coverage

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from jaxts._report.plots import COLORS, LINE_STYLES, literal, panels
-from jaxts._study.spec import Spec
+from jaxts._study.layout import REJECTION
+from jaxts._study.outline import Outline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,22 +20,26 @@ _TITLES = {
     "size_adjusted": "Size-adjusted power",
     "selection_rate": "Picked",
     "mean_loss": "Mean loss",
+    "bias": "Bias",
+    "rmse": "RMSE",
     "coverage": "Coverage",
 }
 
 
-def curve_axis(spec: Spec) -> str | None:
+def curve_axis(spec: Outline) -> str | None:
     """The axis that curves run along: one that the null sets if any does, and then the longest."""
     axes = [name for name, values in spec.grid.items() if len(values) > 1]
     return max(axes, key=lambda name: (name in spec.null, len(spec.grid[name])), default=None)
 
 
-def plot(spec: Spec, table: pd.DataFrame) -> "Figure":
+def plot(spec: Outline, table: pd.DataFrame) -> "Figure":
     """A row of panels for each combination of the other axes and the hypothesis."""
     along, only_forecasts = curve_axis(spec), all(test.name == "forecast" for test in spec.tests)
     if only_forecasts:
         table = table.assign(step=table["hypothesis"].str.removeprefix("step ").astype(int))
-        along, table = "step", table.drop(columns=["hypothesis", "rejection_rate", "size_adjusted"])
+        along, table = "step", table.drop(columns="hypothesis")
+    if all(slot.measure != REJECTION for slot in spec.layout.slots):
+        table = table.drop(columns=["rejection_rate", "size_adjusted"])
     others = [name for name in (*spec.grid, "hypothesis") if name != along and name in table]
     captions = [
         ", ".join(f"{name} = {row[name]}" for name in others if row[name] != "")
@@ -57,7 +62,8 @@ def plot(spec: Spec, table: pd.DataFrame) -> "Figure":
             if measure in ("rejection_rate", "size_adjusted"):
                 panel.axhline(spec.settings.level, color="0.5", linewidth=0.8)
             panel.set(
-                xlabel=literal(along or ""), ylim=None if measure == "mean_loss" else (-0.02, 1.02)
+                xlabel=literal(along or ""),
+                ylim=None if measure in ("mean_loss", "bias", "rmse") else (-0.02, 1.02),
             )
             panel.set_title(
                 (", " if len(measures) < 3 else "\n").join(

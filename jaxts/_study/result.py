@@ -1,6 +1,7 @@
 """The result of a study, and how it reads."""
 
 import dataclasses
+import functools
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,9 +9,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from jaxts._analyses.periodic.options import F_NULLS
+from jaxts._errors import InputError
 from jaxts._report.summary import Summary, Table
-from jaxts._study import plot
-from jaxts._study.spec import Spec
+from jaxts._runtime.runner import Runner
+from jaxts._study import accounts, plot
+from jaxts._study.batches import Batch
+from jaxts._study.cost import StudyCost
+from jaxts._study.counts import Counts
+from jaxts._study.layout import REJECTION
+from jaxts._study.outline import Outline
+from jaxts._study.replay import Replay, replay_one
+from jaxts._study.table import make_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,8 +36,45 @@ class StudyResult:
     """Where ``results.csv`` and ``report.html`` are, if the study was given a folder."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _spec: Spec
+    cost: StudyCost | None = None
+    """What the study would take, if this was a dry run."""
+    _spec: Outline
     _table: pd.DataFrame
+    _totals: list[Counts]
+    _state: str = ""
+    _batches: list[Batch] | None = None
+
+    @classmethod
+    def _of(
+        cls, outline: Outline, totals: list[Counts], notes: list[str], **fields: Any
+    ) -> "StudyResult":
+        table, problems = make_table(outline, totals)
+        return cls(
+            notes=(*outline.notes, *notes),
+            warnings=tuple(problems),
+            _spec=outline,
+            _table=table,
+            _totals=totals,
+            **fields,
+        )
+
+    @functools.cached_property
+    def differences(self) -> pd.DataFrame:
+        """The table of ``differences.csv``: pairs of tests, compared on the same series."""
+        return accounts.differences(self._spec, self._totals)
+
+    @functools.cached_property
+    def failures(self) -> pd.DataFrame:
+        """The table of ``failures.csv``: the ``cell`` and ``replication`` of those that failed."""
+        return accounts.failures(self._spec, self._totals)
+
+    def replay(self, cell: int, replication: int) -> Replay:
+        """As `jaxts.replay`."""
+        if self._batches is None:
+            raise InputError(
+                "a folder does not hold the study itself. Give its file to jaxts.replay"
+            )
+        return replay_one(self._spec, self._batches, cell, replication, Runner.on(None, False))
 
     def to_frame(self) -> pd.DataFrame:
         """The table of ``results.csv``."""
@@ -59,11 +105,16 @@ class StudyResult:
             ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
             (
                 "Replications",
-                f"{settings.replications:,} in each of {len(spec.points):,} cell(s), "
-                f"from seed {settings.seed}",
+                f"{self._done()} in each of {len(spec.points):,} cell(s), from seed "
+                f"{settings.seed}",
             ),
             ("Level", f"{settings.level:g}"),
         ]
+        setting += [("State", self._state)] * bool(self._state)
+        if self.cost:
+            return Summary(
+                f"Dry run: {settings.title}", setting, findings=self.cost.facts(), notes=self.notes
+            )
         largest_error = self._table["std_error"].fillna(0).max()
         captions = {
             "rejection_rate": f"Rejection rate (standard errors at most {largest_error:.3f})"
@@ -76,11 +127,15 @@ class StudyResult:
             captions["selection_rate"] = (
                 "How often each hypothesis is picked; one not shown takes the rest"
             )
-        if "mean_loss" in self._table:
-            if self._table["mean_loss"].notna().all():
-                captions = {}
-            captions["mean_loss"] = "Mean forecast loss"
-            captions["coverage"] = f"Coverage (standard errors at most {largest_error:.3f})"
+        if all(slot.measure != REJECTION for slot in spec.layout.slots):
+            captions = {}
+        each = {
+            "mean_loss": "Mean forecast loss",
+            "bias": "Bias",
+            "rmse": "Root mean squared error",
+        }
+        each["coverage"] = f"Coverage (standard errors at most {largest_error:.3f})"
+        captions |= {name: caption for name, caption in each.items() if name in self._table}
         if any(test.name.endswith("unit-root") and test.name[:4] != "fbst" for test in spec.tests):
             notes.append(
                 "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
@@ -93,15 +148,21 @@ class StudyResult:
         tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]
         return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
 
+    def _done(self) -> str:
+        done, wanted = sorted({one.done for one in self._totals}), self._spec.settings.replications
+        counts = " to ".join(f"{x:,}" for x in dict.fromkeys([done[0], done[-1]]))
+        return counts if done == [wanted] else f"{counts} of {wanted:,}"
+
     def _wide(self, column: str, caption: str, most_rows: int) -> Table:
         spec, points = self._spec, self._spec.points
         table, labels = self._table, [test.label for test in spec.tests]
         named = "hypothesis" in table
         names = table["hypothesis"] if named else [""] * len(table)
         hypotheses = list(dict.fromkeys(names))
+        lost = (table["failed"] == table["replications"]) & (table["failed"] > 0)
         texts = [
             "failed" if failed else "" if math.isnan(x) else f"{x:.3f}"
-            for x, failed in zip(table[column], table["rejection_rate"].isna(), strict=True)
+            for x, failed in zip(table[column], lost, strict=True)
         ]
         values = dict(zip(zip(table.index, names, table["test"], strict=True), texts, strict=True))
         most_rows = max(most_rows // len(hypotheses), 2)

@@ -1,7 +1,6 @@
 """Reading and checking a study's specification."""
 
 import dataclasses
-import itertools
 import math
 import os
 import tomllib
@@ -14,17 +13,15 @@ from pydantic import Field
 from jaxts._errors import InputError
 from jaxts._files import read_bytes
 from jaxts._options import (
-    Checked,
     Count,
-    Level,
     Number,
-    Seed,
     check,
     field_names,
     plain,
     reject_unknown,
 )
 from jaxts._study.layout import MOST_ROWS, require_room
+from jaxts._study.outline import Settings, combinations
 from jaxts._study.processes import Process, find_process
 from jaxts._study.tests import StudyTest, read_test
 
@@ -47,14 +44,6 @@ _Length = Annotated[Count, Field(ge=2, le=100_000)]
 
 
 @dataclasses.dataclass(frozen=True)
-class Settings(Checked):
-    seed: Seed = 0
-    replications: Annotated[Count, Field(ge=1, lt=2**31)] = 1000
-    level: Level = 0.05
-    title: str = "Power study"
-
-
-@dataclasses.dataclass(frozen=True)
 class Cell:
     """One combination of a length and the process's arguments."""
 
@@ -73,14 +62,8 @@ class Spec:
     cells: list[Cell]
     """The grid's combinations in order, then any null cells that are not among them."""
     null_cells: list[int]
-    """For each of the grid's cells, the position of its null cell; empty without a null."""
     process_kind: str
     fixed: dict[str, Any]
-    """The parameters in [process] that the grid leaves alone."""
-
-    @property
-    def points(self) -> list[dict[str, Any]]:
-        return _combinations(self.grid)
 
 
 def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
@@ -118,7 +101,7 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
 
     fixed, null = ({name: plain(value) for name, value in part.items()} for part in (fixed, null))
     cells, null_cells = _make_cells(
-        process, [{**fixed, **point} for point in _combinations(grid)], null
+        process, [{**fixed, **point} for point in combinations(grid)], null
     )
     fixed = {name: value for name, value in fixed.items() if name not in grid}
     kind = "custom" if callable(kind) else kind
@@ -130,7 +113,7 @@ def _load(path: str | os.PathLike) -> dict[str, Any]:
         return tomllib.loads(read_bytes(path).decode("utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
@@ -171,10 +154,6 @@ def _read_axis(name: str, values: Any) -> list[Any]:
     if not values or len(set(map(repr, values))) < len(values):
         raise InputError(f"{name} in [grid] needs at least one value, and none twice")
     return values
-
-
-def _combinations(grid: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
 def _make_cells(

@@ -1,99 +1,174 @@
-"""A study's folder: what it is a study of, and the counts so far.
-
-``study.json`` holds the format version and the study's identity. ``counts.npz`` holds ``done``,
-the replications finished in each cell, and the fields of a `Tally` by cell and slot. A slot is a
-test's hypothesis. ``selected`` may be absent, and is then zero.
-"""
+"""A study's folder: a manifest, and chunks of counts that are written once and never changed."""
 
 import contextlib
-import json
-from importlib import metadata
+import dataclasses
+import hashlib
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import filelock
 import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._files import pack_arrays, read_bytes, unpack_arrays, write_atomically
-from jaxts._version import __version__
-from jaxts_kernels.tally import REJECTING_BINS, Tally
+from jaxts._study import manifest
+from jaxts._study.counts import Counts
+from jaxts._study.layout import Layout
+from jaxts._study.manifest import Manifest, refusal
+from jaxts._study.outline import Outline
+from jaxts_kernels.tally import Tally
 
-FORMAT_VERSION = 1
-_MANIFEST, _COUNTS = "study.json", "counts.npz"
-RESULTS, REPORT = "results.csv", "report.html"
+RESULTS, REPORT, DIFFERENCES, FAILURES = (
+    "results.csv",
+    "report.html",
+    "differences.csv",
+    "failures.csv",
+)
+_CHUNKS, _LOCK, _FORMAT_1 = "chunks", ".lock", "counts.npz"
+# Long enough for another process that only looks whether the folder is in use.
+_LOCK_SECONDS = 0.5
 
 
-class Counts(NamedTuple):
-    """NumPy arrays, which a run updates in place."""
+@dataclasses.dataclass
+class Store:
+    folder: Path
+    fingerprint: str
+    layout: Layout
+    notes: list[str] = dataclasses.field(default_factory=list)
+    damaged: list[Path] = dataclasses.field(default_factory=list)
 
-    done: np.ndarray
-    tally: Tally
+    def save(self, group: int, counts: Counts) -> None:
+        """The file's name ends in the checksum of its content."""
+        header = {
+            "format_version": manifest.FORMAT_VERSION,
+            "fingerprint": self.fingerprint,
+            "group": group,
+        }
+        content = pack_arrays(True, **header, **counts.pack())
+        name = f"{group:04}-{counts.spans[0].start:010}-{_checksum(content)}.npz"
+        write_atomically(self.folder / _CHUNKS / name, content)
 
-    @classmethod
-    def none(cls, cells: int, slots: int) -> "Counts":
-        shapes = [(cells, slots, 2 * REJECTING_BINS)] + [(cells, slots)] * 4
-        return cls(
-            np.zeros(cells, np.int64), Tally._make(np.zeros(shape, np.int64) for shape in shapes)
+    def load(self, every_failure: bool = False) -> list[Counts]:
+        """By group. A chunk that is damaged, or that repeats others, is not counted."""
+        totals = (
+            self._of_format_1()
+            if (self.folder / _FORMAT_1).exists()
+            else list(map(Counts.none, self.layout.groups))
         )
+        for path in sorted((self.folder / _CHUNKS).glob("[!.]*.npz")):
+            content = read_bytes(path)
+            stored = unpack_arrays(content) if path.stem.endswith(_checksum(content)) else {}
+            if str(stored.get("fingerprint")) != self.fingerprint:
+                self.damaged.append(path)
+            elif not totals[group := int(stored["group"])].overlaps(
+                counts := Counts.unpack(stored)
+            ):
+                totals[group] += counts
+                totals[group] = totals[group] if every_failure else totals[group].abridged()
+        if self.damaged:
+            self.notes.append(
+                f"{len(self.damaged)} chunk(s), such as {self.damaged[0].name}, were "
+                f"damaged or not "
+                "from this study. Their replications count as missing."
+            )
+        return totals
 
-
-def open_folder(folder: Path, identity: dict[str, Any], fresh: Counts, replications: int) -> Counts:
-    """Claim a folder for this study, or return the counts that it already holds for it."""
-    if not (folder / _MANIFEST).exists():
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file, and the output needs a folder")
-        for name in (_COUNTS, RESULTS, REPORT):
-            if (folder / name).exists():
-                raise _refusal(folder, f"already holds a {name} that is not from this study")
-        versions = {"jaxts": __version__, "jax": metadata.version("jax")}
-        manifest = {"format_version": FORMAT_VERSION, "versions": versions, "study": identity}
-        write_atomically(folder / _MANIFEST, json.dumps(manifest, indent=1) + "\n")
-        return fresh
-
-    stored = _read_manifest(folder)
-    # The order of the grid's axes sets the order of the cells, and so shows under "cells".
-    if differing := [name for name in identity if identity[name] != stored.get(name)]:
-        part = {"cells": "process", "functions": "own functions"}.get(differing[0], differing[0])
-        raise _refusal(folder, f"holds a different study (see its {part})")
-    counts = _read_counts(folder, fresh) if (folder / _COUNTS).exists() else fresh
-    if counts.done.max() > replications:
-        raise _refusal(
-            folder,
-            f"holds {counts.done.max():,} replications, more than the {replications:,} asked for",
+    def _of_format_1(self) -> list[Counts]:
+        """All its counts are in one file, by cell and slot, and it compared no tests."""
+        stored, found = unpack_arrays(read_bytes(self.folder / _FORMAT_1)), []
+        if stored.get("whole", np.zeros(0)).shape != self.layout.shape:
+            raise InputError(
+                f"{self.folder / _FORMAT_1} is damaged. Move it away to run its part again"
+            )
+        for group in self.layout.groups:
+            none, done = Counts.none(group), int(stored["done"][group.cells[0]])
+            sums = {
+                name: stored[name][self.layout.index(group)]
+                for name in Tally._fields
+                if name in stored
+            }
+            found.append(Counts((range(done),) * bool(done), none.sums | sums, none.failures))
+        self.notes.append(
+            "The first replications were stored in format 1. Paired differences, the errors "
+            "of mean "
+            "losses and the list of failures leave them out."
         )
-    return counts
+        return found
 
 
-def save_counts(folder: Path, counts: Counts) -> None:
-    arrays = {"format_version": FORMAT_VERSION, "done": counts.done, **counts.tally._asdict()}
-    write_atomically(folder / _COUNTS, pack_arrays(True, **arrays))
+def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
+    """The manifest that the folder has, or would get. It is refused if it holds anything else."""
+    if (folder / manifest.NAME).exists():
+        found = Manifest.read(folder)
+        found.require_same(identity, folder)
+        return found
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the output needs a folder")
+    for name in (_FORMAT_1, _CHUNKS, RESULTS, REPORT, DIFFERENCES, FAILURES):
+        if (folder / name).exists():
+            raise refusal(folder, f"already holds a {name} that is not from this study")
+    return Manifest(identity, manifest.library_versions(), None)
 
 
-def _read_manifest(folder: Path) -> dict[str, Any]:
-    content = read_bytes(folder / _MANIFEST)
+@contextlib.contextmanager
+def claim(
+    folder: Path, identity: dict[str, Any], outline: Outline
+) -> Iterator[tuple[Store, list[Counts]]]:
+    """Hold the folder for one run, and give the counts that it has."""
+    inspect(folder, identity)
+    with _locked(folder):
+        found = inspect(folder, identity)
+        store = Store(folder, found.fingerprint, outline.layout)
+        totals, wanted = store.load(), outline.settings.replications
+        if (reach := max(one.reach for one in totals)) > wanted:
+            raise refusal(
+                folder, f"holds {reach:,} replications, more than the {wanted:,} asked for"
+            )
+        dataclasses.replace(found, outline=outline).write(folder)
+        for path in store.damaged:
+            with contextlib.suppress(OSError):
+                path.replace(path.with_suffix(".damaged"))
+        now = manifest.library_versions()
+        if changed := [
+            f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old
+        ]:
+            store.notes.append(
+                f"The study was begun with {', '.join(changed)}, whose last digits may differ."
+            )
+        yield store, totals
+
+
+def is_running(folder: Path) -> bool:
     try:
-        manifest = json.loads(content)
-        newer = manifest["format_version"] > FORMAT_VERSION
-        stored = {} if newer else dict(manifest["study"])
-    except (ValueError, KeyError, TypeError):
-        raise _refusal(folder, f"has a {_MANIFEST} that cannot be read") from None
-    if newer:
-        raise _refusal(
-            folder, f"is in format {manifest['format_version']}, which needs a newer jaxts"
-        )
-    return stored
+        if (folder / _LOCK).exists():
+            with filelock.FileLock(folder / _LOCK, timeout=0):
+                pass
+    except filelock.Timeout:
+        return True
+    except (OSError, NotImplementedError):
+        pass
+    return False
 
 
-def _read_counts(folder: Path, fresh: Counts) -> Counts:
-    stored = {"selected": np.asarray(fresh.tally.selected)} | unpack_arrays(
-        read_bytes(folder / _COUNTS)
-    )
-    with contextlib.suppress(KeyError):
-        counts = Counts(stored["done"], Tally._make(stored[name] for name in Tally._fields))
-        if counts.tally.histogram.shape == fresh.tally.histogram.shape:
-            return counts
-    raise InputError(f"{folder / _COUNTS} is damaged. Move it away to run the study from the start")
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system lets go of the lock however the process ends."""
+    lock = filelock.FileLock(folder / _LOCK, timeout=_LOCK_SECONDS)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"another run is using {folder}. Nothing was changed; wait for it, or stop it"
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        raise InputError(f"cannot write in {folder}: {getattr(error, 'strerror', error)}") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
-def _refusal(folder: Path, reason: str) -> InputError:
-    return InputError(f"{folder} {reason}. Nothing was changed; choose another folder")
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

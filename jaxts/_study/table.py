@@ -1,28 +1,30 @@
 """From counts to the table of results."""
 
-import csv
-import io
-import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jaxts._study.layout import Layout
-from jaxts._study.spec import Spec
-from jaxts._study.store import Counts
-from jaxts_kernels.tally import FRACTION, REJECTING_BINS
+from jaxts._errors import InputError
+from jaxts._study.accounts import loss_sums, mean_and_error
+from jaxts._study.counts import Counts
+from jaxts._study.layout import REJECTION, SQUARED_ERROR, Layout
+from jaxts._study.outline import Outline
+from jaxts_kernels.tally import FRACTION, REJECTING_BINS, Tally
 
 # Above this share of a null cell in the cut-off's bin, the size adjustment is mostly interpolation.
 _COARSE_SHARE = 0.1
 
 
-def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame, list[str]]:
+def make_table(spec: Outline, totals: list[Counts]) -> tuple[pd.DataFrame, list[str]]:
     """A row for each of the grid's cells, test and hypothesis, indexed by cell; and warnings."""
-    points = spec.points
-    histogram, whole, fraction, unconverged, selected = map(np.asarray, counts.tally)
-    usable, done = histogram.sum(axis=-1), counts.done[:, None] * layout.present
+    points, layout = spec.points, spec.layout
+    histogram, whole, fraction, unconverged, selected = (
+        layout.gather([one.sums[name] for one in totals]) for name in Tally._fields
+    )
+    present = layout.gather([np.ones(one.sums["whole"].shape, bool) for one in totals])
+    done = layout.gather([np.full(one.sums["whole"].shape, one.done) for one in totals])
+    usable = histogram.sum(axis=-1)
     with np.errstate(invalid="ignore", divide="ignore"):
         rate = histogram[..., :REJECTING_BINS].sum(axis=-1) / usable
         adjusted = size = coarse = np.full((len(points), len(layout.slots)), np.nan)
@@ -41,43 +43,79 @@ def make_table(spec: Spec, layout: Layout, counts: Counts) -> tuple[pd.DataFrame
             "mean_statistic": (whole + fraction / FRACTION) / usable,
             "unconverged": unconverged,
         }
-        forecasts = np.array([spec.tests[slot.test].name == "forecast" for slot in layout.slots])
-        if forecasts.any():
-            for name in ("size_adjusted", "size"):
-                columns[name] = np.where(forecasts, np.nan, columns[name])
-            coarse = np.where(forecasts, np.nan, coarse)
-            columns["mean_loss"] = np.where(forecasts, columns["mean_statistic"], np.nan)
-            columns["coverage"] = np.where(forecasts, 1 - rate, np.nan)
+        tests = np.array([slot.measure == REJECTION for slot in layout.slots])
+        if not tests.all():
+            columns |= _loss_columns(layout, totals, columns, usable)
+            coarse = np.where(tests, coarse, np.nan)
         selects = np.array([slot.selects for slot in layout.slots])
         if selects.any():
             columns["selection_rate"] = np.where(selects, selected / usable, np.nan)
-    cells, slots = np.nonzero(layout.present[: len(points)])
+    cells, slots = np.nonzero(present[: len(points)])
     named = any(slot.hypothesis for slot in layout.slots)
     names = [
-        {"test": spec.tests[test].label, **({"hypothesis": hypothesis} if named else {})}
-        for test, hypothesis, _ in layout.slots
+        {"test": spec.tests[slot.test].label, **({"hypothesis": slot.hypothesis} if named else {})}
+        for slot in layout.slots
     ]
     rows = [{**points[cell], **names[slot]} for cell, slot in zip(cells, slots, strict=True)]
     table = pd.DataFrame(rows, index=cells)
+    for name in set(columns) & set(spec.grid):
+        raise InputError(
+            f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
+        )
     table = table.assign(**{name: values[cells, slots] for name, values in columns.items()})
 
     warnings: list[str] = []
     for i, test in enumerate(spec.tests):
         own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
-        ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(counts.done[0])).any()
-        totals = (
-            int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged)
-        )
-        warnings += _problems(test.label, bool(ties), *totals)
+        ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(max(done.max(), 1))).any()
+        sums = (int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged))
+        warnings += _problems(test.label, bool(ties), *sums)
     return table, warnings
+
+
+def _loss_columns(
+    layout: Layout, totals: list[Counts], columns: dict[str, np.ndarray], usable: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Those of forecasts and estimators, which have no size."""
+    parts = [np.full((len(cells), len(slots), 2), np.nan) for cells, slots in layout.groups]
+    for part, group, counts in zip(parts, layout.groups, totals, strict=True):
+        own = list(group.comparisons().own_losses)
+        part[:, own] = mean_and_error(*loss_sums(counts)[..., : len(own)])
+    (loss, loss_error), mean = np.moveaxis(layout.gather(parts), -1, 0), columns["mean_statistic"]
+    tests, estimates = (
+        np.array([slot.measure == name for slot in layout.slots])
+        for name in (REJECTION, SQUARED_ERROR)
+    )
+    forecasts, intervals = (
+        ~tests & ~estimates,
+        np.array([slot.has_interval for slot in layout.slots]),
+    )
+    each = [
+        ("size_adjusted", tests, columns["size_adjusted"]),
+        ("size", tests, columns["size"]),
+        ("rejection_rate", intervals, columns["rejection_rate"]),
+        ("std_error", intervals, columns["std_error"]),
+        ("mean_loss", forecasts, mean),
+        ("coverage", ~tests & intervals, 1 - columns["rejection_rate"]),
+        ("mean_loss_std_error", forecasts, loss_error),
+        ("bias", estimates, mean),
+        ("bias_std_error", estimates, np.sqrt(np.maximum(loss - mean**2, 0) / usable)),
+        ("rmse", estimates, np.sqrt(loss)),
+        ("rmse_std_error", estimates, loss_error / np.sqrt(4 * loss)),
+    ]
+    return {
+        name: np.where(own, values, np.nan)
+        for name, own, values in each
+        if own.any() or name in columns
+    }
 
 
 def _problems(label: str, ties: bool, total: int, failed: int, stuck: int) -> Iterator[str]:
     if failed:
         yield (
             f"Test {label!r} failed on {failed:,} of {total:,} series. They are "
-            "counted under 'failed' and left out of the rates. Strongly explosive series, "
-            "whose cross-products lose their digits, are the usual cause."
+            "counted under 'failed', left out of the rates, and listed for replay. Strongly "
+            "explosive series, whose cross-products lose their digits, are the usual cause."
         )
     if stuck:
         yield (
@@ -90,24 +128,6 @@ def _problems(label: str, ties: bool, total: int, failed: int, stuck: int) -> It
             f"The statistic of test {label!r} has many near-ties at its size-adjusted "
             "cut-off, which are split at random. Rescale the statistic if it is continuous."
         )
-
-
-def as_csv(table: pd.DataFrame) -> str:
-    content = io.StringIO()
-    writer = csv.writer(content, lineterminator="\n")
-    writer.writerow(map(_cell, table.columns))
-    writer.writerows(map(_cell, row) for row in table.itertuples(index=False))
-    return content.getvalue()
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else repr(float(f"{value:.12g}"))
-    # A spreadsheet would run text that starts like a formula.
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(
-        ("=", "+", "-", "@", "\t", "\r")
-    )
-    return f"'{value}" if is_formula else str(value)
 
 
 def _size_adjusted(

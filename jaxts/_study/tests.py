@@ -29,6 +29,7 @@ from jaxts._study.cointegration_judge import (
     VahidEngleStudyOptions,
     VecStudyOptions,
 )
+from jaxts._study.estimators import CustomEstimateJudge, CustomEstimator, RootEstimateOptions
 from jaxts._study.judges import CustomTest, Judge
 from jaxts._study.periodic_judges import ForecastStudyOptions, PeriodicStudyOptions
 
@@ -51,6 +52,7 @@ _OPTIONS: dict[str, type[Checked]] = {
     "vec": VecStudyOptions,
     "common-cycles": CommonCyclesStudyOptions,
     "periodic-unit-root": PeriodicStudyOptions,
+    "root-estimate": RootEstimateOptions,
     "forecast": ForecastStudyOptions,
 }
 _SEASONAL_LENGTHS = RunLengths(chains=4, warmup=100, draws=400)
@@ -66,6 +68,8 @@ class StudyTest:
         """The test for series or systems of ``shape``, and notes on any default that was capped."""
         if isinstance(self.options, CustomTest):
             return judges.CustomJudge(self.options), []
+        if isinstance(self.options, CustomEstimator):
+            return CustomEstimateJudge(self.options, shape), []
         length, count = (*shape, 1)[:2]
         kind = type(self.options)
         if kind in (JohansenOptions, FbstRankOptions) or issubclass(kind, SystemStudyOptions):
@@ -89,6 +93,8 @@ class StudyTest:
 def _judge(
     options: Checked, length: int, count: int, period: int | None
 ) -> tuple[Judge, list[str]]:
+    if isinstance(options, RootEstimateOptions):
+        return options.judge(length), []
     if isinstance(options, HegyOptions):
         hegy, notes = options.at(length, require_period(options.period or period))
         return judges.HegyJudge(hegy, options.null_draws), notes
@@ -125,7 +131,7 @@ def _judge(
 def read_test(entry: Any, number: int) -> StudyTest:
     if callable(entry):
         entry = CustomTest(entry)
-    if isinstance(entry, CustomTest):
+    if isinstance(entry, CustomTest | CustomEstimator):
         return StudyTest(
             entry.label or getattr(entry.function, "__name__", "custom"), "custom", entry
         )

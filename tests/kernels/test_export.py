@@ -16,7 +16,7 @@ import pytest
 
 import jaxts_kernels
 from jaxts._runtime.runner import Runner
-from jaxts._study import batches
+from jaxts._study import batches, step
 from jaxts._study.spec import read_spec
 from jaxts_kernels import (
     autoregression,
@@ -26,6 +26,7 @@ from jaxts_kernels import (
     fbst,
     gibbs,
     jump,
+    ledger,
     linalg,
     moments,
     reduced_rank,
@@ -78,6 +79,10 @@ def examples():
         **seasonal_examples(key, series),
         **periodic_examples(key, series),
         **vec_examples(key, system),
+        **dict.fromkeys(["ledger.first", "ledger.second", "counted"], jnp.ones((1, 1, 2), bool)),
+        **dict.fromkeys(["cells", "pairs", "quantities"], 1),
+        **{"ledger": ledger.empty_ledger(1, 1, 1), "losses": jnp.ones((1, 1, 2))},
+        **{"likelihood": student.StudentKernel(one, one, 9.0), "estimate_root.prior": prior.root},
         **cointegration_examples(key, system),
         "log_density": jnp.sum,
         "evidence.draws": system.reshape(2, 15, 2),
@@ -388,12 +393,12 @@ def test_the_study_step_exports_for_cuda():
         {"grid": {"length": 40, "root": [0.5, 1]}, "process": {"errors": "t"}, "tests": tests}, {}
     )
     runner = Runner.on(1, progress=False)
-    (batch,), _ = batches.make_batches(spec, runner)
+    (batch,), _ = batches.make_batches(spec, "cpu")
     plan, indices = batch.plan, jnp.arange(batch.plan.replications)
     operands = (0, batch.fixed, batch.varying, [-2.9, plan.judges[1].operands(0.05, 0, runner)])
-    arguments = {"tally": batches.empty(plan), "replications": indices, "live": indices >= 0}
+    arguments = {"total": step.empty(plan), "replications": indices, "live": indices >= 0}
     assert "callback" not in export(
-        functools.partial(batches.add_block, plan, operands=operands), arguments
+        functools.partial(step.add_block, plan, operands=operands), arguments
     )
 
 

@@ -17,6 +17,7 @@ from jaxts_kernels.models.unit_root._draws import (
     regime_conditional,
     variance_conditional,
 )
+from jaxts_kernels.models.unit_root._estimate import RootEstimate, estimate_root, root_likelihood
 from jaxts_kernels.models.unit_root._exact import (
     Evidence,
     draw_given_model,
@@ -49,6 +50,7 @@ __all__ = [
     "Odds",
     "Prior",
     "Procedure",
+    "RootEstimate",
     "RootFamily",
     "RootPrior",
     "State",
@@ -59,6 +61,7 @@ __all__ = [
     "draw_regime_coefficients",
     "draw_root",
     "draw_variance",
+    "estimate_root",
     "evidence",
     "evidence_without_breaks",
     "fitted_null",
@@ -74,6 +77,7 @@ __all__ = [
     "propose_model",
     "propose_relocation",
     "regime_conditional",
+    "root_likelihood",
     "root_prior",
     "sampler",
     "simulate",

@@ -1,0 +1,90 @@
+"""The commands that run a study, look at one, and repeat a part of one."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import jaxts
+from jaxts._cli import flags
+from jaxts._cli.running import use_cache
+
+_Spec = Annotated[str, Argument(metavar="SPEC.toml", help="The study file.")]
+
+
+def study(
+    spec: _Spec,
+    out: Annotated[
+        str | None,
+        Option(metavar="DIR", help="The folder for the results. The same study resumes there."),
+    ] = None,
+    replications: Annotated[
+        int | None, Option(help="Replace the file's number of replications.")
+    ] = None,
+    target_std_error: Annotated[
+        float | None, Option(help="Stop sooner, once every rejection rate is this precise.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on the workers of a Dask scheduler that you trust."),
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only measure the time and memory needed.")
+    ] = False,
+    devices: flags.Devices = None,
+    chunk: Annotated[int | None, Option(help="Replications in one piece of work.")] = None,
+    progress: flags.Progress = True,
+) -> None:
+    """Run a size and power study."""
+    given = dict(locals())
+    if out is None and not dry_run:
+        raise jaxts.InputError("Missing option '--out', the folder for the results")
+    use_cache()
+    try:
+        result = jaxts.study(**given)
+    except KeyboardInterrupt:
+        if not dry_run:
+            print(
+                f"The work so far is in {out}. Run the same command again to go on.",
+                file=sys.stderr,
+            )
+        raise
+    print(result.summary() + f"\n\nWrote results.csv and report.html in {out}" * (not dry_run))
+
+
+def status(
+    folder: Annotated[str, Argument(metavar="DIR", help="A study's folder.")],
+    csv: Annotated[bool, Option("--csv", help="Print the results so far as CSV.")] = False,
+    failures: Annotated[
+        bool, Option("--failures", help="Print every failed replication as CSV.")
+    ] = False,
+) -> None:
+    """Show a study's progress and its results so far."""
+    from jaxts._report.tables import as_csv
+
+    found = jaxts.study_status(folder, all_failures=failures)
+    if csv or failures:
+        sys.stdout.write(as_csv(found.failures if failures else found.to_frame()))
+    else:
+        print(found.summary())
+
+
+def replay(
+    spec: _Spec,
+    cell: Annotated[int, Option(help="From 0, in the order of the results.")],
+    replication: Annotated[int, Option(help="From 0, as in failures.csv.")],
+    data: Annotated[
+        str | None, Option(metavar="OUT.csv", help="Write the series to a file.")
+    ] = None,
+    progress: flags.Progress = True,
+) -> None:
+    """Repeat one replication of a study, and show its data."""
+    from jaxts._files import write_atomically
+
+    use_cache()
+    found = jaxts.replay(spec, cell, replication, progress=progress)
+    text = found.data.to_csv(index=False, lineterminator="\n")
+    if data:
+        write_atomically(Path(data), text)
+    print(f"{found.summary()}\n\n{f'Wrote {data}' if data else text.rstrip()}")

@@ -1,0 +1,76 @@
+"""What a study would take, from a short trial of each group of cells."""
+
+import contextlib
+import dataclasses
+import time
+
+import psutil
+
+from jaxts._runtime.runner import Runner
+from jaxts._study.batches import Batch
+from jaxts._study.counts import Counts
+from jaxts._study.local import Local
+from jaxts._study.outline import Outline
+
+_TRIAL_SECONDS = 1.0
+
+
+@dataclasses.dataclass(frozen=True)
+class StudyCost:
+    """As measured on this machine, even if the study is meant for a cluster."""
+
+    cells: int
+    """With any null cells that are not on the grid."""
+    series: int
+    """Those still to be simulated."""
+    devices: int
+    setup_seconds: float
+    """For compiling, and for simulating critical values."""
+    seconds: float
+    memory_mb: float
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [
+            ("To do", f"{self.series:,} series in {self.cells:,} cell(s)"),
+            (
+                "Time",
+                f"about {_duration(self.seconds)} on {self.devices} device(s) here, after "
+                f"{_duration(self.setup_seconds)} of setup",
+            ),
+            ("Memory", f"about {self.memory_mb:,.0f} MB, however many replications"),
+        ]
+
+
+def measure(
+    outline: Outline, batches: list[Batch], totals: list[Counts], runner: Runner
+) -> StudyCost:
+    process, wanted = psutil.Process(), outline.settings.replications
+    series, setup, seconds, memory = 0, 0.0, 0.0, process.memory_info().rss
+    for batch, own in zip(batches, totals, strict=True):
+        if (left := wanted - own.done) <= 0:
+            continue
+        started, local, tried = time.perf_counter(), Local(runner, None), 0
+        operands = batch.operands(outline.settings, runner)
+        list(local.run(batch.plan, operands, [range(1)]))
+        compiled = time.perf_counter()
+        with contextlib.closing(local.run(batch.plan, operands, [range(left)])) as chunks:
+            for counts in chunks:
+                tried, elapsed = tried + counts.done, time.perf_counter() - compiled
+                memory = max(memory, process.memory_info().rss)
+                if elapsed > _TRIAL_SECONDS:
+                    break
+        series, setup = series + left * len(batch.cells), setup + compiled - started
+        seconds += elapsed * left / tried
+    # A run also holds its totals, and what it has not yet saved.
+    memory += 2 * sum(x.nbytes for own in totals for x in own.sums.values())
+    return StudyCost(
+        outline.layout.shape[0], series, runner.mesh.size, setup, seconds, memory / 2**20
+    )
+
+
+def _duration(seconds: float) -> str:
+    unit, size = next(
+        (x for x in [("days", 86400), ("hours", 3600), ("minutes", 60)] if seconds >= 2 * x[1]),
+        ("seconds", 1),
+    )
+    return f"{seconds / size:,.1f} {unit}"

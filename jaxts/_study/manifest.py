@@ -1,0 +1,69 @@
+"""``study.json``, which says what a folder is a study of."""
+
+import dataclasses
+import hashlib
+import json
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from jaxts._errors import InputError
+from jaxts._files import read_bytes, write_atomically
+from jaxts._study.identity import as_json
+from jaxts._study.outline import Outline
+from jaxts._version import __version__
+
+FORMAT_VERSION = 2
+NAME = "study.json"
+
+
+def library_versions() -> dict[str, str]:
+    return {"jaxts": __version__} | {
+        name: metadata.version(name) for name in ("jax", "jaxlib", "numpy")
+    }
+
+
+@dataclasses.dataclass(frozen=True)
+class Manifest:
+    study: dict[str, Any]
+    """Its identity."""
+    versions: dict[str, str]
+    """Of the libraries that began it."""
+    outline: Outline | None
+    """None in format 1."""
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps(self.study, sort_keys=True).encode()).hexdigest()
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        content = read_bytes(folder / NAME)
+        try:
+            stored = json.loads(content)
+            if (version := stored["format_version"]) <= FORMAT_VERSION:
+                outline = Outline.from_json(stored["outline"]) if version > 1 else None
+                return cls(dict(stored["study"]), dict(stored["versions"]), outline)
+        except (ValueError, KeyError, TypeError):
+            raise refusal(folder, f"has a {NAME} that cannot be read") from None
+        raise refusal(folder, f"is in format {version}, which needs a newer jaxts")
+
+    def write(self, folder: Path) -> None:
+        stored = {
+            "format_version": FORMAT_VERSION,
+            "fingerprint": self.fingerprint,
+            **dataclasses.asdict(self),
+        }
+        write_atomically(folder / NAME, json.dumps(as_json(stored), indent=1) + "\n")
+
+    def require_same(self, identity: dict[str, Any], folder: Path) -> None:
+        # The order of the grid's axes sets the order of the cells, and so shows under "cells".
+        if differing := [name for name in identity if identity[name] != self.study.get(name)]:
+            part = {"cells": "process", "functions": "own functions"}.get(
+                differing[0], differing[0]
+            )
+            raise refusal(folder, f"holds a different study (see its {part})")
+
+
+def refusal(folder: Path, reason: str) -> InputError:
+    return InputError(f"{folder} {reason}. Nothing was changed; choose another folder")

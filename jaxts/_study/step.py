@@ -1,0 +1,127 @@
+"""The step that runs on a device: simulate a block of series, test them, and count."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._study.estimators import EstimateJudge
+from jaxts._study.judges import Judge
+from jaxts._study.layout import SQUARED_ERROR, Comparisons, Slot
+from jaxts_kernels.ledger import Ledger, add_losses, add_verdicts, empty_ledger
+from jaxts_kernels.streams import Purpose, stream
+from jaxts_kernels.tally import Outcome, Tally, empty_tally, record
+
+# One call marks the failures of about so many series, and of at least so many blocks.
+_SERIES_IN_A_CALL, _BLOCKS_IN_A_CALL = 2**21, 256
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    """All that fixes the compiled step. A block is ``replications`` of every cell.
+
+    Nothing here depends on the chunk size or the number of devices, so results do not either.
+    """
+
+    process: Callable[..., Any]
+    shape: tuple[int, ...]
+    """The length and, for a system, the number of series."""
+    static_arguments: tuple[tuple[str, Any], ...]
+    judges: tuple[Judge, ...]
+    cells: int
+    tiles: int
+    cells_per_tile: int
+    replications: int
+
+    @property
+    def ring(self) -> int:
+        """Blocks this far apart share a place in `Total.failed`."""
+        return max(_SERIES_IN_A_CALL // (self.cells * self.replications), _BLOCKS_IN_A_CALL)
+
+    def simulate(self, key: jax.Array, arguments: dict[str, Any]) -> jax.Array:
+        series = self.process(key, self.shape[0], **dict(self.static_arguments), **arguments)
+        return jnp.asarray(series, float)
+
+    def slots(self) -> list[Slot]:
+        return [
+            Slot(i, name, judge.selects(), judge.measure(), judge.has_interval())
+            for i, judge in enumerate(self.judges)
+            for name in judge.hypotheses()
+        ]
+
+
+class Total(NamedTuple):
+    tally: Tally
+    ledger: Ledger
+    failed: jax.Array
+    """``[block, cell, replication]``: whether any test failed."""
+
+
+def empty(plan: Plan) -> Total:
+    cells, slots = plan.tiles * plan.cells_per_tile, plan.slots()
+    verdicts, own, gaps = map(len, Comparisons.among(slots, plan.cells))
+    failed = jnp.zeros((plan.ring, cells, plan.replications), bool)
+    return Total(
+        empty_tally((cells, len(slots))), empty_ledger(cells, verdicts, own + gaps), failed
+    )
+
+
+def add_block(
+    plan: Plan, total: Total, replications: jax.Array, live: jax.Array, operands: Any
+) -> Total:
+    outcome, slots, ledger = judge_block(plan, replications, operands), plan.slots(), total.ledger
+    usable = jnp.isfinite(outcome.value) & ~jnp.isnan(outcome.margin)
+    counted, (verdicts, own, gaps) = usable & live, Comparisons.among(slots, plan.cells)
+    if verdicts:
+        (first, second), rejects = np.transpose(verdicts), outcome.margin < 0
+        ledger = add_verdicts(
+            ledger, rejects[:, first], rejects[:, second], counted[:, first] & counted[:, second]
+        )
+    if own:
+        squared = np.array([[slot.measure == SQUARED_ERROR] for slot in slots])
+        losses = jnp.where(squared, outcome.value**2, outcome.value)
+        first, second = np.transpose([*zip(own, own, strict=True), *gaps])
+        compared = losses[:, first] - jnp.where((first != second)[:, None], losses[:, second], 0.0)
+        ledger = add_losses(ledger, compared, counted[:, first] & counted[:, second])
+    place = replications[0] // plan.replications % plan.ring
+    failed = jax.lax.dynamic_update_index_in_dim(total.failed, live & ~usable.all(axis=1), place, 0)
+    return Total(record(total.tally, outcome, live), ledger, failed)
+
+
+def judge_block(plan: Plan, replications: jax.Array, operands: Any) -> Outcome:
+    """As ``[cell, slot, replication]``. A replication's shocks are drawn once for all cells."""
+    seed, fixed, varying, judge_operands = operands
+    shock_keys = jax.vmap(lambda i: stream(seed, Purpose.SHOCKS, i))(replications)
+    test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(
+        jnp.repeat(replications, plan.cells_per_tile)
+    )
+
+    def by_cell(
+        function: Callable[[dict[str, Any]], jax.Array], tile: dict[str, jax.Array]
+    ) -> jax.Array:
+        return jax.vmap(
+            lambda own: function({**fixed, **own}), out_axes=-1, axis_size=plan.cells_per_tile
+        )(tile)
+
+    def judge_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
+        series = jax.vmap(
+            lambda key: by_cell(functools.partial(plan.simulate, key), tile), out_axes=-2
+        )(shock_keys)
+        series, outcomes = series.reshape(*plan.shape, -1), []
+        for judge, own in zip(plan.judges, judge_operands, strict=True):
+            if isinstance(judge, EstimateJudge):
+                own = jnp.tile(by_cell(judge.truth, tile), plan.replications)
+            outcomes.append(
+                Outcome._make(jnp.broadcast_arrays(*judge.outcome(test_keys, series, own)))
+            )
+        return None, jax.tree.map(lambda *parts: jnp.vstack(parts), *outcomes)
+
+    def by_row(part: jax.Array) -> jax.Array:
+        part = part.reshape(plan.tiles, -1, plan.replications, plan.cells_per_tile)
+        return part.transpose(0, 3, 1, 2).reshape(-1, part.shape[1], plan.replications)
+
+    return jax.tree.map(by_row, jax.lax.scan(judge_tile, None, varying, length=plan.tiles)[1])
