@@ -30,6 +30,8 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python benchmarks/forecast_accuracy.py
 	$(BIN)/python benchmarks/cointegration.py
 	$(BIN)/python benchmarks/vec.py
+	$(BIN)/python benchmarks/long_study.py
+	$(BIN)/python benchmarks/tables.py
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from jaxts._analyses.periodic.api import periodic_unit_root
     from jaxts._analyses.periodic.options import PeriodicPrior
     from jaxts._analyses.periodic.result import PeriodicPosterior, PeriodicUnitRootResult
-    from jaxts._analyses.result import Failure, Results
+    from jaxts._analyses.result import Failure
+    from jaxts._analyses.results import Results
+    from jaxts._analyses.saving import load
     from jaxts._analyses.seasonal.api import seasonal_unit_root
     from jaxts._analyses.seasonal.posterior import RootCombination, SeasonalPosterior
     from jaxts._analyses.seasonal.prior import SeasonalPrior
@@ -44,8 +46,11 @@ if TYPE_CHECKING:
     from jaxts._analyses.vec.draws import Estimate
     from jaxts._analyses.vec.prior import VecPrior
     from jaxts._analyses.vec.result import VecModel, VecResult
+    from jaxts._data.api import read
     from jaxts._data.bundled import example
     from jaxts._demo import demo
+    from jaxts._overview.api import analyze
+    from jaxts._overview.result import Analysis, Comparison, Part
     from jaxts._runtime.chains import run_chains
     from jaxts._study.api import replay, study, study_status
     from jaxts._study.cost import StudyCost
@@ -56,8 +61,10 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Accuracy": "_analyses.forecast.comparison",
+    "Analysis": "_overview.result",
     "Band": "_analyses.cointegration.dynamics",
     "CointegratingSpace": "_analyses.cointegration.spaces",
+    "Comparison": "_overview.result",
     "CustomEstimator": "_study.estimators",
     "CustomTest": "_study.judges",
     "Estimate": "_analyses.vec.draws",
@@ -72,11 +79,12 @@ _HOMES = {
     "ForecastStep": "_analyses.forecast.result",
     "LossComparison": "_analyses.forecast.losses",
     "LossTests": "_analyses.forecast.losses",
+    "Part": "_overview.result",
     "PeriodicPosterior": "_analyses.periodic.result",
     "PeriodicPrior": "_analyses.periodic.options",
     "PeriodicUnitRootResult": "_analyses.periodic.result",
     "Replay": "_study.replay",
-    "Results": "_analyses.result",
+    "Results": "_analyses.results",
     "RootCombination": "_analyses.seasonal.posterior",
     "SeasonalCointegrationModel": "_analyses.seasonal_cointegration.result",
     "SeasonalCointegrationPrior": "_analyses.seasonal_cointegration.prior",
@@ -92,6 +100,7 @@ _HOMES = {
     "VecModel": "_analyses.vec.result",
     "VecPrior": "_analyses.vec.prior",
     "VecResult": "_analyses.vec.result",
+    "analyze": "_overview.api",
     "common_cycles": "_analyses.vec.api",
     "compare_forecasts": "_analyses.forecast.api",
     "compare_losses": "_analyses.forecast.losses",
@@ -101,7 +110,9 @@ _HOMES = {
     "fbst_rank": "_analyses.fbst.api",
     "fbst_unit_root": "_analyses.fbst.api",
     "forecast": "_analyses.forecast.api",
+    "load": "_analyses.saving",
     "periodic_unit_root": "_analyses.periodic.api",
+    "read": "_data.api",
     "replay": "_study.api",
     "run_chains": "_runtime.chains",
     "seasonal_cointegration": "_analyses.seasonal_cointegration.api",
@@ -114,8 +125,10 @@ _HOMES = {
 
 __all__ = [
     "Accuracy",
+    "Analysis",
     "Band",
     "CointegratingSpace",
+    "Comparison",
     "CustomEstimator",
     "CustomTest",
     "Estimate",
@@ -132,6 +145,7 @@ __all__ = [
     "LossComparison",
     "LossTests",
     "OptimizationError",
+    "Part",
     "PeriodicPosterior",
     "PeriodicPrior",
     "PeriodicUnitRootResult",
@@ -154,6 +168,7 @@ __all__ = [
     "VecPrior",
     "VecResult",
     "__version__",
+    "analyze",
     "classical",
     "common_cycles",
     "compare_forecasts",
@@ -164,7 +179,9 @@ __all__ = [
     "fbst_rank",
     "fbst_unit_root",
     "forecast",
+    "load",
     "periodic_unit_root",
+    "read",
     "replay",
     "run_chains",
     "seasonal_cointegration",

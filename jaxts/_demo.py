@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from jaxts._analyses.result import Results
+from jaxts._analyses.results import Results
 from jaxts._analyses.unit_root.api import unit_root
 from jaxts._data.bundled import example
 from jaxts._files import PathLike, write_atomically

@@ -9,7 +9,7 @@ number of simulations behind the p-value and the critical values.
 """
 
 import functools
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from jaxts._analyses.classical.bai_perron import BaiPerronOptions, BaiPerronResult
 from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
@@ -20,9 +20,9 @@ from jaxts._analyses.classical.hegy import HegyOptions, HegyResult
 from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult, YearlyOptions
 from jaxts._analyses.classical.vahid_engle import VahidEngleOptions, VahidEngleResult
 from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
-from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.result import Results
-from jaxts._data.series import Transform
+from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.results import Results
+from jaxts._data.options import Reading
 from jaxts._errors import InputError
 from jaxts._files import PathLike
 from jaxts._options import Flag, Level, check
@@ -64,17 +64,18 @@ def adf(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """The augmented Dickey-Fuller test.
 
     ``lags`` fixes the number of lagged differences. Otherwise ``criterion`` (default "aic")
     picks it, up to ``max_lags`` (default 12 (T/100)^(1/4), rounded up).
     """
+    request = Request.of(locals())
     options = AdfOptions(
         trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def dfgls(
@@ -93,16 +94,17 @@ def dfgls(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """The DF-GLS test of Elliott, Rothenberg and Stock (1996).
 
     Lags are set as in `adf`.
     """
+    request = Request.of(locals())
     options = DfglsOptions(
         trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def pp(
@@ -119,14 +121,15 @@ def pp(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """The Phillips-Perron Z-tau test.
 
     ``lags`` is that of the Bartlett kernel (default 12 (T/100)^(1/4), rounded up).
     """
+    request = Request.of(locals())
     options = PhillipsPerronOptions(trend=trend, lags=lags, null_draws=null_draws)
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def kpss(
@@ -143,15 +146,16 @@ def kpss(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """The KPSS test, whose null is stationarity. Large statistics reject.
 
     ``lags`` is that of the Bartlett kernel; by default the rule of Hobijn, Franses and Ooms (2004)
     picks it.
     """
+    request = Request.of(locals())
     options = KpssOptions(trend=trend, lags=lags, null_draws=null_draws)
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def zivot_andrews(
@@ -171,6 +175,7 @@ def zivot_andrews(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ZivotAndrewsResult | Results[ZivotAndrewsResult]:
     """The Zivot-Andrews test of a unit root against a trend with one break.
 
@@ -178,6 +183,7 @@ def zivot_andrews(
     what breaks: the level ("c"), the slope ("t") or both. Lags are set as in `adf`, once, without
     a break. ``trim`` is the share of the dates ruled out at each end.
     """
+    request = Request.of(locals())
     options = ZivotAndrewsOptions(
         trend=trend,
         lags=lags,
@@ -186,8 +192,7 @@ def zivot_andrews(
         trim=trim,
         null_draws=null_draws,
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def bai_perron(
@@ -206,6 +211,7 @@ def bai_perron(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> BaiPerronResult | Results[BaiPerronResult]:
     """Break dates by least squares, their number by BIC, and sup-F tests (Bai and Perron 2003).
 
@@ -217,11 +223,11 @@ def bai_perron(
     >>> jaxts.classical.bai_perron(jaxts.example("nile")).break_dates
     ['1899']
     """
+    request = Request.of(locals())
     options = BaiPerronOptions(
         trend=trend, lags=lags, max_breaks=max_breaks, min_regime=min_regime, null_draws=null_draws
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def hegy(
@@ -242,12 +248,14 @@ def hegy(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> HegyResult | Results[HegyResult]:
     """The tests of seasonal unit roots of Hylleberg, Engle, Granger and Yoo (1990).
 
     ``seasonal`` adds seasonal dummies, which most series need. ``period``, from 2 to 12, comes
     from the dates unless given. Lags are seasonal differences, and are set as in `adf`.
     """
+    request = Request.of(locals())
     options = HegyOptions(
         trend=trend,
         seasonal=seasonal,
@@ -257,8 +265,7 @@ def hegy(
         criterion=criterion,
         null_draws=null_draws,
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def boswijk_franses(
@@ -276,14 +283,15 @@ def boswijk_franses(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> BoswijkFransesResult | Results[BoswijkFransesResult]:
     """The test of a periodic unit root of Boswijk and Franses (1996).
 
     The autoregression has order ``lags + 1``, and its terms are by season.
     """
+    request = Request.of(locals())
     options = BoswijkFransesOptions(trend=trend, lags=lags, period=period, null_draws=null_draws)
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(options.analyze, seed, devices, progress))
+    return request.each_series(options.analyze)
 
 
 def johansen(
@@ -306,6 +314,7 @@ def johansen(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> JohansenResult | Results[JohansenResult]:
     """Johansen's trace and maximum-eigenvalue tests of the cointegration rank.
 
@@ -314,6 +323,7 @@ def johansen(
     column is tested alone, as the yearly system of its seasons. ``lags`` is then 0 by default, and
     otherwise 1.
     """
+    request = Request.of(locals())
     options = (YearlyOptions if check("by_season", by_season, Flag) else JohansenOptions)(
         trend=trend,
         lags=int(not by_season) if lags is None else lags,
@@ -323,14 +333,13 @@ def johansen(
         null_draws=null_draws,
     )
     level = check("level", level, Level)
-    request = Request(data, column, Transform(log, logit, percent), report, regressors)
     if not isinstance(options, YearlyOptions):
         analyze = functools.partial(options.analyze, level)
-        return request.as_system(bind(analyze, seed, devices, progress))
+        return request.as_system(analyze)
     if regressors is not None:
         raise InputError("by_season takes no regressors")
     analyze = functools.partial(options.analyze_years, level)
-    return request.each_series(bind(analyze, seed, devices, progress))
+    return request.each_series(analyze)
 
 
 def vahid_engle(
@@ -353,11 +362,13 @@ def vahid_engle(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> VahidEngleResult:
     """Vahid and Engle's canonical-correlation test of common cycles, with chi-square p-values.
 
     The forms are those of `jaxts.common_cycles`. Without ``rank``, `johansen` picks it.
     """
+    request = Request.of(locals())
     options = VahidEngleOptions(
         trend=trend,
         lags=lags,
@@ -368,5 +379,4 @@ def vahid_engle(
         null_draws=null_draws,
     )
     analyze = functools.partial(options.analyze, check("level", level, Level))
-    request = Request(data, column, Transform(log, logit, percent), report, regressors)
-    return request.as_system(bind(analyze, seed, devices, progress))
+    return request.as_system(analyze)

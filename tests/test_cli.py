@@ -9,6 +9,7 @@ import pytest
 
 import jaxts
 from jaxts._cli import commands
+from jaxts._data.options import Reading
 
 
 @pytest.fixture
@@ -75,38 +76,30 @@ def test_a_misspelt_example(refusal):
     assert "Did you mean 'nile'?" in refusal("example", "nil")
 
 
-@pytest.mark.parametrize(
-    ("command", "function"),
-    [
-        (commands.unit_root, jaxts.unit_root),
-        (commands.fbst_unit_root, jaxts.fbst_unit_root),
-        (commands.fbst_rank, jaxts.fbst_rank),
-        (commands.demo, jaxts.demo),
-    ],
-)
-def test_each_flag_is_a_keyword_with_the_same_default(command, function):
-    def defaults(callable_):
-        parameters = inspect.signature(callable_).parameters.values()
-        return {
-            p.name: p.default for p in parameters if p.default is not p.empty and p.name != "json"
-        }
+COMMANDS = {one.callback.__name__: one.callback for one in commands.app.registered_commands}
+OUTPUTS = {"json", "csv", "latex", "save"}
 
-    assert defaults(command) == defaults(function)
+
+def defaults(function):
+    parameters = inspect.signature(function).parameters.values()
+    found = {
+        p.name: p.default for p in parameters if p.default is not p.empty and p.name not in OUTPUTS
+    }
+    return found | dict.fromkeys(
+        Reading.__annotations__ if any(p.name == "reading" for p in parameters) else ()
+    )
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(COMMANDS) & set(jaxts.__all__) - {"study", "replay", "example"})
+)
+def test_each_flag_is_a_keyword_with_the_same_default(name):
+    assert defaults(COMMANDS[name]) == defaults(getattr(jaxts, name))
 
 
 def test_the_classical_command_has_a_flag_for_each_keyword(refusal, nile):
-    keywords = set().union(
-        *(
-            inspect.signature(getattr(jaxts.classical, test.replace("-", "_"))).parameters
-            for test in commands._CLASSICAL_TESTS
-        )
-    )
-    assert keywords ^ set(inspect.signature(commands.classical).parameters) == {
-        "data",
-        "file",
-        "test",
-        "json",
-    }
+    tests = (getattr(jaxts.classical, test.replace("-", "_")) for test in commands._CLASSICAL_TESTS)
+    assert set().union(*map(defaults, tests)) == set(defaults(commands.classical))
     assert "kpss takes no --max-lags" in refusal("classical", "kpss", nile, "--max-lags", 0)
 
 

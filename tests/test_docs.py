@@ -76,3 +76,8 @@ def test_false_rejections_match_an_independent_enumeration():
 def test_the_general_fbst_example_rules_out_a_short_cycle():
     short, long = runpy.run_path(str(ROOT / "examples" / "cycle_length.py"))["main"]()
     assert short.e_value < 0.001 < 0.5 < long.e_value
+
+
+def test_the_manual_lists_every_public_name():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+    assert {*jaxts.__all__, *jaxts.classical.__all__} - listed == set()

@@ -57,6 +57,7 @@ def test_the_gibbs_route_agrees_for_a_unit_root(rate):
     assert drawn.to_dict()["diagnostics"]["max_rhat"] < 1.01
 
 
+@pytest.mark.slow
 def test_the_gibbs_route_agrees_for_the_rank(danish):
     options = {"trend": "rc", "lags": 0, "column": ["lrm", "lry", "ibo"], **QUICK}
     exact, drawn = (jaxts.fbst_rank(danish, method=m, **options) for m in ("exact", "sampler"))
@@ -186,6 +187,7 @@ def standard_normal(x):
     return -x @ x / 2
 
 
+@pytest.mark.slow
 def test_several_starts_find_the_better_branch():
     found = jaxts.fbst(standard_normal, NORMAL, lambda x: (x[0] + 1.2) * (x[0] - 1), by_chain=True)
     np.testing.assert_allclose(found.null_maximum, [1, 0], atol=1e-4)

@@ -133,6 +133,7 @@ def test_refusals(options, words):
         jaxts.forecast(**{"data": growing(), **options})
 
 
+@pytest.mark.slow
 def test_each_origin_sees_only_its_past_and_a_table_equals_its_columns():
     table = pd.DataFrame({"a": growing(), "b": growing(1), "bad": 1.0})
     given = {"log": True, "horizon": 8, "origins": 12, "max_order": 2}

@@ -78,11 +78,11 @@ REFUSED = {
     "repeated date": (text(dates=QUARTERS.insert(3, QUARTERS[2])), ["1972Q3", "more than once"]),
     "unknown dates": (
         text(dates=[f"{m}/1/1979" for m in range(1, 13)], header="when,x"),
-        ["'1/1/1979'", "date"],
+        ["'1/1/1979'", "--date-order"],
     ),
-    "decimal comma": (
-        text([str(v).replace(".", ",") for v in VALUES], header="date;x", separator=";"),
-        ["1972Q1", "1234.5"],
+    "comma or thousands": (
+        text([f"{v:.3f}".replace(".", ",") for v in VALUES], header="date;x", separator=";"),
+        ["thousands", "--decimal"],
     ),
     "ragged": (text(changed(30, "1,2")), ["line 32"]),
     "huge": (text(VALUES * 1e200), ["Rescale"]),

@@ -75,6 +75,7 @@ def test_reference_values(reference, file, column, phi, f, ratio, root):
         ([1.06], "explosive"),
     ],
 )
+@pytest.mark.slow
 def test_most_series_get_the_right_words(phi, conclusion):
     table = pd.DataFrame({f"y{seed}": oracle.simulate(phi, 124, seed) for seed in range(11)})
     results = jaxts.periodic_unit_root(table, period=4)

@@ -34,6 +34,7 @@ def test_the_process_follows_its_equation():
     "options",
     [{}, pytest.param({"lags": 1, "trend": "ct"}, marks=pytest.mark.slow)],
 )
+@pytest.mark.slow
 def test_boswijk_franses_has_its_nominal_size(options):
     table = jaxts.study(
         process={"kind": "periodic", "length": 124},
@@ -44,6 +45,7 @@ def test_boswijk_franses_has_its_nominal_size(options):
     assert_rate(table["rejection_rate"], 0.05, 50_000, 100_000)
 
 
+@pytest.mark.slow
 def test_the_default_break_probability_is_free_of_units_and_of_the_bias():
     table = jaxts.study(
         EXAMPLES / "table_4_1.toml",
@@ -99,7 +101,7 @@ def test_a_stationary_forecast_of_an_explosive_series_fails():
 
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.toml")), ids=lambda file: file.stem)
 def test_every_example_is_a_valid_study(file):
-    assert read_spec(file, {}).points
+    assert read_spec(file, {}).cells
 
 
 @pytest.mark.slow

@@ -127,6 +127,7 @@ def test_draws_are_in_the_datas_units_and_seasons(result):
     assert draws["break_observation"].median() == 50
 
 
+@pytest.mark.slow
 def test_units_a_line_a_pattern_and_the_first_quarter_change_only_labels(result, run, tmp_path):
     changed = (
         1000 * shifting("1960Q3") + 5e4 + np.resize([7e3, 0, -3e3, 1e3], 136) + 40 * np.arange(136)

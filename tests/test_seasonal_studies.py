@@ -48,6 +48,7 @@ def test_hegys_p_values_are_those_of_its_response_surface():
         pytest.param(12, {"lags": 1}, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_hegy_has_its_nominal_size(period, options):
     table = jaxts.study(
         process={"kind": "seasonal", "period": period, "length": 72},

@@ -165,7 +165,9 @@ def test_a_sampler_is_a_test_and_short_chains_are_reported():
 
 
 def test_table_2_1():
-    table = jaxts.study(EXAMPLES / "table_2_1.toml").to_frame()
+    table = jaxts.study(
+        EXAMPLES / "table_2_1.toml", grid={"length": 100, "root": [0.75, 0.8, 0.85, 0.9, 0.95, 1.0]}
+    ).to_frame()
     np.testing.assert_allclose(
         table["mean_statistic"], [0.07, 0.13, 0.22, 0.33, 0.56, 0.95], atol=0.03
     )

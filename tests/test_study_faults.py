@@ -108,7 +108,9 @@ def free_port():
         return server.getsockname()[1]
 
 
-def test_dask_with_a_killed_worker_and_a_lost_scheduler(spec, expected, start, tmp_path):
+def test_dask_with_a_killed_worker_and_a_lost_or_silent_scheduler(
+    spec, expected, start, tmp_path, request
+):
     def dask(*arguments):
         options = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
         return start("-m", "dask", *arguments, *options, stderr=subprocess.DEVNULL)
@@ -123,10 +125,11 @@ def test_dask_with_a_killed_worker_and_a_lost_scheduler(spec, expected, start, t
     ]
 
     def study(name, *options):
-        return start(
-            "-m", "jaxts", "study", spec, "--out", tmp_path / name, "--scheduler", address, *options
-        )
+        return ask(start, spec, tmp_path / name, port, *options)
 
+    # A server that never answers takes some seconds to give up on, so that goes on meanwhile.
+    request.addfinalizer((silent := socket.create_server(("127.0.0.1", 0))).close)
+    unanswered = ask(start, spec, tmp_path / "silent", silent.getsockname()[1])
     wait_for_a_chunk(tmp_path / "killed", process := study("killed", "--chunk", 100))
     workers[0].kill()
     assert ending(process)[0] == 0
@@ -137,14 +140,29 @@ def test_dask_with_a_killed_worker_and_a_lost_scheduler(spec, expected, start, t
     status, err = ending(process)
     assert (status, "lost the scheduler" in err) == (2, True), err
     assert tables(jaxts.study(spec, out=tmp_path / "lost").folder) == expected
+    assert_unreachable(unanswered, tmp_path / "silent")
 
 
-@pytest.mark.parametrize("listening", [pytest.param(False, marks=pytest.mark.slow), True])
-def test_an_unreachable_scheduler(spec, start, tmp_path, listening):
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1] if listening else free_port()}"
-        status, err = ending(
-            start("-m", "jaxts", "study", spec, "--out", tmp_path / "out", "--scheduler", address)
-        )
+@pytest.mark.slow
+def test_a_scheduler_that_is_not_there(spec, start, tmp_path):
+    assert_unreachable(ask(start, spec, tmp_path / "out", free_port()), tmp_path / "out")
+
+
+def ask(start, spec, folder, port, *options):
+    return start(
+        "-m",
+        "jaxts",
+        "study",
+        spec,
+        "--out",
+        folder,
+        "--scheduler",
+        f"tcp://127.0.0.1:{port}",
+        *options,
+    )
+
+
+def assert_unreachable(process, folder):
+    status, err = ending(process)
     assert (status, err.count("\n"), "cannot reach" in err) == (2, 1, True), err
-    assert not (tmp_path / "out").exists()
+    assert not folder.exists()

@@ -122,6 +122,7 @@ def test_the_published_prior_with_each_root_prior(family):
     assert result.log_evidence == pytest.approx(math.log((unit_root + stationary) / 2), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_calibration_gives_a_test_of_the_right_size():
     walks = np.random.default_rng(0).normal(0.5, size=(60, 400)).cumsum(axis=0)
     p_values = np.array(
@@ -169,6 +170,7 @@ def test_short_series_get_visible_caps():
     assert "max_breaks was capped at 1" in result.summary()
 
 
+@pytest.mark.slow
 def test_the_sampler_without_breaks_or_terms():
     y = oracle.autoregression(1, 60, 0.93)
     exact, sampled = (jaxts.unit_root(y, trend="n", lags=0, method=m) for m in ("exact", "sampler"))

@@ -272,6 +272,7 @@ def test_vahid_and_engles_statistics(form, rank):
     assert f"picks {found.cofeatures} co-feature" in found.summary()
 
 
+@pytest.mark.slow
 def test_vahid_and_engles_test_has_its_size_and_tells_the_forms_apart():
     tests = [{"name": "vahid-engle", "label": form, "form": form} for form in ("strong", "weak")]
     process, grid = {"kind": "common-cycles", "length": 1000}, {"form": ["vec", "weak", "strong"]}

@@ -1,8 +1,10 @@
 """A statistic's simulated null distribution: the one source of p-values and critical values."""
 
+import bisect
 import dataclasses
 import functools
 import math
+from collections.abc import Callable, Sequence
 from typing import Annotated, ClassVar, Protocol
 
 import jax
@@ -16,6 +18,11 @@ from jaxts._runtime.runner import Runner
 from jaxts_kernels.streams import Purpose, stream
 
 NullDraws = Annotated[Count, Field(ge=10_000, le=10**8)]
+_LENGTHS_SIMULATED = 12
+_LADDER = 16, 23, 32, 45, 64, *(2**power for power in range(7, 24))
+_INTERPOLATED = (
+    "The series have many lengths, so p-values are interpolated between a few simulated ones."
+)
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 
@@ -79,6 +86,29 @@ def null_distributions(
 
     stored = cached_array(f"{test!r} {draws} {seed}", simulate)
     return tuple(NullDistribution(one, sign) for one in stored)
+
+
+def null_among(
+    simulate: Callable[[int], NullDistribution], length: int, lengths: Sequence[int]
+) -> tuple[NullDistribution, list[str]]:
+    """The null at one of a table's ``lengths``, and a note if it was not simulated there.
+
+    Where there are many, a few are simulated and the quantiles are interpolated in 1 / length.
+    """
+    if len(lengths) <= _LENGTHS_SIMULATED:
+        return simulate(length), []
+    rungs = [lengths[0], *(x for x in _LADDER if lengths[0] < x < lengths[-1]), lengths[-1]]
+    above = min(bisect.bisect(rungs, length), len(rungs) - 1)
+    low, high = rungs[above - 1 : above + 1]
+    try:
+        first, second = simulate(low), simulate(high)
+    except InputError:
+        return simulate(length), []
+    share, places = (1 / low - 1 / length) / (1 / low - 1 / high), np.arange(len(first.draws))
+    draws = (1 - share) * first.draws + share * second.draws[
+        places * len(second.draws) // len(places)
+    ]
+    return NullDistribution(draws, first.sign), [_INTERPOLATED]
 
 
 def p_value_text(p_value: float, is_bound: bool) -> str:

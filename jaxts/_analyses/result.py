@@ -2,12 +2,17 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
 
 from jaxts._data.series import Series
 from jaxts._data.system import System
+from jaxts._files import PathLike
 from jaxts._options import plain
+from jaxts._report.presentable import Presentable
 from jaxts._report.summary import Summary
+from jaxts._runtime.versions import library_versions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,8 +20,20 @@ if TYPE_CHECKING:
 STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 
 
+_ENTRIES_IN_A_ROW = 13
+_NOT_IN_A_ROW = {"read", "settings", "versions", "notes", "break_probabilities", "span"}
+
+
+class Storable(Presentable):
+    def save(self, path: PathLike) -> None:
+        """Write a file that `jaxts.load` opens, also in later versions."""
+        from jaxts._analyses.saving import save
+
+        save(self, path)
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result:
+class Result(Storable):
     """The outcome of one method on one series or system."""
 
     series: str | list[str]
@@ -28,25 +45,61 @@ class Result:
     transform: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    read: str = ""
+    """The whole table that the series came from, as the summary describes it."""
+    settings: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """The method's keywords, as they were given."""
+    versions: dict[str, str] = dataclasses.field(default_factory=library_versions)
     _source: Series | System
 
-    def summary(self) -> str:
-        """The hypotheses, the verdict and the figures behind it, as text."""
-        return self._summary().text()
+    @property
+    def frequency(self) -> str:
+        return self._source.calendar.frequency
 
     def to_dict(self) -> dict[str, Any]:
         """The result as ``--json`` prints it."""
-        entries = as_plain(self)
+        entries = as_plain(self) | {"frequency": self.frequency}
+        del entries["read"]
         return {name: value for name, value in entries.items() if name != "diagnostics" or value}
 
-    def __repr__(self) -> str:
-        return self.summary()
+    def to_frame(self) -> pd.DataFrame:
+        """One row, as in `Results.to_frame`."""
+        return pd.DataFrame([self._row()])
 
-    def _summary(self) -> Summary:
+    def plot(self) -> "Figure":
+        """The series with any breaks, and the p-value of each null."""
+        from jaxts._analyses.series_plot import plot_test
+
+        return plot_test(self._source, getattr(self, "break_dates", []), self._p_values())
+
+    def _p_values(self) -> dict[str, float]:
+        return {}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        """The figures for a table of many series. The first is a number."""
         raise NotImplementedError
 
-    def _figure(self) -> "Figure | None":
-        return None
+    def _row(self) -> dict[str, Any]:
+        """Every figure that is one value, or a few."""
+        row: dict[str, Any] = {"series": self.series, "start": self.span[0], "end": self.span[1]}
+        for name in (one.name for one in dataclasses.fields(self)):
+            if name[0] == "_" or name in _NOT_IN_A_ROW:
+                continue
+            value = vars(x) if (x := getattr(self, name)) and name == "diagnostics" else x
+            if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+                row[name] = "; ".join(value)
+            elif isinstance(value, dict | list) and len(value) <= _ENTRIES_IN_A_ROW:
+                items = value.items() if isinstance(value, dict) else enumerate(value)
+                row |= {f"{name}[{key}]": x for key, x in items if isinstance(x, float | int)}
+            elif value is None or isinstance(value, float | int | str):
+                row[name] = value
+        return row
+
+    def _full_summary(self) -> Summary:
+        summary = self._summary()
+        return dataclasses.replace(
+            summary, setting=[*[("Read", self.read)] * bool(self.read), *summary.setting]
+        )
 
     def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
         transformed = f", {self.transform} of the values" if self.transform else ""
@@ -55,51 +108,22 @@ class Result:
 
 
 @dataclasses.dataclass(frozen=True)
-class Failure:
+class Failure(Presentable):
     """A column of a table that could not be analysed."""
 
     series: str
     error: str
 
-    def summary(self) -> str:
-        return self._summary().text()
-
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
+
+    _row = to_dict
 
     def _summary(self) -> Summary:
         return Summary(f"Not analysed: {self.series}", verdict=self.error)
 
-    def _figure(self) -> None:
-        return None
-
 
 R = TypeVar("R", bound=Result)
-
-
-class Results(Sequence[R | Failure], Generic[R]):
-    """One result or `Failure` for each series of a table, by position or by name."""
-
-    def __init__(self, results: Sequence[R | Failure]) -> None:
-        self._results = tuple(results)
-
-    @overload
-    def __getitem__(self, which: int | str) -> R | Failure: ...
-    @overload
-    def __getitem__(self, which: slice) -> Sequence[R | Failure]: ...
-    def __getitem__(self, which: int | str | slice) -> Any:
-        if isinstance(which, str):
-            return {str(result.series): result for result in self._results}[which]
-        return self._results[which]
-
-    def __len__(self) -> int:
-        return len(self._results)
-
-    def summary(self) -> str:
-        return "\n\n\n".join(result.summary() for result in self)
-
-    def __repr__(self) -> str:
-        return self.summary()
 
 
 def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:

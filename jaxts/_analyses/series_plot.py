@@ -1,15 +1,20 @@
-"""The panels of a series and its breaks."""
+"""Plots of series with their breaks, and of one figure for each null or series."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxts._data.series import Series
-from jaxts._report.plots import COLORS, label_dates, literal
+from jaxts._data.system import System
+from jaxts._report.plots import COLORS, label_dates, literal, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_PANELS, _MOST_DOTS = 12, 40
 
 
 def draw_series(
@@ -17,6 +22,7 @@ def draw_series(
     series: Series,
     break_dates: Sequence[str],
     break_probabilities: Mapping[str, float],
+    narrow: bool = False,
 ) -> None:
     """Fill the panel "series", and the panel "dates" if there is one."""
     dates = [series.calendar.label(row) for row in range(len(series.values))]
@@ -24,12 +30,66 @@ def draw_series(
     for date in break_dates:
         axes["series"].axvline(dates.index(date) - 0.5, color=COLORS[1], linestyle="--")
     name = f"{series.transform} of {series.name}" if series.transform else series.name
-    breaks = f": new regime from {', '.join(break_dates)}" if break_dates else ""
+    breaks = f": new regime from {', '.join(break_dates)}" if break_dates and not narrow else ""
     axes["series"].set_title(literal(name) + breaks, loc="left")
-    label_dates(axes["series"], dates)
+    label_dates(axes["series"], dates, 5 if narrow else 8)
     if "dates" in axes:
         chances = [break_probabilities.get(date, 0.0) for date in dates]
         axes["dates"].sharex(axes["series"])
         axes["dates"].stairs(chances, np.arange(len(dates) + 1) - 0.5, fill=True, color=COLORS[1])
         axes["dates"].set_ylim(0, 1.05 * max(*chances, 0.1))
         axes["dates"].set_title("Probability that a new regime starts", loc="left")
+
+
+def plot_series(
+    members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
+) -> tuple["Figure", dict[str, "Axes"]]:
+    """The first few series, and if there is room ``below`` a panel of that name."""
+    shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
+    places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
+    layout = [places[i : i + across] for i in range(0, len(places), across)] + [
+        ["below"] * across
+    ] * bool(below)
+    heights = [2.6 if len(shown) == 1 else 1.9] * (len(places) // across) + [below] * bool(below)
+    figure, axes = panels(layout, sum(heights), heights)
+    for i, one in enumerate(shown):
+        draw_series({"series": axes[str(i)]}, one, break_dates.get(one.name, []), {}, across > 1)
+    return figure, axes
+
+
+def plot_test(
+    source: Series | System, break_dates: Sequence[str], p_values: Mapping[str, float]
+) -> "Figure":
+    members = source.members if isinstance(source, System) else [source]
+    figure, axes = plot_series(
+        members, {members[0].name: break_dates}, bool(p_values) * (0.9 + 0.25 * len(p_values))
+    )
+    if p_values:
+        panel = axes["below"]
+        _dots(panel, {textwrap.fill(name, 32): max(p, 1e-5) for name, p in p_values.items()})
+        panel.axvline(0.05, color=COLORS[1], linestyle="--")
+        panel.set(xscale="log", xlim=(7e-6, 1.3))
+        panel.set_xticks(
+            [1e-5, 1e-4, 1e-3, 0.01, 0.05, 1], ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
+        )
+        panel.set_title("P-value of each null; left of the line it is rejected at 5%", loc="left")
+    return figure
+
+
+def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
+    few = len(values) <= _MOST_DOTS
+    figure, axes = panels([["all"]], 1 + 0.25 * len(values) if few else 3)
+    if few:
+        _dots(axes["all"], values)
+    else:
+        axes["all"].hist(list(values.values()), 40, color=COLORS[0])
+    axes["all"].set_title(label + ", over the series" * (not few), loc="left")
+    return figure
+
+
+def _dots(panel: "Axes", values: Mapping[str, float]) -> None:
+    panel.plot(list(values.values()), range(len(values)), "o", color=COLORS[0], clip_on=False)
+    panel.set_yticks(
+        range(len(values)), ["\n".join(map(literal, name.split("\n"))) for name in values]
+    )
+    panel.set_ylim(len(values) - 0.5, -0.5)

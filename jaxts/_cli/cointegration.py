@@ -6,7 +6,7 @@ from typer import Option
 
 import jaxts
 from jaxts._cli import flags
-from jaxts._cli.running import analyze
+from jaxts._cli.running import Call
 
 _TRENDS = "n|rc|c|rt|ct"
 _Normalize = Annotated[
@@ -31,8 +31,6 @@ _Update = Annotated[
 
 
 def vec(
-    file: flags.File,
-    column: flags.Column = None,
     lags: flags.FixedLags = 1,
     trend: Annotated[
         str | None, Option(metavar=_TRENDS, help="Several, as in rc,c, are compared. Default: c.")
@@ -54,22 +52,12 @@ def vec(
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """Bayesian error-correction model: rank, relations, forecasts and responses."""
-    analyze("vec", jaxts.vec, {**locals(), "future": _paths(future)})
+    return "vec", jaxts.vec, {**locals(), "future": _paths(future)}
 
 
 def common_cycles(
-    file: flags.File,
-    column: flags.Column = None,
     lags: flags.FixedLags = 1,
     trend: Annotated[
         str | None,
@@ -100,22 +88,12 @@ def common_cycles(
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """Common trends and common cycles, with Beveridge-Nelson decompositions."""
-    analyze("common-cycles", jaxts.common_cycles, {**locals(), "future": _paths(future)})
+    return "common-cycles", jaxts.common_cycles, {**locals(), "future": _paths(future)}
 
 
 def seasonal_cointegration(
-    file: flags.File,
-    column: flags.Column = None,
     lags: Annotated[int, Option(help="Lagged yearly differences; the VAR's order less 4.")] = 1,
     trend: Annotated[
         str | None, Option(metavar="n|rc|c|rt", help="Default: compare them, or c with --ranks.")
@@ -140,15 +118,7 @@ def seasonal_cointegration(
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """Cointegration of quarterly series at the long-run and the seasonal frequencies."""
     given = dict(locals())
     if ranks is not None:
@@ -158,10 +128,10 @@ def seasonal_cointegration(
             raise jaxts.InputError(
                 f"ranks should be three numbers, such as 1,1,0; got {ranks!r}"
             ) from None
-    analyze("seasonal-cointegration", jaxts.seasonal_cointegration, given)
+    return "seasonal-cointegration", jaxts.seasonal_cointegration, given
 
 
-def _paths(given: list[str] | None) -> dict[str, list[float]]:
+def _paths(given: list[str] | None) -> dict[str, list[float]] | None:
     paths = {}
     for text in given or []:
         name, _, values = text.rpartition("=")
@@ -173,4 +143,4 @@ def _paths(given: list[str] | None) -> dict[str, list[float]]:
             raise jaxts.InputError(
                 f"future should be a name and numbers, such as oil=50,52; got {text!r}"
             )
-    return paths
+    return paths or None

@@ -2,14 +2,14 @@
 
 import inspect
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import jaxts
 from jaxts._cli import cointegration, flags, periodic, studies
-from jaxts._cli.running import analyze, use_cache
+from jaxts._cli.running import Call, method, read_command, showing, use_cache
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -32,16 +32,25 @@ def _root(
     context: typer.Context,
     version: Annotated[bool, Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Bayesian time-series econometrics and power studies. Start with: jaxts demo"""
+    """Bayesian time-series econometrics and power studies. Start with: jaxts analyze FILE"""
     if version or context.invoked_subcommand is None:
         print(f"jaxts {jaxts.__version__}" if version else context.get_help())
         raise typer.Exit
 
 
-@app.command("unit-root")
+@app.command()
+@method
+def analyze(
+    trend: Annotated[
+        str | None, Option(metavar="c|ct", help="A level, or a linear trend. Default: by series.")
+    ] = None,
+) -> None:
+    """Run the methods that fit a file, and set their verdicts side by side."""
+
+
+@app.command()
+@method
 def unit_root(
-    file: flags.File,
-    column: flags.Column = None,
     trend: flags.Trend = "c",
     lags: flags.Lags = None,
     max_lags: Annotated[
@@ -68,23 +77,13 @@ def unit_root(
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
 ) -> None:
     """Bayesian unit-root test with unknown lags and breaks."""
-    analyze("unit-root", jaxts.unit_root, dict(locals()))
 
 
-@app.command("fbst-unit-root")
+@app.command()
+@method
 def fbst_unit_root(
-    file: flags.File,
-    column: flags.Column = None,
     trend: flags.Trend = "c",
     lags: flags.FixedLags = 1,
     seasonal: flags.Seasonal = False,
@@ -97,23 +96,14 @@ def fbst_unit_root(
     chains: flags.Chains = 32,
     warmup: flags.Warmup = 250,
     draws: flags.Draws = 2000,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """The e-value of a unit root: its support, so small values speak against it."""
-    analyze("fbst-unit-root", jaxts.fbst_unit_root, {**locals(), "cutoff": _number_or_name(cutoff)})
+    return "fbst-unit-root", jaxts.fbst_unit_root, {**locals(), "cutoff": _number_or_name(cutoff)}
 
 
-@app.command("fbst-rank")
+@app.command()
+@method
 def fbst_rank(
-    file: flags.File,
-    column: flags.Column = None,
     trend: flags.SystemTrend = "c",
     lags: flags.FixedLags = 1,
     seasonal: flags.Seasonal = False,
@@ -126,23 +116,14 @@ def fbst_rank(
     chains: flags.Chains = 32,
     warmup: flags.Warmup = 250,
     draws: flags.Draws = 2000,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """The e-value of each cointegration rank, and the rank that they pick."""
-    analyze("fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)})
+    return "fbst-rank", jaxts.fbst_rank, {**locals(), "cutoff": _number_or_name(cutoff)}
 
 
-@app.command("seasonal-unit-root")
+@app.command()
+@method
 def seasonal_unit_root(
-    file: flags.File,
-    column: flags.Column = None,
     trend: Annotated[
         str, Option(metavar="c|ct", help="Seasonal means alone, or with a linear trend.")
     ] = "ct",
@@ -161,32 +142,22 @@ def seasonal_unit_root(
     chains: flags.Chains = None,
     warmup: flags.Warmup = None,
     draws: flags.Draws = None,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
 ) -> None:
     """Bayesian test of seasonal unit roots, with a shift in the seasonal means."""
-    analyze("seasonal-unit-root", jaxts.seasonal_unit_root, dict(locals()))
 
 
-app.command("periodic-unit-root")(periodic.periodic_unit_root)
-app.command("forecast")(periodic.forecast)
-app.command("compare-forecasts")(periodic.compare_forecasts)
-app.command("vec")(cointegration.vec)
-app.command("common-cycles")(cointegration.common_cycles)
-app.command("seasonal-cointegration")(cointegration.seasonal_cointegration)
+app.command()(method(periodic.periodic_unit_root))
+app.command()(method(periodic.forecast))
+app.command()(method(periodic.compare_forecasts))
+app.command()(method(cointegration.vec))
+app.command()(method(cointegration.common_cycles))
+app.command()(method(cointegration.seasonal_cointegration))
 
 
 @app.command()
+@method
 def classical(
     test: Annotated[str, Argument(metavar="TEST", help=", ".join(_CLASSICAL_TESTS))],
-    file: flags.File,
-    column: flags.Column = None,
     trend: Annotated[
         str,
         Option(
@@ -236,15 +207,7 @@ def classical(
         str | None, Option(metavar="weak|strong", help="Vahid-Engle. Default: strong.")
     ] = None,
     null_draws: flags.NullDraws = 100_000,
-    log: flags.Log = False,
-    logit: flags.Logit = False,
-    percent: flags.Percent = False,
-    seed: flags.Seed = 0,
-    devices: flags.Devices = None,
-    progress: flags.Progress = True,
-    json: flags.Json = False,
-    report: flags.Report = None,
-) -> None:
+) -> Call:
     """Classical tests, with simulated p-values."""
     given = {
         name: value for name, value in locals().items() if value is not None and value is not False
@@ -254,13 +217,21 @@ def classical(
     reject_unknown([given.pop("test")], _CLASSICAL_TESTS, "test")
     function = getattr(jaxts.classical, test.replace("-", "_"))
     for name in given:
-        if name not in ("file", "json", *inspect.signature(function).parameters):
+        if name not in inspect.signature(function).parameters:
             raise jaxts.InputError(f"{test} takes no --{name.replace('_', '-')}")
-    analyze(test, function, given)
+    return test, function, given
 
 
-app.command()(studies.study)
-app.command()(studies.status)
+@app.command()
+@showing
+def show(file: Annotated[str, Argument(metavar="FILE", help="What --save wrote.")]) -> Any:
+    """Show a saved result."""
+    return jaxts.load(file)
+
+
+app.command()(read_command())
+app.command()(showing(studies.study))
+app.command()(showing(studies.status))
 app.command()(studies.replay)
 
 

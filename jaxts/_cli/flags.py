@@ -2,27 +2,14 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-File = Annotated[
-    str, Argument(metavar="FILE", help="A CSV file with a date column, or - for standard input.")
-]
-Column = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="A column to analyse; may be repeated. Default: all numeric ones."),
-]
 Trend = Annotated[
     str, Option(metavar="n|c|ct", help="No terms, a constant, or a constant and a trend.")
 ]
 Lags = Annotated[int | None, Option(help="Fix the number of lagged differences.")]
-Log = Annotated[bool, Option("--log", help="Analyse the logarithm.")]
-Logit = Annotated[bool, Option("--logit", help="Analyse the log odds of a rate between 0 and 1.")]
-Percent = Annotated[bool, Option("--percent", help="With --logit: the rate runs from 0 to 100.")]
-Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Devices = Annotated[int | None, Option(help="Cores or accelerators to use. Default: all.")]
 Progress = Annotated[bool, Option(help="Show progress on standard error.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Report = Annotated[str | None, Option(metavar="OUT.html", help="Also write an HTML page.")]
 SystemTrend = Annotated[
     str,
     Option(

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -35,7 +35,7 @@ def study(
     devices: flags.Devices = None,
     chunk: Annotated[int | None, Option(help="Replications in one piece of work.")] = None,
     progress: flags.Progress = True,
-) -> None:
+) -> Any:
     """Run a size and power study."""
     given = dict(locals())
     if out is None and not dry_run:
@@ -50,24 +50,23 @@ def study(
                 file=sys.stderr,
             )
         raise
-    print(result.summary() + f"\n\nWrote results.csv and report.html in {out}" * (not dry_run))
+    return result
 
 
 def status(
     folder: Annotated[str, Argument(metavar="DIR", help="A study's folder.")],
-    csv: Annotated[bool, Option("--csv", help="Print the results so far as CSV.")] = False,
     failures: Annotated[
         bool, Option("--failures", help="Print every failed replication as CSV.")
     ] = False,
-) -> None:
+) -> Any:
     """Show a study's progress and its results so far."""
     from jaxts._report.tables import as_csv
 
     found = jaxts.study_status(folder, all_failures=failures)
-    if csv or failures:
-        sys.stdout.write(as_csv(found.failures if failures else found.to_frame()))
-    else:
-        print(found.summary())
+    if not failures:
+        return found
+    sys.stdout.write(as_csv(found.failures))
+    return None
 
 
 def replay(

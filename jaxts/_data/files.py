@@ -1,60 +1,113 @@
-"""Reading a delimited text file into a frame of strings."""
+"""Reading a text file, a workbook or a Stata file into a frame of cells."""
 
-import codecs
-import csv
 import io
+import re
 import sys
+import warnings
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from jaxts._data.cells import read_number
-from jaxts._data.dates import read_date
+from jaxts._data.layout import arrange
+from jaxts._data.options import MOST_BYTES, ReadOptions, require_size
+from jaxts._data.text import Row, read_text
 from jaxts._errors import InputError
-from jaxts._files import PathLike, read_bytes
+from jaxts._files import PathLike
+from jaxts._options import reject_unknown
+
+_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
-def read_frame(path: PathLike) -> pd.DataFrame:
-    """Read a CSV file, or standard input for ``-``."""
+class Sheet(NamedTuple):
+    frame: pd.DataFrame
+    notes: list[str]
+    separator: str | None = None
+
+
+def read_file(path: PathLike, options: ReadOptions) -> Sheet:
+    """``-`` is standard input. The content decides the format, and the name does not."""
     name = "standard input" if path == "-" else str(path)
-    text = _decode(sys.stdin.buffer.read() if path == "-" else read_bytes(path), name)
-    lines = _split(text, name)
-    filled = [i for i, (_, row) in enumerate(lines) if any(row)]
-    if not filled:
-        raise InputError(f"{name} is empty")
-    lines = lines[filled[0] : filled[-1] + 1]
-    first = lines[0][1]
-    for number, row in lines:
-        if any(row[len(first) :]) or (
-            any(row) and len(row) < len(first) and any(first[len(row) :])
-        ):
-            raise InputError(
-                f"line {number} of {name} has {len(row)} cell(s) but line {lines[0][0]} has "
-                f"{len(first)}. Keep one header row and the data, with a point as decimal mark"
-            )
-    rows = [(row + [""] * len(first))[: len(first)] for _, row in lines]
-    if all(read_number(cell) is not None or read_date(cell) for cell in first):
-        return pd.DataFrame(rows, dtype=object)
-    return pd.DataFrame(rows[1:], columns=rows[0], dtype=object)
+    content, separator = _read(path, name), None
+    if options.sheet and not content.startswith(_WORKBOOKS):
+        raise InputError(f"sheet is for workbooks, and {name} is none")
+    if _STATA.match(content):
+        return Sheet(_read_stata(content, name), [])
+    if content.startswith(_WORKBOOKS):
+        rows, notes = _read_workbook(content, name, options.sheet)
+    else:
+        rows, separator, notes = read_text(content, name, options)
+    del content
+    frame, skipped = arrange(rows, name)
+    return Sheet(frame, notes + skipped, separator)
 
 
-def _decode(content: bytes, name: str) -> str:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def _read(path: PathLike, name: str) -> bytes:
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"{name} is not UTF-8 or UTF-16 text. Save it as 'CSV UTF-8'")
-    return text
+        if path != "-":
+            _require_bytes(Path(path).stat().st_size, name)
+        with sys.stdin.buffer if path == "-" else Path(path).open("rb") as file:
+            pieces: list[bytes] = []
+            while len(pieces) * 2**24 <= MOST_BYTES and (piece := file.read(2**24)):
+                pieces.append(piece)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    _require_bytes(sum(map(len, pieces)), name)
+    return b"".join(pieces)
 
 
-def _split(text: str, name: str) -> list[tuple[int, list[str]]]:
-    """The rows with their line numbers, split at the separator that the first row uses."""
-    head = text.lstrip("\r\n").partition("\n")[0].partition("\r")[0]
-    unquoted = "".join(head.split('"')[::2])
-    separator = next((mark for mark in "\t;,|" if mark in unquoted), "\t")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+def _require_bytes(size: int, name: str) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{name} is larger than the limit of {MOST_BYTES >> 30} GB. Split it")
+
+
+def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[Row], list[str]]:
+    """By default the sheet with the most numbers, so that a cover page is passed over."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
     try:
-        return [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"cannot read line {reader.line_num} of {name}: {error}") from None
+        if content.startswith(b"PK"):
+            _require_room(zipfile.ZipFile(io.BytesIO(content)), name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = book.sheet_names
+        if sheet and sheet not in names and sheet.isdecimal() and 0 < int(sheet) <= len(names):
+            sheet = names[int(sheet) - 1]
+        reject_unknown([sheet] if sheet else [], names, "sheet")
+        tables = {
+            one: book.get_sheet_by_name(one).to_python(skip_empty_area=False)
+            for one in ([sheet] if sheet else names)
+        }
+    except (CalamineError, zipfile.BadZipFile, OSError, EOFError, RuntimeError) as error:
+        raise InputError(
+            f"cannot read {name} as a workbook ({error}). Unpack it, or save it as 'CSV UTF-8'"
+        ) from None
+    chosen = max(
+        tables, key=lambda one: sum(isinstance(x, float | int) for row in tables[one] for x in row)
+    )
+    others = ", ".join(repr(one) for one in tables if one != chosen and tables[one])
+    rows = [
+        (i, [x.strip() if isinstance(x, str) else x for x in row])
+        for i, row in enumerate(tables[chosen], 1)
+    ]
+    return rows, [f"Read the sheet {chosen!r}. For {others}, give --sheet."] * bool(others)
+
+
+def _require_room(archive: zipfile.ZipFile, name: str) -> None:
+    """A small workbook can unpack to a huge one, or have one cell far from the rest."""
+    _require_bytes(sum(one.file_size for one in archive.infolist()), f"{name}, unpacked,")
+    for one in archive.namelist():
+        with archive.open(one) as part:
+            if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096)):
+                require_size(
+                    int(corner[2]), sum((x - 64) * 26**i for i, x in enumerate(corner[1][::-1]))
+                )
+
+
+def _read_stata(content: bytes, name: str) -> pd.DataFrame:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return pd.read_stata(io.BytesIO(content))
+    except Exception as error:
+        raise InputError(f"cannot read {name} as a Stata file ({error})") from None

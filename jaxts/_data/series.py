@@ -1,11 +1,11 @@
 """Checking one column and turning it into a series that can be analysed."""
 
+import contextlib
 import dataclasses
 
 import numpy as np
 
-from jaxts._data.cells import read_number
-from jaxts._data.dates import Calendar
+from jaxts._data.calendar import Calendar
 from jaxts._data.table import Column
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag
@@ -50,6 +50,8 @@ class Series:
     calendar: Calendar
     transform: str | None
     notes: tuple[str, ...]
+    table_lengths: tuple[int, ...] = ()
+    """The distinct lengths of the series that are analysed with it, in order."""
 
 
 def check_series(column: Column, transform: Transform) -> Series:
@@ -83,9 +85,17 @@ def refuse_perfect_fit(series: Series, lags: int) -> None:
     lags = max(min(lags, len(values) // 2 - 4), 0)
     window = np.lib.stride_tricks.sliding_window_view(values, lags + 2)
     line = np.vander(np.linspace(-1, 1, len(window)), 2)
-    design = np.hstack([line, window[:, :-1]])
-    residuals = window[:, -1] - design @ np.linalg.lstsq(design, window[:, -1])[0]
-    rounding = 4 * np.spacing(np.abs(series.values).max()) / series.values.std()
+    columns, rounding = (
+        np.hstack([line, window]),
+        4 * np.spacing(np.abs(series.values).max()) / series.values.std(),
+    )
+    # Most series are so far from it that their cross-products settle the matter.
+    with contextlib.suppress(np.linalg.LinAlgError):
+        if np.linalg.cholesky(columns.T @ columns / len(window)).diagonal().min() > max(
+            1e-4, 2 * rounding
+        ):
+            return
+    residuals = window[:, -1] - columns[:, :-1] @ np.linalg.lstsq(columns[:, :-1], window[:, -1])[0]
     if residuals.std() < max(_PERFECT_FIT, rounding):
         raise InputError(
             "a line and its own past values give a perfect fit, which leaves no random part to test"
@@ -94,15 +104,14 @@ def refuse_perfect_fit(series: Series, lags: int) -> None:
 
 def _numbers(column: Column) -> np.ndarray:
     if column.cells.dtype.kind in "iuf":
-        return column.cells.astype(float)
-    values = [read_number(cell) for cell in column.cells]
-    if None in values:
-        row = values.index(None)
-        raise InputError(
-            f"{str(column.cells[row])!r} at {column.calendar.place(row)} is not a number. "
-            "Write numbers as 1234.5, with no other marks"
-        )
-    return np.array(values, float)
+        return np.asarray(column.cells, float)
+    for row, cell in enumerate(column.cells):
+        if isinstance(cell, str):
+            raise InputError(
+                f"{cell!r} at {column.calendar.place(row)} is not a number. Mend it, or give "
+                "--decimal if its mark was mistaken"
+            )
+    return column.cells.astype(float)
 
 
 def _refuse_gaps(values: np.ndarray, calendar: Calendar) -> None:

@@ -13,20 +13,26 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def render_page(title: str, sections: Iterable[tuple[Summary, "Figure | None"]]) -> str:
+def render_page(sections: Iterable[tuple[Summary, list["Figure"]]]) -> str:
+    """Its title is the first section's."""
+    drawn = [
+        (summary, [base64.b64encode(image(x, "svg")).decode() for x in figures])
+        for summary, figures in sections
+    ]
+    return _render("page.html", drawn)
+
+
+def render_fragment(summaries: Iterable[Summary]) -> str:
+    """For a notebook."""
+    return _render("section.html", [(summary, []) for summary in summaries])
+
+
+def _render(template: str, sections: list[tuple[Summary, list[str]]]) -> str:
     import jinja2
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("jaxts._report"), autoescape=True, trim_blocks=True
-    )
-    return environment.get_template("page.html").render(
-        title=title,
-        version=__version__,
-        sections=[
-            (summary, figure and base64.b64encode(image(figure, "svg")).decode())
-            for summary, figure in sections
-        ],
-    )
+    loader = jinja2.PackageLoader("jaxts._report")
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    return environment.get_template(template).render(version=__version__, sections=sections)
 
 
 def image(figure: "Figure", kind: str) -> bytes:

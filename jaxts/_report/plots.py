@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_LONGEST = 60
 LINE_STYLES = ("-", "--", "-.", ":")
 
 
@@ -30,8 +31,9 @@ def panels(
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as mathematics."""
-    return printable(text).replace("$", r"\$")
+    """A user's text, kept from being read as mathematics, and from crowding out the plot."""
+    text = printable(text)
+    return (text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...").replace("$", r"\$")
 
 
 def label_dates(panel: "Axes", dates: Sequence[str], most: int = 8) -> None:

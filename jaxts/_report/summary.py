@@ -1,8 +1,9 @@
 """What a result has to say, before it is laid out as text or HTML."""
 
 import dataclasses
+import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 _WIDTH = 88
 
@@ -14,6 +15,9 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    prose: bool = False
+    """Whether the cells are sentences. With no header they are commands, which are never
+    wrapped."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,6 +58,18 @@ def probability(value: float) -> str:
     return "< 0.001" if value < 0.0005 else "> 0.999" if value >= 0.9995 else f"{value:.3f}"
 
 
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}" if 0.001 <= abs(value) < 1e5 else f"{value:.3g}"
+    return (
+        ", ".join(map(cell_text, value))
+        if isinstance(value, list)
+        else ""
+        if value is None
+        else str(value)
+    )
+
+
 def strength(doubt: float) -> str:
     """How a posterior stands to a verdict that it gives this chance of being wrong."""
     return "strongly favours" if doubt < 0.05 else "favours" if doubt < 0.25 else "only leans to"
@@ -71,7 +87,26 @@ def _wrap(text: str, lead: str = "") -> str:
 
 
 def _table_text(table: Table) -> str:
+    if table.prose:
+        return "\n".join([printable(table.caption), *_prose_lines(table)])
     rows = [[printable(cell) for cell in row] for row in [table.header, *table.rows]]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ("  ".join(["", row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
-    return "\n".join([table.caption, *lines])
+    return "\n".join([printable(table.caption), *lines])
+
+
+def _prose_lines(table: Table) -> Iterator[str]:
+    if not table.header:
+        yield from (f"  {printable(row[0])}" for row in table.rows)
+        return
+    rows = [[printable(cell) for cell in row] for row in [table.header, *table.rows]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    while sum(widths) + 2 * len(widths) > _WIDTH:
+        widths[widths.index(max(widths))] -= 1
+    for row in rows:
+        cells = (
+            textwrap.wrap(cell, width, break_on_hyphens=False)
+            for cell, width in zip(row, widths, strict=True)
+        )
+        for line in itertools.zip_longest(*cells, fillvalue=""):
+            yield "  ".join(["", *map(str.ljust, line, widths)]).rstrip()

@@ -17,6 +17,8 @@ def as_csv(table: pd.DataFrame) -> str:
 
 
 def _cell(value: Any) -> str:
+    if value is None or value is pd.NA:
+        return ""
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(f"{value:.12g}"))
     # A spreadsheet would run text that starts like a formula.

@@ -11,7 +11,6 @@ import jax
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._files import PathLike, write_atomically
 from jaxts._options import Flag, Positive, check
-from jaxts._report.page import render_page
 from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
 from jaxts._study import cluster, cost, manifest, store
@@ -170,6 +169,4 @@ def _write(result: StudyResult, folder: Path) -> None:
     for name, table in (store.DIFFERENCES, result.differences), (store.FAILURES, result.failures):
         if len(table):
             write_atomically(folder / name, as_csv(table))
-    write_atomically(
-        folder / store.REPORT, render_page(result._spec.settings.title, [result._page()])
-    )
+    result.report(folder / store.REPORT)

@@ -20,9 +20,9 @@ import jax
 from jaxts._errors import InputError
 from jaxts._runtime.devices import usable_devices
 from jaxts._runtime.runner import Runner
+from jaxts._runtime.versions import library_versions
 from jaxts._study.counts import Counts
 from jaxts._study.local import Local
-from jaxts._study.manifest import library_versions
 from jaxts._study.step import Plan
 
 _CONNECT_SECONDS, _SILENT_SECONDS, _POLL_SECONDS = 10, 60, 2.0

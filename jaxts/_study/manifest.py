@@ -3,7 +3,6 @@
 import dataclasses
 import hashlib
 import json
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,9 @@ from jaxts._errors import InputError
 from jaxts._files import read_bytes, write_atomically
 from jaxts._study.identity import as_json
 from jaxts._study.outline import Outline
-from jaxts._version import __version__
 
 FORMAT_VERSION = 2
 NAME = "study.json"
-
-
-def library_versions() -> dict[str, str]:
-    return {"jaxts": __version__} | {
-        name: metadata.version(name) for name in ("jax", "jaxlib", "numpy")
-    }
 
 
 @dataclasses.dataclass(frozen=True)

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from jaxts._analyses.periodic.options import F_NULLS
+from jaxts._analyses.result import as_plain
 from jaxts._errors import InputError
+from jaxts._report.presentable import Presentable
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.runner import Runner
+from jaxts._runtime.versions import library_versions
 from jaxts._study import accounts, plot
 from jaxts._study.batches import Batch
 from jaxts._study.cost import StudyCost
@@ -29,7 +32,7 @@ _PAGE_ROWS = 1000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class StudyResult:
+class StudyResult(Presentable):
     """Rejection rates by cell and test."""
 
     folder: Path | None
@@ -84,22 +87,21 @@ class StudyResult:
         """The power curves, with bands of two standard errors, and their size-adjusted twins."""
         return plot.plot(self._spec, self._table)
 
-    def summary(self) -> str:
-        """The design and the rejection rates, as text."""
-        return self._summary(_TEXT_ROWS).text()
+    def to_dict(self) -> dict[str, Any]:
+        """The table's rows as ``results``."""
+        rows = self._table.astype(object).where(self._table.notna(), None).to_dict("records")
+        found = {"results": rows, "notes": self.notes, "warnings": self.warnings, "cost": self.cost}
+        return as_plain(found | {"settings": self._spec.settings, "versions": library_versions()})
 
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _page(self) -> tuple[Summary, "Figure"]:
-        summary = self._summary(_PAGE_ROWS)
+    def _page(self) -> tuple[Summary, list["Figure"]]:
+        summary = dataclasses.replace(self, folder=None)._summary(_PAGE_ROWS)
         note = (
             "Bands are two standard errors wide on each side, and the grey line is the level. "
             f"At most {plot.MOST_PANELS} rows of panels are drawn."
         )
-        return dataclasses.replace(summary, notes=[*summary.notes, note]), self.plot()
+        return dataclasses.replace(summary, notes=[*summary.notes, note]), [self.plot()]
 
-    def _summary(self, most_rows: int) -> Summary:
+    def _summary(self, most_rows: int = _TEXT_ROWS) -> Summary:
         spec, settings = self._spec, self._spec.settings
         setting = [
             ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
@@ -111,6 +113,8 @@ class StudyResult:
             ("Level", f"{settings.level:g}"),
         ]
         setting += [("State", self._state)] * bool(self._state)
+        if self.folder and not self._state:
+            setting.append(("Wrote", f"results.csv and report.html in {self.folder}"))
         if self.cost:
             return Summary(
                 f"Dry run: {settings.title}", setting, findings=self.cost.facts(), notes=self.notes

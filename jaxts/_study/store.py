@@ -12,6 +12,7 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._files import pack_arrays, read_bytes, unpack_arrays, write_atomically
+from jaxts._runtime.versions import library_versions
 from jaxts._study import manifest
 from jaxts._study.counts import Counts
 from jaxts._study.layout import Layout
@@ -108,7 +109,7 @@ def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
     for name in (_FORMAT_1, _CHUNKS, RESULTS, REPORT, DIFFERENCES, FAILURES):
         if (folder / name).exists():
             raise refusal(folder, f"already holds a {name} that is not from this study")
-    return Manifest(identity, manifest.library_versions(), None)
+    return Manifest(identity, library_versions(), None)
 
 
 @contextlib.contextmanager
@@ -129,7 +130,7 @@ def claim(
         for path in store.damaged:
             with contextlib.suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
-        now = manifest.library_versions()
+        now = library_versions()
         if changed := [
             f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old
         ]:

@@ -23,7 +23,9 @@ __all__ = [
     "adf_columns",
     "adf_moments",
     "fit_root",
+    "padded_terms",
     "standardize",
+    "standardize_padded",
     "trend_terms",
 ]
 
@@ -68,6 +70,25 @@ def standardize(series: Float[Array, "time *batch"], trend: Trend) -> Standardiz
     scale = jnp.sqrt(sums[0] / (length - 1))
     line = (sums[1:] + terms[:, 0] * series[0]) / length
     return Standardized((series - add_up(line[:, None] * terms)) * (1 / scale), line, scale)
+
+
+def padded_terms(
+    trend: Trend, places: int, length: ArrayLike, *, centered: bool = True
+) -> Float[Array, "terms places"]:
+    """`trend_terms` for a traced ``length``, and then zeros."""
+    time, length = jnp.arange(1.0, places + 1), jnp.asarray(length, float)
+    line = (time - (length + 1) / 2) / jnp.sqrt((length**2 - 1) / 12) if centered else time
+    return jnp.stack([jnp.ones(places), line])[: TERM_COUNT[trend]] * (time <= length)
+
+
+def standardize_padded(
+    series: Float[Array, "places"], trend: Trend, length: ArrayLike
+) -> Standardized:
+    """`standardize` on the first ``length`` values. The rest become zeros."""
+    terms, used = padded_terms(trend, len(series), length), jnp.arange(len(series)) < length
+    surprises = jnp.diff(series) - (series[jnp.subtract(length, 1)] - series[0]) / (length - 1)
+    scale, line = jnp.sqrt(jnp.mean(surprises**2, where=used[1:])), terms @ series / length
+    return Standardized(used * (series - line @ terms) / scale, line, scale)
 
 
 def adf_columns(series: Float[Array, "time *batch"], lags: int) -> Array:

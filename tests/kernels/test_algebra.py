@@ -10,6 +10,8 @@ from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, 
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.linalg import factorize, solve_lower, solve_upper, stored
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 
 @pytest.fixture
 def rng():

@@ -14,6 +14,8 @@ from jaxts_kernels import classical
 from jaxts_kernels.error_correction import seasonal_dummies
 from oracle import autoregression, johansen_steps
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 adf = jax.jit(classical.adf, static_argnums=(1, 2, 3))
 dfgls = jax.jit(classical.dfgls, static_argnums=(1, 2, 3))
 phillips_perron = jax.jit(classical.phillips_perron, static_argnums=(1, 2))

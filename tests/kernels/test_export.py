@@ -44,6 +44,8 @@ from jaxts_kernels.models import (
 from jaxts_kernels.predictive import Predictive
 from jaxts_kernels.streams import Purpose
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 
 def public_functions():
     for found in pkgutil.walk_packages(jaxts_kernels.__path__, "jaxts_kernels."):
@@ -79,6 +81,12 @@ def examples():
         **seasonal_examples(key, series),
         **periodic_examples(key, series),
         **vec_examples(key, system),
+        **{
+            "_padded.length": jnp.array(25),
+            "most_lags": 3,
+            "places": 32,
+            "make_data.length": jnp.array(25),
+        },
         **dict.fromkeys(["ledger.first", "ledger.second", "counted"], jnp.ones((1, 1, 2), bool)),
         **dict.fromkeys(["cells", "pairs", "quantities"], 1),
         **{"ledger": ledger.empty_ledger(1, 1, 1), "losses": jnp.ones((1, 1, 2))},
@@ -396,6 +404,7 @@ def test_the_study_step_exports_for_cuda():
     (batch,), _ = batches.make_batches(spec, "cpu")
     plan, indices = batch.plan, jnp.arange(batch.plan.replications)
     operands = (0, batch.fixed, batch.varying, [-2.9, plan.judges[1].operands(0.05, 0, runner)])
+    operands = jax.tree.map(jnp.asarray, operands)
     arguments = {"total": step.empty(plan), "replications": indices, "live": indices >= 0}
     assert "callback" not in export(
         functools.partial(step.add_block, plan, operands=operands), arguments

@@ -16,6 +16,8 @@ from jaxts_kernels.models import periodic as model
 from jaxts_kernels.predictive import Predictive
 from montecarlo import assert_mean
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 KEY = jax.random.key(0)
 SPACES = {
     "the thesis's": model.ModelSpace(45, 4, "c", 3, 1, 6, "levels"),

@@ -162,6 +162,7 @@ def test_the_sweep_keeps_the_joint_distribution_and_the_thesis_steps_do_not():
     assert scores[0].max() < z_limit(scores[0].size) < min(scores[1].max(), scores[2].max())
 
 
+@pytest.mark.slow
 def test_intervals_cover_at_their_level_on_data_from_the_prior():
     prior, count = proper_prior(POOLED), 10_000
 
@@ -178,6 +179,7 @@ def test_intervals_cover_at_their_level_on_data_from_the_prior():
         assert_rate(np.mean(abs(positions - 0.5) < level / 2, axis=0), level, count)
 
 
+@pytest.mark.slow
 def test_the_stationary_sweep_matches_rejection_from_exact_draws_and_batched_equals_looped():
     space, chains = THESIS._replace(trend="c", max_breaks=0), 200
     y = oracle.simulate(1.0, space.length, 3, intercepts=1.0)

@@ -14,6 +14,8 @@ from jaxts_kernels.models import seasonal_unit_root as model
 from jaxts_kernels.models.seasonal_unit_root import _dynamics, _levels
 from montecarlo import assert_rate
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 PROPER = {
     "trend_variance": 0.3,
     "shift_variance": 2.0,
@@ -156,6 +158,7 @@ def test_all_dates_at_once(case):
 @pytest.mark.parametrize(
     ("length", "period", "trend", "lags"), [(62, 12, "ct", 2), (390, 3, "c", 0)]
 )
+@pytest.mark.slow
 def test_all_dates_at_other_periods(length, period, trend, lags):
     assert_marginals(
         Case(PROPER, [1], lags, 4, model.ModelSpace(length, period, trend, 0, lags, 1))

@@ -102,6 +102,7 @@ def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(name):
 
 
 @pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.slow
 def test_batched_equals_looped(name):
     prior, keys = model.make_prior(SPACE, **STATED), jax.random.split(jax.random.key(0), 3)
     series = np.random.default_rng(0).normal(size=(3, SPACE.length))

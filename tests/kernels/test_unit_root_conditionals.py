@@ -14,6 +14,8 @@ from jaxts_kernels.models.unit_root._root import log_correction, root_mixture
 from jaxts_kernels.moments import temper
 from oracle import autoregression, root_density
 
+pytestmark = pytest.mark.usefixtures("unoptimized")
+
 SPACE = model.ModelSpace(40, "ct", min_lags=1, max_lags=3, max_breaks=3, min_regime=5)
 SERIES = autoregression(0, 40, 0.7, shift=1.0)
 joint = jax.jit(model.log_density)

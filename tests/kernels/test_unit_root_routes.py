@@ -157,6 +157,7 @@ def test_the_sampler_matches_enumeration(uncertain):
 
 
 @pytest.mark.parametrize("uncertain", [("c", "flat")], indirect=True)
+@pytest.mark.slow
 def test_batched_equals_looped(uncertain):
     space, series, prior = uncertain
     procedure, keys = model.Procedure(space), jax.random.split(jax.random.key(0), 3)

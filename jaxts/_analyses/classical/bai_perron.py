@@ -20,6 +20,7 @@ from jaxts._data.series import Series
 from jaxts._errors import InputError
 from jaxts._options import Count, Positive
 from jaxts._report.summary import Summary, Table
+from jaxts._runtime.batching import Steps
 from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical
 from jaxts_kernels.autoregression import TERM_COUNT
@@ -141,9 +142,9 @@ class BaiPerronOptions(ClassicalOptions):
         test = BaiPerron(length, self.trend, self.lags, max_breaks=breaks, min_regime=min_regime)
         return test, [capped_note("max_breaks", _DEFAULT_MAX_BREAKS, breaks)] * capped
 
-    def analyze(self, seed: int, runner: Runner, series: Series) -> BaiPerronResult:
+    def analyze(self, seed: int, runner: Runner, series: Series) -> Steps[BaiPerronResult]:
         test, notes = self._resolve(len(series.values))
-        found = test.run(series)
+        found = yield from test.run(series)
         if not np.min(found.squares) > _PERFECT_FIT * found.squares[0]:
             raise InputError(
                 "within its regimes the regression has a perfect fit or collinear regressors, "

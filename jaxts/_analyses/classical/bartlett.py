@@ -1,19 +1,28 @@
 """Phillips-Perron and KPSS, whose lags are those of a Bartlett kernel."""
 
 import dataclasses
-from typing import Literal
+from typing import Any, Literal
 
 import jax
+import numpy as np
 
 from jaxts._analyses.classical.base import ClassicalOptions, ClassicalTest
 from jaxts._analyses.sample_size import Lags, require_length, schwert
 from jaxts._errors import InputError
+from jaxts._runtime.batching import Call, bucket
 from jaxts_kernels import classical
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
 
 
 class PhillipsPerron(ClassicalTest):
     name = "pp"
+
+    def call(self, values: np.ndarray) -> Call:
+        return Call(
+            _padded,
+            (classical.padded_phillips_perron, self.trend),
+            (bucket(values), len(values), self.lags),
+        )
 
     def compute(self, series: jax.Array) -> classical.Statistic:
         return classical.phillips_perron(series, self.trend, self.lags)
@@ -27,6 +36,11 @@ class PhillipsPerron(ClassicalTest):
 
 class Kpss(ClassicalTest):
     name, null_name, null_root, rejects_above = "kpss", "Stationarity", 0.0, True
+
+    def call(self, values: np.ndarray) -> Call:
+        return Call(
+            _padded, (classical.padded_kpss, self.trend), (bucket(values), len(values), self.lags)
+        )
 
     def compute(self, series: jax.Array) -> classical.Statistic:
         return classical.kpss(series, self.trend, self.lags)
@@ -61,6 +75,11 @@ class KpssOptions(ClassicalOptions):
         # One lag short of Phillips-Perron's limit, where this statistic is always one half.
         _require_room(length, self.trend, self.lags or 0, spare=3)
         return Kpss(length, self.trend, self.lags), []
+
+
+def _padded(static: tuple, series: jax.Array, length: jax.Array, lags: Any) -> classical.Statistic:
+    statistic, trend = static
+    return statistic(series, length, trend, lags)
 
 
 def _require_room(length: int, trend: str, lags: int, spare: int = 2) -> None:

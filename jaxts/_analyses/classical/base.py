@@ -1,7 +1,6 @@
 """What the classical tests of one series share."""
 
 import dataclasses
-import functools
 import math
 from typing import Any, ClassVar
 
@@ -13,6 +12,7 @@ from jaxts._analyses.null_distribution import (
     LEVELS,
     NullDistribution,
     NullDraws,
+    null_among,
     null_distributions,
     p_value_text,
 )
@@ -21,7 +21,7 @@ from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import InputError
 from jaxts._options import Checked
 from jaxts._report.summary import Summary
-from jaxts._runtime.compilation import jit
+from jaxts._runtime.batching import Call, Steps
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.classical import Criterion
 from jaxts_kernels.processes import arma
@@ -57,6 +57,12 @@ class ClassicalResult(Result):
     null_draws: int
     seed: int
     _test: "ClassicalTest"
+
+    def _p_values(self) -> dict[str, float]:
+        return {self._test.hypotheses()[0]: self.p_value}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("P-value", self.p_value), ("Statistic", self.statistic), ("Lags", self.lags)]
 
     def _summary(self) -> Summary:
         null, alternative = self._test.hypotheses()
@@ -129,9 +135,13 @@ class ClassicalTest:
         """``fields`` are those of a `ClassicalResult`, and ``found`` is from `compute`."""
         return ClassicalResult(**fields)
 
-    def run(self, series: Series) -> Any:
+    def call(self, values: np.ndarray) -> Call:
+        """That gives what `compute` does."""
+        return Call(_compute, self, (values,))
+
+    def run(self, series: Series) -> Steps[Any]:
         refuse_perfect_fit(series, self.lagged_values() - 1)
-        return jax.tree.map(lambda part: np.asarray(part).tolist(), _compute(self, series.values))
+        return jax.tree.map(lambda part: part.tolist(), (yield self.call(series.values)))
 
     def fields(self, statistic: float, lags: int, null: NullDistribution) -> dict[str, Any]:
         return {
@@ -158,14 +168,20 @@ class ClassicalOptions(Checked):
         """Fix the defaults that depend on the length; also return notes on any cap."""
         raise NotImplementedError
 
-    def analyze(self, seed: int, runner: Runner, series: Series) -> Any:
+    def analyze(self, seed: int, runner: Runner, series: Series) -> Steps[Any]:
         test, notes = self.resolve(len(series.values))
-        found = test.run(series)
+        found = yield from test.run(series)
         if not math.isfinite(found.value):
             raise InputError(LOST_PRECISION)
-        (null,) = null_distributions(test, self.null_draws, seed, runner)
+        null, remarks = null_among(
+            lambda length: null_distributions(
+                self.resolve(length)[0], self.null_draws, seed, runner
+            )[0],
+            test.length,
+            series.table_lengths,
+        )
         fields = test.fields(found.value, found.lags, null)
-        return test.result(found, {**describe(series, notes), **fields, "seed": seed})
+        return test.result(found, {**describe(series, notes + remarks), **fields, "seed": seed})
 
 
 def lags_text(lags: int, criterion: str | None, max_lags: int | None) -> str:
@@ -177,6 +193,5 @@ def null_series(keys: jax.Array, length: int, root: float = 1.0) -> jax.Array:
     return jax.vmap(lambda key: arma(key, length, root=root), out_axes=1)(keys)
 
 
-@functools.partial(jit, static=0)
 def _compute(test: ClassicalTest, values: jax.Array) -> Any:
     return test.compute(values)

@@ -4,22 +4,34 @@ import dataclasses
 from typing import ClassVar, Literal
 
 import jax
+import numpy as np
 
 from jaxts._analyses.classical.base import ClassicalOptions, ClassicalTest
 from jaxts._analyses.sample_size import Lags, cap_lags, require_length, schwert
 from jaxts._errors import InputError
+from jaxts._runtime.batching import Call, bucket
 from jaxts_kernels import classical
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
+
+_LAGS_IN_A_STEP = 16
 
 
 class Adf(ClassicalTest):
     name = "adf"
 
+    def call(self, values: np.ndarray) -> Call:
+        most = -(-self.lags // _LAGS_IN_A_STEP) * _LAGS_IN_A_STEP if self.criterion else self.lags
+        return Call(
+            _padded,
+            (self.name, self.trend, most, self.criterion),
+            (bucket(values), len(values), self.lags),
+        )
+
     def compute(self, series: jax.Array) -> classical.Statistic:
         return classical.adf(series, self.trend, self.lags, self.criterion)
 
 
-class Dfgls(ClassicalTest):
+class Dfgls(Adf):
     name = "dfgls"
 
     def compute(self, series: jax.Array) -> classical.Statistic:
@@ -68,3 +80,12 @@ class DfglsOptions(AdfOptions):
     test = Dfgls
 
     trend: Literal["c", "ct"] = "c"
+
+
+def _padded(
+    static: tuple, series: jax.Array, length: jax.Array, lags: jax.Array
+) -> classical.Statistic:
+    name, trend, most, criterion = static
+    return (classical.padded_adf if name == "adf" else classical.padded_dfgls)(
+        series, length, trend, lags, most, criterion
+    )

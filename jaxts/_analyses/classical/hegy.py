@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -18,7 +18,7 @@ from jaxts._data.series import Series
 from jaxts._errors import InputError
 from jaxts._options import Flag
 from jaxts._report.summary import Summary, Table
-from jaxts._runtime.compilation import jit
+from jaxts._runtime.batching import Call, Steps
 from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical, processes
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
@@ -99,6 +99,12 @@ class HegyResult(Result):
     null_draws: int
     seed: int
 
+    def _p_values(self) -> dict[str, float]:
+        return {f"a root at {seasons.frequency_name(key)}": p for key, p in self.p_values.items()}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [(f"P-value at {key}", p) for key, p in self.p_values.items()]
+
     def _summary(self) -> Summary:
         def row(
             name: str, kind: str, value: float, cutoffs: dict[str, float], p: float
@@ -153,10 +159,10 @@ class HegyOptions(LagOptions):
         test = Hegy(length, period, self.trend, self.seasonal, lags, criterion)
         return test, notes + [_NO_DUMMIES] * (not self.seasonal)
 
-    def analyze(self, seed: int, runner: Runner, series: Series) -> HegyResult:
+    def analyze(self, seed: int, runner: Runner, series: Series) -> Steps[HegyResult]:
         test, notes = self.at(len(series.values), seasons.period_of(series, self.period))
         seasons.refuse_exact_pattern(series, test.period, test.lags)
-        found, statistics = jax.device_get(_compute(test, series.values))
+        found, statistics = yield Call(_compute, test, (series.values,))
         if not np.isfinite(statistics).all():
             raise InputError(LOST_PRECISION)
         nulls, values = test.nulls(self.null_draws, seed, runner), statistics.tolist()
@@ -193,7 +199,6 @@ def _stacked(found: classical.HegyStatistics) -> jax.Array:
     return jnp.concatenate([found.by_frequency, found.seasonal[None], found.joint[None]])
 
 
-@functools.partial(jit, static=0)
 def _compute(test: Hegy, values: jax.Array) -> tuple[classical.HegyStatistics, jax.Array]:
     found = test.compute(values)
     return found, _stacked(found)

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Sequence
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import jax
 import jax.numpy as jnp
@@ -97,6 +97,12 @@ class JohansenResult(DesignResult):
         if isinstance(self.series, str) and self.rank < count:
             return f"rank {self.rank}: the series has {count - self.rank} unit root(s)"
         return describe_rank(self.rank, count)
+
+    def _p_values(self) -> dict[str, float]:
+        return by_rank(getattr(self, f"{self.rank_by}_p_values"))
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("Rank", self.rank)]
 
     def _summary(self) -> Summary:
         def cells(name: str, rank: int) -> list[str]:
@@ -198,6 +204,10 @@ class YearlyOptions(JohansenOptions):
             )
         span = series.calendar.label(first), series.calendar.label(-1 - rest)
         return dataclasses.replace(found, series=series.name, span=span)
+
+
+def by_rank(p_values: Sequence[float]) -> dict[str, float]:
+    return {f"rank at most {rank}": p_value for rank, p_value in enumerate(p_values)}
 
 
 def first_unrejected(rejected: Sequence[bool]) -> int:

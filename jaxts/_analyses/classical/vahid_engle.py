@@ -63,6 +63,9 @@ class VahidEngleResult(DesignResult):
     p_value: float
     critical_values: dict[str, float]
 
+    def _p_values(self) -> dict[str, float]:
+        return {f"at least {s} co-feature(s)": p for s, p in enumerate(self.p_values, 1)}
+
     def _summary(self) -> Summary:
         each = enumerate(
             zip(self.statistics, self.degrees_of_freedom, self.p_values, strict=True), 1

@@ -13,6 +13,7 @@ from jaxts._report.summary import probability
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.figure import Figure
 
 MODELS_SHOWN = 8
 
@@ -69,6 +70,9 @@ class ComparisonResult(Evidence, DynamicsResult):
             for name in ("chain", "draw", "lag")
         }
         return found.assign_coords(counts)
+
+    def _figures(self) -> list["Figure"]:
+        return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
 
     def _compared(self) -> list[tuple[str, str]]:
         screened = sum(one.screened for one in self.models)

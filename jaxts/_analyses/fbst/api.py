@@ -1,15 +1,15 @@
 """`fbst_unit_root` and `fbst_rank`."""
 
 import functools
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from jaxts._analyses.fbst.exact import Cutoff
 from jaxts._analyses.fbst.gibbs import Route
 from jaxts._analyses.fbst.rank import FbstRankOptions, FbstRankResult
 from jaxts._analyses.fbst.unit_root import FbstUnitRootOptions, FbstUnitRootResult
-from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.result import Results
-from jaxts._data.series import Transform
+from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.results import Results
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._options import Level, check
 
@@ -37,6 +37,7 @@ def fbst_unit_root(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> FbstUnitRootResult | Results[FbstUnitRootResult]:
     """The e-value of a unit root (Diniz, Pereira and Stern 2020). Small values speak against it.
 
@@ -55,6 +56,7 @@ def fbst_unit_root(
     >>> jaxts.fbst_unit_root(jaxts.example("nile")).rejected
     True
     """
+    request = Request.of(locals())
     options = FbstUnitRootOptions(
         trend=trend,
         lags=lags,
@@ -64,8 +66,7 @@ def fbst_unit_root(
         null_draws=null_draws,
     )
     route, level = Route(method, chains, warmup, draws), check("level", level, Level)
-    analyze = bind(functools.partial(options.analyze, route, level), seed, devices, progress)
-    request = Request(data, column, Transform(log, logit, percent), report, regressors)
+    analyze = functools.partial(options.analyze, route, level)
     return request.each_with_regressors(analyze)
 
 
@@ -92,12 +93,14 @@ def fbst_rank(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> FbstRankResult:
     """The e-value of each cointegration rank, and the first rank that reaches its cut-off.
 
     The columns form one system. ``trend`` may also be "rc" or "rt", for a constant or a trend
     inside the relations alone. The other arguments are those of `fbst_unit_root`.
     """
+    request = Request.of(locals())
     options = FbstRankOptions(
         trend=trend,
         lags=lags,
@@ -107,6 +110,5 @@ def fbst_rank(
         null_draws=null_draws,
     )
     route, level = Route(method, chains, warmup, draws), check("level", level, Level)
-    analyze = bind(functools.partial(options.analyze, route, level), seed, devices, progress)
-    request = Request(data, column, Transform(log, logit, percent), report, regressors)
+    analyze = functools.partial(options.analyze, route, level)
     return request.as_system(analyze)

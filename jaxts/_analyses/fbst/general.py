@@ -18,6 +18,7 @@ from jaxts._analyses.fbst.result import DIRECTION, e_value_text
 from jaxts._analyses.result import as_plain
 from jaxts._errors import InputError, OptimizationError, ReliabilityWarning, tracing
 from jaxts._options import Count, Flag, check
+from jaxts._report.presentable import Presentable
 from jaxts._report.summary import Summary
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.fbst import e_value_from_draws
@@ -28,7 +29,7 @@ _SAME_VALUE = 1e-3
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FbstResult:
+class FbstResult(Presentable):
     """The support for a null."""
 
     e_value: float
@@ -45,8 +46,7 @@ class FbstResult:
     diagnostics: Diagnostics
     warnings: tuple[str, ...]
 
-    def summary(self) -> str:
-        """The e-value and the figures behind it, as text."""
+    def _summary(self) -> Summary:
         null = f"{self.restrictions} restriction(s) on {self.dimension} parameter(s)"
         e_value, standardized = (
             e_value_text(value, 1 - value) for value in (self.e_value, self.standardized_e_value)
@@ -63,14 +63,11 @@ class FbstResult:
                 ),
             ],
             warnings=self.warnings,
-        ).text()
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain lists and numbers."""
         return as_plain(self)
-
-    def __repr__(self) -> str:
-        return self.summary()
 
 
 def fbst(

@@ -10,6 +10,7 @@ from jaxts._analyses.classical.johansen import (
     DRIFT_NOTES,
     RANK_HYPOTHESES,
     Johansen,
+    by_rank,
     describe_rank,
     first_unrejected,
 )
@@ -57,6 +58,9 @@ class FbstRankResult(FbstResultBase):
     """Johansen's statistics for the same regression."""
     max_eigenvalue: list[float]
 
+    def _p_values(self) -> dict[str, float]:
+        return by_rank(self.p_values or [])
+
     def _summary(self) -> Summary:
         header = ["Rank", "E-value", "Cut-off", "Standardised", "Below cut-off", "Trace"]
         rows = [
@@ -93,6 +97,7 @@ class FbstRankOptions(FbstOptions):
             **design_fields(test.design, system, notes),
             **self.shared_fields(found, level, seed),
             **fields,
+            _design=test.design,
             rank=first_unrejected(found.rejected),
             e_values=found.e_values,
             std_errors=errors,

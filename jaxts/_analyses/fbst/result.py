@@ -1,10 +1,17 @@
 """What the results of the unit-root and rank tests share, and how an e-value reads."""
 
 import dataclasses
+import functools
+from typing import TYPE_CHECKING
 
-from jaxts._analyses.design import DesignResult
+from jaxts._analyses.design import Design, DesignResult
 from jaxts._analyses.diagnostics import Diagnostics
+from jaxts._analyses.fbst.draws import as_dataset
 from jaxts._analyses.fbst.exact import Verdicts
+from jaxts._data.system import System
+
+if TYPE_CHECKING:
+    import xarray
 
 DIRECTION = "Reading", "an e-value is support for the null: small values speak against it"
 
@@ -17,6 +24,13 @@ class FbstResultBase(DesignResult):
     method: str
     diagnostics: Diagnostics | None
     _verdicts: Verdicts
+    _design: Design
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Independent draws of the root, or of the long-run matrix, and of the errors' variance."""
+        assert isinstance(self._source, System)
+        return as_dataset(self._design, self._source, self.seed)
 
     def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
         level = f"for a {100 * self.level:g}% test"

@@ -1,10 +1,9 @@
 """The FBST of a unit root."""
 
 import dataclasses
-import functools
 import math
 from collections.abc import Sequence
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 import jax
 import jax.numpy as jnp
@@ -22,7 +21,7 @@ from jaxts._analyses.null_distribution import NullDistribution, null_distributio
 from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._report.summary import Summary, probability
-from jaxts._runtime.compilation import jit
+from jaxts._runtime.batching import Call, Steps
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Trend
 from jaxts_kernels.error_correction import long_run_ratios
@@ -86,6 +85,12 @@ class FbstUnitRootResult(FbstResultBase):
     adf: float
     """The Dickey-Fuller t ratio of the same regression."""
 
+    def _p_values(self) -> dict[str, float]:
+        return {} if self.p_value is None else {"a unit root": self.p_value}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("E-value", self.e_value), ("Cut-off", self.cutoff), ("Rejected", self.rejected)]
+
     def _summary(self) -> Summary:
         e_value, cutoff, standardized = self._texts(0)
         verdict = "The e-value is not below its cut-off, so the unit root is not rejected."
@@ -123,9 +128,9 @@ class FbstUnitRootOptions(FbstOptions):
 
     def analyze(
         self, route: Route, level: float, seed: int, runner: Runner, system: System
-    ) -> FbstUnitRootResult:
+    ) -> Steps[FbstUnitRootResult]:
         test = FbstUnitRoot(self.fit_to(system))
-        t_ratio, ratios = jax.device_get(_statistics(test, system.values[:, 0]))
+        t_ratio, ratios = yield Call(_statistics, test, (system.values[:, 0],))
         if not np.isfinite(t_ratio):
             raise InputError(LOST_PRECISION)
         exact = self.judge(test, ratios, level, seed, runner)
@@ -134,6 +139,7 @@ class FbstUnitRootOptions(FbstOptions):
             **design_fields(test.design, system, []),
             **self.shared_fields(found, level, seed),
             **fields,
+            _design=test.design,
             e_value=found.e_values[0],
             std_error=errors[0] if errors else None,
             standardized_e_value=found.standardized[0],
@@ -145,7 +151,6 @@ class FbstUnitRootOptions(FbstOptions):
         )
 
 
-@functools.partial(jit, static=0)
 def _statistics(test: FbstUnitRoot, values: jax.Array) -> tuple[jax.Array, jax.Array]:
     t_ratio = test.t_ratio(values, stable=True)
     return t_ratio, test.from_t_ratio(t_ratio)

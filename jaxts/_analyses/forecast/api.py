@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from jaxts._analyses.forecast.comparison import ForecastComparison
 from jaxts._analyses.forecast.fit import fit
@@ -10,9 +10,9 @@ from jaxts._analyses.forecast.forecaster import ForecastOptions
 from jaxts._analyses.forecast.prior import ForecastPrior
 from jaxts._analyses.forecast.result import ForecastResult
 from jaxts._analyses.forecast.rolling import RollingOptions, evaluate
-from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.result import Results
-from jaxts._data.series import Transform
+from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.results import Results
+from jaxts._data.options import Reading
 from jaxts._errors import InputError
 from jaxts._files import PathLike
 from jaxts._options import Probabilities, check
@@ -44,6 +44,7 @@ def forecast(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ForecastResult | Results[ForecastResult]:
     """Forecasts of a periodic autoregression, averaged over its order, a break and its date.
 
@@ -66,6 +67,7 @@ def forecast(
         chains, warmup: Of the sampler, for each model.
         draws: Of the parameters (default 16,384); for the sampler, in each chain (1,000).
     """
+    request = Request.of(locals())
     options = ForecastOptions(
         horizon=horizon,
         trend=trend,
@@ -82,11 +84,9 @@ def forecast(
     exact = check("method", method, Literal["exact", "sampler"]) == "exact"
     if exact and (chains, warmup) != (None, None):
         raise InputError("chains and warmup belong to the sampler, so they go with method sampler")
-    transform = Transform(log, logit, percent)
     levels = check("quantiles", () if quantiles is None else quantiles, Probabilities)
-    analyze = functools.partial(fit, options, None if exact else run, levels, transform)
-    request = Request(data, column, transform, report)
-    return request.each_series(bind(analyze, seed, devices, progress))
+    analyze = functools.partial(fit, options, None if exact else run, levels, request.transform)
+    return request.each_series(analyze)
 
 
 def compare_forecasts(
@@ -112,6 +112,7 @@ def compare_forecasts(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> ForecastComparison | Results[ForecastComparison]:
     """Forecast from many past dates, each time with the data up to then, and score the methods.
 
@@ -124,6 +125,7 @@ def compare_forecasts(
             all.
         draws: Of the parameters at each origin (default 2,048).
     """
+    request = Request.of(locals())
     options = RollingOptions(
         horizon=horizon,
         origins=origins,
@@ -138,5 +140,4 @@ def compare_forecasts(
         coverage=coverage,
         draws=draws,
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.all_at_once(bind(functools.partial(evaluate, options), seed, devices, progress))
+    return request.all_at_once(functools.partial(evaluate, options))

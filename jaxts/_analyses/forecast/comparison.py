@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -73,8 +73,14 @@ class ForecastComparison(Result):
         figure.legend(*handles, loc="outside upper center", ncols=6, frameon=False)
         return figure
 
-    def _figure(self) -> "Figure":
-        return self.plot()
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("Least PMSE", self.accuracy[self.best].pmse), ("Best method", self.best)]
+
+    def _row(self) -> dict[str, Any]:
+        each = self.accuracy.items()
+        return super()._row() | {
+            f"{score}[{name}]": x for name, one in each for score, x in vars(one).items()
+        }
 
     def _summary(self) -> Summary:
         rows = [

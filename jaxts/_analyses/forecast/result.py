@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -101,8 +101,22 @@ class ForecastResult(Result):
         panel.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98))
         return figure
 
-    def _figure(self) -> "Figure":
-        return self.plot()
+    def _headline(self) -> list[tuple[str, Any]]:
+        last = self.forecast[-1]
+        return [
+            ("Median", last.median),
+            ("Lower", last.lower),
+            ("Upper", last.upper),
+            ("For", last.date),
+        ]
+
+    def _row(self) -> dict[str, Any]:
+        steps = enumerate(self.forecast, 1)
+        return super()._row() | {
+            f"{name}[{h}]": getattr(one, name)
+            for h, one in steps
+            for name in ("median", "lower", "upper")
+        }
 
     def _summary(self) -> Summary:
         low, high = (f(one.order for one in self.models) for f in (min, max))

@@ -1,14 +1,14 @@
 """`periodic_unit_root`."""
 
 import functools
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from jaxts._analyses.intake import ColumnChoice, Request, bind
+from jaxts._analyses.intake import ColumnChoice, Request
 from jaxts._analyses.periodic.fit import fit
 from jaxts._analyses.periodic.options import PeriodicOptions, PeriodicPrior
 from jaxts._analyses.periodic.result import PeriodicUnitRootResult
-from jaxts._analyses.result import Results
-from jaxts._data.series import Transform
+from jaxts._analyses.results import Results
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._options import Level, Probability, check
 
@@ -31,6 +31,7 @@ def periodic_unit_root(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> PeriodicUnitRootResult | Results[PeriodicUnitRootResult]:
     """Whether a first-order autoregression whose coefficient varies by season has a unit root.
 
@@ -45,11 +46,11 @@ def periodic_unit_root(
         coverage: Of the HPD intervals.
         draws: Behind the product's test and the intervals (default 50,000). The rest is exact.
     """
+    request = Request.of(locals())
     options = PeriodicOptions(
         trend=trend, period=period, max_breaks=max_breaks, prior=prior, draws=draws
     )
     method = functools.partial(
         fit, options, check("level", level, Level), check("coverage", coverage, Probability)
     )
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(method, seed, devices, progress))
+    return request.each_series(method)

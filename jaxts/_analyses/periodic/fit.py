@@ -22,7 +22,7 @@ from jaxts_kernels.models import periodic as model
 from jaxts_kernels.streams import Purpose, stream
 
 _DRAWS = 50_000
-_SHORTEST_WINDOW = 4
+_SHORTEST_WINDOW, _YEARS_IN_A_STEP = 4, 16
 _EXPLOSIVE = 0.9999
 _UNITS = "Under a flat prior on the shifts, P(break) and the averages depend on the data's units."
 
@@ -39,9 +39,13 @@ def fit(
     windows = np.array(
         [*((0, n) for n in sizes), *((length - n, length) for n in sizes), (0, length)]
     )
-    tests, log_odds, (f, p_values) = jax.device_get(
-        _compute(procedure, seed, series.values, windows)
-    )
+    # Padding before the first value lets series of like length share a compilation.
+    places = length + (1 - length) % (_YEARS_IN_A_STEP * period)
+    padded = dataclasses.replace(procedure, space=procedure.space._replace(length=places))
+    values = np.pad(series.values, (places - length, 0), "edge")
+    every = np.pad(windows, ((2 * places // period - len(windows), 0), (0, 0)), "edge")
+    tests, log_odds, fits = jax.device_get(_compute(padded, seed, values, every))
+    f, p_values = (part[-len(windows) :] for part in fits)
     if not np.isfinite([*tests.p_values.ravel(), *tests.phi_mean.ravel(), f[-1]]).all():
         raise InputError(LOST_PRECISION)
 
@@ -127,10 +131,10 @@ def _shortest_interval(draws: np.ndarray, coverage: float) -> tuple[float, float
 
 @functools.partial(jit, static=0)
 def _compute(procedure: Procedure, seed: jax.Array, values: jax.Array, windows: jax.Array) -> tuple:
-    key, data = stream(seed, Purpose.CHAINS, 0), procedure.data(values)
+    key, data = stream(seed, Purpose.CHAINS, 0), procedure.data(values, windows[-1, 1])
     tests = procedure.tests(key, data)
     unbroken = dataclasses.replace(procedure, space=procedure.space._replace(max_breaks=0))
-    position = jnp.arange(-data.weights.size, 0).reshape(data.weights.shape) + len(values)
+    position = jnp.arange(-data.weights.size, 0).reshape(data.weights.shape) + windows[-1, 1]
 
     def periodicity(window: jax.Array) -> tuple[jax.Array, jax.Array]:
         weights = data.weights * ((position > window[0]) & (position < window[1]))

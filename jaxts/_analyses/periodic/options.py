@@ -41,9 +41,11 @@ class Procedure:
     prior: PeriodicPrior
     draws: int
 
-    def data(self, series: jax.Array) -> model.Data:
+    def data(self, series: jax.Array, count: Any = None) -> model.Data:
         """The flat terms absorb the offset, which is removed only to keep digits."""
-        return model.make_data(series - model.standardize(series, self.space).offset, self.space)
+        return model.make_data(
+            series - model.standardize(series, self.space, count).offset, self.space, count
+        )
 
     def tests(self, key: jax.Array, data: model.Data) -> model.RootTests:
         prior = model.independent_prior(

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -104,8 +104,12 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         assert isinstance(self._source, Series)
         return plot(self, self._source)
 
-    def _figure(self) -> "Figure":
-        return self.plot()
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [
+            ("P(unit root)", self.p_periodic_unit_root),
+            ("P(break)", self.p_break),
+            ("Looks", self.conclusion),
+        ]
 
     def _summary(self) -> Summary:
         terms = SEASONAL_TERMS[self.trend] + ", with a break or without" * bool(self.given_break)

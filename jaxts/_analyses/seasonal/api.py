@@ -1,16 +1,16 @@
 """`seasonal_unit_root`."""
 
 import functools
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.result import Results
+from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.results import Results
 from jaxts._analyses.seasonal.fit import fit
 from jaxts._analyses.seasonal.options import SeasonalOptions
 from jaxts._analyses.seasonal.prior import SeasonalPrior
 from jaxts._analyses.seasonal.result import SeasonalUnitRootResult
 from jaxts._analyses.seasonal.runs import Estimator
-from jaxts._data.series import Transform
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._options import check
 
@@ -36,6 +36,7 @@ def seasonal_unit_root(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> SeasonalUnitRootResult | Results[SeasonalUnitRootResult]:
     """The evidence for a unit root at each seasonal frequency, when the seasonal means may shift.
 
@@ -53,6 +54,7 @@ def seasonal_unit_root(
         chains, warmup, draws: For each hypothesis; the last two are per chain. If ``draws`` is not
             given, chains that have not converged are run again at four times the length.
     """
+    request = Request.of(locals())
     options = SeasonalOptions(
         trend=trend,
         period=period,
@@ -65,5 +67,4 @@ def seasonal_unit_root(
         draws=draws,
     )
     method = functools.partial(fit, options, check("evidence", evidence, Estimator))
-    request = Request(data, column, Transform(log, logit, percent), report)
-    return request.each_series(bind(method, seed, devices, progress))
+    return request.each_series(method)

@@ -1,7 +1,6 @@
 """From a checked series to a result."""
 
 import dataclasses
-import functools
 import math
 
 import jax
@@ -12,7 +11,6 @@ from jaxts._analyses import seasons
 from jaxts._analyses.diagnostics import Diagnostics, diagnose, unsettled
 from jaxts._analyses.result import break_fields, describe
 from jaxts._analyses.seasonal import runs
-from jaxts._analyses.seasonal.draws import as_dataset
 from jaxts._analyses.seasonal.options import SeasonalOptions
 from jaxts._analyses.seasonal.posterior import SeasonalPosterior, summarize
 from jaxts._analyses.seasonal.prior import kernel_prior
@@ -86,8 +84,7 @@ def fit(
         evidence=estimator,
         seed=seed,
         _lengths=lengths,
-        _make_draws=functools.partial(
-            as_dataset,
+        _drawn=(
             jax.tree.map(lambda x: x[:, runs.NO_ROOT].copy(), states),
             space,
             series,

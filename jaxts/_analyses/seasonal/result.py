@@ -2,12 +2,12 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jaxts._analyses import seasons
 from jaxts._analyses.diagnostics import Diagnostics
 from jaxts._analyses.result import Result, describe_breaks
+from jaxts._analyses.seasonal.draws import as_dataset
 from jaxts._analyses.seasonal.posterior import SeasonalPosterior
 from jaxts._analyses.seasonal.prior import SeasonalPrior, describe_prior
 from jaxts._data.series import Series
@@ -45,14 +45,15 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     evidence: str
     seed: int
     _lengths: RunLengths
-    _make_draws: Callable[[], "xarray.Dataset"]
+    _drawn: tuple
+    """The arguments of `as_dataset`."""
 
     __repr__ = Result.__repr__
 
     @functools.cached_property
     def draws(self) -> "xarray.Dataset":
         """Draws of the model with no unit root, by chain, draw and whether there is a shift."""
-        return self._make_draws()
+        return as_dataset(*self._drawn)
 
     def plot(self) -> "Figure":
         """The series, the date's posterior, and pi's with and without a shift."""
@@ -61,8 +62,10 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
         assert isinstance(self._source, Series)
         return plot(self, self._source)
 
-    def _figure(self) -> "Figure":
-        return self.plot()
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()] + [
+            ("Shift", self.break_dates)
+        ]
 
     def _summary(self) -> Summary:
         around = "seasonal means" + " and a linear trend" * (self.trend == "ct")

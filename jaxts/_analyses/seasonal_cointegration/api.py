@@ -2,13 +2,13 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from jaxts._analyses.intake import ColumnChoice, Request, bind
+from jaxts._analyses.intake import ColumnChoice, Request
 from jaxts._analyses.seasonal_cointegration.fit import FitOptions, fit
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior
 from jaxts._analyses.seasonal_cointegration.result import SeasonalCointegrationResult
-from jaxts._data.series import Transform
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._runtime.chains import RunOptions
 
@@ -38,6 +38,7 @@ def seasonal_cointegration(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> SeasonalCointegrationResult:
     """Cointegration among quarterly series at the long-run, half-yearly and annual frequencies.
 
@@ -59,6 +60,7 @@ def seasonal_cointegration(
         precision: The standard error to reach in the log evidence of models that carry weight.
         chains, warmup, draws: For the most probable model (default 64, 32 and 512).
     """
+    request = Request.of(locals())
     options = FitOptions(
         lags=lags,
         trend=trend,
@@ -73,8 +75,5 @@ def seasonal_cointegration(
         precision=precision,
     )
     run = RunOptions(chains=chains, warmup=warmup, draws=draws)
-    transform = Transform(log, logit, percent)
-    analyze = functools.partial(fit, options, run, transform)
-    return Request(data, column, transform, report).as_system(
-        bind(analyze, seed, devices, progress)
-    )
+    analyze = functools.partial(fit, options, run, request.transform)
+    return request.as_system(analyze)

@@ -83,9 +83,6 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
         return figure
 
-    def _figure(self) -> "Figure":
-        return self.plot()
-
     def _summary(self) -> Summary:
         compared = len(self.models) > 1
         terms = TERMS[self.trend] + "; seasonal terms in the relations" * self.seasonal

@@ -1,17 +1,17 @@
 """`unit_root`."""
 
 import functools
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Unpack
 
 from pydantic import Field
 
-from jaxts._analyses.intake import ColumnChoice, Request, bind
-from jaxts._analyses.result import Results
+from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.results import Results
 from jaxts._analyses.unit_root.fit import fit
 from jaxts._analyses.unit_root.options import UnitRootOptions
 from jaxts._analyses.unit_root.prior import UnitRootPrior
 from jaxts._analyses.unit_root.result import UnitRootResult
-from jaxts._data.series import Transform
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._options import Count, check
 
@@ -43,6 +43,7 @@ def unit_root(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> UnitRootResult | Results[UnitRootResult]:
     """The posterior probability of a unit root, with unknown lags and breaks.
 
@@ -50,7 +51,7 @@ def unit_root(
     be analysed is a `Failure`. If nothing can be analysed, `InputError` says why.
 
     Args:
-        data: A pandas object, array or list with time on its first axis, or a CSV file's name.
+        data: A pandas object, array or list with time on its first axis, or a file's name.
         trend: "c" for a level and "ct" for a level and slope, which break together; "n" for none.
         lags: Fixes the number of lagged differences.
         max_lags: Averages over 0 to this many instead (default 4, capped in short series).
@@ -70,11 +71,13 @@ def unit_root(
         devices: How many cores or accelerators to use; by default all.
         progress: Show progress on standard error when the work takes long.
         report: Also write an HTML page to this file.
+        **reading: How to read the data, as in `jaxts.read`.
 
     >>> import jaxts
     >>> jaxts.unit_root(jaxts.example("nile")).break_dates
     ['1899']
     """
+    request = Request.of(locals())
     options = UnitRootOptions(
         trend=trend,
         lags=lags,
@@ -91,5 +94,5 @@ def unit_root(
         draws=draws,
     )
     replications = check("calibrate", calibrate, _Replications | None) or 0
-    analyze = bind(functools.partial(fit, options, replications), seed, devices, progress)
-    return Request(data, column, Transform(log, logit, percent), report).each_series(analyze)
+    analyze = functools.partial(fit, options, replications)
+    return request.each_series(analyze)

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 import jax
 import numpy as np
 
+from jaxts._analyses.unit_root.posterior import Prepared, enumerate_models, prepare
+from jaxts._analyses.unit_root.prior import UnitRootPrior, kernel_prior
+from jaxts._runtime.batching import alone
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
-from jaxts_kernels.moments import Moments
 from jaxts_kernels.streams import Purpose, stream
 
 if TYPE_CHECKING:
@@ -19,40 +21,46 @@ _DRAWS_AT_ONCE = 250
 
 
 @dataclasses.dataclass(frozen=True)
-class DrawnModels:
-    """Models drawn from an exact posterior, as ``[chain, draw]``, still without parameters."""
+class Draws:
+    """A sampler's draws, or all that it takes to make independent ones from an exact posterior."""
 
-    lags: np.ndarray
-    dates: np.ndarray
-    data: Moments
-    prior: model.Prior
+    procedure: model.Procedure
+    prior: UnitRootPrior
+    values: np.ndarray
+    shape: tuple[int, int]
     seed: int
+    states: model.State | None
 
-    def complete(self) -> model.State:
-        runner = Runner.on(None, progress=False)
-        shape, count = self.lags.shape, self.lags.size
+    def dataset(self) -> "xarray.Dataset":
+        with jax.enable_x64(True):
+            prepared = alone(prepare(self.procedure, self.values))
+            states = self._independent(prepared) if self.states is None else self.states
+        return _as_dataset(states, self.procedure.space, prepared.terms, prepared.standardized)
+
+    def _independent(self, prepared: Prepared) -> model.State:
+        space, runner = self.procedure.space, Runner.on(None, progress=False)
+        prior, count = kernel_prior(self.prior, space), self.shape[0] * self.shape[1]
+        posterior = alone(enumerate_models(space, prepared, prior, runner))
+        table = posterior.probability
+        picks = np.random.default_rng(self.seed).choice(table.size, count, p=table.ravel())
+        partitions, orders = np.unravel_index(picks, table.shape)
         items = (
             np.arange(count),
-            self.lags.ravel(),
-            self.dates.reshape(count, self.dates.shape[-1]),
+            orders + space.min_lags,
+            prepared.padded(posterior.dates[partitions], space),
         )
-        with jax.enable_x64(True):
-            operands = (self.seed, self.data, self.prior)
-            states = runner.map(
-                _draw_block, None, items, operands, block=runner.block_size(_DRAWS_AT_ONCE)
-            )
-        return jax.tree.map(lambda x: x.reshape(shape + x.shape[1:]), states)
+        operands = self.seed, prepared.data, prior
+        states = runner.map(
+            _draw_block, None, items, operands, block=runner.block_size(_DRAWS_AT_ONCE)
+        )
+        return jax.tree.map(lambda x: x.reshape(self.shape + x.shape[1:]), states)
 
 
-def as_dataset(
-    source: model.State | DrawnModels,
-    space: model.ModelSpace,
-    terms: np.ndarray,
-    prepared: Standardized,
+def _as_dataset(
+    states: model.State, space: model.ModelSpace, terms: np.ndarray, prepared: Standardized
 ) -> "xarray.Dataset":
     import xarray
 
-    states = source.complete() if isinstance(source, DrawnModels) else source
     present = states.break_dates < space.rows
     each = ("chain", "draw")
     variables: dict[str, tuple[tuple[str, ...], Any]] = {

@@ -1,6 +1,5 @@
 """From a checked series to a result."""
 
-import functools
 import math
 
 import jax
@@ -9,15 +8,15 @@ import numpy as np
 from jaxts._analyses.diagnostics import Diagnostics, diagnose
 from jaxts._analyses.result import break_fields, describe
 from jaxts._analyses.unit_root.calibration import simulate_null
-from jaxts._analyses.unit_root.draws import DrawnModels, as_dataset
+from jaxts._analyses.unit_root.draws import Draws
 from jaxts._analyses.unit_root.options import FIT, UnitRootOptions
-from jaxts._analyses.unit_root.posterior import Posterior, enumerate_models, sample_models
+from jaxts._analyses.unit_root.posterior import enumerate_models, prepare, sample_models
 from jaxts._analyses.unit_root.prior import kernel_prior
 from jaxts._analyses.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
 from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._runtime.batching import Call, Steps
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
-from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.moments import Moments
 
@@ -27,27 +26,29 @@ _EXACT_DRAWS = (4, 1000)
 
 def fit(
     options: UnitRootOptions, calibrate: int, seed: int, runner: Runner, series: Series
-) -> UnitRootResult:
+) -> Steps[UnitRootResult]:
     procedure, notes = options.resolve(len(series.values), FIT)
     space = procedure.space
     refuse_perfect_fit(series, space.max_lags)
-    prior = jax.device_get(kernel_prior(options.full_prior(), space))
-    prepared, terms, data = jax.device_get(_prepare(procedure, series.values))
+    stated = options.full_prior()
+    prior, prepared = kernel_prior(stated, space), (yield from prepare(procedure, series.values))
 
-    source: model.State | DrawnModels
-    diagnostics, warnings, log_evidence = None, list[str](), None
+    states, diagnostics, warnings, log_evidence = None, None, list[str](), None
     if procedure.chains:
-        posterior, source = sample_models(procedure, data, prior, seed, runner)
-        diagnostics, unconverged = _diagnose(source, space)
+        posterior, states = sample_models(procedure, prepared, prior, seed, runner)
+        diagnostics, unconverged = _diagnose(states, space)
         warnings += unconverged
     else:
-        posterior = enumerate_models(space, data, prior, runner)
-        shape = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
-        source = DrawnModels(*_draw_models(posterior, shape, seed), data, prior, seed)
-        log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.scale)
+        posterior = yield from enumerate_models(space, prepared, prior, runner)
+        log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.standardized.scale)
 
-    def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray]:
-        return space.lag_orders[index[1]], posterior.dates[index[0]]
+    def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray, Moments, model.Prior]:
+        return (
+            space.lag_orders[index[1]],
+            prepared.padded(posterior.dates[index[0]], space),
+            prepared.data,
+            prior,
+        )
 
     def positions(rows: np.ndarray) -> list[int]:
         return (rows[rows < space.rows] + space.max_lags + 1).tolist()
@@ -57,8 +58,8 @@ def fit(
 
     calibrated = None
     if calibrate:
-        null = _fitted_null(*chosen(posterior.best_model(unit_root=True)), data, prior)
-        initial = prepared.series[: space.max_lags + 1]
+        null = _fitted_null(*chosen(posterior.best_model(unit_root=True)))
+        initial = np.asarray(prepared.standardized.series)
         simulated, problems = simulate_null(
             procedure, null, initial, prior, calibrate, seed, runner
         )
@@ -66,8 +67,8 @@ def fit(
         warnings += problems
 
     best = posterior.best_model(unit_root=False)
-    best_lags, best_dates = chosen(best)
-    tail, explosive = np.asarray(_tails(best_lags, best_dates, data, prior)).tolist()
+    tail, explosive = (yield Call(_tails, None, chosen(best))).tolist()
+    shape = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
     joint = posterior.lags_and_breaks()
     by_breaks, by_date = joint.sum(axis=0), posterior.date_probabilities()
     break_rows = posterior.best_dates(int(by_breaks.argmax()))
@@ -79,7 +80,7 @@ def fit(
         p_unit_root=min(posterior.average(posterior.p_unit_root), 1.0),
         p_unit_root_best_model=float(posterior.p_unit_root[best]),
         calibrated_p_value=calibrated,
-        best_model=BestModel(best_lags, labels(best_dates)),
+        best_model=BestModel(space.lag_orders[best[1]], labels(posterior.dates[best[0]])),
         break_count=dict(enumerate(by_breaks.tolist())),
         lag_count=dict(zip(space.lag_orders, joint.sum(axis=1).tolist(), strict=True)),
         lags_and_breaks={
@@ -98,11 +99,11 @@ def fit(
         method="sampler" if procedure.chains else "exact",
         trend=space.trend,
         min_regime=space.min_regime,
-        prior=options.full_prior(),
+        prior=stated,
         calibrate=calibrate,
         seed=seed,
         _procedure=procedure,
-        _make_draws=functools.partial(as_dataset, source, space, terms, prepared),
+        _drawn=Draws(procedure, stated, series.values, shape, seed, states),
     )
 
 
@@ -119,15 +120,6 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
     )
 
 
-def _draw_models(
-    posterior: Posterior, shape: tuple[int, int], seed: int
-) -> tuple[np.ndarray, np.ndarray]:
-    table = posterior.probability
-    picks = np.random.default_rng(seed).choice(table.size, shape, p=table.ravel())
-    partitions, orders = np.unravel_index(picks, table.shape)
-    return orders + posterior.space.min_lags, posterior.dates[partitions]
-
-
 def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
     notes = []
     if len(by_breaks) > 2 and by_breaks[-1] > 0.5:
@@ -142,15 +134,9 @@ def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
     return notes
 
 
-@functools.partial(jit, static=0)
-def _prepare(
-    procedure: model.Procedure, values: jax.Array
-) -> tuple[Standardized, jax.Array, Moments]:
-    return procedure.prepare(values), procedure.terms(), procedure.data(values)
-
-
-@jit
-def _tails(lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior) -> jax.Array:
+def _tails(
+    _: None, lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior
+) -> jax.Array:
     state = model.state_of_model(lags, dates, prior)
     thresholds = jax.numpy.array([TAIL_FROM, 1.0])
     return jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))(

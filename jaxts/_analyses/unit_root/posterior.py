@@ -7,15 +7,18 @@ The sampler lists those that it visited and weighs them by visits.
 
 import dataclasses
 import functools
+from typing import Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._errors import InputError
+from jaxts._runtime.batching import Call, Steps, bucket
 from jaxts._runtime.chains import run_chains
-from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
+from jaxts_kernels.autoregression import Standardized, padded_terms, standardize_padded
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.moments import Moments
 
@@ -85,19 +88,55 @@ class Posterior:
             return np.log(self.probability) + log_part - self.log_joint
 
 
+class Prepared(NamedTuple):
+    """A series as the model sees it. For an enumeration it is padded."""
+
+    standardized: Standardized
+    """With only the values before the regression's rows."""
+    terms: np.ndarray
+    """In the first two periods."""
+    data: Moments
+
+    def padded(self, dates: np.ndarray, space: model.ModelSpace) -> np.ndarray:
+        """Absent breaks lie at the end of the padding."""
+        return np.where(dates < space.rows, dates, self.data.cross.shape[-1] - 1)
+
+
+def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
+    space = procedure.space
+    static = (
+        space.trend,
+        space.max_lags,
+        procedure.standardize,
+        bool(space.max_breaks or procedure.chains),
+    )
+    return Prepared(
+        *(
+            yield Call(
+                _prepare, static, (values if procedure.chains else bucket(values), len(values))
+            )
+        )
+    )
+
+
 def enumerate_models(
-    space: model.ModelSpace, data: Moments, prior: model.Prior, runner: Runner
-) -> Posterior:
-    return _tabulate(space, np.asarray(_all_partitions(space)), None, data, prior, runner)
+    space: model.ModelSpace, prepared: Prepared, prior: model.Prior, runner: Runner
+) -> Steps[Posterior]:
+    dates = _all_partitions(space)
+    if space.max_breaks:
+        return _tabulate(space, dates, None, _weigh(space, dates, prepared, prior, runner))
+    return _tabulate(
+        space, dates, None, (yield Call(_evidence, None, (dates, (prepared.data, prior))))
+    )
 
 
 def sample_models(
-    procedure: model.Procedure, data: Moments, prior: model.Prior, seed: int, runner: Runner
+    procedure: model.Procedure, prepared: Prepared, prior: model.Prior, seed: int, runner: Runner
 ) -> tuple[Posterior, model.State]:
     states, info = run_chains(
         model.sweep,
         model.initial_state,
-        data,
+        prepared.data,
         prior,
         chains=procedure.chains,
         warmup=procedure.warmup,
@@ -110,22 +149,29 @@ def sample_models(
         raise InputError(LOST_PRECISION)
     visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
     dates, visits = np.unique(visited, axis=0, return_counts=True)
-    return _tabulate(procedure.space, dates, visits, data, prior, runner), states
+    return _tabulate(
+        procedure.space, dates, visits, _weigh(procedure.space, dates, prepared, prior, runner)
+    ), states
+
+
+def _weigh(
+    space: model.ModelSpace,
+    dates: np.ndarray,
+    prepared: Prepared,
+    prior: model.Prior,
+    runner: Runner,
+) -> model.Evidence:
+    block, blocks = runner.block_size(_PARTITIONS_AT_ONCE), 16 if space.max_breaks > 1 else 1
+    operands, padded = (prepared.data, prior), prepared.padded(dates, space)
+    return runner.map(
+        _evidence, None, padded, operands, block=block, blocks=blocks, label="Weighing models"
+    )
 
 
 def _tabulate(
-    space: model.ModelSpace,
-    dates: np.ndarray,
-    visits: np.ndarray | None,
-    data: Moments,
-    prior: model.Prior,
-    runner: Runner,
+    space: model.ModelSpace, dates: np.ndarray, visits: np.ndarray | None, evidence: Any
 ) -> Posterior:
-    block = min(runner.block_size(_PARTITIONS_AT_ONCE), sum(space.partition_counts))
-    blocks = 16 if space.max_breaks > 1 else 1
-    log_unit_root, log_stationary, stationary_mean = runner.map(
-        _evidence, None, dates, (data, prior), block=block, blocks=blocks, label="Weighing models"
-    )
+    log_unit_root, log_stationary, stationary_mean = evidence
     if not np.isfinite(log_unit_root + log_stationary).all():
         raise InputError(LOST_PRECISION)
     log_joint = np.logaddexp(log_unit_root, log_stationary)
@@ -138,9 +184,35 @@ def _tabulate(
     return Posterior(space, dates, probability, log_unit_root, log_stationary, log_joint, root_mean)
 
 
-@functools.partial(jit, static=0)
-def _all_partitions(space: model.ModelSpace) -> jax.Array:
-    return model.partition(jax.numpy.arange(sum(space.partition_counts)), space).T
+def _all_partitions(space: model.ModelSpace) -> np.ndarray:
+    """Each further break goes at every date that leaves room for the regimes on both sides."""
+    dates, last = np.zeros((1, 0), int), np.zeros(1, int)
+    found = [np.full((1, space.max_breaks), space.rows)]
+    for count in range(1, space.max_breaks + 1):
+        choices = np.maximum(space.rows - 2 * space.min_regime + 1 - last, 0)
+        parents = np.repeat(np.arange(len(last)), choices)
+        last = (last + space.min_regime - choices.cumsum() + choices)[parents] + np.arange(
+            len(parents)
+        )
+        dates = np.column_stack([dates[parents], last])
+        found.append(
+            np.pad(dates, ((0, 0), (0, space.max_breaks - count)), constant_values=space.rows)
+        )
+    return np.vstack(found)
+
+
+def _prepare(static: tuple, values: jax.Array, length: jax.Array) -> tuple:
+    trend, max_lags, standardize, dated = static
+    terms = padded_terms(trend, len(values), length, centered=standardize)
+    series = (
+        standardize_padded(values, trend, length)
+        if standardize
+        else Standardized(values, jnp.zeros(len(terms)), jnp.ones(()))
+    )
+    data = model.make_data(series.series, terms, max_lags, length)
+    if not dated:
+        data = data._replace(gram=data.gram[..., [0, -1]], cross=data.cross[..., [0, -1]])
+    return series._replace(series=series.series[: max_lags + 1]), terms[:, :2], data
 
 
 def _evidence(

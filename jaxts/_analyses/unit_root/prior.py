@@ -4,10 +4,10 @@ import dataclasses
 import functools
 from typing import Annotated, Any
 
+import jax
 from pydantic import Field
 
 from jaxts._options import Checked, Flag, Number, PositiveNumber, Probability
-from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root import RootFamily
 
@@ -58,8 +58,9 @@ def describe_root_prior(prior: UnitRootPrior) -> str:
     )
 
 
-@functools.partial(jit, static=(0, 1))
+@functools.lru_cache(maxsize=4096)
 def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
+    """Built step by step, as a compiled function would compile again at each length."""
     root = model.root_prior(
         space.length,
         prior.root_prior,
@@ -68,7 +69,7 @@ def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
         mean=prior.root_mean,
         sd=prior.root_sd,
     )
-    return model.make_prior(
+    built = model.make_prior(
         space,
         root,
         coefficient_variance=prior.coefficient_variance,
@@ -76,3 +77,4 @@ def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
         variance_scale=prior.variance_scale,
         break_odds=prior.break_odds,
     )
+    return jax.device_get(built)

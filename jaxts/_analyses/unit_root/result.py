@@ -2,11 +2,11 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jaxts._analyses.diagnostics import Diagnostics
 from jaxts._analyses.result import STATIONARY_AROUND, Result, describe_breaks
+from jaxts._analyses.unit_root.draws import Draws
 from jaxts._analyses.unit_root.prior import UnitRootPrior, describe_root_prior
 from jaxts._data.series import Series
 from jaxts._report.summary import Summary, Table, probability, strength
@@ -63,12 +63,12 @@ class UnitRootResult(Result):
     calibrate: int
     seed: int
     _procedure: Procedure
-    _make_draws: Callable[[], "xarray.Dataset"]
+    _drawn: Draws
 
     @functools.cached_property
     def draws(self) -> "xarray.Dataset":
         """Posterior draws by chain and draw. From an exact posterior they are independent."""
-        return self._make_draws()
+        return self._drawn.dataset()
 
     def plot(self) -> "Figure":
         """The series with its breaks, and the posteriors of the dates, the model and the root."""
@@ -77,8 +77,12 @@ class UnitRootResult(Result):
         assert isinstance(self._source, Series)
         return plot(self, self._source)
 
-    def _figure(self) -> "Figure":
-        return self.plot()
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [
+            ("P(unit root)", self.p_unit_root),
+            ("Mean root", self.root_mean),
+            ("Breaks", self.break_dates),
+        ]
 
     def _summary(self) -> Summary:
         space = self._procedure.space

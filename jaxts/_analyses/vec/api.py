@@ -2,14 +2,14 @@
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from jaxts._analyses.intake import ColumnChoice, Request, bind
+from jaxts._analyses.intake import ColumnChoice, Request
 from jaxts._analyses.vec.fit import FitOptions, fit
 from jaxts._analyses.vec.options import CommonCyclesOptions, VecOptions
 from jaxts._analyses.vec.prior import VecPrior
 from jaxts._analyses.vec.result import VecResult
-from jaxts._data.series import Transform
+from jaxts._data.options import Reading
 from jaxts._files import PathLike
 from jaxts._options import field_names
 from jaxts._runtime.chains import RunOptions
@@ -43,6 +43,7 @@ def vec(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> VecResult:
     """The Bayesian error-correction model of Koop, León-González and Strachan (2010).
 
@@ -99,6 +100,7 @@ def common_cycles(
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
+    **reading: Unpack[Reading],
 ) -> VecResult:
     """Common trends and common cycles (Wróblewska 2015).
 
@@ -122,9 +124,5 @@ def _prepare(
         return kind(**{name: given[name] for name in field_names(kind) if given[name] is not None})
 
     options = pick(kind), pick(FitOptions), pick(RunOptions)
-    transform = Transform(given["log"], given["logit"], given["percent"])
-    request = Request(
-        given["data"], given["column"], transform, given["report"], given["regressors"]
-    )
-    analyze = functools.partial(fit, *options, transform)
-    return request, bind(analyze, given["seed"], given["devices"], given["progress"])
+    request = Request.of(given)
+    return request, functools.partial(fit, *options, request.transform)

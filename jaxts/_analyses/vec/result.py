@@ -109,9 +109,6 @@ class VecResult(_Structure, ComparisonResult):
                 panel.set_title(title.format(literal(name)), loc="left")
         return figure
 
-    def _figure(self) -> "Figure":
-        return self.plot()
-
     def _summary(self) -> Summary:
         count = len(self.series)
         cycles = ", " + _CYCLES[self.form].format(self.cofeatures, count - self.cofeatures)

@@ -6,6 +6,12 @@ from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, df
 from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
 from jaxts_kernels.classical._kpss import kpss
+from jaxts_kernels.classical._padded import (
+    padded_adf,
+    padded_dfgls,
+    padded_kpss,
+    padded_phillips_perron,
+)
 from jaxts_kernels.classical._phillips_perron import phillips_perron
 from jaxts_kernels.classical._vahid_engle import CofeatureForm, vahid_engle, vahid_engle_degrees
 from jaxts_kernels.classical._zivot_andrews import BreakForm, BreakStatistic, zivot_andrews
@@ -28,6 +34,10 @@ __all__ = [
     "johansen",
     "johansen_null",
     "kpss",
+    "padded_adf",
+    "padded_dfgls",
+    "padded_kpss",
+    "padded_phillips_perron",
     "phillips_perron",
     "vahid_engle",
     "vahid_engle_degrees",

@@ -19,7 +19,7 @@ from jaxts_kernels.moments import Moments, add_rows, time_sums
 Criterion = Literal["aic", "bic"]
 
 # The local alternatives at which Elliott, Rothenberg and Stock (1996) detrend.
-_LOCAL_TO_UNITY = {"c": -7.0, "ct": -13.5}
+LOCAL_TO_UNITY = {"c": -7.0, "ct": -13.5}
 
 
 class Statistic(NamedTuple):
@@ -56,7 +56,7 @@ def dfgls(
     """
     length = len(series)
     series = standardize(series, trend).series
-    root = 1 + _LOCAL_TO_UNITY[trend] / length
+    root = 1 + LOCAL_TO_UNITY[trend] / length
 
     def quasi_difference(x: Array) -> Array:
         return jnp.concatenate([x[:1], x[1:] - root * x[:-1]])

@@ -1,7 +1,14 @@
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
-from jaxts_kernels.autoregression import Trend, adf_moments, fit_root, standardize, trend_terms
+from jaxts_kernels.autoregression import (
+    RootFit,
+    Trend,
+    adf_moments,
+    fit_root,
+    standardize,
+    trend_terms,
+)
 from jaxts_kernels.classical._dickey_fuller import Statistic, fitted_terms, least_squares, t_ratio
 from jaxts_kernels.moments import time_sums
 
@@ -20,8 +27,11 @@ def phillips_perron(series: Float[Array, "time *batch"], trend: Trend, lags: int
     padded = jnp.pad(residuals, [(lags, lags)] + [(0, 0)] * (series.ndim - 1))
     totals = sum(padded[j : len(padded) - lags + j] for j in range(lags + 1))
     long_run = time_sums([jnp.square(totals)])[0] / (rows * (lags + 1))
-    short_run = fit.squares / rows
+    return Statistic(corrected(fit, long_run, rows, len(terms)), jnp.full(series.shape[1:], lags))
 
-    statistic = jnp.sqrt(short_run / long_run) * t_ratio(fit, rows - len(terms) - 1)
-    correction = rows * (long_run - short_run) / (2 * jnp.sqrt(long_run * fit.curvature))
-    return Statistic(statistic - correction, jnp.full(series.shape[1:], lags))
+
+def corrected(fit: RootFit, long_run: Array, rows: Array, terms: int) -> Array:
+    """The t ratio, given the residuals' long-run variance."""
+    short_run = fit.squares / rows
+    statistic = jnp.sqrt(short_run / long_run) * t_ratio(fit, rows - terms - 1)
+    return statistic - rows * (long_run - short_run) / (2 * jnp.sqrt(long_run * fit.curvature))

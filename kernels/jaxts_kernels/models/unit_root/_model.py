@@ -5,7 +5,7 @@ from typing import NamedTuple
 import chex
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, Int, PRNGKeyArray
 
 from jaxts_kernels.autoregression import RootFit, adf_columns, fit_root
 from jaxts_kernels.conjugate import integrate_block
@@ -49,12 +49,22 @@ class Collapsed(NamedTuple):
 
 
 def make_data(
-    series: Float[Array, "time"], terms: Float[Array, "terms time"], max_lags: int
+    series: Float[Array, "time"],
+    terms: Float[Array, "terms time"],
+    max_lags: int,
+    length: ArrayLike | None = None,
 ) -> Moments:
-    """The ``data`` of every draw and move: prefix moments of the regression."""
+    """The ``data`` of every draw and move: prefix moments of the regression.
+
+    With a ``length``, the later values are padding. That suits all but the draws of the dates.
+    """
     chex.assert_rank(series, 1)
     chex.assert_shape(terms, (None, len(series)))
-    return prefix_moments(terms[:, max_lags + 1 :], adf_columns(series, max_lags))
+    terms, columns = terms[:, max_lags + 1 :], adf_columns(series, max_lags)
+    if length is None:
+        return prefix_moments(terms, columns)
+    used = jnp.arange(max_lags + 1, len(series)) < length
+    return prefix_moments(terms * used, columns * used)._replace(observations=used.sum(dtype=float))
 
 
 def row_count(data: Moments) -> int:

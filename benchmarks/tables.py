@@ -1,0 +1,44 @@
+"""Large tables, from a CSV file to the results: time, memory, and how both grow."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from harness import TWO, Worker, print_machine, print_table, print_target, seconds
+
+SHAPES = {"2,000 x 800": (2000, 800), "200 x 8,000": (200, 8000), "2,000 x 8,000": (2000, 8000)}
+
+
+def analyse(path: Path) -> list[float]:
+    import jaxts
+
+    return [
+        seconds(jaxts.read, path),
+        seconds(jaxts.classical.adf, path, progress=False),
+        seconds(jaxts.unit_root, path, max_breaks=0, progress=False),
+    ]
+
+
+def main() -> None:
+    print_machine()
+    worker, times = Worker(TWO), {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        for name, shape in SHAPES.items():
+            table = np.random.default_rng(0).normal(size=shape).cumsum(axis=0)
+            # A few columns first, to compile and to simulate the null.
+            for part in (table[:, :64], table):
+                np.savetxt(path, part, "%.6f", ",")
+                times[name] = worker.call(analyse, path)
+    rows = [[name, *(f"{x:.1f}" for x in own)] for name, own in times.items()]
+    print_table(["Rows x columns", "Reading, s", "With ADF", "With the no-break Bayes test"], rows)
+    *smaller, whole = np.array(list(times.values()))
+    for name, part in zip(("columns", "rows"), smaller, strict=True):
+        growth = (whole / part).max()
+        print_target(f"Ten times the {name}", growth, growth <= 11, "about 10 or less")
+    print_target("Peak GB", worker.peak_mb() / 1024, worker.peak_mb() < 2048, "under 2")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+"""From the bytes of a delimited text file to rows of cells."""
+
+import codecs
+import collections
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from jaxts._data.cells import is_number
+from jaxts._data.dates import is_date
+from jaxts._data.options import ReadOptions, require_size
+from jaxts._errors import InputError
+
+Row = tuple[int, list[Any]]
+"""A line's number and its cells."""
+
+_SAMPLE = 300
+_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# In a table this wide, numbers are converted at once, since their text would take thrice the room.
+_WIDE, _LABELS = 100, 5
+
+
+def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row], str, list[str]]:
+    """The rows, the separator, and notes on any guess."""
+    encoding, notes = (options.encoding, []) if options.encoding else _find_encoding(content, name)
+    try:
+        head = list(itertools.islice(_lines(content, encoding), _SAMPLE))
+        declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', head[0], re.I) if head else None
+        separator = options.separator or (declared[1] if declared else _find_separator(head, notes))
+        require_size(content.count(b"\n"), 1)
+        return (
+            list(_split(_lines(content, encoding), separator, name))[bool(declared) :],
+            separator,
+            notes,
+        )
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"cannot read {name} as {encoding}. Name its encoding with --encoding"
+        ) from None
+
+
+def _lines(content: bytes, encoding: str) -> Iterator[str]:
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
+    return (line.lstrip("\N{ZERO WIDTH NO-BREAK SPACE}").rstrip("\x1a") for line in lines)
+
+
+def _find_encoding(content: bytes, name: str) -> tuple[str, list[str]]:
+    for mark, encoding in (
+        (codecs.BOM_UTF32_LE, "utf-32"),
+        (codecs.BOM_UTF16_LE, "utf-16"),
+        (codecs.BOM_UTF16_BE, "utf-16"),
+    ):
+        if content.startswith(mark):
+            return encoding, []
+    start = content[:4096]
+    for offset, encoding in enumerate(["utf-16-be", "utf-16-le"]):
+        if start[offset::2].count(0) > 0.4 * len(start) and not start[1 - offset :: 2].count(0):
+            return encoding, []
+    if re.search(rb"[\x00-\x08]", start):
+        raise InputError(
+            f"{name} is not a table of text, a workbook or a Stata file. Save it as 'CSV UTF-8'"
+        )
+    with contextlib.suppress(UnicodeDecodeError):
+        content.isascii() or content.decode()
+        return "utf-8", []
+    # Western languages have lone accents. Other scripts come in runs, which are enough to detect.
+    encoding = "cp1252"
+    if words := re.findall(rb"[^,;\t\r\n]*[\x80-\xff]{3}[^,;\t\r\n]*", start):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words * 5), cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else encoding
+    return encoding, [f"The text was read as {encoding}. If names look wrong, give --encoding."]
+
+
+def _find_separator(head: list[str], notes: list[str]) -> str:
+    """The one that most of the lines with digits have equally often."""
+    lines = [
+        "".join(line.split('"')[::2]) if '"' in line else line for line in head if line.strip()
+    ]
+    body = [
+        line
+        for line, whole in zip(lines, filter(str.strip, head), strict=True)
+        if re.search(r"\d", whole)
+    ] or lines
+
+    def share(mark: str) -> float:
+        counts = collections.Counter(line.count(mark) for line in body if mark in line)
+        return max(counts.values(), default=0) / max(len(body), 1)
+
+    for mark in "\t;|":
+        if share(mark) > 0.5:
+            return mark
+    numbers = [line.strip() for line in body[len(body) // 2 :]]
+    if any("," in line for line in numbers) and sum(map(is_number, numbers)) > 0.9 * len(numbers):
+        labels = [line for line in lines[: len(lines) // 2] if not is_number(line)]
+        if not ("," in labels[-1] if labels else share(",") == 1):
+            return "\t"
+        if not labels:
+            notes.append(
+                "Commas were read as separators. If they are decimal marks, give --separator ';'."
+            )
+    if share(",") > 0.5:
+        return ","
+    spaced = [line.split() for line in numbers if not is_number(line) and not is_date(line)]
+    if sum(len(parts) > 1 and is_number(parts[-1]) for parts in spaced) > len(numbers) / 2:
+        return " "
+    return next((mark for mark in "\t;,|" if lines and mark in lines[0] and share(mark)), "\t")
+
+
+def _split(lines: Iterator[str], separator: str, name: str) -> Iterator[Row]:
+    lines = map(str.strip, lines) if separator == " " else lines
+    reader, cells = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    try:
+        for row in reader:
+            if (cells := cells + len(row)) > _WIDE * _SAMPLE and len(row) > _WIDE:
+                require_size(cells // len(row), len(row))
+            yield reader.line_num, _compact(row, separator == "," and cells > 10**6)
+    except csv.Error as error:
+        raise InputError(f"cannot read line {reader.line_num} of {name}: {error}") from None
+
+
+def _compact(row: list[str], convert: bool) -> list[Any]:
+    if convert and len(row) > _WIDE:
+        with contextlib.suppress(ValueError):
+            return [
+                *map(str.strip, row[:_LABELS]),
+                *(cell and float(cell) for cell in row[_LABELS:]),
+            ]
+    return [cell.strip() for cell in row]

@@ -1,0 +1,1 @@
+"""`analyze`: the methods that fit a table, side by side."""

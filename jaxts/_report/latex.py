@@ -1,0 +1,55 @@
+"""A summary as LaTeX, in which a user's text stays text."""
+
+from collections.abc import Sequence
+
+from jaxts._report.summary import Summary, Table, printable
+
+_ESCAPES = str.maketrans(
+    {mark: f"\\{mark}" for mark in "{}$&#_%"}
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
+    # After a line break these would be read as its arguments.
+    | {"[": "{[}", "*": "{*}"}
+)
+
+
+def as_latex(summary: Summary) -> str:
+    facts = [
+        *summary.setting,
+        *[("Verdict", summary.verdict)] * bool(summary.verdict),
+        *summary.findings,
+    ]
+    facts += [("Note", note) for note in summary.notes] + [
+        ("Warning", one) for one in summary.warnings
+    ]
+    return (
+        "\n\n".join(
+            [_float(summary.title, r"lp{0.65\linewidth}", [facts]), *map(_table, summary.tables)]
+        )
+        + "\n"
+    )
+
+
+def _table(table: Table) -> str:
+    count = max(len(table.header), 1)
+    columns = (
+        rf"p{{{0.8 / count:.2f}\linewidth}}" * count if table.prose else "l" + "r" * (count - 1)
+    )
+    return _float(table.caption, columns, [[table.header], table.rows][not table.header :])
+
+
+def _float(caption: str, columns: str, blocks: Sequence[Sequence[Sequence[str]]]) -> str:
+    lines = [
+        r"\begin{table}[ht]",
+        r"\centering",
+        rf"\caption{{{_escape(caption)}}}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+    ]
+    for rows in blocks:
+        lines += [" & ".join(map(_escape, row)) + r" \\" for row in rows] + [r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", r"\end{table}"])
+
+
+def _escape(text: str) -> str:
+    return printable(text).translate(_ESCAPES)
