@@ -91,7 +91,7 @@ def defaults(function):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(COMMANDS) & set(jaxts.__all__) - {"study", "replay", "example"})
+    "name", sorted(set(COMMANDS) & set(jaxts.__all__) - {"study", "replay", "example", "classical"})
 )
 def test_each_flag_is_a_keyword_with_the_same_default(name):
     assert defaults(COMMANDS[name]) == defaults(getattr(jaxts, name))

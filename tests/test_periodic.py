@@ -139,7 +139,7 @@ def test_johansen_on_the_yearly_vector():
     expected = coint_johansen(y.to_numpy()[1:-1].reshape(-1, 4), 0, 1)
     assert found.trace == pytest.approx(expected.lr1)
     assert found.span == ("1961Q1", "2020Q4")
-    assert "2 value(s) outside whole years" in found.summary()
+    assert "2 values outside whole years" in found.summary()
 
 
 def test_the_command(run, tmp_path):

@@ -180,7 +180,7 @@ def test_analyze_and_its_commands(run, tmp_path):
     assert (comparison["agree"], "1899" in comparison["bayesian"]) == (True, True)
     for result in found["results"][:-1]:
         status, out, _ = run(*shlex.split(result.pop("command"))[1:], "--json")
-        assert result.pop("method").endswith(json.loads(out)["method"])
+        assert result.pop("part").endswith(json.loads(out)["method"])
         assert (status, json.loads(out)["results"]) == (0, [result])
 
 
@@ -225,3 +225,4 @@ def test_a_disagreement_is_explained(chance, dates, adf, kpss, words):
     )
     assert found.agree == ((chance > 0.5) == (adf > 0.05))
     assert re.search(words, found.meaning)
+    assert f"(P {max(chance, 1 - chance):.3f})" in found.bayesian

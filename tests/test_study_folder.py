@@ -107,7 +107,7 @@ def test_a_dry_run_counts_what_is_missing_and_writes_nothing(folder):
     found = jaxts.study(STUDY, out=folder, replications=5000, dry_run=True)
     assert (found.cost.cells, found.cost.series, contents(folder)) == (3, 6000, before)
     assert min(found.cost.seconds, found.cost.memory_mb) > 0
-    assert "6,000 series in 3 cell(s)" in found.summary()
+    assert "6,000 series in 3 cells" in found.summary()
 
 
 def test_more_replications_extend_a_study(finished, tmp_path):

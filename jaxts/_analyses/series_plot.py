@@ -83,6 +83,8 @@ def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
         _dots(axes["all"], values)
     else:
         axes["all"].hist(list(values.values()), 40, color=COLORS[0])
+    if all(0 <= x <= 1 for x in values.values()):
+        axes["all"].set_xlim(0, 1)
     axes["all"].set_title(label + ", over the series" * (not few), loc="left")
     return figure
 

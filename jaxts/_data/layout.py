@@ -13,6 +13,7 @@ from jaxts._data.dates import is_date
 from jaxts._data.options import require_size
 from jaxts._data.text import Row
 from jaxts._errors import InputError
+from jaxts._words import counted
 
 _HEAD, _FEWEST_DATES = 60, 6
 
@@ -121,7 +122,8 @@ def _require_fit(row: Row, labels: Row, name: str) -> None:
     )
     if short or any(cell != "" for cell in cells[len(names) :]):
         raise InputError(
-            f"line {number} of {name} has {len(cells)} cell(s) but line {first} has {len(names)}. "
+            f"line {number} of {name} has {counted(len(cells), 'cell')} but line {first} "
+            f"has {len(names)}. "
             "Mend that line, or give --separator"
         )
 

@@ -9,6 +9,7 @@ from jaxts._data.calendar import Calendar
 from jaxts._data.table import Column
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag
+from jaxts._words import counted
 
 # Squares and products of values within these sizes neither overflow nor underflow.
 _LARGEST, _SMALLEST = 1e60, 1e-60
@@ -66,7 +67,9 @@ def check_series(column: Column, transform: Transform) -> Series:
         raise InputError("it is constant, and a test needs a series that varies")
     if len(values) > 1 and not _SMALLEST < np.abs(values).max() < _LARGEST:
         raise InputError(f"its values reach {np.abs(values).max():.3g} in size. Rescale it")
-    notes = (f"{trimmed} empty cell(s) before or after the data were left out.",) if trimmed else ()
+    notes = (
+        (f"Left out {counted(trimmed, 'empty cell')} before or after the data.",) if trimmed else ()
+    )
     return Series(column.name, values, calendar, transform.name, notes)
 
 

@@ -9,6 +9,7 @@ from jaxts._data.calendar import Calendar
 from jaxts._data.series import Series, Transform, check_series, filled_rows
 from jaxts._data.table import Column
 from jaxts._errors import InputError, about
+from jaxts._words import counted
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,5 +61,7 @@ def check_system(
             cut = Column(one.name, one.cells[used], one.calendar.select(used))
             checked.append(check_series(cut, transform if i < len(columns) else Transform()))
     dropped = len(columns[0].cells) - (used.stop - used.start)
-    notes = (f"{dropped} row(s) at the ends were left out for empty cells.",) if dropped else ()
+    notes = (
+        (f"Left out {counted(dropped, 'row')} with empty cells at the ends.",) if dropped else ()
+    )
     return System(tuple(checked[: len(columns)]), tuple(checked[len(columns) :]), notes)

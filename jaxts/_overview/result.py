@@ -12,6 +12,7 @@ from jaxts._analyses.series_plot import plot_series
 from jaxts._data.series import Series
 from jaxts._data.table import listing
 from jaxts._report.summary import Summary, Table
+from jaxts._words import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +64,7 @@ class Analysis(Storable):
 
     def to_dict(self) -> dict[str, Any]:
         results = [
-            {**one.to_dict(), "method": part.method, "command": part.command}
+            {**one.to_dict(), "part": part.method, "command": part.command}
             for part in self.parts
             for one in part.results
         ]
@@ -88,9 +89,10 @@ class Analysis(Storable):
 
     def _summary(self) -> Summary:
         differ = sum(not one.agree for one in self.comparisons)
-        verdict = (
-            f"The Bayesian and the classical verdicts agree on {len(self.comparisons) - differ} "
-            f"of {len(self.comparisons)} question(s)."
+        verdict = "The Bayesian and the classical verdicts " + (
+            f"differ on {differ:,} of {counted(len(self.comparisons), 'question')}."
+            if differ
+            else "agree."
         )
         tables = []
         for question in dict.fromkeys(one.question for one in self.comparisons):
@@ -130,10 +132,11 @@ class Analysis(Storable):
             f"Analysis: {listing([one.name for one in self._series])}",
             [
                 ("Read", self.read),
-                ("Null", "a unit root, or at most so many relations; P is a posterior probability"),
+                ("Null", "a unit root, or at most so many relations"),
                 ("Alternative", "stationarity, or more relations"),
+                ("P", "the posterior probability of the verdict that it follows"),
             ],
-            verdict,
+            verdict * bool(self.comparisons),
             tables=tables,
             notes=[*self.notes, *refused],
             warnings=[*(one.error for one in self.failures), *self.warnings],

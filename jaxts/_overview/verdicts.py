@@ -10,7 +10,7 @@ from jaxts._report.summary import probability
 _LEVEL = 0.05
 _LOW_POWER = (
     "A test keeps the unit root unless the evidence against it is strong, and has little power "
-    "near one; the posterior takes the likelier side. Stationarity is likely, but not established."
+    "near one; the posterior takes the likelier side. Stationarity is not established."
 )
 _WEAK_REJECTION = (
     "A p-value just below 5% is weak evidence against an exact unit root, which the posterior "
@@ -40,6 +40,10 @@ def _p(value: float) -> str:
 
 def _root(present: bool) -> str:
     return "unit root" if present else "stationary"
+
+
+def _belief(p_unit_root: float) -> str:
+    return f"{_root(p_unit_root >= 0.5)} (P {probability(max(p_unit_root, 1 - p_unit_root))})"
 
 
 def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
@@ -73,8 +77,7 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
     return Comparison(
         "Unit root",
         name,
-        f"{_root(believed)} (P {probability(bayes.p_unit_root)})"
-        + f", new regime from {dates}" * bool(dates),
+        _belief(bayes.p_unit_root) + f", new regime from {dates}" * bool(dates),
         f"{_root(kept)} (ADF {_p(adf.p_value)}" + (f", KPSS {_p(kpss.p_value)})" if kpss else ")"),
         believed == kept,
         meaning,
@@ -116,7 +119,7 @@ def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
     return Comparison(
         "Periodic unit root",
         name,
-        f"{bayes.conclusion} (P {probability(bayes.p_periodic_unit_root)})",
+        _belief(bayes.p_periodic_unit_root) + f", {bayes.conclusion}" * believed,
         f"{_root(kept)} (Boswijk-Franses {_p(test.p_value)})",
         believed == kept,
         meaning,

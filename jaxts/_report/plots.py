@@ -21,7 +21,8 @@ def panels(
     """A figure whose panels are named and placed by ``layout``, as in ``subplot_mosaic``."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, height), layout="constrained")
+    figure = Figure(figsize=(9, height))
+    figure.set_layout_engine("constrained", h_pad=0.08)
     axes = figure.subplot_mosaic([list(row) for row in layout], height_ratios=heights)
     for panel in axes.values():
         panel.spines[["top", "right"]].set_visible(False)

@@ -11,6 +11,7 @@ from jaxts._study.batches import Batch
 from jaxts._study.counts import Counts
 from jaxts._study.local import Local
 from jaxts._study.outline import Outline
+from jaxts._words import counted
 
 _TRIAL_SECONDS = 1.0
 
@@ -31,10 +32,10 @@ class StudyCost:
 
     def facts(self) -> list[tuple[str, str]]:
         return [
-            ("To do", f"{self.series:,} series in {self.cells:,} cell(s)"),
+            ("To do", f"{self.series:,} series in {counted(self.cells, 'cell')}"),
             (
                 "Time",
-                f"about {_duration(self.seconds)} on {self.devices} device(s) here, after "
+                f"about {_duration(self.seconds)} on {counted(self.devices, 'device')} here, after "
                 f"{_duration(self.setup_seconds)} of setup",
             ),
             ("Memory", f"about {self.memory_mb:,.0f} MB, however many replications"),

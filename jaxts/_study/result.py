@@ -23,6 +23,7 @@ from jaxts._study.layout import REJECTION
 from jaxts._study.outline import Outline
 from jaxts._study.replay import Replay, replay_one
 from jaxts._study.table import make_table
+from jaxts._words import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,7 +108,7 @@ class StudyResult(Presentable):
             ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
             (
                 "Replications",
-                f"{self._done()} in each of {len(spec.points):,} cell(s), from seed "
+                f"{self._done()} in each of {counted(len(spec.points), 'cell')}, from seed "
                 f"{settings.seed}",
             ),
             ("Level", f"{settings.level:g}"),

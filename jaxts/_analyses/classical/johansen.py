@@ -21,6 +21,7 @@ from jaxts._options import Checked, Flag
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
+from jaxts._words import counted
 from jaxts_kernels import classical
 
 RankStatistic = Literal["trace", "max_eigenvalue"]
@@ -95,7 +96,7 @@ class JohansenResult(DesignResult):
 
     def _describe_rank(self, count: int) -> str:
         if isinstance(self.series, str) and self.rank < count:
-            return f"rank {self.rank}: the series has {count - self.rank} unit root(s)"
+            return f"rank {self.rank}: the series has {counted(count - self.rank, 'unit root')}"
         return describe_rank(self.rank, count)
 
     def _p_values(self) -> dict[str, float]:
@@ -193,7 +194,9 @@ class YearlyOptions(JohansenOptions):
             Series(f"{series.name}, season {s + 1}", values, calendar, series.transform, ())
             for s, values in enumerate(table.T)
         )
-        notes = [f"{first + rest} value(s) outside whole years were left out."] * bool(first + rest)
+        notes = [f"Left out {counted(first + rest, 'value')} outside whole years."] * bool(
+            first + rest
+        )
         notes.append(
             f"Each row is a year. Rank {period} means stationary, {period - 1} one unit root, "
             "periodic or not, and 0 a unit root at every frequency."
@@ -219,8 +222,8 @@ def describe_rank(rank: int, count: int) -> str:
         return f"rank {rank}: {'every series is stationary' if rank else 'no cointegration'}"
     trends = count - rank
     return (
-        f"rank {rank}: {rank} cointegrating relation{'s' * (rank > 1)} and "
-        f"{trends} common trend{'s' * (trends > 1)}"
+        f"rank {rank}: {counted(rank, 'cointegrating relation')} and "
+        f"{counted(trends, 'common trend')}"
     )
 
 

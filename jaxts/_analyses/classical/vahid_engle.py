@@ -16,6 +16,7 @@ from jaxts._options import Count, field_names
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
+from jaxts._words import counted
 from jaxts_kernels import classical
 
 
@@ -64,7 +65,7 @@ class VahidEngleResult(DesignResult):
     critical_values: dict[str, float]
 
     def _p_values(self) -> dict[str, float]:
-        return {f"at least {s} co-feature(s)": p for s, p in enumerate(self.p_values, 1)}
+        return {f"at least {counted(s, 'co-feature')}": p for s, p in enumerate(self.p_values, 1)}
 
     def _summary(self) -> Summary:
         each = enumerate(
@@ -78,8 +79,9 @@ class VahidEngleResult(DesignResult):
         return Summary(
             title=f"Vahid and Engle's test of common cycles: {', '.join(self.series)}",
             setting=[*self._setting(null, "fewer"), ("Rank", str(self.rank))],
-            verdict=f"At the {100 * self.level:g}% level the test picks {self.cofeatures} "
-            f"co-feature(s), which leaves {len(self.series) - self.cofeatures} cycle(s).",
+            verdict=f"At the {100 * self.level:g}% level the test picks "
+            f"{counted(self.cofeatures, 'co-feature')}, which leaves "
+            f"{counted(len(self.series) - self.cofeatures, 'cycle')}.",
             tables=[
                 Table(
                     "Asymptotic chi-square p-values",

@@ -18,6 +18,7 @@ from jaxts._analyses.diagnostics import diagnose
 from jaxts._errors import InputError
 from jaxts._options import Checked, Count, Names, Number, Probability, reject_unknown
 from jaxts._runtime.chains import RunLengths, RunOptions
+from jaxts._words import counted
 
 _LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
 # Chains that have not converged are run again, this many times as long.
@@ -145,7 +146,8 @@ class Posterior:
             f"its standard error is {error:.2f}" if error < math.inf else "every draw is explosive"
         )
         return (
-            f"the evidence of {len(rough)} model(s) that may carry weight is too imprecise to rely "
+            f"the evidence of {counted(len(rough), 'model')} that may carry weight is too "
+            f"imprecise to rely "
             f"on. At {self._shop.models[worst]}, {cause}.",
         )
 

@@ -21,6 +21,7 @@ from jaxts._options import Count, Flag, check
 from jaxts._report.presentable import Presentable
 from jaxts._report.summary import Summary
 from jaxts._runtime.compilation import jit
+from jaxts._words import counted
 from jaxts_kernels.fbst import e_value_from_draws
 
 _FEWEST_DRAWS = 100
@@ -47,7 +48,9 @@ class FbstResult(Presentable):
     warnings: tuple[str, ...]
 
     def _summary(self) -> Summary:
-        null = f"{self.restrictions} restriction(s) on {self.dimension} parameter(s)"
+        null = (
+            f"{counted(self.restrictions, 'restriction')} on {counted(self.dimension, 'parameter')}"
+        )
         e_value, standardized = (
             e_value_text(value, 1 - value) for value in (self.e_value, self.standardized_e_value)
         )

@@ -68,6 +68,7 @@ class ForecastComparison(Result):
         axes["error"].set_yscale("log")
         axes["error"].set_title("Root mean squared error", loc="left")
         axes["coverage"].axhline(self.coverage, color="0.5", linewidth=0.8)
+        axes["coverage"].set_ylim(min(0.5, axes["coverage"].get_ylim()[0]), 1.02)
         axes["coverage"].set_title(f"Coverage of {100 * self.coverage:g}% intervals", loc="left")
         handles = axes["error"].get_legend_handles_labels()
         figure.legend(*handles, loc="outside upper center", ncols=6, frameon=False)

@@ -17,6 +17,7 @@ from jaxts._analyses.seasonal_cointegration.options import FREQUENCIES
 from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPrior, is_informative
 from jaxts._report.plots import COLORS, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
+from jaxts._words import counted
 from jaxts_kernels.var import SEASONAL_FILTERS
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
                 panel = axes[f"{key} {kind}"]
                 for line, label in zip(lines.real.T, labels, strict=True):
                     panel.plot(line, color=COLORS[list(self.series).index(label)], linewidth=1)
-                label_dates(panel, [calendar.label(row) for row in range(3, len(values))])
+                label_dates(panel, [calendar.label(row) for row in range(3, len(values))], 5)
             axes[f"{key} relations"].axison = space.rank > 0
             axes[f"{key} series"].set_title(f"{name} components, standardised", loc="left")
             axes[f"{key} relations"].set_title(
@@ -86,7 +87,9 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
     def _summary(self) -> Summary:
         compared = len(self.models) > 1
         terms = TERMS[self.trend] + "; seasonal terms in the relations" * self.seasonal
-        ranks = "{} long-run, {} half-yearly and {} annual relation(s)".format(*self.ranks)
+        ranks = "{} long-run, {} half-yearly and ".format(*self.ranks) + counted(
+            self.ranks[2], "annual relation"
+        )
         setting = [
             self._sample(),
             ("Lags", f"{self.lags}, a VAR of order {self.lags + 4}"),

@@ -10,6 +10,7 @@ from jaxts._analyses.unit_root.draws import Draws
 from jaxts._analyses.unit_root.prior import UnitRootPrior, describe_root_prior
 from jaxts._data.series import Series
 from jaxts._report.summary import Summary, Table, probability, strength
+from jaxts._words import counted
 from jaxts_kernels.models.unit_root import Procedure
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ class UnitRootResult(Result):
 
     def _summary(self) -> Summary:
         space = self._procedure.space
-        breaks = f", with up to {_count(space.max_breaks, 'break')}" if space.max_breaks else ""
+        breaks = f", with up to {counted(space.max_breaks, 'break')}" if space.max_breaks else ""
         return Summary(
             title=f"Bayesian unit-root test: {self.series}",
             setting=[
@@ -106,7 +107,7 @@ class UnitRootResult(Result):
     def _computation(self) -> str:
         run = self._procedure
         if self.diagnostics is None:
-            return f"exact, over {_count(run.space.size, 'model')}"
+            return f"exact, over {counted(run.space.size, 'model')}"
         return f"{run.chains} chains of {run.draws:,} draws; {self.diagnostics.text()}"
 
     def _verdict(self) -> str:
@@ -116,7 +117,7 @@ class UnitRootResult(Result):
         if self._procedure.space.max_breaks:
             count = len(self.break_dates)
             chance = probability(self.break_count[count])
-            verdict += f", with {_count(count, 'break')} (probability {chance})"
+            verdict += f", with {counted(count, 'break')} (probability {chance})"
         if self.calibrated_p_value is None:
             return (
                 verdict
@@ -125,7 +126,7 @@ class UnitRootResult(Result):
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:
-        best = f"{_count(self.best_model.lags, 'lag')}, " + _count(
+        best = f"{counted(self.best_model.lags, 'lag')}, " + counted(
             len(self.best_model.break_dates), "break"
         )
         findings = [
@@ -162,14 +163,10 @@ class UnitRootResult(Result):
         def row(name: str, values: list[float]) -> list[str]:
             return [name, *(f"{value:.3f}" for value in [*values, sum(values)])]
 
-        rows = [row(_count(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
-        header = ["", *(_count(count, "break") for count in self.break_count), "any"]
+        rows = [row(counted(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
+        header = ["", *(counted(count, "break") for count in self.break_count), "any"]
         return Table(
             "Posterior of lags and breaks",
             header,
             [*rows, row("any", list(self.break_count.values()))],
         )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

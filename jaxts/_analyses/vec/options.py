@@ -10,6 +10,7 @@ from jaxts._analyses.sample_size import Lags
 from jaxts._analyses.vec.prior import VecPrior
 from jaxts._errors import InputError
 from jaxts._options import Checked, Count, Flag, resolve_prior
+from jaxts._words import counted
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend
 from jaxts_kernels.models.vec import Form
 
@@ -48,7 +49,9 @@ class Specification(NamedTuple):
         return sum(digit * 100**place for place, digit in enumerate(digits))
 
     def __str__(self) -> str:
-        cycles = f", {self.form} form with {self.cofeatures} co-feature(s)" * bool(self.cofeatures)
+        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}" * bool(
+            self.cofeatures
+        )
         return f"rank {self.rank}{cycles}, trend {self.trend}"
 
 

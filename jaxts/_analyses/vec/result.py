@@ -20,6 +20,7 @@ from jaxts._analyses.vec.draws import Estimate
 from jaxts._analyses.vec.prior import VecPrior, is_informative
 from jaxts._report.plots import label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
+from jaxts._words import counted
 
 if TYPE_CHECKING:
     import xarray
@@ -27,9 +28,8 @@ if TYPE_CHECKING:
 
 _CYCLES = {
     "vec": "and no co-feature: each series has a cycle of its own",
-    "weak": "and {} weak-form co-feature(s): the past changes act through {} common cycle(s)",
-    "strong": "and {} strong-form co-feature(s): all that is predictable acts through {} "
-    "common cycle(s)",
+    "weak": "and {}: the past changes act through {}",
+    "strong": "and {}: all that is predictable acts through {}",
 }
 
 
@@ -111,7 +111,10 @@ class VecResult(_Structure, ComparisonResult):
 
     def _summary(self) -> Summary:
         count = len(self.series)
-        cycles = ", " + _CYCLES[self.form].format(self.cofeatures, count - self.cofeatures)
+        cycles = ", " + _CYCLES[self.form].format(
+            counted(self.cofeatures, f"{self.form}-form co-feature"),
+            counted(count - self.cofeatures, "common cycle"),
+        )
         title = "Common trends and cycles" if self._has_cycles else "Bayesian VEC"
         titles = {"0": "Cointegrating relations", "cofeatures": "Co-feature vectors"}
         spaces = [

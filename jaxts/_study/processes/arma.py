@@ -14,6 +14,7 @@ from jaxts._options import (
     Probabilities,
 )
 from jaxts._study.processes.built_in import BuiltIn, Shocks
+from jaxts._words import counted
 from jaxts_kernels import processes
 
 
@@ -58,7 +59,8 @@ class Arma(BuiltIn):
         for name, values in shifts.items():
             if len(values) != len(dates):
                 raise InputError(
-                    f"{name} has {len(values)} value(s), but break_dates or break_fractions "
+                    f"{name} has {counted(len(values), 'value')}, but break_dates or "
+                    f"break_fractions "
                     f"has {len(dates)}"
                 )
         return arguments
