@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,8 @@ import jax
 import pandas as pd
 import pytest
 
+# Tracing makes millions of long-lived objects, which the collector would scan again and again.
+gc.set_threshold(200_000, 50, 1000)
 # Two devices whatever the machine, and before any test starts JAX.
 jax.config.update("jax_num_cpu_devices", 2)
 # Most of the tests' time goes on compiling. Later versions of XLA lack the second flag.

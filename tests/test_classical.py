@@ -45,6 +45,7 @@ def test_the_simulated_null_is_mackinnons(nile, trend):
     assert_rate([null.p_value(x) for x in mackinnoncrit(1, trend, 99)], [0.01, 0.05, 0.1], 100_000)
 
 
+@pytest.mark.slow
 def test_every_test_has_its_nominal_size():
     tests = [
         {"name": "adf", "label": "fixed", "trend": "n", "lags": 2},

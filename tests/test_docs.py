@@ -14,6 +14,7 @@ from montecarlo import assert_rate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW_PAGES = {"classical", "fbst", "forecasts", "seasonal", "seasonal-cointegration", "vec"}
 WITH_DOCTESTS = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for path in sorted(ROOT.glob("jaxts/**/*.py"))
@@ -21,12 +22,20 @@ WITH_DOCTESTS = [
 ]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW_PAGES))
+        for page in PAGES
+    ],
+)
 def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")
     text = page.read_text(encoding="utf-8")
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+        if language == "text":
+            continue
         if language == "python":
             exec(code, {})
             capsys.readouterr()

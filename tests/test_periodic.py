@@ -92,6 +92,7 @@ def test_the_sum_is_no_stand_in_for_the_product_far_from_one():
     assert inside.mean() == pytest.approx(0.95, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_break_is_dated_and_only_the_published_prior_depends_on_units():
     found, other = (
         jaxts.periodic_unit_root(quarterly(y)) for y in (shifting(), 1e6 * shifting() + 1e9)

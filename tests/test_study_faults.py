@@ -108,6 +108,7 @@ def free_port():
         return server.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_dask_with_a_killed_worker_and_a_lost_or_silent_scheduler(
     spec, expected, start, tmp_path, request
 ):

@@ -209,6 +209,7 @@ def test_a_regressor_and_its_future(run, tmp_path):
     assert moved == pytest.approx(100 * effect.median, rel=0.01)
 
 
+@pytest.mark.slow
 def test_finland_converges(reference):
     found = jaxts.vec(reference("finland.csv"))
     assert [one.form for one in found.models] == ["vec"] * 5

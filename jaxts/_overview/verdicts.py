@@ -116,10 +116,11 @@ def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
             "This posterior often calls a random walk stationary, above all with a break or trends "
             "allowed. Only the test controls that error, so keep the unit root."
         )
+    belief = _belief(bayes.p_periodic_unit_root) + f", {bayes.conclusion}" * believed
     return Comparison(
         "Periodic unit root",
         name,
-        _belief(bayes.p_periodic_unit_root) + f", {bayes.conclusion}" * believed,
+        "explosive" if bayes.conclusion == "explosive" else belief,
         f"{_root(kept)} (Boswijk-Franses {_p(test.p_value)})",
         believed == kept,
         meaning,
