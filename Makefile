@@ -36,5 +36,5 @@ benchmarks: $(VENV)/installed
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".$(EXTRAS)"
 	touch $@

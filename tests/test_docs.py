@@ -14,7 +14,15 @@ from montecarlo import assert_rate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW_PAGES = {"classical", "fbst", "forecasts", "seasonal", "seasonal-cointegration", "vec"}
+SLOW_PAGES = {
+    "classical",
+    "fbst",
+    "forecasts",
+    "periodic",
+    "seasonal",
+    "seasonal-cointegration",
+    "vec",
+}
 WITH_DOCTESTS = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for path in sorted(ROOT.glob("jaxts/**/*.py"))
@@ -46,7 +54,7 @@ def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
             assert (status, "Warning" in err) == (0, False), err
             if target:
                 Path(target).write_text(out)
-    for link in re.findall(r"\]\(([^)#]+)", text):
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
 
 

@@ -91,6 +91,7 @@ def test_a_break_is_dated_and_the_forecast_follows_the_new_regime():
     assert np.all((lower < pattern) & (pattern < upper) & (lower > -2))
 
 
+@pytest.mark.slow
 def test_annual_data_and_the_command(run, tmp_path):
     (tmp_path / "nile.csv").write_text(run("example", "nile")[1])
     flags = ["--horizon", 3, "--quantile", 0.1, "--json", "--report", tmp_path / "nile.html"]

@@ -84,6 +84,7 @@ def test_most_series_get_the_right_words(phi, conclusion):
     assert f"looks {conclusion}" in right[0].summary()
 
 
+@pytest.mark.slow
 def test_the_sum_is_no_stand_in_for_the_product_far_from_one():
     found = jaxts.periodic_unit_root(quarterly(oracle.simulate([0.5, 1.5, 0.5, 1.5], 124)))
     assert found.p_periodic_unit_root < 0.5 < found.p_linear_restriction

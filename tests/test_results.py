@@ -171,6 +171,7 @@ def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+@pytest.mark.slow
 def test_analyze_and_its_commands(run, tmp_path):
     jaxts.example("nile").assign(flat=1.0).to_csv(path := tmp_path / "my data.csv")
     status, out, _ = run("analyze", path, "--json")

@@ -79,6 +79,7 @@ def test_uk_consumptions_dates_and_what_the_published_prior_leaves_out(uk):
     assert (uk.bayes_factors, uk.pi_mean) == (uk.given_break.bayes_factors, uk.given_break.pi_mean)
 
 
+@pytest.mark.slow
 def test_a_shift_is_found_and_ignoring_it_makes_a_root_appear(result):
     assert result.p_break > 0.99
     assert result.break_dates == ["1972Q2"]
@@ -90,6 +91,7 @@ def test_a_shift_is_found_and_ignoring_it_makes_a_root_appear(result):
     assert (len(result.root_combinations), list(result.lag_count)) == (8, list(range(9)))
 
 
+@pytest.mark.slow
 def test_the_jumps_visit_each_hypothesis_as_often_as_its_evidence_says(result):
     for found in (result.given_break, result.given_no_break):
         visits = {
@@ -111,12 +113,14 @@ def test_a_series_on_the_border_of_the_stationary_region_has_a_long_run_root():
     assert jaxts.seasonal_unit_root(twice, period=4, max_lags=8).root_probabilities["0"] > 0.5
 
 
+@pytest.mark.slow
 def test_an_outsized_shift_warns():
     with pytest.warns(jaxts.ReliabilityWarning) as caught:
         jaxts.seasonal_unit_root(shifting() + 1000 * (np.arange(136) >= 49), max_lags=8)
     assert any("raise shift_variance" in str(one.message) for one in caught)
 
 
+@pytest.mark.slow
 def test_draws_are_in_the_datas_units_and_seasons(result):
     draws = result.draws.sel(shift=True)
     for name, truth in {"shifts": [2, -2, 1, -1], "slope": 0.3, "variance": 0.49}.items():
