@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 DEMO_VENV := .venv-demo
 BIN := $(VENV)/bin
+# Installs are quicker without bytecode, so Python has to be free to write it on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-all lint benchmarks
 
