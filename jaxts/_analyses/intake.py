@@ -34,6 +34,10 @@ _VALUES_AT_ONCE = 1_000_000
 _NOT_SETTINGS = {"data", "column", "regressors", "report", "devices", "progress", "reading"}
 
 
+def as_failure(name: str, cause: InputError) -> Failure:
+    return Failure(name, f"cannot analyse {name!r}: {cause}")
+
+
 @dataclasses.dataclass(frozen=True)
 class Request:
     """The arguments that all methods share. A method takes the seed, a runner, and then its
@@ -145,7 +149,7 @@ class Request:
         results: list[R | Failure] = []
         for one, found in zip(table.columns, outcomes, strict=True):
             if isinstance(found, InputError):
-                results.append(Failure(one.name, f"cannot analyse {one.name!r}: {found}"))
+                results.append(as_failure(one.name, found))
             else:
                 results.append(self._announce(found, table, one.name, 5))
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
-from jaxts._analyses.intake import ColumnChoice, Request
+from jaxts._analyses.intake import ColumnChoice, Request, as_failure
 from jaxts._analyses.result import Failure
 from jaxts._analyses.results import Results
 from jaxts._data.options import Reading
@@ -49,11 +49,7 @@ def analyze(
     table, trend = request.read(), check("trend", trend, Literal["c", "ct"] | None)
     checked = {one.name: attempt(check_series, one, request.transform) for one in table.columns}
     series = [one for one in checked.values() if isinstance(one, Series)]
-    failures = [
-        Failure(name, f"cannot analyse {name!r}: {x}")
-        for name, x in checked.items()
-        if isinstance(x, InputError)
-    ]
+    failures = [as_failure(name, x) for name, x in checked.items() if isinstance(x, InputError)]
     if not series:
         raise InputError(failures[0].error)
 

@@ -1,6 +1,7 @@
 """All that a study's tables and plots need besides its counts. A folder's manifest holds it."""
 
 import dataclasses
+import functools
 import itertools
 from typing import Annotated, Any, NamedTuple
 
@@ -38,7 +39,7 @@ class Outline:
     layout: Layout
     notes: list[str]
 
-    @property
+    @functools.cached_property
     def points(self) -> list[dict[str, Any]]:
         return combinations(self.grid)
 

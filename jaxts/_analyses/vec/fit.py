@@ -88,7 +88,8 @@ def fit(
     fields = design_fields(design, system, notes + held) | which._asdict()
 
     def by_number(name: str, count: int) -> list[float]:
-        return [found.marginal(name).get(number, 0.0) for number in range(count)]
+        chances = found.marginal(name)
+        return [chances.get(number, 0.0) for number in range(count)]
 
     return VecResult(
         **fields,
