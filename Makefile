@@ -11,10 +11,11 @@ demo: $(DEMO_VENV)/installed
 	$(DEMO_VENV)/bin/jaxts demo
 
 test: $(VENV)/installed
-	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow and not eight"
 
 test-all: $(VENV)/installed
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile -m "not eight"
+	JAX_NUM_CPU_DEVICES=8 $(BIN)/pytest -n auto -m eight
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -24,16 +25,7 @@ lint: $(VENV)/installed
 
 benchmarks: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
-	$(BIN)/python benchmarks/study.py
-	$(BIN)/python benchmarks/break_sampler.py
-	$(BIN)/python benchmarks/classical.py
-	$(BIN)/python benchmarks/seasonal.py
-	$(BIN)/python benchmarks/periodic.py
-	$(BIN)/python benchmarks/forecast_accuracy.py
-	$(BIN)/python benchmarks/cointegration.py
-	$(BIN)/python benchmarks/vec.py
-	$(BIN)/python benchmarks/long_study.py
-	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/run.py $(NAMES)
 
 $(VENV)/installed: EXTRAS := [dev]
 $(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml

@@ -1,23 +1,27 @@
-"""The break sampler against MCMCregressChange of R's MCMCpack (Debian: r-cran-mcmcpack).
-
-The series is an AR(1) of 200 values with one shift in level. MCMCpack is told the lag order and
-the break count, and lets every coefficient and the variance break. jaxts also samples the lag
-order (0 to 4), the break count (0 to 3) and the unit root. As the models differ, their means of
-the root and of the date need only agree within one posterior standard deviation.
+"""An AR(1) of 200 values with one shift in level. jaxts and Numba sample the lag order (0 to 4),
+the break count (0 to 3) and the unit root, with 256 chains to a core as in a study; a default fit
+has 32. `MCMCregressChange` of R's MCMCpack is told the lags and the count, and lets every
+coefficient and the variance break. As its model differs, its means of the root and of the date need
+only agree within one posterior standard deviation.
 """
 
+import functools
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+import operations
 from harness import (
     ONE,
     TWO,
     Worker,
+    agreed_effective_sizes,
     best_in_turns,
+    effective_sizes,
+    has,
     has_r,
-    print_machine,
+    print_ceiling,
     print_table,
     print_target,
     run_r,
@@ -25,7 +29,7 @@ from harness import (
 )
 
 LENGTH, BREAK_DATE, WARMUP, DRAWS, ROUNDS = 200, 101, 250, 1000, 8
-PEER = "MCMCregressChange"
+CHAINS, FIRST_ROW, PEER = 256, 6, ("MCMCpack", 1, 1)
 
 
 class Run(NamedTuple):
@@ -43,6 +47,26 @@ def series() -> np.ndarray:
     return values[1:] - values[1:].mean()
 
 
+@functools.cache
+def problem() -> tuple[Any, Any]:
+    import jax
+
+    from jaxts_kernels.models import unit_root as model
+
+    space = model.ModelSpace(LENGTH, "c", min_lags=0, max_lags=4, max_breaks=3, min_regime=20)
+    with jax.enable_x64(True):
+        return model.Procedure(space).data(series()), model.make_prior(
+            space, model.root_prior(LENGTH)
+        )
+
+
+def summarize(elapsed: float, roots: np.ndarray, rows: np.ndarray) -> Run:
+    """Of a draw's breaks, the one nearest the true date is kept."""
+    dates = rows + FIRST_ROW
+    nearest = np.take_along_axis(dates, abs(dates - BREAK_DATE).argmin(-1, keepdims=True), -1)
+    return Run(elapsed / (len(roots) * (WARMUP + DRAWS)), np.stack([roots, nearest[..., 0]]))
+
+
 def run_jaxts(chains: int, cores: int) -> Run:
     import jax
 
@@ -50,17 +74,31 @@ def run_jaxts(chains: int, cores: int) -> Run:
     from jaxts_kernels.models import unit_root as model
 
     jax.config.update("jax_num_cpu_devices", cores)
-    space = model.ModelSpace(LENGTH, "c", min_lags=0, max_lags=4, max_breaks=3, min_regime=20)
-    with jax.enable_x64(True):
-        data = model.Procedure(space).data(series())
-        prior = model.make_prior(space, model.root_prior(LENGTH))
-    run = partial(jaxts.run_chains, model.sweep, model.initial_state, data, prior, progress=False)
+    run = partial(jaxts.run_chains, model.sweep, model.initial_state, *problem(), progress=False)
     found = []
     elapsed = seconds(lambda: found.append(run(chains=chains, warmup=WARMUP, draws=DRAWS).states))
-    # Of a draw's breaks, the one nearest the true date.
-    dates = found[0].break_dates + space.max_lags + 2
-    nearest = np.take_along_axis(dates, abs(dates - BREAK_DATE).argmin(-1, keepdims=True), -1)
-    return Run(elapsed / (chains * (WARMUP + DRAWS)), np.stack([found[0].root, nearest[..., 0]]))
+    return summarize(elapsed, found[0].root, found[0].break_dates)
+
+
+def run_numba(chains: int, cores: int) -> Run:
+    from break_sampler_numba import run
+
+    found, y = [], series()
+    elapsed = seconds(lambda: found.extend(run(y, 20, chains, WARMUP + DRAWS)))
+    return summarize(elapsed, *(x[:, WARMUP:] for x in found))
+
+
+def count_operations() -> np.ndarray:
+    import jax
+
+    from jaxts_kernels.models import unit_root as model
+    from jaxts_kernels.streams import Purpose, stream
+
+    with jax.enable_x64(True):
+        keys = jax.random.split(stream(0, Purpose.CHAINS, 0), CHAINS)
+        states = jax.vmap(model.initial_state, (0, None, None))(keys, *problem())
+        sweep = jax.vmap(model.sweep, (0, 0, None, None))
+        return operations.count(sweep, keys, states, *problem()) / CHAINS
 
 
 def run_mcmcpack() -> Run:
@@ -69,58 +107,43 @@ def run_mcmcpack() -> Run:
     return Run(elapsed / (WARMUP + draws), found.T[:, None])
 
 
-def effective_shares(draws: np.ndarray) -> list[float]:
-    from blackjax.diagnostics import ess_bulk
-
-    return [float(ess_bulk(quantity)) / quantity.size for quantity in draws]
-
-
 def main() -> None:
-    print_machine()
-    # The chains of one default fit, and those of a block in a study.
-    few, many, both = (
-        ("jaxts, 32 chains", 1),
-        ("jaxts, 128 chains", 1),
-        ("jaxts, 256 chains", len(TWO)),
-    )
-    workers = {few: Worker(ONE), many: Worker(ONE), both: Worker(TWO)}
-    chains = {few: 32, many: 128, both: 256}
-    jobs = {name: partial(w.call, run_jaxts, chains[name], name[1]) for name, w in workers.items()}
+    samplers = {"jaxts": run_jaxts} | ({"Numba": run_numba} if has("numba") else {})
+    settings = [("jaxts", 32, 1)]
+    settings += [(name, CHAINS * n, n) for name in samplers for n in (1, len(TWO))]
+    workers = {key: Worker(TWO[: key[2]]) for key in settings}
+    jobs = {key: partial(w.call, samplers[key[0]], *key[1:]) for key, w in workers.items()}
     if has_r("MCMCpack"):
-        jobs[PEER, 1] = partial(Worker(ONE).call, run_mcmcpack)
+        jobs[PEER] = partial(Worker(ONE).call, run_mcmcpack)
 
-    first = {name: job() for name, job in jobs.items()}
-    ours = first[many].draws
-    for (name, _), run in first.items():
-        if (
-            abs(run.draws.mean(axis=(1, 2)) - ours.mean(axis=(1, 2))) > ours.std(axis=(1, 2))
-        ).any():
-            raise SystemExit(f"{name} disagrees: {run.draws.mean(axis=(1, 2))}")
-    best = best_in_turns({name: lambda job=job: job().each for name, job in jobs.items()}, ROUNDS)
+    first = {key: job() for key, job in jobs.items()}
+    draws = {key: np.moveaxis(run.draws, 0, -1) for key, run in first.items()}
+    effective = agreed_effective_sizes({key: draws[key] for key in workers})
+    if PEER in draws:
+        effective[PEER], usual = effective_sizes(draws[PEER]), draws[settings[1]]
+        if (abs(draws[PEER].mean((0, 1)) - usual.mean((0, 1))) > usual.std((0, 1))).any():
+            raise SystemExit(f"MCMCpack disagrees: {draws[PEER].mean((0, 1))}")
+    best = best_in_turns({key: lambda job=job: job().each for key, job in jobs.items()}, ROUNDS)
 
     rows = []
-    for name, run in first.items():
-        rates = [f"{share / best[name]:,.0f}" for share in effective_shares(run.draws)]
-        cost = ["", ""]
-        if name in workers:
-            compiling = (run.each - best[name]) * chains[name] * (WARMUP + DRAWS)
-            cost = [f"{compiling:.0f}", f"{workers[name].peak_mb():.0f}"]
-        means = "{:.2f}, {:.1f}".format(*run.draws.mean(axis=(1, 2)))
-        rows.append([*name, f"{best[name] * 1e6:.1f}", *rates, means, *cost])
-    header = [
-        "Sampler",
-        "Cores",
-        "µs a draw",
-        "Effective roots a second",
-        "Effective dates a second",
-    ]
-    print_table([*header, "Mean root, date", "Compiling, s", "Peak MB"], rows)
-    for name in (few, many) if (PEER, 1) in best else ():
-        ratio = best[PEER, 1] / best[name]
-        print_target(f"Times MCMCpack, per core ({name[0]})", ratio, ratio >= 30, "30 or more")
-    print_target(
-        "Two cores over one", best[many] / best[both], best[many] / best[both] >= 1.6, "1.6 or more"
+    for key, run in first.items():
+        rates, cost = effective[key] / run.draws[0].size / best[key], ["", ""]
+        if key in workers:
+            compiling = (run.each - best[key]) * key[1] * (WARMUP + DRAWS)
+            cost = [f"{compiling:.0f}", f"{workers[key].peak_mb():.0f}"]
+        rows.append([*key, f"{best[key] * 1e6:.2f}", *(f"{x:,.0f}" for x in rates), *cost])
+    header = ["Sampler", "Chains", "Cores", "µs a draw", "Effective roots a second"]
+    print_table([*header, "Effective dates a second", "Compiling, s", "Peak MB"], rows)
+    ours, numba = (
+        {key[2]: best[key] for key in settings[1:] if key[0] == who} for who in ("jaxts", "Numba")
     )
+    operations.print_limit("A draw", workers[settings[0]].call(count_operations), ours[1])
+    print_ceiling(ours, numba)
+    for key in settings[:2] if PEER in best else ():
+        ratio = best[PEER] / best[key]
+        print_target(f"Times MCMCpack, with {key[1]} chains", ratio, ratio >= 30, "30 or more")
+    scaling = ours[1] / ours[len(TWO)]
+    print_target("Two cores over one", scaling, scaling >= 1.6, "1.6 or more")
 
 
 if __name__ == "__main__":

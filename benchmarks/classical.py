@@ -1,7 +1,5 @@
-"""Batched classical tests against R and statsmodels, and e-values against their statistics.
-
-Every contestant gets the same random walks of 200 values, and one core. Debian has the R peers:
-r-cran-urca, r-cran-strucchange and r-cran-uroot.
+"""The time for one series, where jaxts takes them in batches. Every contestant gets the same random
+walks of 200 values, and one core.
 """
 
 import functools
@@ -16,8 +14,8 @@ from harness import (
     ONE,
     Worker,
     best_in_turns,
+    has,
     has_r,
-    print_machine,
     print_table,
     print_target,
     run_r,
@@ -121,10 +119,9 @@ def run_statsmodels(name: str) -> tuple[float, np.ndarray]:
 
 
 def main() -> None:
-    print_machine()
     ours, theirs = Worker(ONE), Worker(ONE)
     jobs = {(name, "jaxts"): partial(ours.call, run_jaxts, name) for name in CASES}
-    for name in (JOHANSEN, ZIVOT_ANDREWS):
+    for name in (JOHANSEN, ZIVOT_ANDREWS) if has("statsmodels") else ():
         jobs[name, "statsmodels"] = partial(theirs.call, run_statsmodels, name)
     if has_r("urca", "strucchange", "uroot"):
         peers = [name for name, case in CASES.items() if case.peer]

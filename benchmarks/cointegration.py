@@ -1,6 +1,6 @@
-"""The seasonally cointegrated VAR against NumPy, on one core: sampling, evidence and comparison.
-
-The data are 205 quarters of the paper's process (24), and the prior is the published one.
+"""205 quarters of process (24) in Wróblewska (2020), at ranks 1,1,1 under the published prior, on
+one core. jaxts runs 128 chains at once. NumPy runs one, with the paper's steps on cross-products
+and in larger blocks.
 """
 
 import functools
@@ -16,7 +16,6 @@ from harness import (
     Worker,
     agreed_effective_sizes,
     best_in_turns,
-    print_machine,
     print_table,
     print_target,
     seconds,
@@ -132,7 +131,6 @@ def compare(seed: int) -> float:
 
 
 def main() -> None:
-    print_machine()
     workers = {"jaxts": Worker(ONE), "NumPy": Worker(ONE)}
     jobs = {
         name: partial(workers[name].call, job)

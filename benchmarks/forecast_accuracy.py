@@ -1,7 +1,6 @@
-"""Rolling-origin accuracy and coverage against statsmodels' SARIMAX and ETS.
-
-Every method is fitted afresh at each origin, with its defaults. Quarterly series are read from the
-folder that JAXTS_REFERENCE_DATA names, if any; the monthly ones are bundled.
+"""Each method is fitted afresh with its defaults at 40 origins, and forecasts two years. SARIMAX is
+the airline model, and ETS is additive with its trend picked by AICc, both from statsmodels. The
+monthly series are bundled, and the quarterly ones are the [reference data](validation.md).
 """
 
 import os
@@ -13,11 +12,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.tsa.exponential_smoothing.ets import ETSModel
-from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import jaxts
-from harness import print_machine, print_table
+from harness import has, print_table
 
 ORIGINS, YEARS_AHEAD, COVERAGE = 40, 2, 0.95
 # Each file, and whether its series are still to be logged.
@@ -49,6 +46,8 @@ def all_series() -> Iterator[tuple[str, np.ndarray, int]]:
 
 
 def airline(known: np.ndarray, period: int, horizon: int) -> tuple[np.ndarray, np.ndarray]:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
     model = SARIMAX(known, order=(0, 1, 1), seasonal_order=(0, 1, 1, period))
     found = model.fit(disp=False).get_forecast(horizon)
     return found.predicted_mean, found.var_pred_mean
@@ -56,6 +55,8 @@ def airline(known: np.ndarray, period: int, horizon: int) -> tuple[np.ndarray, n
 
 def ets(known: np.ndarray, period: int, horizon: int) -> tuple[np.ndarray, np.ndarray]:
     """Additive, with no trend, a damped one or a full one, by AICc."""
+    from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+
     model = {"endog": pd.Series(known), "seasonal": "add", "seasonal_periods": period}
     fits = (
         ETSModel(**model, trend=trend, damped_trend=damped).fit(disp=False)
@@ -89,8 +90,8 @@ def score(method: str, values: np.ndarray, period: int) -> tuple[float, float, f
 
 
 def main() -> None:
-    print_machine()
-    methods, series = [*list(OURS)[:2], "SARIMAX", "ETS", "Seasonal naive"], list(all_series())
+    peers = ["SARIMAX", "ETS"] if has("statsmodels") else []
+    methods, series = [*list(OURS)[:2], *peers, "Seasonal naive"], list(all_series())
     scores, times = [], []
     for method in methods:
         started = time.perf_counter()

@@ -8,9 +8,10 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,12 @@ class Worker:
         return self.call(resource.getrusage, resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
+def on_all_cores(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """In a thread for each core of this process."""
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return list(pool.map(work, items))
+
+
 def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
     started = time.perf_counter()
     work(*arguments, **options)
@@ -56,17 +63,28 @@ def timed(work: Callable[[], Any]) -> tuple[float, np.ndarray]:
     return seconds(lambda: found.append(np.asarray(work()))), found[0]
 
 
-def agreed_effective_sizes(draws: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Of each sampler's ``[chain, draw, quantity]``. Stops if their means disagree."""
+def effective_sizes(draws: np.ndarray) -> np.ndarray:
     from blackjax.diagnostics import effective_sample_size
 
-    sizes = {name: np.asarray(effective_sample_size(x)) for name, x in draws.items()}
+    return np.asarray(effective_sample_size(draws))
+
+
+def agreed_effective_sizes(draws: Mapping[Any, np.ndarray]) -> dict[Any, np.ndarray]:
+    """Of each sampler's ``[chain, draw, quantity]``. Stops if their means disagree."""
+    sizes = {name: effective_sizes(x) for name, x in draws.items()}
     means = np.array([x.mean((0, 1)) for x in draws.values()])
     errors = np.array([x.std((0, 1)) / np.sqrt(sizes[name]) for name, x in draws.items()])
     if (np.abs(means - means[0]) > 4 * np.hypot(errors, errors[0])).any():
         raise SystemExit(f"The samplers disagree: {means}")
     print("The samplers' means agree within four standard errors.\n")
     return sizes
+
+
+def has(package: str) -> bool:
+    """Whether a Python package is installed. If not, say that it is skipped."""
+    if not (found := find_spec(package) is not None):
+        print(f"Skipped, as it is not installed: {package}.\n")
+    return found
 
 
 def has_r(*packages: str) -> bool:
@@ -98,7 +116,8 @@ def best_in_turns(timers: Mapping[Any, Callable[[], float]], rounds: int) -> dic
     before = ticks()
     times = [[timer() for timer in timers.values()] for _ in range(rounds)]
     worked, stolen = (now - then for now, then in zip(ticks(), before, strict=True))
-    print(f"The host withheld {stolen / (worked + stolen):.0%} of the cores' time.\n")
+    if (share := stolen / (worked + stolen)) > 0.01:
+        print(f"The host withheld {share:.0%} of the cores' time.\n")
     return dict(zip(timers, map(min, zip(*times, strict=True)), strict=True))
 
 
@@ -115,11 +134,28 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
 
 
 def print_target(name: str, value: float, met: bool, target: str) -> None:
-    print(f"{name}: {value:,.2f} (target {target}: {'met' if met else 'MISSED'})")
+    figure = f"{value:,.{0 if value >= 100 or isinstance(value, int) else 2}f}"
+    print(f"- {name}: {figure} (target {target}: {'met' if met else '**missed**'})")
 
 
-def print_machine() -> None:
+def print_ceiling(ours: Mapping[int, float], numba: Mapping[int, float]) -> None:
+    """From the seconds for the same work, by the number of cores."""
+    for cores, theirs in numba.items():
+        ratio, name = ours[cores] / theirs, f"Time over Numba's, on {cores} core{'s' * (cores > 1)}"
+        print_target(name, ratio, ratio <= 1.5, "1.5 or less")
+
+
+def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     name = next((line.split(": ")[1] for line in lines if "model name" in line), platform.machine())
-    versions = ", ".join(f"{p} {metadata.version(p)}" for p in ("jax", "numpy", "statsmodels"))
-    print(f"{name}, {len(CORES)} cores; Python {platform.python_version()}, {versions}\n")
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    packages = filter(find_spec, ("jax", "numpy", "numba", "statsmodels"))
+    versions = [
+        f"Python {platform.python_version()}",
+        *(f"{p} {metadata.version(p)}" for p in packages),
+    ]
+    if shutil.which("Rscript"):
+        versions += [
+            subprocess.check_output(["Rscript", "-e", "cat('R', format(getRversion()))"], text=True)
+        ]
+    return f"{name}, {len(CORES)} cores, {memory:.0f} GB; {', '.join(versions)}"

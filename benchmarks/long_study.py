@@ -1,5 +1,6 @@
-"""A study of 1e8 series, the cost of saving it, and two one-core Dask workers against a local
-run."""
+"""The first study above with 100 million series on two cores, and the cost of saving it. Then two
+one-core Dask workers against a local run, with 60 million.
+"""
 
 import contextlib
 import socket
@@ -11,10 +12,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from harness import TWO, Worker, best_in_turns, print_machine, print_table, print_target, seconds
+from harness import TWO, Worker, best_in_turns, has, print_table, print_target, seconds
 from study import ROOTS, STUDY
 
-SERIES, LONG, ROUNDS = 30_000_000, 100_000_000, 3
+SERIES, LONG, ROUNDS = 60_000_000, 100_000_000, 3
 
 
 def run(series: int, scheduler: str | None = None) -> tuple[float, float, bytes]:
@@ -75,7 +76,6 @@ def cost_of_a_task(address: str, scheduler: int) -> list[float]:
 
 
 def main() -> None:
-    print_machine()
     worker, peaks = Worker(TWO), {}
     for series in (10**6, LONG):
         elapsed, saving, _ = worker.call(run, series)
@@ -84,6 +84,15 @@ def main() -> None:
         ["Series", "Seconds", "Of which saving", "Peak MB at 1e6", "At 1e8"],
         [[f"{LONG:,}", f"{elapsed:.0f}", f"{saving:.2f}", *map(round, peaks.values())]],
     )
+    growth = peaks[LONG] / peaks[10**6]
+    if has("distributed"):
+        compare_dask(worker)
+    print_target("Peak at 1e8 over peak at 1e6", growth, growth < 1.1, "flat, within 10%")
+    print_target("Peak GB", peaks[LONG] / 1024, peaks[LONG] < 2048, "under 2")
+    print_target("Saving, % of the run", 100 * saving / elapsed, saving < elapsed / 20, "under 5")
+
+
+def compare_dask(worker: Worker) -> None:
     with cluster() as (address, scheduler):
         jobs = {
             "local": partial(worker.call, run, SERIES),
@@ -98,9 +107,7 @@ def main() -> None:
         ["Local, s", "Dask, s", "A task's ms in the scheduler", "In the client"],
         [[*(f"{x:.1f}" for x in best.values()), *(f"{x * 1000:.1f}" for x in costs)]],
     )
-    growth, share = peaks[LONG] / peaks[10**6], best["local"] / best["Dask"]
-    print_target("Peak at 1e8 over peak at 1e6", growth, growth < 1.1, "flat, within 10%")
-    print_target("Saving, % of the run", 100 * saving / elapsed, saving < elapsed / 20, "under 5")
+    share = best["local"] / best["Dask"]
     print_target("Dask's speed over the local run's", share, share >= 0.85, "0.85 or more")
 
 

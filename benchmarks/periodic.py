@@ -1,6 +1,7 @@
-"""The model-averaged periodic tests and forecasts against NumPy ones, on one core.
-
-Both sides take every break date and as many draws as a study does, and get the same series.
+"""240 values, averaged over no break and every date, on one core. Forecasts average orders 1 to 12,
+and give means and sds 12 steps ahead. Both sides take as many draws as a study does. NumPy takes
+one series at a time, but is vectorised over the dates and seasons and shares one factorisation
+among the orders.
 """
 
 import functools
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import signal
 
 import periodic_numpy
-from harness import ONE, Worker, best_in_turns, print_machine, print_table, print_target, seconds
+from harness import ONE, Worker, best_in_turns, print_table, print_target, seconds
 
 ROUNDS, CHECKED = 5, 32
 LENGTH, ORDER, HORIZON = 240, 12, 12
@@ -100,7 +101,6 @@ def check(name: str, kind: str, ours: np.ndarray, theirs: np.ndarray) -> None:
 
 
 def main() -> None:
-    print_machine()
     ours, theirs = Worker(ONE), Worker(ONE)
     jobs = {(name, "jaxts"): partial(ours.call, run_jaxts, *job) for name, job in JOBS.items()}
     paired = {name: job for name, job in JOBS.items() if job[0] in TARGETS}

@@ -1,8 +1,7 @@
-"""The seasonal samplers against NumPy ones, in effective draws a second on one core.
-
-The series has the size and the persistence of the paper's UK consumption: 136 quarters, 8 lags, a
-unit root at frequency 0, seasonal roots near one and a modest shift. All contestants sample the
-model with a shift and no unit root, under the published prior.
+"""The series has the size and the persistence of UK consumption in Franses, Hoek and Paap (1997):
+136 quarters, 8 lags, a unit root at frequency 0, seasonal roots near one and a modest shift. All
+sample the model with a shift and no unit root, under the published prior, on one core. jaxts runs
+64 chains at once, and NumPy one at a time.
 """
 
 import functools
@@ -13,7 +12,7 @@ import numpy as np
 from scipy import signal
 
 import seasonal_numpy
-from harness import ONE, Worker, best_in_turns, print_machine, print_table, print_target, seconds
+from harness import ONE, Worker, best_in_turns, print_table, print_target, seconds
 
 LENGTH, LAGS, WARMUP, ROUNDS = 136, 8, 250, 5
 CHAINS, DRAWS = 64, 1000
@@ -78,7 +77,6 @@ def run_numpy(sweep: str, timing: bool) -> tuple[float, np.ndarray]:
 def main() -> None:
     from blackjax.diagnostics import effective_sample_size
 
-    print_machine()
     ours = "jaxts, collapsed"
     contestants = {
         ours: (run_jaxts, "sweep"),

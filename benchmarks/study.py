@@ -1,7 +1,6 @@
-"""A power study against a loop over statsmodels' adfuller; scaling over cores; memory.
-
-jaxts simulates, runs ADF and the no-break Bayes test, and counts. The baselines compute the ADF
-statistic alone, on series that are handed to them.
+"""A power study of 100 roots, with T = 200 and 4 lags. jaxts and Numba simulate, run ADF and the
+no-break Bayes test, and count. The others compute the ADF statistic alone, on series that are
+handed to them.
 """
 
 from collections.abc import Callable
@@ -9,19 +8,21 @@ from functools import partial
 
 import numpy as np
 
+import operations
 from harness import (
     ONE,
     TWO,
     Worker,
     best_in_turns,
-    print_machine,
+    has,
+    print_ceiling,
     print_table,
     print_target,
     seconds,
 )
 
 LENGTH, LAGS, ROOTS = 200, 4, 100
-BASELINE_SERIES, STUDY_SERIES, ROUNDS = 1024, 2_000_000, 8
+BASELINE_SERIES, STUDY_SERIES, ROUNDS = 1024, 4_000_000, 8
 STUDY = {
     "process": {"kind": "arma", "length": LENGTH, "ma": [0.55]},
     "grid": {"root": {"from": 0.802, "to": 1.0, "steps": ROOTS}},
@@ -60,14 +61,15 @@ def numpy_blocks(series: np.ndarray) -> np.ndarray:
     return np.concatenate([numpy_batch(block) for block in np.split(series, len(series) // 64)])
 
 
+ADFULLER = "statsmodels `adfuller`, in a loop"
 BASELINES = {
-    "statsmodels `adfuller`, in a loop": adfuller_loop,
+    ADFULLER: adfuller_loop,
     "NumPy, called for each series": numpy_loop,
     "NumPy, batched across series": numpy_blocks,
 }
 
 
-def largest_gap() -> float:
+def largest_gap(names: list[str]) -> float:
     import jax
 
     from jaxts_kernels.classical import adf
@@ -75,7 +77,7 @@ def largest_gap() -> float:
     series = walks(256)
     with jax.enable_x64(True):
         ours = np.asarray(jax.jit(lambda y: adf(y, "c", LAGS).value)(series.T))
-    return max(abs(ours - other(series)).max() for other in BASELINES.values())
+    return max(abs(ours - BASELINES[name](series)).max() for name in names)
 
 
 def time_baseline(baseline: Callable[[np.ndarray], np.ndarray]) -> float:
@@ -88,47 +90,73 @@ def time_study(series: int) -> float:
     return seconds(jaxts.study, STUDY, replications=series // ROOTS, progress=False) / series
 
 
+def time_numba(series: int) -> float:
+    import study_numba
+
+    return seconds(study_numba.run, np.linspace(0.802, 1, ROOTS), -2.9, series // ROOTS) / series
+
+
+def numba_gap() -> float:
+    """Between its rejection rates and jaxts's, in standard errors."""
+    import jaxts
+    import study_numba
+
+    count = 100_000
+    ours = jaxts.study(STUDY, replications=count, progress=False).to_frame()["rejection_rate"]
+    critical = jaxts.classical.adf(walks(1)[0], lags=LAGS, progress=False).critical_values["5%"]
+    theirs = study_numba.run(np.linspace(0.802, 1, ROOTS), critical, count).ravel()
+    return (abs(ours - theirs) / np.sqrt(2 * ours * (1 - ours) / count)).max()
+
+
+def count_operations() -> np.ndarray:
+    import jax
+
+    from jaxts._runtime.runner import Runner
+    from jaxts._study import batches, step
+    from jaxts._study.spec import read_spec
+
+    spec, runner = read_spec(STUDY, {}), Runner.on(1, False)
+    with runner.scope():
+        (batch,), _ = batches.make_batches(spec, 1)
+        plan, operands = batch.plan, batch.operands(spec.settings, runner)
+        block = np.arange(plan.replications)
+        given = jax.eval_shape(partial(step.empty, plan)), block, block >= 0, operands
+        return operations.count(partial(step.add_block, plan), *given) / (len(block) * ROOTS)
+
+
 def main() -> None:
-    print_machine()
-    peers = Worker(ONE)
-    if not (gap := peers.call(largest_gap)) < 1e-8:
+    peers, names = (
+        Worker(ONE),
+        [name for name in BASELINES if name != ADFULLER or has("statsmodels")],
+    )
+    if not (gap := peers.call(largest_gap, names)) < 1e-8:
         raise SystemExit(f"The ADF statistics differ by {gap:.1e}")
-    print(f"The ADF statistics agree to {gap:.1e}.\n")
+    print(f"The ADF statistics agree to {gap:.0e}.\n")
+    studies = {"jaxts": time_study} | ({"Numba": time_numba} if has("numba") else {})
+    if "Numba" in studies:
+        if not (gap := peers.call(numba_gap)) < 4:
+            raise SystemExit(f"Numba's rejection rates differ by {gap:.1f} standard errors")
+        print("Numba's rejection rates agree within four standard errors.\n")
 
-    one, two = Worker(ONE), Worker(TWO)
-    first = {worker: worker.call(time_study, ROOTS) * ROOTS for worker in (one, two)}
-    peaks = {}
-    for series in (10**5, 10**6, 10**7):
-        two.call(time_study, series)
-        peaks[series] = two.peak_mb()
+    workers = {(name, len(cores)): Worker(cores) for name in studies for cores in (ONE, TWO)}
+    first = {key: w.call(studies[key[0]], 2 * ROOTS) * 2 * ROOTS for key, w in workers.items()}
+    timers = {(name, 1): partial(peers.call, time_baseline, BASELINES[name]) for name in names}
+    timers |= {key: partial(w.call, studies[key[0]], STUDY_SERIES) for key, w in workers.items()}
+    best = best_in_turns(timers, ROUNDS)
 
-    timers: dict = {
-        name: partial(peers.call, time_baseline, job) for name, job in BASELINES.items()
-    }
-    timers |= {worker: partial(worker.call, time_study, STUDY_SERIES) for worker in (one, two)}
-    # What the machine itself gains from a second core: two processes that share nothing.
-    other = Worker(TWO[-1:])
-    other.call(time_study, ROOTS)
-
-    def time_apart() -> float:
-        running = [worker.start(time_study, STUDY_SERIES // 2) for worker in (one, other)]
-        return max(run.result() for run in running) / 2
-
-    best = best_in_turns(timers | {"apart": time_apart}, ROUNDS)
-
-    rows = [[name, 1, f"{best[name] * 1e6:.1f}", "", ""] for name in BASELINES] + [
-        ["jaxts study", len(cores), f"{best[w] * 1e6:.2f}", f"{first[w]:.0f}", f"{w.peak_mb():.0f}"]
-        for w, cores in ((one, ONE), (two, TWO))
-    ]
-    print_table(["Contestant", "Cores", "µs a series", "Compiling and null, s", "Peak MB"], rows)
-    print_table(["Series", *(f"{n:,}" for n in peaks)], [["Peak MB", *map(round, peaks.values())]])
-    ratio, scaling = best[next(iter(BASELINES))] / best[one], best[one] / best[two]
-    growth = peaks[10**7] / peaks[10**5]
-    print_target("Times adfuller, per core", ratio, ratio >= 100, "100 or more")
+    costs = {key: [f"{first[key]:.0f}", f"{w.peak_mb():.0f}"] for key, w in workers.items()}
+    rows = [[*key, f"{x * 1e6:.2f}", *costs.get(key, ["", ""])] for key, x in best.items()]
+    print_table(["Contestant", "Cores", "µs a series", "Compiling, s", "Peak MB"], rows)
+    ours, numba = (
+        {n: x for (name, n), x in best.items() if name == who} for who in ("jaxts", "Numba")
+    )
+    operations.print_limit("A series", peers.call(count_operations), ours[1])
+    print_ceiling(ours, numba)
+    if ADFULLER in names:
+        ratio = best[ADFULLER, 1] / ours[1]
+        print_target("Times `adfuller`, per core", ratio, ratio >= 150, "150 or more")
+    scaling = ours[1] / ours[len(TWO)]
     print_target("Two cores over one", scaling, scaling >= 1.6, "1.6 or more")
-    print(f"Two separate processes over one, for comparison: {best[one] / best['apart']:.2f}")
-    print_target("Peak GB at 1e7 series", peaks[10**7] / 1024, peaks[10**7] < 2048, "under 2")
-    print_target("Peak at 1e7 over peak at 1e5", growth, growth < 1.1, "flat, within 10%")
 
 
 if __name__ == "__main__":

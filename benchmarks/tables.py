@@ -1,11 +1,11 @@
-"""Large tables, from a CSV file to the results: time, memory, and how both grow."""
+"""Seconds on two cores from a CSV file to the results, reading included."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from harness import TWO, Worker, print_machine, print_table, print_target, seconds
+from harness import TWO, Worker, print_table, print_target, seconds
 
 SHAPES = {"2,000 x 800": (2000, 800), "200 x 8,000": (200, 8000), "2,000 x 8,000": (2000, 8000)}
 
@@ -21,7 +21,6 @@ def analyse(path: Path) -> list[float]:
 
 
 def main() -> None:
-    print_machine()
     worker, times = Worker(TWO), {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")

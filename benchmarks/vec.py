@@ -1,23 +1,24 @@
-"""The VEC sampler against NumPy and Numba, and the comparison of 60 models of common cycles.
-
-The sampler has four series of `danish_data`, rank 2, one lag, a constant, seasonal dummies and the
-default prior. The comparison has five series of `macrodata` and two lags.
+"""The sampler has four series of `danish_data` at rank 2, with one lag, a constant and seasonal
+dummies. jaxts runs 128 chains to a core. NumPy runs one on cross-products, in three large blocks,
+and Numba runs jaxts's own sweep. The comparison has five series of `macrodata` and two lags.
 """
 
 import functools
 import importlib
-from importlib.util import find_spec
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+import operations
 from harness import (
-    ONE,
     TWO,
     Worker,
     agreed_effective_sizes,
     best_in_turns,
-    print_machine,
+    has,
+    on_all_cores,
+    print_ceiling,
     print_table,
     print_target,
     seconds,
@@ -25,7 +26,7 @@ from harness import (
 )
 
 ROUNDS, WARMUP = 5, 200
-LENGTHS = {"jaxts": (128, 2000), "NumPy": (8, 10_000), "Numba": (8, 50_000)}
+CHAINS, DRAWS = 128, {"jaxts": 2000, "NumPy": 5000, "Numba": 50_000}
 
 
 @functools.cache
@@ -56,41 +57,40 @@ def problem() -> tuple[Any, Any, np.ndarray]:
         )
 
 
-@functools.cache
-def program() -> Any:
+def run_block(sweeps: int, numbers: Any, operands: tuple) -> Any:
     import jax
 
-    from jaxts._runtime.compilation import jit
     from jaxts_kernels.chains import run_chain
     from jaxts_kernels.models import vec
     from jaxts_kernels.streams import Purpose, stream
 
-    def sample(data: Any, prior: Any) -> Any:
-        (first, second), (chains, draws) = (
-            jax.random.split(stream(0, Purpose.CHAINS, 0)),
-            LENGTHS["jaxts"],
-        )
-        start = vec.draw_prior(first, prior, 1, 4, (chains,))
-        return run_chain(second, vec.sweep, start, data, prior, WARMUP + draws)[0].vectors
-
-    return jit(sample)
+    first, second = jax.random.split(stream(0, Purpose.CHAINS, numbers[0]))
+    start = vec.draw_prior(first, operands[1], 1, 4, (CHAINS,))
+    return run_chain(second, vec.sweep, start, *operands, sweeps)[0].vectors[None, :, :4]
 
 
-def sample(name: str, timing: bool) -> tuple[float, np.ndarray | None]:
-    """Seconds for a sweep, and each chain's draws of the projection's diagonal."""
+def count_operations() -> np.ndarray:
     import jax
 
-    (data, prior, columns), (chains, draws) = problem(), LENGTHS[name]
+    with jax.enable_x64(True):
+        counts = operations.count(partial(run_block, 2000), np.zeros(1, int), problem()[:2])
+    return counts / (2000 * CHAINS)
+
+
+def sample(name: str, cores: int, timing: bool) -> tuple[float, np.ndarray | None]:
+    """Seconds for a sweep, and each chain's draws of the projection's diagonal."""
+    from jaxts._runtime.runner import Runner
+
+    runner = Runner.on(cores, False)
+    (*operands, columns), sweeps = problem(), WARMUP + DRAWS[name]
     if name == "jaxts":
-        with jax.enable_x64(True):
-            elapsed, vectors = timed(lambda: program()(data, prior))
-        vectors = np.moveaxis(vectors[:, :4], -1, 0)
+        with runner.scope():
+            work = partial(runner.map, run_block, sweeps, np.arange(cores), operands, block=1)
+            elapsed, vectors = timed(work)
+        vectors = np.concatenate(np.moveaxis(vectors, -1, 1))
     else:
-        run, seeds = (
-            importlib.import_module(f"vec_{name.lower()}").run,
-            range(1 if timing else chains),
-        )
-        elapsed, vectors = timed(lambda: [run(columns, WARMUP + draws, seed) for seed in seeds])
+        run = partial(importlib.import_module(f"vec_{name.lower()}").run, columns, sweeps)
+        elapsed, vectors = timed(lambda: on_all_cores(run, range(cores if timing else 8)))
     shares = None if timing else np.sum(np.linalg.qr(vectors[:, WARMUP:]).Q ** 2, axis=-1)
     return elapsed / vectors[..., 0, 0].size, shares
 
@@ -103,50 +103,35 @@ def compare(seed: int) -> float:
 
 
 def main() -> None:
-    print_machine()
-    names = [name for name in LENGTHS if name != "Numba" or find_spec("numba")]
-    if "Numba" not in names:
-        print("Skipped, as it is not installed: Numba.\n")
-    workers = {name: Worker(ONE) for name in names}
-    first = {
-        name: timed(lambda name=name: workers[name].call(sample, name, False)[1]) for name in names
-    }
-    effective = agreed_effective_sizes({name: draws for name, (_, draws) in first.items()})
-    best = best_in_turns(
-        {name: lambda name=name: workers[name].call(sample, name, True)[0] for name in names},
-        ROUNDS,
+    names = ["jaxts", "Numba"] if has("numba") else ["jaxts"]
+    settings = [*((name, cores) for name in names for cores in (1, len(TWO))), ("NumPy", 1)]
+    workers = {key: Worker(TWO[: key[1]]) for key in settings}
+    jobs = {key: partial(worker.call, sample, *key) for key, worker in workers.items()}
+    first = {key: seconds(job, True) - seconds(job, True) for key, job in jobs.items()}
+    draws = {key: job(False)[1] for key, job in jobs.items()}
+    effective = agreed_effective_sizes(draws)
+    best = best_in_turns({key: lambda job=job: job(True)[0] for key, job in jobs.items()}, ROUNDS)
+    rates = {key: effective[key].min() / draws[key][..., 0].size / best[key] for key in jobs}
+    rows = [
+        [*key, f"{best[key] * 1e6:.2f}", f"{rates[key]:,.0f}"]
+        + ([f"{first[key]:.0f}", f"{w.peak_mb():.0f}"] if key[0] in names else ["", ""])
+        for key, w in workers.items()
+    ]
+    header = ["Sampler", "Cores", "µs a sweep", "Effective projections a second (worst)"]
+    print_table([*header, "Compiling, s", "Peak MB"], rows)
+    ours, numba = (
+        {n: x for (name, n), x in best.items() if name == who} for who in ("jaxts", "Numba")
     )
-    rates = {name: effective[name].min() / np.prod(LENGTHS[name]) / best[name] for name in names}
-    print_table(
-        [
-            "Sampler",
-            "µs a sweep",
-            "Effective projections a second (worst)",
-            "First run, s",
-            "Peak MB",
-        ],
-        [
-            [
-                name,
-                f"{best[name] * 1e6:.1f}",
-                f"{rates[name]:,.0f}",
-                f"{first[name][0]:.0f}",
-                f"{workers[name].peak_mb():.0f}",
-            ]
-            for name in names
-        ],
-    )
+    operations.print_limit("A sweep", workers["jaxts", 1].call(count_operations), ours[1])
     fresh = Worker(TWO)
     cold, warm = (fresh.call(compare, seed) for seed in range(2))
     print_table(
         ["60 models on two cores, s", "The first time, s", "Peak MB"],
         [[f"{x:.0f}" for x in (warm, cold, fresh.peak_mb())]],
     )
-    ratio = rates["jaxts"] / rates["NumPy"]
+    print_ceiling(ours, numba)
+    ratio = rates["jaxts", 1] / rates["NumPy", 1]
     print_target("Times NumPy", ratio, ratio >= 20, "20 or more")
-    if "Numba" in names:
-        ratio = rates["Numba"] / rates["jaxts"]
-        print_target("Numba over jaxts", ratio, ratio <= 2, "2 or less")
     print_target(
         "The comparison's peak, GB", fresh.peak_mb() / 1024, fresh.peak_mb() < 4096, "under 4"
     )

@@ -3,9 +3,11 @@
 import numpy as np
 from numba import njit
 
+from numba_core import compiled
 from vec_numpy import COUNT, RANK, SCALES, SHAPES, TERMS
 
 SIZE = 3 * COUNT
+# Inlining before types are known turns the sizes into constants.
 inlined = njit(fastmath=True, error_model="numpy", inline="always")
 
 
@@ -117,7 +119,7 @@ def rebalance(
                 loadings[j, i] /= scale
 
 
-@njit(fastmath=True, error_model="numpy")
+@compiled
 def sample(
     rng: np.random.Generator,
     products: np.ndarray,

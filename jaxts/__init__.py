@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from jaxts._data.api import read
     from jaxts._data.bundled import example
     from jaxts._demo import demo
+    from jaxts._machine.benchmark import Benchmark, BenchmarkJob, benchmark
+    from jaxts._machine.inventory import Devices, devices
     from jaxts._overview.api import analyze
     from jaxts._overview.result import Analysis, Comparison, Part
     from jaxts._runtime.chains import run_chains
@@ -63,10 +65,13 @@ _HOMES = {
     "Accuracy": "_analyses.forecast.comparison",
     "Analysis": "_overview.result",
     "Band": "_analyses.cointegration.dynamics",
+    "Benchmark": "_machine.benchmark",
+    "BenchmarkJob": "_machine.benchmark",
     "CointegratingSpace": "_analyses.cointegration.spaces",
     "Comparison": "_overview.result",
     "CustomEstimator": "_study.estimators",
     "CustomTest": "_study.judges",
+    "Devices": "_machine.inventory",
     "Estimate": "_analyses.vec.draws",
     "Failure": "_analyses.result",
     "FbstRankResult": "_analyses.fbst.rank",
@@ -101,10 +106,12 @@ _HOMES = {
     "VecPrior": "_analyses.vec.prior",
     "VecResult": "_analyses.vec.result",
     "analyze": "_overview.api",
+    "benchmark": "_machine.benchmark",
     "common_cycles": "_analyses.vec.api",
     "compare_forecasts": "_analyses.forecast.api",
     "compare_losses": "_analyses.forecast.losses",
     "demo": "_demo",
+    "devices": "_machine.inventory",
     "example": "_data.bundled",
     "fbst": "_analyses.fbst.general",
     "fbst_rank": "_analyses.fbst.api",
@@ -127,10 +134,13 @@ __all__ = [
     "Accuracy",
     "Analysis",
     "Band",
+    "Benchmark",
+    "BenchmarkJob",
     "CointegratingSpace",
     "Comparison",
     "CustomEstimator",
     "CustomTest",
+    "Devices",
     "Estimate",
     "Failure",
     "FbstRankResult",
@@ -169,11 +179,13 @@ __all__ = [
     "VecResult",
     "__version__",
     "analyze",
+    "benchmark",
     "classical",
     "common_cycles",
     "compare_forecasts",
     "compare_losses",
     "demo",
+    "devices",
     "example",
     "fbst",
     "fbst_rank",

@@ -6,6 +6,7 @@ from jaxts._analyses.results import Results
 from jaxts._analyses.unit_root.api import unit_root
 from jaxts._data.bundled import example
 from jaxts._files import PathLike, write_atomically
+from jaxts._options import Device
 from jaxts._report.page import image
 from jaxts._study.api import study
 from jaxts._study.store import REPORT
@@ -24,11 +25,13 @@ _STUDY = {
 }
 
 
-def demo(*, out: PathLike = "jaxts-demo", devices: int | None = None) -> None:
+def demo(
+    *, out: PathLike = "jaxts-demo", device: Device = "auto", devices: int | None = None
+) -> None:
     """Analyse the Nile series and run a small study; print both, and save plots in ``out``."""
     folder = Path(out)
     print("1. Is the flow of the Nile a random walk, or stationary with a break?\n", flush=True)
-    nile = unit_root(example("nile"), devices=devices, report=folder / "nile.html")
+    nile = unit_root(example("nile"), device=device, devices=devices, report=folder / "nile.html")
     assert not isinstance(nile, Results)
     write_atomically(folder / "nile.png", image(nile.plot(), "png"))
     print(
@@ -37,7 +40,7 @@ def demo(*, out: PathLike = "jaxts-demo", devices: int | None = None) -> None:
         sep="\n",
         flush=True,
     )
-    power = study(_STUDY, out=folder / "study", devices=devices)
+    power = study(_STUDY, out=folder / "study", device=device, devices=devices)
     write_atomically(folder / "power.png", image(power.plot(), "png"))
     print(power.summary())
     print(f"\nPlots:   {folder / 'nile.png'}, {folder / 'power.png'}")

@@ -30,6 +30,7 @@ def _as_matrices(value: Any) -> Any:
 
 Count = Annotated[int, Field(ge=0, strict=True)]
 Positive = Annotated[int, Field(ge=1, strict=True)]
+Device = Literal["auto", "cpu", "gpu"]
 Seed = Annotated[Count, Field(lt=2**63)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 PositiveNumber = Annotated[Number, Field(gt=0)]

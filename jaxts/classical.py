@@ -25,7 +25,7 @@ from jaxts._analyses.results import Results
 from jaxts._data.options import Reading
 from jaxts._errors import InputError
 from jaxts._files import PathLike
-from jaxts._options import Flag, Level, check
+from jaxts._options import Device, Flag, Level, check
 
 __all__ = [
     "BaiPerronResult",
@@ -61,6 +61,7 @@ def adf(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -91,6 +92,7 @@ def dfgls(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -118,6 +120,7 @@ def pp(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -143,6 +146,7 @@ def kpss(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -172,6 +176,7 @@ def zivot_andrews(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -208,6 +213,7 @@ def bai_perron(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -245,6 +251,7 @@ def hegy(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -280,6 +287,7 @@ def boswijk_franses(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -311,6 +319,7 @@ def johansen(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -359,6 +368,7 @@ def vahid_engle(
     percent: bool = False,
     null_draws: int = 100_000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

@@ -8,8 +8,8 @@ import pytest
 
 # Tracing makes millions of long-lived objects, which the collector would scan again and again.
 gc.set_threshold(200_000, 50, 1000)
-# Two devices whatever the machine, and before any test starts JAX.
-jax.config.update("jax_num_cpu_devices", 2)
+# Two devices whatever the machine, and before any test starts JAX. Some slow tests ask for eight.
+jax.config.update("jax_num_cpu_devices", int(os.environ.get("JAX_NUM_CPU_DEVICES", 2)))
 # Most of the tests' time goes on compiling. Later versions of XLA lack the second flag.
 os.environ.setdefault(
     "XLA_FLAGS",
@@ -18,17 +18,18 @@ os.environ.setdefault(
 )
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("eight") and jax.device_count() < 8:
+        pytest.skip("JAX_NUM_CPU_DEVICES is not 8")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def cache_folder(tmp_path_factory):
     """An empty cache for the run, shared by its workers and subprocesses."""
-    from jaxts._runtime.cache import keep_compilations
-
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JAXTS_CACHE_DIR", str(folder))
-        keep_compilations()
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 1)
         yield folder
 
 

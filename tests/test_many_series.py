@@ -1,6 +1,6 @@
 """A table of series of many lengths takes few compilations, and gives what each would alone."""
 
-import contextlib
+import gc
 
 import jax
 import numpy as np
@@ -11,6 +11,7 @@ from jaxts._analyses.unit_root.posterior import _all_partitions
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
 from montecarlo import assert_rate
+from watching import compilations
 
 
 def ragged(count, shortest=64, longest=128):
@@ -20,20 +21,6 @@ def ragged(count, shortest=64, longest=128):
     ):
         column[length:] = np.nan
     return table
-
-
-@contextlib.contextmanager
-def compilations():
-    seen = []
-
-    def listen(event, seconds, **details):
-        seen.extend([details] * event.endswith("backend_compile_duration"))
-
-    jax.monitoring.register_event_duration_secs_listener(listen)
-    try:
-        yield seen
-    finally:
-        jax.monitoring.unregister_event_duration_listener(listen)
 
 
 @pytest.mark.parametrize(
@@ -63,12 +50,18 @@ def test_many_lengths(method, options, figure):
     assert results.summary().count("\n") < 80
 
 
-def test_fresh_data_of_one_shape_compile_once():
-    for i, series in enumerate(np.random.default_rng(0).normal(size=(20, 100)).cumsum(axis=1)):
+def test_a_thousand_fits_compile_once_and_hold_no_memory():
+    held = []
+    for i, series in enumerate(np.random.default_rng(0).normal(size=(1000, 100)).cumsum(axis=1)):
         with compilations() as seen:
-            jaxts.unit_root(series[i:], max_breaks=0)
-            jaxts.classical.adf(series, lags=1)
+            jaxts.unit_root(series[i % 20 :], max_breaks=0, progress=False)
+            jaxts.classical.adf(series, lags=1, progress=False)
         assert not (i and seen)
+        if i in (99, 999):
+            gc.collect()
+            held.append((len(gc.get_objects()), len(jax.live_arrays())))
+    assert held[1][0] - held[0][0] < 900  # not one object for each fit
+    assert held[1][1] <= held[0][1]
 
 
 def test_the_list_of_partitions_is_the_kernels():

@@ -43,6 +43,17 @@ def uk(reference):
     return jaxts.seasonal_unit_root(table, column="ukcons", log=True, lags=8, prior="published")
 
 
+@pytest.mark.parametrize("seed", [1, *(pytest.param(i, marks=pytest.mark.slow) for i in (2, 3, 4))])
+def test_a_flat_slope_does_not_run_away(reference, uk, seed):
+    """With all three roots, this series leaves room for a second one at frequency 0."""
+    options = {"column": "ukcons", "log": True, "lags": 8, "prior": "published", "seed": seed}
+    other = jaxts.seasonal_unit_root(reference("uk_quarterly.csv"), **options)
+    assert other.differencing_filter == uk.differencing_filter
+    for one, two in (other.given_no_break, uk.given_no_break), (other, uk):
+        error = np.hypot(one.log_evidence_error, two.log_evidence_error)
+        assert abs(one.log_evidence - two.log_evidence) < z_limit(2) * error
+
+
 @pytest.mark.parametrize(
     ("setting", "means", "sds", "hpd", "whole"),
     [

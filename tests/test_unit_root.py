@@ -10,6 +10,7 @@ import pytest
 import jaxts
 import oracle
 from montecarlo import assert_mean, assert_rate
+from watching import compilations
 
 NO_BREAK = {"lags": 0, "max_breaks": 0}
 
@@ -74,6 +75,12 @@ def test_the_seed_fixes_the_draws(nile, sampled):
     again, other = (jaxts.unit_root(nile, method="sampler", seed=seed) for seed in (0, 1))
     assert again.to_dict() == sampled.to_dict()
     assert other.break_count != sampled.break_count
+
+
+def test_the_sampler_compiles_nothing_for_a_series_of_like_length(nile, sampled):
+    with compilations() as seen:
+        assert jaxts.unit_root(nile[:-7], method="sampler").break_dates == ["1899"]
+    assert not seen
 
 
 def test_a_short_run_warns(nile):

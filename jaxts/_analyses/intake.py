@@ -7,8 +7,6 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import jax
-
 from jaxts._analyses.result import Failure, R
 from jaxts._analyses.results import Results
 from jaxts._data.options import ReadOptions, read_options
@@ -31,7 +29,16 @@ LOST_PRECISION = (
 )
 # So many values are in hand at a time.
 _VALUES_AT_ONCE = 1_000_000
-_NOT_SETTINGS = {"data", "column", "regressors", "report", "devices", "progress", "reading"}
+_NOT_SETTINGS = {
+    "data",
+    "column",
+    "regressors",
+    "report",
+    "device",
+    "devices",
+    "progress",
+    "reading",
+}
 
 
 def as_failure(name: str, cause: InputError) -> Failure:
@@ -65,7 +72,7 @@ class Request:
             read_options(given["reading"]),
             Transform(given["log"], given["logit"], given["percent"]),
             check("seed", given["seed"], Seed),
-            Runner.on(given["devices"], given["progress"]),
+            Runner.on(given["devices"], given["progress"], given["device"]),
             check_report(given["report"]),
             settings,
         )
@@ -83,7 +90,7 @@ class Request:
     ) -> R | Results[R]:
         """As `each_series`, for a method that takes the usable series together."""
         checked = self._series(table := self.read())
-        with jax.enable_x64(True):
+        with self.runner.scope():
             found = iter(
                 method(self.seed, self.runner, [x for x in checked if isinstance(x, Series)])
             )
@@ -106,7 +113,7 @@ class Request:
                 f"a system needs at least two series; got only {table.columns[0].name!r}"
             )
         try:
-            with jax.enable_x64(True):
+            with self.runner.scope():
                 system = check_system(table.columns, table.regressors, self.transform)
                 result = self._announce(
                     method(self.seed, self.runner, system), table, "the system", 4
@@ -134,7 +141,7 @@ class Request:
         runner = dataclasses.replace(self.runner, progress=self.runner.progress and not many)
         analyze = functools.partial(attempt, method, self.seed, runner)
         with (
-            jax.enable_x64(True),
+            self.runner.scope(),
             track("Analysing the series", len(items), self.runner.progress and many) as advance,
         ):
             for first in range(0, len(items), size):

@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 import jaxts
-from jaxts._cli import cointegration, flags, periodic, studies
-from jaxts._cli.running import Call, method, read_command, showing, use_cache
+from jaxts._cli import cointegration, flags, machine, periodic, studies
+from jaxts._cli.running import Call, method, read_command, showing
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -233,6 +233,8 @@ app.command()(read_command())
 app.command()(showing(studies.study))
 app.command()(showing(studies.status))
 app.command()(studies.replay)
+app.command()(showing(machine.devices))
+app.command()(showing(machine.benchmark))
 
 
 @app.command()
@@ -253,11 +255,11 @@ def demo(
     out: Annotated[
         str, Option(metavar="DIR", help="The folder for plots and reports.")
     ] = "jaxts-demo",
+    device: flags.Device = "auto",
     devices: flags.Devices = None,
 ) -> None:
     """Analyse the Nile series and run a small study."""
-    use_cache()
-    jaxts.demo(out=out, devices=devices)
+    jaxts.demo(out=out, device=device, devices=devices)
 
 
 def _number_or_name(text: str) -> float | str:

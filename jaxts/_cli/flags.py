@@ -1,6 +1,6 @@
 """Flags that several commands share. Their values are checked by the functions they reach."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
@@ -8,6 +8,9 @@ Trend = Annotated[
     str, Option(metavar="n|c|ct", help="No terms, a constant, or a constant and a trend.")
 ]
 Lags = Annotated[int | None, Option(help="Fix the number of lagged differences.")]
+Device = Annotated[
+    Literal["auto", "cpu", "gpu"], Option(help="auto takes the GPUs if JAX has any.")
+]
 Devices = Annotated[int | None, Option(help="Cores or accelerators to use. Default: all.")]
 Progress = Annotated[bool, Option(help="Show progress on standard error.")]
 SystemTrend = Annotated[

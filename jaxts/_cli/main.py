@@ -21,7 +21,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), prompt_stop():
         warnings.simplefilter("always", ReliabilityWarning)
-        warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
         warnings.showwarning = _show_warning
         try:
             status = app(arguments, prog_name="jaxts", standalone_mode=False) or 0

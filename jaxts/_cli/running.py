@@ -64,6 +64,7 @@ def _running(
         bool, Option("--percent", help="With --logit: the rate runs from 0 to 100.")
     ] = False,
     seed: Annotated[int, Option(help="The same seed gives the same result.")] = 0,
+    device: flags.Device = "auto",
     devices: flags.Devices = None,
     progress: flags.Progress = True,
     save: Annotated[
@@ -119,7 +120,6 @@ def method(own: Callable[..., Call | None]) -> Callable[..., None]:
             getattr(jaxts, own.__name__),
             options,
         )
-        use_cache()
         found = function(given.pop("file"), **options, **given)
         _present(name, found, **showing, save=save)
         results = found if isinstance(found, jaxts.Results) else getattr(found, "failures", [])
@@ -136,6 +136,8 @@ def showing(own: Callable[..., Any]) -> Callable[..., None]:
         showing = _checked(_take(given, _showing))
         if (found := own(**given)) is not None:
             _present(own.__name__, found, **showing)
+        if not getattr(found, "agrees", True):
+            raise typer.Exit(1)
 
     return _with_flags(command, own, _showing)
 
@@ -157,12 +159,6 @@ def read_command() -> Callable[..., None]:
         """Print a file as the methods see it, and say how it was read."""
 
     return _with_flags(_read, read, _first, _reading)
-
-
-def use_cache() -> None:
-    from jaxts._runtime.cache import keep_compilations
-
-    keep_compilations()
 
 
 def _checked(showing: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from typer import Argument, Option
 
 import jaxts
 from jaxts._cli import flags
-from jaxts._cli.running import use_cache
 
 _Spec = Annotated[str, Argument(metavar="SPEC.toml", help="The study file.")]
 
@@ -32,6 +31,7 @@ def study(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Only measure the time and memory needed.")
     ] = False,
+    device: flags.Device = "auto",
     devices: flags.Devices = None,
     chunk: Annotated[int | None, Option(help="Replications in one piece of work.")] = None,
     progress: flags.Progress = True,
@@ -40,7 +40,6 @@ def study(
     given = dict(locals())
     if out is None and not dry_run:
         raise jaxts.InputError("Missing option '--out', the folder for the results")
-    use_cache()
     try:
         result = jaxts.study(**given)
     except KeyboardInterrupt:
@@ -76,13 +75,13 @@ def replay(
     data: Annotated[
         str | None, Option(metavar="OUT.csv", help="Write the series to a file.")
     ] = None,
+    device: flags.Device = "auto",
     progress: flags.Progress = True,
 ) -> None:
     """Repeat one replication of a study, and show its data."""
     from jaxts._files import write_atomically
 
-    use_cache()
-    found = jaxts.replay(spec, cell, replication, progress=progress)
+    found = jaxts.replay(spec, cell, replication, device=device, progress=progress)
     text = found.data.to_csv(index=False, lineterminator="\n")
     if data:
         write_atomically(Path(data), text)

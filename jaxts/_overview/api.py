@@ -14,7 +14,7 @@ from jaxts._data.options import Reading
 from jaxts._data.series import Series, check_series
 from jaxts._errors import InputError, ReliabilityWarning, attempt
 from jaxts._files import PathLike
-from jaxts._options import check
+from jaxts._options import Device, check
 from jaxts._overview.plan import Step, make_plan
 from jaxts._overview.result import Analysis, Part
 from jaxts._overview.verdicts import compare
@@ -35,6 +35,7 @@ def analyze(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -77,6 +78,7 @@ def analyze(
                     column=step.columns,
                     **step.options,
                     **shared,
+                    device=device,
                     devices=devices,
                     progress=False,
                 )

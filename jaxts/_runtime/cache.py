@@ -1,10 +1,14 @@
-"""What is kept on disk between runs. A missing, corrupt or read-only cache costs only time."""
+"""What is kept on disk between runs. A missing, corrupt or read-only cache costs only time.
+
+An entry is one file with checksums, which appears whole or not at all. So runs need no lock.
+"""
 
 import contextlib
 import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import platformdirs
@@ -14,46 +18,50 @@ from jaxts._files import pack_arrays, unpack_arrays, write_atomically
 from jaxts._version import __version__
 
 # Raise this whenever a statistic, a random stream or the layout of an entry changes.
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _ARRAY_BYTES = 256 * 2**20
-_COMPILED_BYTES = 512 * 2**20
 
 
 def cached_array(description: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
     """The array that ``description`` stands for, read from disk or computed and stored."""
-    identity = f"{_FORMAT_VERSION} {__version__} {description}"
-    path = _folder() / "arrays" / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.npz"
-    with contextlib.suppress(OSError, KeyError):
-        stored = unpack_arrays(path.read_bytes())
-        if stored["identity"] == identity:
-            return stored["values"]
-    values = compute()
-    with contextlib.suppress(InputError, OSError):
-        write_atomically(path, pack_arrays(False, identity=identity, values=values))
-        _drop_oldest(path.parent)
+    if (values := read("arrays", description).get("values")) is None:
+        write("arrays", description, _ARRAY_BYTES, values=(values := compute()))
     return values
 
 
-def keep_compilations() -> None:
-    """Turn on JAX's compilation cache. It is a global setting, so only the command line does."""
-    import jax
+def read(kind: str, description: str) -> dict[str, np.ndarray]:
+    """An entry's arrays, or none. Another user's file is not trusted, as entries can hold code."""
+    path, identity = _locate(kind, description)
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        if hasattr(os, "getuid") and os.fstat(file.fileno()).st_uid != os.getuid():
+            return {}
+        stored = unpack_arrays(file.read())
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        if "identity" in stored and stored["identity"] == identity:
+            return stored
+    return {}
 
-    folder = _folder() / "compiled"
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK) and not jax.config.values["jax_compilation_cache_dir"]:
-        jax.config.update("jax_compilation_cache_dir", str(folder))
-        jax.config.update("jax_compilation_cache_max_size", _COMPILED_BYTES)
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+
+def write(kind: str, description: str, most_bytes: int, **arrays: Any) -> None:
+    """Store an entry, and drop those of its kind that have gone longest without use."""
+    path, identity = _locate(kind, description)
+    with contextlib.suppress(InputError, OSError):
+        path.parent.mkdir(0o700, parents=True, exist_ok=True)
+        write_atomically(path, pack_arrays(False, identity=identity, **arrays))
+        entries = []
+        for entry in [*path.parent.glob("*.npz"), *path.parent.glob(".*.npz.*.tmp")]:
+            with contextlib.suppress(OSError):  # Another run may have dropped it.
+                entries.append((entry.stat(), entry))
+        for status, entry in sorted(entries, key=lambda pair: -pair[0].st_mtime):
+            if (most_bytes := most_bytes - status.st_size) < 0:
+                entry.unlink(missing_ok=True)
 
 
-def _folder() -> Path:
+def folder() -> Path:
     return Path(os.environ.get("JAXTS_CACHE_DIR") or platformdirs.user_cache_dir("jaxts"))
 
 
-def _drop_oldest(folder: Path) -> None:
-    kept = 0
-    for path in sorted(folder.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
-        kept += path.stat().st_size
-        if kept > _ARRAY_BYTES:
-            path.unlink(missing_ok=True)
+def _locate(kind: str, description: str) -> tuple[Path, str]:
+    identity = f"{_FORMAT_VERSION} {__version__} {description}"
+    return folder() / kind / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.npz", identity

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from pydantic import Field
 
-from jaxts._options import Checked, Count, Seed
+from jaxts._options import Checked, Count, Device, Seed
 from jaxts._runtime.progress import track
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.chains import run_chain
@@ -17,7 +17,7 @@ from jaxts_kernels.streams import Purpose, stream
 
 # Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
 _SEGMENT = 250
-CHAINS_AT_ONCE = 128
+CHAINS_AT_ONCE = 256
 
 Start = Callable[[jax.Array, Any, Any], Any]
 Keep = Callable[[Any, Any, Any], Any]
@@ -72,6 +72,7 @@ def run_chains(
     warmup: int = 500,
     draws: int = 2000,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
 ) -> Chains:
@@ -84,8 +85,8 @@ def run_chains(
     are then stored in place of each state.
     """
     lengths = _Lengths(chains, warmup, draws, seed)
-    runner = Runner.on(devices, progress)
-    with jax.enable_x64(True):
+    runner = Runner.on(devices, progress, device)
+    with runner.scope():
         data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
         found = _run(runner, (kernel, keep), start, data, prior, lengths)
     return found if batched else jax.tree.map(lambda x: x[0], found)
@@ -104,17 +105,21 @@ def _run(
     block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(CHAINS_AT_ONCE))
     shared = (lengths.seed, data, prior)
     state = runner.map(_start_block, start, numbers, shared, block=block)
-    total, kept = lengths.warmup + lengths.draws, []
+    total, kept = lengths.warmup + lengths.draws, None
     with track("Sampling", total, runner.progress) as advance:
         for first in range(0, total, _SEGMENT):
             state, part = runner.map(
                 _run_block, sweep, (numbers, state), (first, shared), block=block
             )
-            wanted = slice(max(lengths.warmup - first, 0), total - first)
-            kept.append(jax.tree.map(lambda x, wanted=wanted: x[:, wanted].copy(), part))
+            kept = kept or jax.tree.map(
+                lambda x: np.empty((len(x), lengths.draws, *x.shape[2:]), x.dtype), part
+            )
+            place = first - lengths.warmup
+            for whole, new in zip(*map(jax.tree.leaves, (kept, part)), strict=True):
+                wanted = new[:, max(-place, 0) : total - first]
+                whole[:, max(place, 0) :][:, : wanted.shape[1]] = wanted
             advance(_SEGMENT)
-    joined = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *kept)
-    return jax.tree.map(lambda x: x.reshape(shape + x.shape[1:]), joined)
+    return jax.tree.map(lambda x: x.reshape(shape + x.shape[1:]), kept)
 
 
 def _keys_and_data(number: jax.Array, seed: jax.Array, data: Any) -> tuple[jax.Array, Any]:

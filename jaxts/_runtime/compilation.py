@@ -1,57 +1,85 @@
-"""``jax.jit`` with the compiler options that suit this package's programs on a CPU."""
+"""``jax.jit`` with the compiler options that suit this package, and with its results kept."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import jax
 
+from jaxts._runtime import programs
+
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
-    # And the kernels' barriers should last until operations are fused.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander",
+    # The kernels' barriers should last until operations are fused, and XLA cannot then turn a loop
+    # over tiny arrays into one kernel.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander,"
+    "small-while-loop-hoisting",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
     # The older code generator compiles much sooner, to code that is as fast.
     "xla_cpu_use_fusion_emitters": False,
 }
+_PROGRAMS_IN_MEMORY = 256
 
 
 def jit(function: Callable[..., Any], static: int | tuple[int, ...] = ()) -> Callable[..., Any]:
     """Compile on first use, as a whole program: the result cannot be called while tracing."""
-    changes: dict[str, Any] = {}
-
-    @functools.cache
-    def build() -> Callable[..., Any]:
-        options = compiler_options() | changes
-        return jax.jit(function, static_argnums=static, compiler_options=options)
+    places = (static,) if isinstance(static, int) else static
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        try:
-            return build()(*arguments)
-        except jax.errors.JaxRuntimeError as error:
-            if "opt-barrier" not in str(error):
-                raise
-        # XLA turns a loop over tiny arrays into one kernel, which cannot hold a barrier.
-        changes["xla_disable_hlo_passes"] = "cpu-parallel-task-assigner"
-        build.cache_clear()
-        return build()(*arguments)
+        traced = [x for i, x in enumerate(arguments) if i not in places]
+        leaves, structure = jax.tree.flatten(traced)
+        kinds = tuple((x.shape, x.dtype, x.weak_type) for x in map(jax.typeof, leaves))
+        setting = jax.config.jax_enable_x64, _device()  # type: ignore[attr-defined]
+        fixed = (arguments[i] for i in places)
+        return _program(function, places, (structure, kinds), setting, *fixed)(*traced)
 
     return call
 
 
+@functools.lru_cache(maxsize=_PROGRAMS_IN_MEMORY, typed=True)
+def _program(
+    function: Callable[..., Any],
+    places: tuple[int, ...],
+    traced: tuple[Any, tuple],
+    setting: tuple[bool, Any],
+    *fixed: Hashable,
+) -> jax.stages.Compiled:
+    (structure, kinds), device = traced, setting[1]
+
+    def build() -> jax.stages.Compiled:
+        arguments = structure.unflatten(jax.ShapeDtypeStruct(*x[:2], weak_type=x[2]) for x in kinds)
+        for place, value in zip(places, fixed, strict=True):
+            arguments.insert(place, value)
+        options = compiler_options() if device.platform == "cpu" else {}
+        compiled = jax.jit(function, static_argnums=places, compiler_options=options)
+        return compiled.lower(*arguments).compile()
+
+    meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
+    devices = list(meshes[0].devices.flat) if meshes else [device]
+    return programs.kept(function, (places, traced, fixed), devices, build)
+
+
+def _device() -> Any:
+    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
+    return chosen if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)[0]
+
+
 @functools.cache
 def compiler_options() -> dict[str, Any]:
-    """Those of the options that this version of XLA knows."""
-    if jax.default_backend() != "cpu":
-        return {}
-    return {name: value for name, value in _CPU_OPTIONS.items() if _is_known(name, value)}
+    """Those of the options for a CPU that work with this version of XLA."""
+    if _works(_CPU_OPTIONS):
+        return _CPU_OPTIONS
+    return {name: value for name, value in _CPU_OPTIONS.items() if _works({name: value})}
 
 
-def _is_known(name: str, value: Any) -> bool:
+def _works(options: dict[str, Any]) -> bool:
+    def tiny_loop(x: jax.Array) -> jax.Array:
+        return jax.lax.fori_loop(0, 9, lambda _, x: jax.lax.optimization_barrier(x * x) + 1, x)
+
     try:
-        jax.jit(jax.lax.optimization_barrier, compiler_options={name: value}).lower(0).compile()
+        jax.jit(tiny_loop, compiler_options=options).lower(0.0).compile()
     except jax.errors.JaxRuntimeError:
         return False
     return True

@@ -8,25 +8,55 @@ import jax
 from jax.sharding import Mesh
 
 from jaxts._errors import InputError
-from jaxts._options import Positive, check
+from jaxts._options import Device, Positive, check
 
 AXIS = "devices"
 _MOST_CPU_DEVICES = 256
+# No block that is sized for a core takes more memory than this.
+BLOCK_BYTES = 128 * 2**20
+_MOST_SCALE, _UNKNOWN_MEMORY = 512, 8 * 2**30
 
 
-def device_mesh(devices: int | None) -> Mesh:
+def device_mesh(devices: int | None, device: Device = "auto") -> Mesh:
     """A mesh over ``devices`` accelerators or CPU cores; over all of them by default."""
     wanted = check("devices", devices, Positive | None)
-    available = usable_devices(wanted or 0)
+    available = usable_devices(wanted or 0, device)
     if wanted is not None and wanted > len(available):
         raise InputError(f"devices should be at most {len(available)} here; got {wanted}")
     return Mesh(available[:wanted], (AXIS,))
 
 
-def usable_devices(wanted: int = 0) -> list[Any]:
-    """The accelerators, or else a device for each core, and at least ``wanted`` of those."""
+def usable_devices(wanted: int = 0, device: Device = "auto") -> list[Any]:
+    """Those of that kind. A CPU has one for each core, and at least ``wanted``."""
+    kind = check("device", device, Device)
     _split_cpu(min(max(wanted, _cores()), _MOST_CPU_DEVICES))
-    return jax.local_devices()
+    try:
+        return jax.local_devices(backend=None if kind == "auto" else kind)
+    except (RuntimeError, AssertionError) as error:
+        if chosen := jax.config.values["jax_platforms"]:
+            cause = f"JAX_PLATFORMS is set to {chosen!r}. Unset it"
+        elif kind == "gpu":
+            cause = (
+                "JAX finds no GPU. That needs an NVIDIA card with its driver, and the cuda extra: "
+                'in the clone, run pip install ".[cuda]"'
+            )
+        else:
+            cause = str(error).partition("\n")[0]
+        raise InputError(f"device {kind!r} is not available: {cause}") from None
+
+
+def memory(device: Any) -> int | None:
+    """The bytes that JAX may use on an accelerator, if it says."""
+    return (device.memory_stats() or {}).get("bytes_limit")
+
+
+def block_scale(devices: list[Any]) -> int:
+    """How many times a core's block each device takes: a power of two that fills half the
+    memory."""
+    if devices[0].platform == "cpu":
+        return 1
+    blocks = min(memory(one) or _UNKNOWN_MEMORY for one in devices) // (2 * BLOCK_BYTES)
+    return min(1 << max(blocks.bit_length() - 1, 0), _MOST_SCALE)
 
 
 def _cores() -> int:

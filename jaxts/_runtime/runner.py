@@ -8,6 +8,7 @@ The functions given to a runner take a hashable ``static`` description first and
 it. Equal descriptions and shapes share one compilation.
 """
 
+import contextlib
 import dataclasses
 import functools
 import time
@@ -20,37 +21,45 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding
 from jax.sharding import PartitionSpec as P
 
+from jaxts._options import Device
 from jaxts._runtime.compilation import jit
-from jaxts._runtime.devices import AXIS, device_mesh
+from jaxts._runtime.devices import AXIS, block_scale, device_mesh
 from jaxts._runtime.progress import track
 
-_ACCELERATOR_FACTOR = 128
 _CHUNK_SECONDS = 0.5
 _CHUNK_GROWTH = 32
 
 
-def block_size(on_cpu: int, platform: str) -> int:
-    """An accelerator wants far larger blocks than a core's cache holds."""
-    return on_cpu if platform == "cpu" else on_cpu * _ACCELERATOR_FACTOR
-
-
 @dataclasses.dataclass(frozen=True)
 class Runner:
-    """The devices to use, and whether to show progress. Call it inside the float64 scope."""
+    """The devices to use, and whether to show progress. Call it inside its `scope`."""
 
     mesh: Mesh
     progress: bool
 
     @classmethod
-    def on(cls, devices: int | None, progress: bool) -> "Runner":
-        return cls(device_mesh(devices), progress)
+    def on(cls, devices: int | None, progress: bool, device: Device = "auto") -> "Runner":
+        return cls(device_mesh(devices, device), progress)
 
     @property
-    def platform(self) -> str:
-        return self.mesh.devices.flat[0].platform
+    def kind(self) -> Device:
+        """The ``device`` that selects these."""
+        platform = self.mesh.devices.flat[0].platform
+        return platform if platform in ("cpu", "gpu") else "auto"
+
+    @property
+    def scale(self) -> int:
+        """An accelerator wants far larger blocks than a core's cache holds."""
+        return block_scale(list(self.mesh.devices.flat))
 
     def block_size(self, on_cpu: int) -> int:
-        return block_size(on_cpu, self.platform)
+        return on_cpu * self.scale
+
+    @contextlib.contextmanager
+    def scope(self) -> Iterator[None]:
+        """Compute in float64, and on the first of these devices where work is not spread."""
+        with jax.enable_x64(True), jax.default_device(self.mesh.devices.flat[0]):
+            yield
 
     def map(
         self,
@@ -69,9 +78,11 @@ class Runner:
         in a chunk, and the last chunk is filled up with repeats.
         """
         count = len(jax.tree.leaves(items)[0])
+        if self.scale > 1:  # Few items do not fill an accelerator's block.
+            block = min(block, 1 << ((count - 1) // (self.mesh.size * blocks)).bit_length())
         shape = (self.mesh.size * blocks, block)
         size = shape[0] * block
-        call = _mapper(function, static, self.mesh)
+        call = functools.partial(_map, function, static, self.mesh)
         operands = self._replicate(operands)
 
         def launch(first: int) -> Any:
@@ -87,6 +98,8 @@ class Runner:
                     jax.tree.map(lambda x: np.asarray(x).reshape(size, *x.shape[2:]), done)
                 )
                 advance(min(size, count - first))
+        if len(parts) == 1:
+            return jax.tree.map(lambda x: x[:count], parts[0])
         return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *parts)
 
     def accumulate(
@@ -108,7 +121,7 @@ class Runner:
         outside the chunk. Without ``chunk``, chunks grow until they take about half a second.
         None is longer than ``most``.
         """
-        call = _accumulator(function, empty, static, self.mesh, block)
+        call = functools.partial(_accumulate, (function, empty, block), static, self.mesh)
         operands = self._replicate(operands)
         round_size = block * self.mesh.size
         size = chunk or round_size
@@ -133,18 +146,20 @@ class Runner:
         return jax.device_put(operands, NamedSharding(self.mesh, P()))
 
 
-@functools.lru_cache(maxsize=128)
-def _mapper(function: Callable, static: Hashable, mesh: Mesh) -> Callable:
+@functools.partial(jit, static=(0, 1, 2))
+def _map(function: Callable, static: Hashable, mesh: Mesh, items: Any, operands: Any) -> Any:
     def on_device(items: Any, operands: Any) -> Any:
         return jax.lax.map(lambda block: function(static, block, operands), items)
 
-    return _spread(on_device, mesh, (P(AXIS), P()))
+    return _spread(on_device, mesh, (P(AXIS), P()))(items, operands)
 
 
-@functools.lru_cache(maxsize=128)
-def _accumulator(
-    function: Callable, empty: Callable, static: Hashable, mesh: Mesh, block: int
-) -> Callable:
+@functools.partial(jit, static=(0, 1, 2))
+def _accumulate(
+    steps: tuple[Callable, Callable, int], static: Hashable, mesh: Mesh, *arguments: Any
+) -> Any:
+    function, empty, block = steps
+
     def on_device(first: jax.Array, stop: jax.Array, operands: Any) -> Any:
         own = first // block + jax.lax.axis_index(AXIS)
 
@@ -155,10 +170,10 @@ def _accumulator(
         turns = ((stop - 1) // block - own) // mesh.size + 1
         return jax.tree.map(lambda x: x[None], jax.lax.fori_loop(0, turns, add, empty(static)))
 
-    return _spread(on_device, mesh, (P(), P(), P()))
+    return _spread(on_device, mesh, (P(), P(), P()))(*arguments)
 
 
 def _spread(on_device: Callable, mesh: Mesh, in_specs: tuple) -> Callable:
-    return jit(
-        jax.shard_map(on_device, mesh=mesh, in_specs=in_specs, out_specs=P(AXIS), check_vma=False)
+    return jax.shard_map(
+        on_device, mesh=mesh, in_specs=in_specs, out_specs=P(AXIS), check_vma=False
     )

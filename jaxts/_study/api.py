@@ -6,11 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jax
-
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._files import PathLike, write_atomically
-from jaxts._options import Flag, Positive, check
+from jaxts._options import Device, Flag, Positive, check
 from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
 from jaxts._study import cluster, cost, manifest, store
@@ -40,6 +38,7 @@ def study(
     target_std_error: float | None = None,
     scheduler: str | None = None,
     dry_run: bool = False,
+    device: Device = "auto",
     devices: int | None = None,
     chunk: int | None = None,
     progress: bool = True,
@@ -57,6 +56,7 @@ def study(
         target_std_error: Stop short of ``replications`` once every rejection rate is this precise.
         scheduler: The address of a Dask scheduler that you trust. Its workers do the work.
         dry_run: Write nothing, and give the result a ``cost`` measured on a short trial.
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
         devices: How many cores or accelerators to use; by default all.
         chunk: Replications between two returns to Python; by default about half a second's worth.
         progress: Show progress on standard error when the work takes long.
@@ -74,15 +74,17 @@ def study(
         check("chunk", chunk, Positive | None),
         check("scheduler", scheduler, str | None),
     )
-    runner, folder = Runner.on(devices, progress), None if out is None else Path(out)
+    # With a scheduler, the choice of device is for its workers.
+    device, folder = check("device", device, Device), None if out is None else Path(out)
+    runner = Runner.on(devices, progress, "auto" if scheduler and device == "gpu" else device)
     if check("dry_run", dry_run, Flag):
         return _try(checked, folder, runner)
 
-    with jax.enable_x64(True), contextlib.ExitStack() as stack:
+    with runner.scope(), contextlib.ExitStack() as stack:
         backend: Backend = Local(runner, chunk)
         if scheduler is not None:
-            backend = stack.enter_context(cluster.connect(scheduler, chunk, progress))
-        batches, outline = make_batches(checked, backend.platform)
+            backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
+        batches, outline = make_batches(checked, backend.scale)
         identity, saved, totals = (
             identify(checked, batches),
             None,
@@ -139,22 +141,27 @@ def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult
 
 
 def replay(
-    spec: PathLike | Mapping[str, Any], cell: int, replication: int, *, progress: bool = True
+    spec: PathLike | Mapping[str, Any],
+    cell: int,
+    replication: int,
+    *,
+    device: Device = "auto",
+    progress: bool = True,
 ) -> Replay:
     """One replication of a study again: its data, and what each test made of them.
 
     Cells count from 0 in the order of the results, as in ``failures.csv``; so do replications.
     """
-    checked, runner = read_spec(spec, {}), Runner.on(None, progress)
-    with jax.enable_x64(True):
-        batches, outline = make_batches(checked, runner.platform)
+    checked, runner = read_spec(spec, {}), Runner.on(None, progress, device)
+    with runner.scope():
+        batches, outline = make_batches(checked, runner.scale)
         identify(checked, batches)
     return replay_one(outline, batches, cell, replication, runner)
 
 
 def _try(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
-    with jax.enable_x64(True):
-        batches, outline = make_batches(spec, runner.platform)
+    with runner.scope():
+        batches, outline = make_batches(spec, runner.scale)
         identity, totals = identify(spec, batches), list(map(Counts.none, outline.layout.groups))
         if folder is not None:
             totals = store.Store(

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError, tracing
-from jaxts._runtime.runner import Runner, block_size
+from jaxts._runtime.runner import Runner
 from jaxts._study.estimators import EstimateJudge
 from jaxts._study.layout import Group, Layout
 from jaxts._study.outline import Named, Outline, Settings
@@ -44,8 +44,8 @@ class Batch:
         return settings.seed, self.fixed, self.varying, own
 
 
-def make_batches(spec: Spec, platform: str) -> tuple[list[Batch], Outline]:
-    """For devices of that kind."""
+def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], Outline]:
+    """For devices whose blocks are ``scale`` times a core's."""
     groups: dict[Any, list[int]] = {}
     for i, cell in enumerate(spec.cells):
         shapes = tuple((name, np.shape(value)) for name, value in _numeric(cell).items())
@@ -60,7 +60,7 @@ def make_batches(spec: Spec, platform: str) -> tuple[list[Batch], Outline]:
             max(_VALUES_AT_ONCE // math.prod(shape), 8),
             *filter(None, (j.most_series() for j in judges)),
         ]
-        block = block_size(min(limits), platform)
+        block = min(limits) * scale
         tiles = -(-len(members) // block)
         width = -(-len(members) // tiles)
         plan = Plan(

@@ -18,6 +18,7 @@ from typing import Any
 import jax
 
 from jaxts._errors import InputError
+from jaxts._options import Device
 from jaxts._runtime.devices import usable_devices
 from jaxts._runtime.runner import Runner
 from jaxts._runtime.versions import library_versions
@@ -31,10 +32,13 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str, chunk: int | None, progress: bool) -> None:
+    def __init__(
+        self, client: Any, address: str, device: Device, chunk: int | None, progress: bool
+    ) -> None:
         self._client, self._address, self._chunk, self._progress = client, address, chunk, progress
         self._workers, self._asked = 0, -_POLL_SECONDS
-        self.platform: str = next(self._finished({self._submit(_platform)}))
+        self._needs = tuple(library_versions().items()), device
+        self.scale: int = next(self._finished({self._submit(_scale)}))
 
     def run(
         self, plan: Plan, operands: Any, spans: Sequence[range]
@@ -64,9 +68,7 @@ class Cluster:
 
     def _submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
         with self._failures():
-            return self._client.submit(
-                functools.partial(task, library_versions(), *arguments), pure=False
-            )
+            return self._client.submit(functools.partial(task, self._needs, *arguments), pure=False)
 
     def _finished(self, running: set[Any]) -> Iterator[Any]:
         """Wait for at least one of the tasks, and take those that are done out of the set."""
@@ -113,7 +115,7 @@ class Cluster:
 
 
 @contextlib.contextmanager
-def connect(address: str, chunk: int | None, progress: bool) -> Iterator[Cluster]:
+def connect(address: str, device: Device, chunk: int | None, progress: bool) -> Iterator[Cluster]:
     try:
         import distributed
     except ImportError:
@@ -134,7 +136,7 @@ def connect(address: str, chunk: int | None, progress: bool) -> Iterator[Cluster
                 "with an address such as tcp://127.0.0.1:8786"
             ) from None
         try:
-            yield Cluster(client, address, chunk, progress)
+            yield Cluster(client, address, device, chunk, progress)
         finally:
             with contextlib.suppress(Exception):
                 client.close(timeout=2)
@@ -168,21 +170,22 @@ def _quiet() -> Iterator[None]:
             one.setLevel(level)
 
 
-def _platform(versions: dict[str, str]) -> str:
-    return _runner(tuple(versions.items())).platform
+def _scale(needs: tuple) -> int:
+    return _runner(*needs).scale
 
 
-def _work(versions: dict[str, str], job: bytes, span: range) -> tuple[dict[str, Any], float]:
+def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]:
     """On a worker. A task takes all its devices, so its threads take turns."""
-    with _ONE_AT_A_TIME, jax.enable_x64(True):
-        started, local = time.perf_counter(), Local(_runner(tuple(versions.items())), len(span))
+    runner = _runner(*needs)
+    with _ONE_AT_A_TIME, runner.scope():
+        started, local = time.perf_counter(), Local(runner, len(span))
         plan, operands = _unpickled(job)
         counts = functools.reduce(Counts.__add__, local.run(plan, operands, [span]))
         return counts.pack(), time.perf_counter() - started
 
 
 @functools.cache
-def _runner(versions: tuple[tuple[str, str], ...]) -> Runner:
+def _runner(versions: tuple[tuple[str, str], ...], device: Device) -> Runner:
     """A worker uses a core for each of its threads, or else the GPUs that it sees."""
     import distributed
 
@@ -193,11 +196,11 @@ def _runner(versions: tuple[tuple[str, str], ...]) -> Runner:
                 f"a worker has {name} {own[name]}, and this run has {version}. Install the "
                 f"same on both"
             )
-    devices = usable_devices()
+    devices = usable_devices(device=device)
     threads = (
         distributed.get_worker().state.nthreads if devices[0].platform == "cpu" else len(devices)
     )
-    return Runner.on(min(threads, len(devices)), progress=False)
+    return Runner.on(min(threads, len(devices)), False, device)
 
 
 # A user's function must stay the same object, or it would compile again.

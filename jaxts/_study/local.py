@@ -13,8 +13,8 @@ from jaxts._study.step import Plan, add_block, empty
 
 class Backend(Protocol):
     @property
-    def platform(self) -> str:
-        """Of the devices that do the work."""
+    def scale(self) -> int:
+        """The `Runner.scale` of the devices that do the work."""
 
     def run(
         self, plan: Plan, operands: Any, spans: Sequence[range]
@@ -28,8 +28,8 @@ class Local:
     chunk: int | None
 
     @property
-    def platform(self) -> str:
-        return self.runner.platform
+    def scale(self) -> int:
+        return self.runner.scale
 
     def run(
         self, plan: Plan, operands: Any, spans: Sequence[range]

@@ -58,7 +58,7 @@ def replay_one(
     replication = check("replication", replication, Annotated[Count, Field(lt=2**31)])
     batch = next(one for one in batches if cell in one.cells)
     plan, row, place = batch.plan, batch.cells.index(cell), replication % batch.plan.replications
-    with jax.enable_x64(True):
+    with runner.scope():
         # The whole block is run, as in the study, since its series may share random numbers.
         block = replication - place + np.arange(plan.replications)
         found = _judge(plan, block, batch.operands(outline.settings, runner))

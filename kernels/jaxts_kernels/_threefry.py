@@ -34,7 +34,8 @@ def _counters(shape: tuple[int, ...]) -> Array:
 
 @jax.jit
 def _fold_in(key: Array, data: Array) -> Array:
-    return jnp.stack(_hash(key, data), axis=-1)
+    # Inside the stacking, the rounds would run twice and not vectorise.
+    return jnp.stack(jax.lax.optimization_barrier(_hash(key, data)), axis=-1)
 
 
 def _bits(key: Array, width: int, shape: tuple[int, ...]) -> Array:

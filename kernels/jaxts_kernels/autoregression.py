@@ -6,14 +6,15 @@ The data columns Z are always ordered as the lagged differences, the lagged leve
 regressand. One factorisation of Z'Z then holds the regression of every smaller lag order too.
 """
 
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import chex
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.linalg import Factor, add_up, widen
+from jaxts_kernels.linalg import Entries, Factor, add_up, stored, sum_products, widen
 from jaxts_kernels.moments import Moments, time_sums
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "padded_terms",
     "standardize",
     "standardize_padded",
+    "standardized_moments",
     "trend_terms",
 ]
 
@@ -107,8 +109,53 @@ def adf_moments(
     for ``lags + 3`` sums or so replaces one sum for every entry of the matrix.
     """
     chex.assert_shape(terms, (None, len(series)))
-    steps, levels = jnp.diff(series, axis=0), series[lags:-1]
-    rows, ndim = len(levels), series.ndim
+    return _moments(series.__getitem__, jnp.diff(series, axis=0), terms, lags)
+
+
+def standardized_moments(series: Float[Array, "time *batch"], trend: Trend, lags: int) -> Moments:
+    """The `adf_moments` of the `standardize`d series, in one pass that stores no series.
+
+    A rough line through the data guards the digits, and the moments are then moved to the true one.
+    """
+    length, ndim = len(series), series.ndim
+    terms, quarter = trend_terms(trend, length), length // 4
+    slope = (series[-1 - quarter] - series[quarter]) / (length - 1 - 2 * quarter)
+    middle, slope = stored(series[length // 2] * (trend != "n"), slope * (trend == "ct"))
+    time = widen(np.arange(length) - length // 2, ndim)
+
+    def values(part: Any) -> Array:
+        return (
+            series[part] - middle - slope * time[part] if trend == "ct" else series[part] - middle
+        )
+
+    steps = jnp.diff(series, axis=0) - slope if trend == "ct" else jnp.diff(series, axis=0)
+    gram, cross, products, rows = _moments(values, steps, terms, lags)
+    drift = (values(-1) - values(0)) / (length - 1)
+    variance = (products[-1, -1] + add_up(steps[:lags] ** 2)) / (length - 1) - drift**2
+    if len(terms):
+        # Each term's sum with all the values, and from those the line in each column.
+        rise, outside = widen(terms[:, 1] - terms[:, 0], ndim), [*range(lags), -1]
+        line = (
+            cross[:, -2]
+            - rise * cross[0, -2]
+            + sum(widen(terms[:, t], ndim) * values(t) for t in outside)
+        )
+        line, constant = stored(line / length)[0], widen(np.arange(len(terms)) == 0, ndim + 1)
+        is_level = widen(np.arange(lags + 2) == lags, ndim)
+        shift = is_level * line[:, None] + constant * (1 - 2 * is_level) * add_up(rise * line)
+        shift, cross = stored(shift, cross)
+        moved = stored(cross - add_up(gram[:, :, None] * shift, axis=1))[0]
+        products -= sum_products(shift[:, :, None], moved[:, None])
+        products, cross = products - sum_products(cross[:, :, None], shift[:, None]), moved
+    inverse = stored(1 / jnp.sqrt(variance))[0]
+    cross, products = stored(cross * inverse, products * inverse**2)
+    return Moments(gram, cross, products, rows)
+
+
+def _moments(values: Callable[[Any], Array], steps: Array, terms: Array, lags: int) -> Moments:
+    """``values`` gives parts of the series, so that the whole need not be stored."""
+    levels = values(np.s_[lags:-1])
+    rows, ndim = len(levels), steps.ndim
     lagged = [steps[lags - j : len(steps) - j] for j in range(lags + 1)]
     used = terms[:, lags + 1 :]
     sums = time_sums(
@@ -134,9 +181,9 @@ def adf_moments(
         return jnp.stack(result)
 
     level_lags = by_lag(
-        level_step, series[lags - 1], levels[-1], diagonals[1] if lags else diagonals[0]
+        level_step, values(lags - 1), values(-2), diagonals[1] if lags else diagonals[0]
     )
-    term_lags = [series[rows:][::-1] - series[: lags + 1][::-1]]
+    term_lags = [(values(np.s_[rows:]) - values(np.s_[: lags + 1]))[::-1]]
     if len(terms) == 2:
         time = terms[1]
         term_lags.append(
@@ -151,10 +198,10 @@ def adf_moments(
     position = np.where(high > lags, starts[-1] + low, starts[low] + high - low)
     cross = jnp.concatenate([jnp.stack(term_lags)[: len(terms)], term_levels[:, None]], axis=1)
     gram = widen(used @ used.T, ndim + 1)
-    return Moments(gram, cross[:, order], entries[position], jnp.asarray(rows, series.dtype))
+    return Moments(gram, cross[:, order], entries[position], jnp.asarray(rows, steps.dtype))
 
 
-def fit_root(factor: Factor, lags: Array | int) -> RootFit:
+def fit_root(factor: Factor | Entries, lags: Array | int) -> RootFit:
     """Read the regression with ``lags`` lags off the factor of Z'Z.
 
     ``lags`` broadcasts against the batch, and may have a further axis of orders in front.

@@ -7,19 +7,29 @@ the error variance is inverse gamma. A precision of zero gives least squares.
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.distributions import InverseGamma, Normal
 from jaxts_kernels.linalg import (
+    UNROLLED,
+    Entries,
     Factor,
     add_diagonal,
+    add_up,
     factorize,
+    factorize_entries,
     solve_lower,
+    stored,
     sum_products,
     widen,
 )
+from jaxts_kernels.moments import Moments
 
 __all__ = ["Block", "integrate_block", "log_evidence", "variance_posterior"]
+
+# Beyond so many terms in all regimes, a kernel for each takes too long to compile.
+_WRITTEN_OUT = 8
 
 
 class Block(NamedTuple):
@@ -54,6 +64,29 @@ def integrate_block(
     """Regress on a block with cross-products ``gram`` (D'D) and ``cross`` (D'Z)."""
     factor = factorize(add_diagonal(gram, precision))
     return Block(factor, solve_lower(factor, cross))
+
+
+def integrate_regimes(
+    regimes: Moments, precision: Float[Array, "terms"], ridge: Float[Array, "columns"]
+) -> tuple[Entries, Block]:
+    """The factor of Z'Z plus ``ridge``, less what each regime's own block explains.
+
+    ``gram`` and ``cross`` have the regimes on their first batch axis.
+    """
+    block, products = integrate_block(regimes.gram, regimes.cross, precision), regimes.products
+    terms, size, count = block.rotated.shape[:3]
+    if size > UNROLLED or terms * count > _WRITTEN_OUT:
+        remainder = add_diagonal(products - add_up(block.explained(), axis=2), ridge)
+        return Entries(*factorize(remainder, products)), block
+    places = list(np.ndindex(terms, count))
+    inverses = stored(*(1 / block.factor.pivots[place] for place in places))
+    parts = stored(*([block.rotated[q, c, r] for q, r in places] for c in range(size)))
+
+    def entry(i: int, j: int) -> Array:
+        explained = (a * (b * w) for a, b, w in zip(parts[i], parts[j], inverses, strict=True))
+        return products[i, j] + (ridge[i] if i == j else 0) - sum(explained)
+
+    return factorize_entries(entry, products), block
 
 
 def variance_posterior(

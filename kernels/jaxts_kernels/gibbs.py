@@ -1,12 +1,16 @@
 """Composing draws and jumps into a sweep, and a sweep into a BlackJAX sampler."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 from jaxtyping import PRNGKeyArray
 
+from jaxts_kernels.distributions._normal import quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, accept, decide
+from jaxts_kernels.linalg import stored
 
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
@@ -19,6 +23,10 @@ Kernel = Callable[[PRNGKeyArray, Any, Any, Any], tuple[Any, dict[str, JumpInfo]]
 
 Step = Callable[[PRNGKeyArray, Any, Any, Any], Any]
 """``(key, state, data, prior)`` to the new state for a draw, or to a `Proposal` for a move."""
+
+
+Candidate = Callable[[Sequence[jax.Array], Any, Any, Any], tuple[Any, jax.Array]]
+LogTarget = Callable[[Any, Any, Any], jax.Array]
 
 
 class _Jumped(NamedTuple):
@@ -34,11 +42,12 @@ def compose(**steps: Step) -> Kernel:
 
     def kernel(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> tuple[Any, dict]:
         info = {}
-        step_keys, accept_keys = jax.random.split(key, (2, len(steps)))
         for i, (name, step) in enumerate(steps.items()):
-            outcome = step(step_keys[i], state, data, prior)
+            outcome = step(jax.random.fold_in(key, i), state, data, prior)
             if isinstance(outcome, Proposal):
-                outcome, info[name] = accept(accept_keys[i], state, outcome)
+                outcome, info[name] = accept(
+                    jax.random.fold_in(key, len(steps) + i), state, outcome
+                )
             elif isinstance(outcome, _Jumped):
                 outcome, info[name] = outcome
             state = outcome
@@ -58,6 +67,31 @@ def repeat(move: Step, times: int) -> Step:
         keys = jax.random.split(key, times + 1)
         random = keys[1:], jax.random.uniform(keys[0], (times,))
         return _Jumped(*jax.lax.scan(attempt, state, random))
+
+    return step
+
+
+def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int) -> Step:
+    """As `repeat`, for a move whose ratio is that of ``log_target`` times the odds of the way back.
+
+    ``candidate`` turns so many uniform ``variates`` into a state and the log of those odds. The
+    target of the state in hand is carried along, so a try costs one evaluation and not two.
+    """
+
+    def step(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> _Jumped:
+        def attempt(here: tuple[Any, jax.Array], turn: tuple) -> tuple[Any, JumpInfo]:
+            (state, log_here), (first, (uniform, *others)) = here, turn
+            tried, log_odds = candidate(stored(*others), state, data, prior)
+            # A first turn stays put and evaluates the start, so the target is compiled once.
+            tried = jax.tree.map(functools.partial(jnp.where, first), state, tried)
+            log_there = log_target(tried, data, prior)
+            log_ratio = jnp.where(log_odds > -jnp.inf, log_there - log_here + log_odds, -jnp.inf)
+            log_ratio = stored(jnp.where(first, 0.0, log_ratio))[0]
+            return decide(uniform, here, Proposal((tried, log_there), log_ratio))
+
+        turns = jnp.arange(times + 1) == 0, tuple(quick_uniforms(key, (variates + 1, times + 1)))
+        (state, _), info = jax.lax.scan(attempt, (state, jnp.zeros(())), turns)
+        return _Jumped(state, jax.tree.map(lambda x: x[1:], info))
 
     return step
 

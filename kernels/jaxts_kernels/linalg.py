@@ -25,7 +25,7 @@ __all__ = [
 # A pivot this many roundings above zero, relative to its column, still has about four digits.
 _ROUNDINGS = 1e4
 # Unrolled code grows with the cube of the size, and beyond this takes too long to compile.
-_UNROLLED = 7
+UNROLLED = 7
 _SQUARINGS = 24
 
 
@@ -38,6 +38,19 @@ class Factor(NamedTuple):
 
     lower: Float[Array, "size size *batch"]
     pivots: Float[Array, "size *batch"]
+
+
+class Entries(NamedTuple):
+    """A `Factor` whose rows and pivots may be lists, which spares stacking and slicing them."""
+
+    lower: Any
+    pivots: Any
+
+    def stacked(self) -> Factor:
+        if not isinstance(self.pivots, list):
+            return Factor(*self)
+        rows = [jnp.stack(stored(*jnp.broadcast_arrays(*row))) for row in self.lower]
+        return Factor(jnp.stack(rows), jnp.stack(self.pivots))
 
 
 def widen(array: ArrayLike, ndim: int) -> Array:
@@ -66,8 +79,12 @@ def multiply(left: Array, right: Array) -> Array:
 
 def stored(*arrays: Any) -> Any:
     """Have XLA store these. Left alone it may compute them afresh for each use, or inside a
-    concatenation, where nothing vectorises."""
-    return jax.lax.optimization_barrier(arrays)
+    concatenation, where nothing vectorises.
+
+    Nor does a kernel that writes over its input. A further axis keeps XLA from having it do so.
+    """
+    held = jax.lax.optimization_barrier(jax.tree.map(lambda x: jax.lax.broadcast(x, (1,)), arrays))
+    return jax.tree.map(lambda x: jax.lax.squeeze(x, (0,)), held)
 
 
 def choose(condition: Bool[Array, "*batch"], first: Any, second: Any) -> Any:
@@ -107,13 +124,40 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
         return Factor(matrix, jnp.zeros(matrix.shape[1:], matrix.dtype))
     origin = matrix if origin is None else origin
     diagonal = [origin[j, j] for j in range(size)]
-    if size > _UNROLLED:
+    if size > UNROLLED:
         return _factorize_in_a_loop(matrix, jnp.stack(diagonal))
     done: list[tuple[Array, Array]] = []
     for j, entry in enumerate(diagonal):
         done.append(_normalize(matrix[:, j] - sum(c * (c[j] * p) for c, p in done), j, entry))
     columns, pivots = zip(*done, strict=True)
     return Factor(jnp.stack(columns, axis=1), jnp.stack(pivots))
+
+
+def factorize_entries(entry: Callable[[int, int], Array], origin: Array) -> Entries:
+    """`factorize` the matrix with these entries, each in a kernel of its own.
+
+    That halves the arithmetic, and vectorises over a batch wherever its axis lies.
+    """
+    size = len(origin)
+    scaled: list[list[Array]] = [[] for _ in range(size)]
+    lower: list[list[Array]] = [[] for _ in range(size)]
+    pivots = []
+    for j in range(size):
+        column = [
+            entry(i, j) - sum(a * b for a, b in zip(scaled[i], lower[j], strict=True))
+            for i in range(j, size)
+        ]
+        pivot, *below = stored(sound(column[0], origin[j, j]), *column[1:])
+        pivots.append(pivot)
+        inverse = stored(1 / pivot)[0]
+        for i, value in enumerate(below, j + 1):
+            scaled[i].append(value)
+            lower[i].append(value * inverse)
+    ends = [
+        [jnp.ones_like(pivot)] + [jnp.zeros_like(pivot)] * (size - 1 - i)
+        for i, pivot in enumerate(pivots)
+    ]
+    return Entries([row + end for row, end in zip(lower, ends, strict=True)], pivots)
 
 
 def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
@@ -126,7 +170,7 @@ def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
 
     # A turn updates the whole matrix, so a large one is cut down on the way.
     size = len(matrix)
-    turns = size // 3 + 1 if size > 2 * _UNROLLED - 2 else size
+    turns = size // 3 + 1 if size > 2 * UNROLLED - 2 else size
     start = matrix, *_normalize(matrix[0], 0, diagonal[0])
     columns: Array
     pivots: Array
@@ -150,7 +194,7 @@ def _normalize(column: Array, j: Array | int, origin: Array) -> tuple[Array, Arr
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
     """Solve ``factor.lower @ x = right``. Rows of ``right`` broadcast against the batch."""
-    if len(right) > _UNROLLED:
+    if len(right) > UNROLLED:
         return _solve_in_a_loop(factor.lower, right)
     solved: list[Array] = []
     for i, row in enumerate(right):

@@ -7,9 +7,12 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxts_kernels.linalg import stored, sum_products, widen
+from jaxts_kernels.linalg import add_up, stored, sum_products, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
+
+# The compiler unrolls a sum of so few rows, and can then vectorise it over the batch.
+_ROWS_AT_ONCE = 8
 
 
 class Moments(NamedTuple):
@@ -23,19 +26,27 @@ class Moments(NamedTuple):
 
 def time_sums(arrays: Sequence[Array]) -> Array:
     """Sum arrays of one shape over their first axis, in a single pass over memory."""
-    return _reduce_together(arrays, jnp.add, 0.0)
+    whole = len(arrays[0]) // _ROWS_AT_ONCE * _ROWS_AT_ONCE
+    if arrays[0].ndim == 1 or whole < 2 * _ROWS_AT_ONCE:
+        return jnp.stack(_reduce_together(arrays, jnp.add, 0.0))
+    runs = [array[:whole].reshape(-1, _ROWS_AT_ONCE, *array.shape[1:]) for array in arrays]
+    rest = _reduce_together([array[whole:] for array in arrays], jnp.add, 0.0)
+    runs = stored(*_reduce_together(runs, jnp.add, 0.0, axis=1))
+    if len(runs[0]) > _ROWS_AT_ONCE**2 // 2:
+        return time_sums(runs) + jnp.stack(rest)
+    return jnp.stack(stored(*(add_up(run) + end for run, end in zip(runs, rest, strict=True))))
 
 
 def time_minima(arrays: Sequence[Array]) -> Array:
     """As `time_sums`, for the least values."""
-    return _reduce_together(arrays, jnp.minimum, jnp.inf)
+    return jnp.stack(_reduce_together(arrays, jnp.minimum, jnp.inf))
 
 
-def _reduce_together(arrays: Sequence[Array], combine: Callable, neutral: float) -> Array:
+def _reduce_together(
+    arrays: Sequence[Array], combine: Callable, neutral: float, axis: int = 0
+) -> Sequence[Array]:
     starts = tuple(jnp.full((), neutral, array.dtype) for array in arrays)
-    return jnp.stack(
-        jax.lax.reduce(tuple(arrays), starts, lambda a, b: tuple(map(combine, a, b)), (0,))
-    )
+    return jax.lax.reduce(tuple(arrays), starts, lambda a, b: tuple(map(combine, a, b)), (axis,))
 
 
 def running_sums(array: Array) -> Array:
@@ -101,6 +112,11 @@ def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
 
     products = widen(prefix.products, bounds.ndim + 1)
     return Moments(regimes(prefix.gram), regimes(prefix.cross), products, prefix.observations)
+
+
+def one_regime(moments: Moments) -> Moments:
+    """As `between` gives them where there is no break."""
+    return moments._replace(gram=moments.gram[:, :, None], cross=moments.cross[:, :, None])
 
 
 def sliding_regressions(

@@ -235,7 +235,7 @@ def _shocks(
 ) -> Array:
     """Shocks of unit variance. Every law starts from the same normals."""
     normal_key, extra_key = jax.random.split(key)
-    normals = jax.random.normal(normal_key, (length,))
+    normals = stored(jax.random.normal(normal_key, (length,)))[0]
     if errors == "normal":
         return normals
     if errors == "t":

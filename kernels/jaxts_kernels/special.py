@@ -5,25 +5,80 @@ from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.scipy.special import erfc, gammaln
 from jaxtyping import Array, ArrayLike
+from numpy.polynomial import chebyshev
+
+from jaxts_kernels.linalg import stored
 
 __all__: list[str] = []
 
 
+@jax.custom_jvp
+@jax.jit
+def log(x: ArrayLike) -> Array:
+    """As ``jnp.log``, whose library call in float64 stops the loop around it from vectorising."""
+    return _log(jnp.asarray(x), jnp.subtract(x, 1))
+
+
+@jax.custom_jvp
+@jax.jit
+def log1p(x: ArrayLike) -> Array:
+    """As `log`, of 1 + x."""
+    return _log(jnp.add(x, 1), jnp.asarray(x))
+
+
+log.defjvps(lambda change, _, x: change / x)
+log1p.defjvps(lambda change, _, x: change / (1 + x))
+
+
+def _log(x: Array, less_one: Array) -> Array:
+    """Split off the power of two nearest to x, and sum the series of artanh for the rest."""
+    if x.dtype != jnp.float64:
+        return jnp.where(jnp.abs(less_one) < 0.5, jnp.log1p(less_one), jnp.log(x))
+    one, low, large = np.array([1, math.sqrt(0.5), 2.0**52]).view(np.uint64)
+    bits = x.view(jnp.uint64)
+    biased = (bits + (one - low)) >> 52
+    exponent = (biased | large).view(float) - (2.0**52 + 1023)
+    rest = jnp.where(biased == 1023, less_one, (bits + one - (biased << 52)).view(float) - 1)
+    ratio, series = stored(rest / (2 + rest))[0], jnp.asarray(2 / 21)
+    for power in range(19, 0, -2):
+        series = series * ratio**2 + 2 / power
+    edge = jnp.where(x == 0, -jnp.inf, jnp.where(x > 0, x, jnp.nan))
+    found = jnp.where((x > 0) & (x < jnp.inf), exponent * math.log(2) + ratio * series, edge)
+    return stored(found)[0]
+
+
+def log_add(first: Array, second: Array) -> Array:
+    """``jnp.logaddexp`` by `log1p`."""
+    gap = jnp.where(first == second, 0.0, jnp.abs(first - second))
+    return jnp.maximum(first, second) + log1p(jnp.exp(-gap))
+
+
+def _erfcx_polynomial() -> np.ndarray:
+    """(x + 4) erfcx(x) in powers of (x - 4) / (x + 4), after Shepherd and Laframboise (1981)."""
+
+    def exact(t: float) -> float:
+        x = fraction = 4 * (1 + t) / (1 - t)
+        for k in range(200, 0, -1):
+            fraction = x + k / 2 / fraction
+        direct = x < 1.5 and math.exp(x**2) * math.erfc(x)
+        return (x + 4) * (direct or 1 / (math.sqrt(math.pi) * fraction))
+
+    return chebyshev.cheb2poly(chebyshev.chebinterpolate(np.vectorize(exact), 21))
+
+
+_ERFCX = _erfcx_polynomial().tolist()
+
+
+@jax.jit
 def erfcx(x: Array) -> Array:
-    """exp(x^2) erfc(x) for x >= 0. JAX's own returns zero just below x = 26.6."""
-    limit = 25.0 if x.dtype == jnp.float64 else 9.0
-    near, inverse = jnp.minimum(x, limit), 0.5 / x**2
-    series = 1 - inverse * (1 - 3 * inverse * (1 - 5 * inverse * (1 - 7 * inverse)))
-    return jnp.where(x < limit, jnp.exp(near**2) * erfc(near), series / (math.sqrt(math.pi) * x))
-
-
-def log_normal_cdf(x: Array) -> Array:
-    """To absolute rounding error. It compiles and runs several times faster than ``log_ndtr``."""
-    scaled_tail = erfcx(jnp.abs(x) / math.sqrt(2)) / 2
-    upper = 1 - scaled_tail * jnp.exp(-(x**2) / 2)
-    return jnp.log(jnp.where(x < 0, scaled_tail, upper)) - jnp.minimum(x, 0) ** 2 / 2
+    """exp(x^2) erfc(x) for x >= 0. JAX's own is slower, and returns zero just below x = 26.6."""
+    inverse, total = stored(1 / (x + 4))[0], jnp.zeros_like(x)
+    for coefficient in reversed(_ERFCX):
+        total = total * (1 - 8 * inverse) + coefficient
+    return stored(total * inverse)[0]
 
 
 def find_root(

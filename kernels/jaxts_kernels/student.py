@@ -18,7 +18,7 @@ from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike
 
 from jaxts_kernels.linalg import stored, widen
-from jaxts_kernels.special import erfcx
+from jaxts_kernels.special import erfcx, log, log1p
 
 __all__ = ["Integral", "StudentKernel", "f_tail"]
 
@@ -52,7 +52,7 @@ class StudentKernel(NamedTuple):
 
     def log_total(self) -> Array:
         """The log of the integral over the whole line."""
-        return jnp.log(self.scale) + _log_whole(self.power)
+        return log(self.scale) + _log_whole(self.power)
 
     def integrate(self, lower: ArrayLike, upper: ArrayLike) -> Integral:
         """Integrate the kernel by itself, in closed form."""
@@ -66,7 +66,7 @@ class StudentKernel(NamedTuple):
         mass = jnp.where(straddles, whole - low - high, jnp.abs(low - high))
         low, high = (jnp.exp(rate * least - (self.power - 1) * w) for w in depths)
         mean = self.center + self.scale * (low - high) / (2 * (self.power - 1) * mass)
-        return Integral(jnp.log(self.scale * mass) - rate * least, mean)
+        return Integral(log(self.scale * mass) - rate * least, mean)
 
     def integrate_weighted(
         self, lower: ArrayLike, upper: ArrayLike, log_weight: Callable[[Array], Array]
@@ -91,11 +91,10 @@ class StudentKernel(NamedTuple):
         stop = jnp.minimum(jnp.arcsinh((upper - self.center) / self.scale), reach)
         angle = start + (stop - start) * share
         derivative = (stop - start) * self.scale * jnp.cosh(angle)
-        return self.center + self.scale * jnp.sinh(angle), jnp.log(derivative)
+        return self.center + self.scale * jnp.sinh(angle), log(derivative)
 
     def _depth(self, x: ArrayLike) -> Array:
-        # On a CPU a logarithm is a library call, which stops the loop around it from vectorising.
-        return stored(jnp.log1p(((x - self.center) / self.scale) ** 2))[0]
+        return stored(log1p(((x - self.center) / self.scale) ** 2))[0]
 
 
 def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
@@ -103,7 +102,7 @@ def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
 
     Each two of the first add one term to the Student tail, or to nothing.
     """
-    depth, half, first = stored(jnp.log1p(ratio))[0], jnp.divide(freedom, 2), size % 2 / 2
+    depth, half, first = stored(log1p(ratio))[0], jnp.divide(freedom, 2), size % 2 / 2
     share, term, tail = ratio / (1 + ratio), jnp.exp(-half * depth), jnp.zeros_like(ratio)
     if first:
         term *= 2 / jnp.exp(_log_whole(half + 0.5))
@@ -123,7 +122,7 @@ def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
     """The mass beyond ``depth``, times exp((power - 3/4) * depth) so that it cannot underflow."""
     rate = jnp.subtract(power, 0.75)
     # Shallow: a series of incomplete gamma functions, each from the one before.
-    monomial = jnp.sqrt(depth)
+    monomial = stored(jnp.sqrt(depth))[0]
     gamma = jnp.sqrt(math.pi / rate) * erfcx(jnp.sqrt(rate) * monomial)
     shallow = gamma
     for order in range(1, 2 * len(_SHALLOW_SERIES) - 1):
@@ -132,8 +131,8 @@ def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
         if order % 2 == 0:
             shallow = shallow + _SHALLOW_SERIES[order // 2] * gamma
     # Deep: a power series in exp(-depth).
-    quarter = jnp.exp(-depth / 4)
+    quarter = stored(jnp.exp(-depth / 4))[0]
     deep = jnp.zeros_like(depth)
-    for j, coefficient in reversed(list(enumerate(_DEEP_SERIES))):
-        deep = deep * quarter**4 + coefficient / (rate + 0.25 + j)
+    for coefficient in stored(*(c / (rate + 0.25 + j) for j, c in enumerate(_DEEP_SERIES)))[::-1]:
+        deep = deep * quarter**4 + coefficient
     return jnp.where(depth < _DEEP, shallow, quarter * deep) / 2

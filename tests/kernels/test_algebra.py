@@ -6,7 +6,13 @@ from scipy import stats
 
 from jaxts._runtime.compilation import jit
 from jaxts_kernels import conjugate, moments
-from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, trend_terms
+from jaxts_kernels.autoregression import (
+    adf_columns,
+    adf_moments,
+    standardize,
+    standardized_moments,
+    trend_terms,
+)
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.linalg import factorize, solve_lower, solve_upper, stored
 
@@ -84,3 +90,14 @@ def test_a_tiny_loop_with_a_barrier_compiles():
         return jax.lax.fori_loop(0, 100, lambda _, x: stored(x / 2 + 1)[0] + 1, x)
 
     assert jit(halve)(np.ones(2)) == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("trend", "lags", "length"), [("n", 1, 15), ("c", 0, 30), ("ct", 3, 300)])
+def test_moments_in_one_pass_are_those_of_the_standardized_series(rng, trend, lags, length):
+    line = {"n": 0, "c": 1e7, "ct": 1e7 + 1e4 * np.arange(length)[:, None]}[trend]
+    series, terms = rng.normal(size=(length, 2)).cumsum(axis=0) + line, trend_terms(trend, length)
+    found = jax.jit(standardized_moments, static_argnums=(1, 2))(series, trend, lags)
+    columns = adf_columns(standardize(series, trend).series, lags)
+    np.testing.assert_allclose(found.products, moments.gram_matrix(columns), rtol=1e-6)
+    expected = np.einsum("qr,crb->qcb", terms[:, lags + 1 :], columns)
+    np.testing.assert_allclose(found.cross, expected, atol=1e-5)

@@ -5,8 +5,9 @@ import pytest
 from scipy import integrate, special, stats
 
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal, TruncatedNormal
+from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
 from jaxts_kernels.linalg import factorize
-from jaxts_kernels.special import erfcx
+from jaxts_kernels.special import erfcx, log, log1p
 from jaxts_kernels.student import StudentKernel
 from montecarlo import assert_distributed, assert_mean, assert_rate
 
@@ -50,9 +51,9 @@ def test_masked_normal_is_the_smaller_regression():
     assert_mean(errors[:, :, None] * errors[:, None], 0.5 * np.linalg.inv(precision[:2, :2]))
 
 
-def test_erfcx_across_its_switch():
-    x = np.linspace(0, 40, 4001)
-    np.testing.assert_allclose(erfcx(jnp.asarray(x)), special.erfcx(x), rtol=1e-11)
+def test_erfcx():
+    x = np.r_[np.linspace(0, 40, 4001), 1e9, np.inf]
+    np.testing.assert_allclose(erfcx(jnp.asarray(x)), special.erfcx(x), rtol=1e-13)
 
 
 @pytest.mark.parametrize("power", [5.0, 50.3, 2000.0])
@@ -81,3 +82,17 @@ def test_student_integrals_against_adaptive_quadrature(power):
     for found, tilt in [(kernel.integrate(-1.0, 1.0), 0), (weighted, 3)]:
         expected = [reference(*pair, tilt) for pair in zip(centers, scales, strict=True)]
         np.testing.assert_allclose(np.transpose(found), expected, rtol=0, atol=1e-6)
+
+
+def test_logarithms_to_rounding_and_at_their_edges():
+    x = np.r_[np.logspace(-300, 300, 6001), np.linspace(0.5, 2, 1001), 0, -1, np.inf, np.nan]
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(log(x), np.log(x), rtol=1e-15)
+        np.testing.assert_allclose(log1p(np.r_[x, -x]), np.log1p(np.r_[x, -x]), rtol=1e-15)
+    assert (jax.grad(log)(4.0), jax.grad(log1p)(1.0)) == (0.25, 0.5)
+    assert log(jnp.float32(1e-20)) == pytest.approx(np.log(1e-20), rel=1e-6)
+
+
+def test_quick_variates():
+    assert_distributed(quick_normals(jax.random.key(0), (DRAWS + 3,)), stats.norm.cdf)
+    assert_distributed(quick_uniforms(jax.random.key(0), (DRAWS + 3,)), stats.uniform.cdf)

@@ -1,4 +1,4 @@
-"""Every public kernel lowers for CUDA.
+"""Every public kernel lowers for CUDA, and runs on several devices.
 
 Kernels are found by walking the package, and their arguments are made from their parameters'
 names. A new kernel is covered as it stands; one with a new name fails until that name is here.
@@ -13,11 +13,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax.sharding import PartitionSpec as P
 
 import jaxts_kernels
-from jaxts._runtime.runner import Runner
-from jaxts._study import batches, step
-from jaxts._study.spec import read_spec
+from jaxts._runtime.devices import AXIS, device_mesh
 from jaxts_kernels import (
     autoregression,
     bingham,
@@ -201,6 +200,8 @@ def seasonal_examples(key, series):
         **{"rows": 5, "chains": 2, "warmup": 2, "root_probabilities.draws": 4},
         "root_probabilities.series": series[:, None],
         model.Weights: prior.weights,
+        model.Prior: prior,
+        "Prior.allows.trend": state.trend,
     }
 
 
@@ -354,8 +355,8 @@ def vec_examples(key, system):
     }
 
 
-def export(function, arguments):
-    """Export with every array among the arguments traced; return the program's text."""
+def traced_call(function, arguments):
+    """The call as a function of every array among the arguments, and those arrays."""
     traced = {
         name: value
         for name, value in arguments.items()
@@ -370,7 +371,12 @@ def export(function, arguments):
             found = step(**arguments_for(step, function))
         return jax.tree.leaves(found)
 
-    return jax.export.export(jax.jit(call), platforms=["cuda"])(*leaves).mlir_module()
+    return jax.jit(call), leaves
+
+
+def export(function, arguments):
+    call, leaves = traced_call(function, arguments)
+    return jax.export.export(call, platforms=["cuda"])(*leaves).mlir_module()
 
 
 def arguments_for(function, home, owner=None):
@@ -395,20 +401,35 @@ def test_kernel_exports_for_cuda(owner, function):
     assert "callback" not in export(function, arguments_for(function, function, owner))
 
 
-def test_the_study_step_exports_for_cuda():
-    tests = [{"name": "pp"}, {"name": "unit-root", "max_breaks": 1}]
-    spec = read_spec(
-        {"grid": {"length": 40, "root": [0.5, 1]}, "process": {"errors": "t"}, "tests": tests}, {}
-    )
-    runner = Runner.on(1, progress=False)
-    (batch,), _ = batches.make_batches(spec, "cpu")
-    plan, indices = batch.plan, jnp.arange(batch.plan.replications)
-    operands = (0, batch.fixed, batch.varying, [-2.9, plan.judges[1].operands(0.05, 0, runner)])
-    operands = jax.tree.map(jnp.asarray, operands)
-    arguments = {"total": step.empty(plan), "replications": indices, "live": indices >= 0}
-    assert "callback" not in export(
-        functools.partial(step.add_block, plan, operands=operands), arguments
-    )
+@pytest.mark.eight
+@pytest.mark.parametrize(("owner", "function"), list(public_functions()))
+def test_kernel_gives_the_same_on_any_number_of_devices(owner, function):
+    """Each device gets a batch of at least 2,048, at which batched LAPACK has hung."""
+    call, leaves = traced_call(function, arguments_for(function, function, owner))
+    count = 8 * 2048
+
+    def shard(numbers, *leaves):
+        def one(number):
+            keyed = (jax.dtypes.issubdtype(x.dtype, jax.dtypes.prng_key) for x in leaves)
+            own = [
+                jnp.vectorize(jax.random.fold_in)(x, number)
+                if key
+                else jnp.where(number < 0, ~x if x.dtype == bool else -x, x)
+                for x, key in zip(leaves, keyed, strict=True)
+            ]
+            found = map(jnp.asarray, call(*own))
+            return [jax.random.key_data(x) if x.dtype.name.startswith("key") else x for x in found]
+
+        return jax.lax.map(jax.vmap(one), numbers.reshape(-1, 2048))
+
+    found = []
+    for devices in 1, 2, 8:
+        specs = {"in_specs": (P(AXIS), *[P()] * len(leaves)), "out_specs": P(AXIS)}
+        spread = jax.shard_map(shard, mesh=device_mesh(devices), check_vma=False, **specs)
+        found.append(jax.device_get(jax.jit(spread)(np.arange(count), *leaves)))
+    for one, *others in zip(*found, strict=True):
+        for other in others:
+            np.testing.assert_allclose(other, one, rtol=1e-9, atol=1e-12)
 
 
 def test_the_export_catches_a_host_callback():

@@ -1,5 +1,6 @@
 """Check 1: every conditional, and every move's ratio, against the joint density."""
 
+import dataclasses
 import functools
 
 import jax
@@ -12,6 +13,7 @@ from jaxts_kernels.autoregression import trend_terms
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root._root import log_correction, root_mixture
 from jaxts_kernels.moments import temper
+from montecarlo import FALSE_ALARM
 from oracle import autoregression, root_density
 
 pytestmark = pytest.mark.usefixtures("unoptimized")
@@ -138,3 +140,25 @@ def test_each_moves_ratio_matches_the_joint(setting, dates):
         assert proposals.log_ratio[i] == pytest.approx(there - here + np.log(odds), abs=1e-8)
         kinds.add("lags" if lags != state.lags else born)
     assert kinds == {0: {1, "lags"}, 2: {1, -1, 0, "lags"}, 3: {-1, 0, "lags"}}[count]
+
+
+@pytest.mark.parametrize(("trend", "variance"), [("c", 1.3), ("ct", 1.3), ("ct", 0.02)])
+def test_a_date_from_rounded_weights_has_its_conditional_law(trend, variance):
+    """On padded data. A rejected draw stays at a date of its own, so the others are compared."""
+    space, count, terms = dataclasses.replace(SPACE, trend=trend), 200_000, trend_terms(trend, 40)
+    prior, state = model.make_prior(space, model.root_prior(40)), make_state(1, variance=variance)
+    plain = state._replace(break_dates=jnp.array([5, 36, 36]))
+    law = model.date_conditional(0, plain, model.make_data(SERIES, terms, 3), prior)
+    padded = model.make_data(np.pad(SERIES, (0, 9)), np.pad(terms, ((0, 0), (0, 9))), 3, 40)
+    state = state._replace(break_dates=jnp.array([5, 45, 45]))
+    draw = jax.jit(jax.vmap(model.draw_break_date, (0, None, None, None)))
+    dates = np.asarray(draw(jax.random.split(jax.random.key(0), count), state, padded, prior)[1])
+    assert (dates[:, 1:] == 45).all()
+    moved, weights = dates[dates[:, 0] != 5, 0], np.asarray(law.weights.at[5].set(0))
+    assert len(moved) > 0.9 * count * weights.sum() / law.weights.sum()
+    found, chances = np.bincount(moved, minlength=37), weights / weights.sum()
+    for tail in (
+        stats.binom.cdf(found, len(moved), chances),
+        stats.binom.sf(found - 1, len(moved), chances),
+    ):
+        assert tail.min() > FALSE_ALARM / 2 / len(chances)

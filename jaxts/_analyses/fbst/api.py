@@ -11,7 +11,7 @@ from jaxts._analyses.intake import ColumnChoice, Request
 from jaxts._analyses.results import Results
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
-from jaxts._options import Level, check
+from jaxts._options import Device, Level, check
 
 
 def fbst_unit_root(
@@ -34,6 +34,7 @@ def fbst_unit_root(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -90,6 +91,7 @@ def fbst_rank(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

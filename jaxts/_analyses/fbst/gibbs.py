@@ -51,6 +51,7 @@ class Route(Checked):
             warmup=self.warmup,
             draws=self.draws,
             seed=seed,
+            device=runner.kind,
             devices=runner.mesh.size,
             progress=runner.progress,
         )

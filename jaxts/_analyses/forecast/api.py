@@ -15,7 +15,7 @@ from jaxts._analyses.results import Results
 from jaxts._data.options import Reading
 from jaxts._errors import InputError
 from jaxts._files import PathLike
-from jaxts._options import Probabilities, check
+from jaxts._options import Device, Probabilities, check
 from jaxts._runtime.chains import RunOptions
 
 
@@ -41,6 +41,7 @@ def forecast(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -109,6 +110,7 @@ def compare_forecasts(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

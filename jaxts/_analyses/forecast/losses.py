@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from jaxts._errors import InputError
 from jaxts._options import Positive, check
@@ -92,8 +93,8 @@ def _tests(differences: np.ndarray, step: int) -> LossTests:
     parts = [part[part != 0] for part in (differences[i::step] for i in range(step)) if part.any()]
     p_values = [
         [
-            stats.binomtest(int(np.sum(part > 0)), len(part)).pvalue,
-            stats.wilcoxon(part).pvalue,
+            scipy.stats.binomtest(int(np.sum(part > 0)), len(part)).pvalue,
+            scipy.stats.wilcoxon(part).pvalue,
             _runs_p_value(part > 0),
         ]
         for part in parts
@@ -138,4 +139,4 @@ def _diebold_mariano(differences: np.ndarray, step: int) -> tuple[float | None, 
         variance = 2 * covariances @ (1 - np.arange(step) / step) - covariances[0]
     effective = count + 1 - 2 * step + step * (step - 1) / count
     statistic = float(differences.mean() * math.sqrt(effective / variance))
-    return statistic, float(2 * stats.t.sf(abs(statistic), count - 1))
+    return statistic, float(2 * special.stdtr(count - 1, -abs(statistic)))

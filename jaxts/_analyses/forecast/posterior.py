@@ -68,6 +68,7 @@ def resample(
         batched=True,
         **lengths._asdict(),
         seed=seed,
+        device=runner.kind,
         devices=runner.mesh.size,
         progress=runner.progress,
     ).states

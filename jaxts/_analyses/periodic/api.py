@@ -10,7 +10,7 @@ from jaxts._analyses.periodic.result import PeriodicUnitRootResult
 from jaxts._analyses.results import Results
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
-from jaxts._options import Level, Probability, check
+from jaxts._options import Device, Level, Probability, check
 
 
 def periodic_unit_root(
@@ -28,6 +28,7 @@ def periodic_unit_root(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

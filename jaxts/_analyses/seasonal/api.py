@@ -12,7 +12,7 @@ from jaxts._analyses.seasonal.result import SeasonalUnitRootResult
 from jaxts._analyses.seasonal.runs import Estimator
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
-from jaxts._options import check
+from jaxts._options import Device, check
 
 
 def seasonal_unit_root(
@@ -33,6 +33,7 @@ def seasonal_unit_root(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 _POINTS = 20_000
 
@@ -21,7 +21,7 @@ def log_hpd_volume(
     size = draws.shape[1]
     mean, root = draws.mean(axis=0), np.linalg.cholesky(np.atleast_2d(np.cov(draws.T)))
     # The variance of a uniform law on an ellipsoid a little larger than a normal law's region.
-    root *= np.sqrt(stats.chi2.isf((1 - coverage) / 2, size) / (size + 2))
+    root *= np.sqrt(special.chdtri(size, (1 - coverage) / 2) / (size + 2))
     own = np.linalg.solve(root, (draws - mean).T).T
     noise = np.random.default_rng(seed).normal(size=(_POINTS, size))
     noise = noise[allowed(mean + noise @ root.T)]
@@ -37,7 +37,7 @@ def log_hpd_volume(
         return value, features @ (special.expit(scores) - is_draw) / len(points)
 
     weights = optimize.minimize(loss, np.zeros(len(features)), jac=True, method="L-BFGS-B").x
-    log_noise = stats.norm.logpdf(points).sum(axis=1)
+    log_noise = -(points**2 + np.log(2 * np.pi)).sum(axis=1) / 2
     heights = weights @ features + log_noise
     # A fit that fails to fall off in some direction must not reach beyond the draws.
     inside = (heights >= np.quantile(heights[is_draw], 1 - coverage)) & ~is_draw

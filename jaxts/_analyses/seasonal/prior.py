@@ -20,7 +20,7 @@ class SeasonalPrior(Checked):
     """A prior for `seasonal_unit_root`. The defaults are ``prior="default"``.
 
     It is stated on the series less its least-squares means and trend, and scaled. A variance of
-    None makes that prior flat.
+    None makes that prior flat, for the slope between -1 and 1.
     """
 
     p_unit_root: Probability = 0.5
@@ -60,7 +60,7 @@ def describe_prior(prior: SeasonalPrior) -> str:
 def kernel_prior(prior: SeasonalPrior, space: model.ModelSpace) -> model.Prior:
     """A flat prior cannot weigh a shift against none, so it takes an allowed shift as given."""
     given = {name: math.inf if value is None else value for name, value in vars(prior).items()}
-    found = model.make_prior(space, **given)
+    found = model.make_prior(space, **given, trend_limit=math.inf if prior.trend_variance else 1.0)
     if prior.shift_variance is None:
         return found._replace(weights=found.weights.given_shift(space.max_breaks > 0))
     return found

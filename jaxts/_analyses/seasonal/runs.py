@@ -56,12 +56,13 @@ def sample(
     weights = _hypotheses(prior, space)
     states, info = run_chains(
         _sweep,
-        _starter(space.period),
+        _Start(space.period),
         weights,
         (series, prior),
         batched=True,
         **lengths._asdict(),
         seed=seed,
+        device=runner.kind,
         devices=runner.mesh.size,
         progress=runner.progress,
     )
@@ -121,12 +122,12 @@ def _sweep(key: jax.Array, state: model.State, weights: model.Weights, shared: A
     return model.sweep(key, state, series, prior._replace(weights=weights))
 
 
-@functools.cache
-def _starter(period: int) -> Any:
-    def start(key: jax.Array, weights: model.Weights, shared: Any) -> model.State:
-        return model.initial_state(key, period, shared[1]._replace(weights=weights))
+@dataclasses.dataclass(frozen=True)
+class _Start:
+    period: int
 
-    return start
+    def __call__(self, key: jax.Array, weights: model.Weights, shared: Any) -> model.State:
+        return model.initial_state(key, self.period, shared[1]._replace(weights=weights))
 
 
 def _evidence(estimator: Estimator, items: Any, operands: Any) -> LogEvidence:
@@ -157,6 +158,6 @@ def _log_shrinkage(pi: np.ndarray, roots: np.ndarray, seed: int) -> float:
     )
 
 
-_are_stationary = jit(
-    lambda points, roots: map_points(lambda pi: model.is_stationary(pi, roots), points)
-)
+@jit
+def _are_stationary(points: jax.Array, roots: jax.Array) -> jax.Array:
+    return map_points(lambda pi: model.is_stationary(pi, roots), points)

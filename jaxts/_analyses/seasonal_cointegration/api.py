@@ -10,6 +10,7 @@ from jaxts._analyses.seasonal_cointegration.prior import SeasonalCointegrationPr
 from jaxts._analyses.seasonal_cointegration.result import SeasonalCointegrationResult
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
+from jaxts._options import Device
 from jaxts._runtime.chains import RunOptions
 
 
@@ -35,6 +36,7 @@ def seasonal_cointegration(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

@@ -13,7 +13,7 @@ from jaxts._analyses.unit_root.prior import UnitRootPrior
 from jaxts._analyses.unit_root.result import UnitRootResult
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
-from jaxts._options import Count, check
+from jaxts._options import Count, Device, check
 
 _Replications = Annotated[Count, Field(le=10**7)]
 
@@ -40,6 +40,7 @@ def unit_root(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -68,6 +69,7 @@ def unit_root(
         log: Analyse the logarithm.
         logit: Analyse the log odds of a rate between 0 and 1, or with ``percent`` 0 and 100.
         seed: The same seed gives the same result.
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
         devices: How many cores or accelerators to use; by default all.
         progress: Show progress on standard error when the work takes long.
         report: Also write an HTML page to this file.

@@ -89,7 +89,7 @@ class Posterior:
 
 
 class Prepared(NamedTuple):
-    """A series as the model sees it. For an enumeration it is padded."""
+    """A series as the model sees it. It is padded."""
 
     standardized: Standardized
     """With only the values before the regression's rows."""
@@ -110,13 +110,7 @@ def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
         procedure.standardize,
         bool(space.max_breaks or procedure.chains),
     )
-    return Prepared(
-        *(
-            yield Call(
-                _prepare, static, (values if procedure.chains else bucket(values), len(values))
-            )
-        )
-    )
+    return Prepared(*(yield Call(_prepare, static, (bucket(values), len(values)))))
 
 
 def enumerate_models(
@@ -142,11 +136,13 @@ def sample_models(
         warmup=procedure.warmup,
         draws=procedure.draws,
         seed=seed,
+        device=runner.kind,
         devices=runner.mesh.size,
         progress=runner.progress,
     )
     if info["jumps"].failed.any():
         raise InputError(LOST_PRECISION)
+    states = states._replace(break_dates=np.minimum(states.break_dates, procedure.space.rows))
     visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
     dates, visits = np.unique(visited, axis=0, return_counts=True)
     return _tabulate(

@@ -8,8 +8,11 @@ import jax
 from pydantic import Field
 
 from jaxts._options import Checked, Flag, Number, PositiveNumber, Probability
+from jaxts._runtime.compilation import jit
+from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root import RootFamily
+from jaxts_kernels.models.unit_root._prior import Sizes, prior_from_sizes
 
 RootLower = Annotated[Number, Field(ge=-1, le=0.95)]
 # A tighter normal prior could pull the posterior out of the quadrature's window.
@@ -60,21 +63,16 @@ def describe_root_prior(prior: UnitRootPrior) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
-    """Built step by step, as a compiled function would compile again at each length."""
-    root = model.root_prior(
-        space.length,
-        prior.root_prior,
-        p_unit_root=prior.p_unit_root,
-        lower=prior.root_lower,
-        mean=prior.root_mean,
-        sd=prior.root_sd,
+    numbers = {name: x for name, x in vars(prior).items() if not isinstance(x, str | bool | None)}
+    given = {name: float(x) for name, x in numbers.items()}
+    return jax.device_get(_build(prior.root_prior, space.length, Sizes.of(space), given))
+
+
+@functools.partial(jit, static=0)
+def _build(family: RootFamily, length: jax.Array, sizes: Sizes, given: dict) -> model.Prior:
+    shape = {"lower": given["root_lower"], "mean": given["root_mean"], "sd": given.get("root_sd")}
+    root = model.root_prior(length, family, p_unit_root=given["p_unit_root"], **shape)
+    variance = InverseGamma(given["variance_shape"], given["variance_scale"])
+    return prior_from_sizes(
+        sizes, root, given["coefficient_variance"], variance, given.get("break_odds")
     )
-    built = model.make_prior(
-        space,
-        root,
-        coefficient_variance=prior.coefficient_variance,
-        variance_shape=prior.variance_shape,
-        variance_scale=prior.variance_scale,
-        break_odds=prior.break_odds,
-    )
-    return jax.device_get(built)

@@ -11,7 +11,7 @@ from jaxts._analyses.vec.prior import VecPrior
 from jaxts._analyses.vec.result import VecResult
 from jaxts._data.options import Reading
 from jaxts._files import PathLike
-from jaxts._options import field_names
+from jaxts._options import Device, field_names
 from jaxts._runtime.chains import RunOptions
 
 
@@ -40,6 +40,7 @@ def vec(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,
@@ -97,6 +98,7 @@ def common_cycles(
     logit: bool = False,
     percent: bool = False,
     seed: int = 0,
+    device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
     report: PathLike | None = None,

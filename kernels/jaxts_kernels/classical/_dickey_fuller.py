@@ -10,11 +10,12 @@ from jaxts_kernels.autoregression import (
     adf_moments,
     fit_root,
     standardize,
+    standardized_moments,
     trend_terms,
 )
-from jaxts_kernels.conjugate import integrate_block
-from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, solve_upper, widen
-from jaxts_kernels.moments import Moments, add_rows, time_sums
+from jaxts_kernels.conjugate import integrate_regimes
+from jaxts_kernels.linalg import Entries, add_up, factorize, solve_lower, solve_upper, widen
+from jaxts_kernels.moments import Moments, add_rows, one_regime, time_sums
 
 Criterion = Literal["aic", "bic"]
 
@@ -40,6 +41,10 @@ def adf(
     With a ``criterion``, ``lags`` is the largest order tried. Orders are compared on the same
     rows, and the chosen one is then fitted on all the rows that it can use.
     """
+    if criterion is None or lags == 0:
+        return t_statistic(
+            standardized_moments(series, trend, lags), jnp.full(series.shape[1:], lags)
+        )
     series = standardize(series, trend).series
     return _t_test(series, series, trend_terms(trend, len(series)), lags, criterion)
 
@@ -67,10 +72,10 @@ def dfgls(
     return _t_test(detrended, series, trend_terms("n", length), lags, criterion)
 
 
-def least_squares(moments: Moments) -> Factor:
+def least_squares(moments: Moments) -> Entries:
     """The factor of Z'Z after regression on the deterministic terms."""
-    block = integrate_block(moments.gram, moments.cross, jnp.zeros(len(moments.gram)))
-    return factorize(moments.products - block.explained(), moments.products)
+    terms, columns = moments.cross.shape[:2]
+    return integrate_regimes(one_regime(moments), jnp.zeros(terms), jnp.zeros(columns))[0]
 
 
 def fitted_terms(terms: Array, regressors: Array, regressand: Array) -> Array:
@@ -95,13 +100,17 @@ def _t_test(
     if criterion is not None and lags > 0:
         chosen = select_lags(adf_moments(selection_series, terms, lags), criterion)
         moments = _with_early_rows(moments, series, terms, chosen)
-    fit = fit_root(least_squares(moments), chosen)
-    return Statistic(t_ratio(fit, moments.observations - (len(terms) + chosen + 1)), chosen)
+    return t_statistic(moments, chosen)
+
+
+def t_statistic(moments: Moments, lags: Array) -> Statistic:
+    fit = fit_root(least_squares(moments), lags)
+    return Statistic(t_ratio(fit, moments.observations - (len(moments.gram) + lags + 1)), lags)
 
 
 def select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
-    orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots.ndim)
+    orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots[0].ndim + 1)
     return best_order(fit_root(factor, orders).squares, moments.observations, criterion)
 
 

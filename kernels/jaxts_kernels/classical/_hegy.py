@@ -46,12 +46,12 @@ def hegy(
     terms = seasonal_terms(trend, period if seasonal else 1, len(series))
     series = remove_terms(series, terms)
     moments = hegy_moments(series, terms, period, lags)
-    factor, chosen = least_squares(moments), jnp.full(series.shape[1:], lags)
+    factor, chosen = least_squares(moments).stacked(), jnp.full(series.shape[1:], lags)
     if criterion is not None and lags > 0:
         unexplained = (factor.lower[-1] ** 2 * factor.pivots)[period:]
         chosen = best_order(jnp.cumsum(unexplained[::-1], 0)[::-1], moments.observations, criterion)
         moments = _with_early_rows(moments, series, terms, period, chosen)
-        factor = least_squares(moments)
+        factor = least_squares(moments).stacked()
 
     pi, covariance = _estimates(factor, period, chosen, moments.observations - len(terms))
     by_frequency = [

@@ -21,7 +21,7 @@ from jaxts_kernels.classical._dickey_fuller import (
     fitted_terms,
     least_squares,
     select_lags,
-    t_ratio,
+    t_statistic,
 )
 from jaxts_kernels.classical._kpss import bandwidth, kpss_ratio
 from jaxts_kernels.classical._phillips_perron import corrected
@@ -117,9 +117,7 @@ def _t_test(
     chosen = jnp.asarray(lags)
     if criterion is not None and most_lags > 0:
         chosen = select_lags(_moments(selection_series, terms, length, lags, most_lags), criterion)
-    moments = _moments(series, terms, length, chosen, most_lags)
-    fit = fit_root(least_squares(moments), chosen)
-    return Statistic(t_ratio(fit, moments.observations - (len(terms) + chosen + 1)), chosen)
+    return t_statistic(_moments(series, terms, length, chosen, most_lags), chosen)
 
 
 def _moments(

@@ -1,12 +1,17 @@
 import functools
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
+from jaxts_kernels.distributions._normal import quick_uniforms
 from jaxts_kernels.linalg import add_up, stored
+
+# Up to so many running sums are written out, which makes one small kernel of a search.
+_COUNTED = 32
 
 
 class Categorical(NamedTuple):
@@ -19,16 +24,16 @@ class Categorical(NamedTuple):
         return cls(jnp.exp(log_weights - largest(log_weights)))
 
     def sample(self, key: PRNGKeyArray) -> Int[Array, ""]:
-        return self.from_uniforms(jax.random.uniform(key, (2,)))
+        return self.from_uniforms(quick_uniforms(key, (2,)))
 
-    def from_uniforms(self, pair: Float[Array, "2"]) -> Int[Array, ""]:
+    def from_uniforms(self, pair: Array | Sequence[Array]) -> Int[Array, ""]:
         """Lay the weights out in a square, then pick a column and a row in it.
 
         Two short running sums cost far less than one long one, or a Gumbel draw per choice.
         """
         square = _square(self.weights, 0.0)
-        column = _invert(add_up(square), pair[0])
-        return _invert(square[:, column], pair[1]) * square.shape[1] + column
+        column = stored(_invert(stored(add_up(square))[0], pair[0]))[0]
+        return _invert(stored(square[:, column])[0], pair[1]) * square.shape[1] + column
 
     def log_density(self, value: ArrayLike) -> Array:
         return jnp.log(self.weights[value] / self.weights.sum())
@@ -46,6 +51,9 @@ def _square(values: Array, filler: float) -> Array:
 
 
 def _invert(weights: Array, uniform: Array) -> Array:
+    if len(weights) <= _COUNTED:
+        *passed, total = itertools.accumulate(weights)
+        return sum((mass <= uniform * total).astype(int) for mass in passed) + jnp.zeros((), int)
     running = jnp.cumsum(weights)
     # Rounding may leave the running sum uneven, so an empty choice is ruled out by name.
     return jnp.argmax((running > uniform * running[-1]) & (weights > 0))

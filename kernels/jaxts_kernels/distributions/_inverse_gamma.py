@@ -6,6 +6,7 @@ from jax.scipy.special import erfinv, gammaincc, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
 from jaxts_kernels.linalg import stored
+from jaxts_kernels.special import log
 
 
 class InverseGamma(NamedTuple):
@@ -23,7 +24,7 @@ class InverseGamma(NamedTuple):
 
     def log_normalizer(self) -> Array:
         """Zero for the improper law 1 / value, whose shape and scale are zero."""
-        proper = gammaln(self.shape) - self.shape * jnp.log(self.scale)
+        proper = gammaln(self.shape) - self.shape * log(self.scale)
         return jnp.where(jnp.equal(self.shape, 0), 0.0, proper)
 
 
@@ -74,7 +75,7 @@ def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
         )
         normal = stored(2**0.5 * erfinv(2 * quantile - 1))[0]
         cube = (1 + normal / jnp.sqrt(9 * offset)) ** 3
-        log_cube, log_boost = stored(jnp.log(cube), jnp.log(1 - boost))
+        log_cube, log_boost = stored(log(cube), log(1 - boost))
         rejected = (cube <= 0) | (test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + log_cube)))
         candidate = offset * cube * jnp.where(small, jnp.exp(log_boost / shape), 1.0)
         return tries + 1, jnp.where(value < 0, jnp.where(rejected, -1.0, candidate), value)

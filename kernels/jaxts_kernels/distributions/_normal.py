@@ -1,3 +1,4 @@
+import math
 from typing import NamedTuple
 
 import jax
@@ -7,7 +8,7 @@ from jax.scipy.stats import norm
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels.linalg import Factor, add_up, solve_upper, stored
-from jaxts_kernels.special import log_normal_cdf
+from jaxts_kernels.special import erfcx, log
 
 
 class Normal(NamedTuple):
@@ -26,7 +27,7 @@ class Normal(NamedTuple):
         return self._unrotate(self.rotated_mean)
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        return self.from_normals(jax.random.normal(key, self.rotated_mean.shape))
+        return self.from_normals(quick_normals(key, self.rotated_mean.shape))
 
     def from_normals(self, noise: Array) -> Array:
         """Turn standard normal variates into a draw."""
@@ -40,7 +41,7 @@ class Normal(NamedTuple):
         return jnp.sqrt(self.variance / self.factor.pivots)
 
     def _unrotate(self, rotated: Array) -> Array:
-        return solve_upper(self.factor, jnp.where(self.active, rotated, 0.0))
+        return solve_upper(self.factor, stored(jnp.where(self.active, rotated, 0.0))[0])
 
 
 class TruncatedNormal(NamedTuple):
@@ -51,11 +52,11 @@ class TruncatedNormal(NamedTuple):
     lower: ArrayLike
     upper: ArrayLike
 
-    def log_mass(self) -> Array:
-        """The log probability that the uncut law gives the interval."""
+    def log_mass(self, multiplier: ArrayLike = 1.0) -> Array:
+        """The log of ``multiplier`` times the probability that the uncut law gives the interval."""
         _, far, near = self._left_tail()
-        log_far, log_near = log_normal_cdf(jnp.stack([far, near]))
-        return log_near + jnp.log(-jnp.expm1(log_far - log_near))
+        below_far, below_near, log_scale = _scaled_masses(far, near)
+        return log_scale + log(multiplier * (below_near - below_far))
 
     def sample(self, key: PRNGKeyArray) -> Array:
         return self.from_uniform(jax.random.uniform(key))
@@ -63,13 +64,12 @@ class TruncatedNormal(NamedTuple):
     def from_uniform(self, uniform: Array) -> Array:
         """Turn a uniform variate into a draw."""
         sign, far, near = self._left_tail()
-        log_far, log_near = log_normal_cdf(jnp.stack([far, near]))
-        log_share = jnp.log1p(uniform * jnp.expm1(log_far - log_near))
+        below_far, below_near, log_scale = _scaled_masses(far, near)
+        below = below_near - uniform * (below_near - below_far)
         # Where the distribution function underflows, the tail is Rayleigh to 1 part in 1,000.
-        underflows = log_near < 0.9 * jnp.log(jnp.finfo(near.dtype).tiny)
-        standard = jnp.where(
-            underflows, -jnp.sqrt(near**2 - 2 * log_share), ndtri(jnp.exp(log_near + log_share))
-        )
+        underflows = log_scale < 0.9 * jnp.log(jnp.finfo(near.dtype).tiny)
+        rayleigh = -jnp.sqrt(near**2 - 2 * log(below / below_near))
+        standard = jnp.where(underflows, rayleigh, ndtri(stored(below * jnp.exp(log_scale))[0]))
         return jnp.clip(self.center + sign * self.sd * standard, self.lower, self.upper)
 
     def log_density(self, value: ArrayLike) -> Array:
@@ -84,6 +84,26 @@ class TruncatedNormal(NamedTuple):
         return sign, jnp.minimum(sign * low, sign * high), jnp.maximum(sign * low, sign * high)
 
 
+def _scaled_masses(far: Array, near: Array) -> tuple[Array, Array, Array]:
+    """The normal distribution function at both, over a factor whose log comes third."""
+    outer, inner = (erfcx(jnp.abs(x) / math.sqrt(2)) / 2 for x in (far, near))
+    log_scale = -(jnp.minimum(near, 0) ** 2) / 2
+    below_near = jnp.where(near < 0, inner, 1 - inner * jnp.exp(-jnp.minimum(near**2 / 2, 600)))
+    return stored(
+        outer * jnp.exp(jnp.maximum(-(far**2) / 2 - log_scale, -600)), below_near, log_scale
+    )
+
+
+def quick_uniforms(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
+    """Of 32 bits, and neither 0 nor 1. They are made eight at a time, to fill a vector."""
+    count = math.prod(shape)
+    bits = stored(jax.random.bits(key, (count + -count % 8,), jnp.uint32))[0]
+    return ((bits[:count].astype(float) + 0.5) / 2.0**32).reshape(shape)
+
+
 def quick_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
-    """Made in single precision, at a quarter of the cost. No average can tell the difference."""
-    return stored(jax.random.normal(key, shape, jnp.float32))[0].astype(float)
+    """Made in single precision, at a fraction of the cost. No average can tell the difference."""
+    count = math.prod(shape)
+    bits = stored(jax.random.bits(key, (count + -count % 8,), jnp.uint32))[0].view(jnp.int32)
+    size = -ndtri(((bits & 0x7FFFFFFF).astype(jnp.float32) + 0.5) / 2.0**32)
+    return stored(jnp.where(bits < 0, -size, size))[0][:count].reshape(shape).astype(float)

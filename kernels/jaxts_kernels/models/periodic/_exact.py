@@ -25,6 +25,7 @@ from jaxts_kernels.models.periodic._elimination import (
 from jaxts_kernels.models.periodic._prior import Prior
 from jaxts_kernels.models.periodic._regression import with_precision
 from jaxts_kernels.moments import sliding_regressions
+from jaxts_kernels.special import log
 
 
 class Models(NamedTuple):
@@ -49,13 +50,11 @@ def enumerate_models(data: Data, prior: Prior) -> Models:
     done, flat = eliminate(data, prior), prior.precision == 0
     shifts = done.shifts()
     last, first, lags = jnp.split(jnp.where(flat, 1.0, prior.precision), [count, 2 * count])
-    own = jnp.log(done.pivots / jnp.concatenate([last, lags])[..., None]).sum(axis=-1)
+    own = log(done.pivots / jnp.concatenate([last, lags])[..., None]).sum(axis=-1)
     ratios = math.prod(
         shifts.factor.pivots / first[:, None, :, None], start=jnp.ones(shifts.rotated.shape[2:])
     )
-    log_determinants = jnp.cumsum(own, axis=0)[count:, :, None] + over_seasons(
-        jnp.log(ratios), period
-    )
+    log_determinants = jnp.cumsum(own, axis=0)[count:, :, None] + over_seasons(log(ratios), period)
     if prior.shared_precision is None:
         squares = done.products[count:, 0, 0, :, None] - over_seasons(
             shifts.explained()[0, 0], period
@@ -72,7 +71,7 @@ def enumerate_models(data: Data, prior: Prior) -> Models:
     constants = stored(log_evidence(prior.variance, 2.0, freedom, 0.0))[0]
     given = variance_posterior(prior.variance, squares, _by_date(freedom, none))
     evidence = _by_date(constants, none) - log_determinants / 2
-    evidence -= given.shape * jnp.log(given.scale / (prior.variance.scale + 1))
+    evidence -= given.shape * log(given.scale / (prior.variance.scale + 1))
     by_date = jnp.log(jnp.where(none, 1 - prior.p_break, prior.p_break * data.dates))
     chances = jnp.add(*stored(by_date, jnp.log(prior.orders[:, None, None] / flat.shape[1])))
     log_weights = jnp.where(chances > -jnp.inf, chances + evidence, -jnp.inf)
@@ -91,7 +90,7 @@ def _pool(shifts: Block, products: Array, precision: Array, period: int) -> tupl
     count, size = len(shifts.rotated), len(precision)
     factor = factorize(with_precision(jnp.moveaxis(products, 0, 2), widen(precision, 3)))
     used = jnp.arange(size)[:, None, None] <= 2 * count + jnp.arange(len(products))[:, None]
-    log_ratio = jnp.log(factor.pivots[:-1] / widen(precision, 3)).sum(axis=0, where=used)[..., None]
+    log_ratio = log(factor.pivots[:-1] / widen(precision, 3)).sum(axis=0, where=used)[..., None]
     if not count:
         return factor.pivots[-1, ..., None], log_ratio
     scales = jnp.sqrt(factor.pivots.at[-1].set(1.0))
@@ -110,4 +109,4 @@ def _pool(shifts: Block, products: Array, precision: Array, period: int) -> tupl
 
     own = own.transpose(2, 3, 1, 4, 0).reshape(*inverse.shape[2:], size + 1, -1)
     determinants, explained = jax.lax.map(one_order, (inverse.transpose(2, 3, 0, 1), own))
-    return factor.pivots[-1, ..., None] - explained, log_ratio + jnp.log(determinants)
+    return factor.pivots[-1, ..., None] - explained, log_ratio + log(determinants)

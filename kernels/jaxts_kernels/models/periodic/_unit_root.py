@@ -15,12 +15,14 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
 from jaxts_kernels.models.periodic._data import Data
 from jaxts_kernels.models.periodic._elimination import Elimination, over_seasons
 from jaxts_kernels.models.periodic._exact import Models, enumerate_models
 from jaxts_kernels.models.periodic._prior import Prior
 from jaxts_kernels.particles import spread_evenly
+from jaxts_kernels.special import log
 from jaxts_kernels.student import StudentKernel, f_tail
 
 # So many sds beyond a limit, densities would underflow, and the odds are settled anyway.
@@ -131,7 +133,7 @@ def _given(
     gamma = InverseGamma(jnp.full(draws, freedom / 2), 0.5).sample(variance_key)
     sds = jnp.sqrt(squares[drawn] * gamma / curvatures[at])
     means, sds = stored(1 + gaps[at], sds)
-    phi = means + sds * stored(jax.random.normal(noise_key, (period, draws)))[0]
+    phi = means + sds * quick_normals(noise_key, (period, draws))
     return (
         (
             _product_null(phi, means, sds),
@@ -158,7 +160,7 @@ def _product_null(phi: Array, means: Array, sds: Array) -> PointNull:
     distance = jnp.sqrt(add_up(standard**2))
     product = math.prod(phi)
     center = add_up(standard * means / sds) / distance
-    limit = jnp.maximum(distance * jnp.exp(-jnp.log(jnp.abs(product)) / period), center - _FAR)
+    limit = jnp.maximum(distance * jnp.exp(-log(jnp.abs(product)) / period), center - _FAR)
     center, limit = stored(center, limit)
     below_zero, below_limit = (erfc(x / math.sqrt(2)) / 2 for x in (center, center - limit))
     ends = stored(below_zero, below_limit, norm.pdf(center), norm.pdf(limit - center))

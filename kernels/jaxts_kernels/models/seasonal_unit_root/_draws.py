@@ -94,7 +94,8 @@ def draw_means(key: PRNGKeyArray, state: State, series: Series, prior: Prior) ->
 
 
 def draw_trend(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
-    return state._replace(trend=trend_conditional(state, series, prior).sample(key))
+    trend = trend_conditional(state, series, prior).sample(key)
+    return state._replace(trend=jnp.where(prior.allows(trend), trend, state.trend))
 
 
 def draw_shifts(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:

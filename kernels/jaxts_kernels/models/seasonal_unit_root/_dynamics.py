@@ -13,6 +13,7 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
+from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, decide
 from jaxts_kernels.linalg import (
     Factor,
@@ -38,6 +39,7 @@ from jaxts_kernels.models.seasonal_unit_root._region import (
     seasonal_response,
 )
 from jaxts_kernels.seasonality import hegy_moments, pi_places, season_indicators
+from jaxts_kernels.special import log
 
 # The chance of proposing a unit root where there is a choice, and else of a step from the old pi.
 _TO_ROOT = 0.35
@@ -126,10 +128,10 @@ def draw_dynamics(
     picks = np.eye(period)[places]
     picks[places[:, 0] == places[:, 1], 1] = 0
     uniform_key, normal_key = jax.random.split(key)
-    uniforms = jax.random.uniform(uniform_key, (count + 2, 2))
+    uniforms = quick_uniforms(uniform_key, (count + 2, 2))
     sizes = np.cumsum([2 * count + 2, period, len(state.lag_coefficients)])
     for_moves, for_means, for_lags = jnp.split(
-        jax.random.normal(normal_key, (int(sizes[-1]),)), sizes[:-1]
+        quick_normals(normal_key, (int(sizes[-1]),)), sizes[:-1]
     )
     unknown = Normal(Factor(jnp.eye(period), jnp.ones(period)), jnp.zeros(period), state.variance)
     start = Place(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
@@ -154,7 +156,7 @@ def lag_laws(
     law = dynamics.lag_block.coefficients(weights, state.variance)
     pivots = law.factor.pivots / state.variance
     ratios = pivots / jnp.where(prior.lag_precision > 0, prior.lag_precision, 2 * np.pi)
-    gains = (law.rotated_mean**2 * pivots - jnp.log(ratios)) / 2
+    gains = (law.rotated_mean**2 * pivots - log(ratios)) / 2
     totals = np.tri(len(gains) + 1, len(gains), -1) @ gains
     return Categorical.from_log_weights(prior.weights.lags + totals), law
 

@@ -1,5 +1,6 @@
 """Given pi and the lag coefficients, all else is a conjugate regression at each date."""
 
+import functools
 from typing import NamedTuple
 
 import jax
@@ -10,6 +11,7 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.conjugate import Block, integrate_block, log_evidence, variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
+from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
 from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
@@ -29,6 +31,7 @@ from jaxts_kernels.models.seasonal_unit_root._region import (
 )
 from jaxts_kernels.moments import sliding_regressions
 from jaxts_kernels.seasonality import season_indicators
+from jaxts_kernels.special import log
 
 
 class Levels(NamedTuple):
@@ -100,7 +103,7 @@ def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
         ratio = determinant / jnp.where(flat, 1.0, prior.shift_precision) ** period
         squares -= jnp.where(shifted, explained, 0.0)
         count -= shifted * flat * period
-        log_determinant += jnp.log(jnp.where(shifted, ratio, 1.0))
+        log_determinant += log(jnp.where(shifted, ratio, 1.0))
     return stored(weights + log_evidence(prior.variance, squares, count, log_determinant))[0]
 
 
@@ -139,7 +142,11 @@ def means_and_trend_law(state: State, levels: Levels, starting: Array) -> Normal
 def draw_levels(
     key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
 ) -> State:
-    """The date, the variance, the shifts, the means and the trend, in one exact draw."""
+    """The date, the variance, the shifts, the means and the trend, in one exact draw.
+
+    It is dropped if the slope is beyond the prior's limit.
+    """
+    old = state
     date_key, variance_key, normal_key = jax.random.split(key, 3)
     period, levels = len(state.pi), regress_on_levels(state, series, prior)
     if len(prior.weights.dates) > 1:
@@ -147,9 +154,10 @@ def draw_levels(
         state = state._replace(date=dates.sample(date_key))
     variance_law, block = laws_given_date(state, levels, prior)
     state = state._replace(variance=variance_law.sample(variance_key))
-    noise = jax.random.normal(normal_key, (2 * period + len(state.trend),))
+    noise = quick_normals(normal_key, (2 * period + len(state.trend),))
     starting = block.coefficients(jnp.ones(1), state.variance).from_normals(noise[:period])
     starting *= has_shift(state, prior)
     both = means_and_trend_law(state, levels, starting).from_normals(noise[period:])
     shifts = starting[(jnp.arange(period) - state.date) % period]
-    return state._replace(means=both[:period], trend=both[period:], shifts=shifts)
+    state = state._replace(means=both[:period], trend=both[period:], shifts=shifts)
+    return jax.tree.map(functools.partial(jnp.where, prior.allows(state.trend)), state, old)

@@ -110,6 +110,7 @@ def log_density(state: State, series: Float[Array, "time"], prior: Prior) -> Flo
     shifts = log_normal_prior(state.shifts, prior.shift_precision, state.variance).sum()
     return (
         log_normal_prior(errors, jnp.ones(()), state.variance).sum()
+        + jnp.where(prior.allows(state.trend), 0.0, -jnp.inf)
         + log_means_prior(state, series)
         + log_dynamics_prior(state, prior)
         + log_normal_prior(state.trend, prior.trend_precision, state.variance).sum()

@@ -67,6 +67,12 @@ class Prior(NamedTuple):
     shift_precision: Float[Array, ""]
     lag_precision: Float[Array, ""]
     variance: InverseGamma
+    trend_limit: ArrayLike = math.inf
+    """The steepest slope allowed. With a flat slope and a root at frequency 0, the posterior is
+    improper without one: as the lag coefficients' sum nears one, any slope fits."""
+
+    def allows(self, trend: Array) -> Array:
+        return ~jnp.any(jnp.abs(trend) > self.trend_limit)
 
 
 def make_prior(
@@ -79,6 +85,7 @@ def make_prior(
     lag_variance: float = 0.25,
     variance_shape: float = 0.0005,
     variance_scale: float = 0.0005,
+    trend_limit: float = math.inf,
 ) -> Prior:
     """Roots are independent across frequencies, and lag counts and dates equally likely.
 
@@ -94,6 +101,7 @@ def make_prior(
         jnp.asarray(1 / shift_variance),
         jnp.asarray(1 / lag_variance),
         InverseGamma(jnp.asarray(variance_shape, float), jnp.asarray(variance_scale, float)),
+        jnp.asarray(trend_limit),
     )
 
 

@@ -6,9 +6,8 @@
 partition at a time.
 """
 
+from jaxts_kernels.models.unit_root._dates import date_conditional, draw_break_date
 from jaxts_kernels.models.unit_root._draws import (
-    date_conditional,
-    draw_break_dates,
     draw_lag_coefficients,
     draw_regime_coefficients,
     draw_root,
@@ -55,7 +54,7 @@ __all__ = [
     "RootPrior",
     "State",
     "date_conditional",
-    "draw_break_dates",
+    "draw_break_date",
     "draw_given_model",
     "draw_lag_coefficients",
     "draw_regime_coefficients",

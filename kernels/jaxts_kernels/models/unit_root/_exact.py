@@ -20,7 +20,7 @@ from jaxts_kernels.models.unit_root._model import (
 )
 from jaxts_kernels.models.unit_root._prior import Prior, RootPrior
 from jaxts_kernels.models.unit_root._sampler import state_of_model
-from jaxts_kernels.moments import Moments
+from jaxts_kernels.moments import Moments, one_regime
 from jaxts_kernels.student import StudentKernel
 
 # The top of the root's range where explosive values are let in, as in the thesis's Figure 2.8.
@@ -54,8 +54,9 @@ def evidence(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior
 
 def evidence_without_breaks(moments: Moments, prior: Prior) -> Evidence:
     """The evidence of no break for a batch of series, from their `adf_moments`."""
-    one_regime = moments._replace(gram=moments.gram[:, :, None], cross=moments.cross[:, :, None])
-    return _evidence(collapse(one_regime, prior), jnp.zeros((), int), moments.observations, prior)
+    return _evidence(
+        collapse(one_regime(moments), prior), jnp.zeros((), int), moments.observations, prior
+    )
 
 
 def draw_given_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
@@ -126,7 +127,7 @@ def _split(kernel: StudentKernel, root: RootPrior) -> Evidence:
 
 
 def _evidence(collapsed: Collapsed, breaks: Array, count: Array, prior: Prior) -> Evidence:
-    ndim = collapsed.factor.pivots.ndim
+    ndim = collapsed.factor.pivots[0].ndim + 1
     orders = widen(jnp.arange(prior.min_lags, len(prior.lag_precision) + 1), ndim)
     kernel, log_top = _likelihood(collapsed, orders, count, prior)
     log_top += widen(prior.log_lag_weights, ndim) + prior.log_partition_weights[breaks]

@@ -1,5 +1,6 @@
 """The state, the data, the joint density, and the regression with coefficients integrated out."""
 
+import math
 from typing import NamedTuple
 
 import chex
@@ -8,11 +9,12 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float, Int, PRNGKeyArray
 
 from jaxts_kernels.autoregression import RootFit, adf_columns, fit_root
-from jaxts_kernels.conjugate import integrate_block
-from jaxts_kernels.linalg import Factor, add_diagonal, add_up, factorize, widen
+from jaxts_kernels.conjugate import integrate_regimes
+from jaxts_kernels.linalg import Entries, add_up, stored, widen
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.moments import Moments, between, prefix_moments
 from jaxts_kernels.processes import integrate
+from jaxts_kernels.special import log
 
 
 class State(NamedTuple):
@@ -33,7 +35,7 @@ class State(NamedTuple):
 class Collapsed(NamedTuple):
     """A partition's regression with the regime coefficients integrated out."""
 
-    factor: Factor
+    factor: Entries
     determinant_ratio: Array
 
     def at_order(self, lags: Array, prior: Prior) -> tuple[RootFit, Array]:
@@ -42,10 +44,10 @@ class Collapsed(NamedTuple):
         # Products of a few pivots save logarithms and cannot overflow.
         log_determinant = jnp.zeros(jnp.shape(lags))
         for j, precision in enumerate(prior.lag_precision):
-            ratio *= jnp.where(j < lags, self.factor.pivots[j] / precision, 1.0)
+            ratio *= jnp.where(j < lags, self.factor.pivots[j] * (1 / precision), 1.0)
             if j % 4 == 3 and j + 1 < len(prior.lag_precision):
-                log_determinant, ratio = log_determinant + jnp.log(ratio), jnp.ones(())
-        return fit_root(self.factor, lags), log_determinant + jnp.log(ratio)
+                log_determinant, ratio = log_determinant + log(ratio), jnp.ones(())
+        return fit_root(self.factor, lags), log_determinant + log(ratio)
 
 
 def make_data(
@@ -56,7 +58,7 @@ def make_data(
 ) -> Moments:
     """The ``data`` of every draw and move: prefix moments of the regression.
 
-    With a ``length``, the later values are padding. That suits all but the draws of the dates.
+    With a ``length``, the later values are padding, at whose end absent breaks then sit.
     """
     chex.assert_rank(series, 1)
     chex.assert_shape(terms, (None, len(series)))
@@ -91,12 +93,9 @@ def residual_weights(state: State) -> Float[Array, "columns"]:
 
 def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
-    block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
-    remainder = regimes.products - add_up(block.explained(), axis=2)
-    factor = factorize(
-        add_diagonal(remainder, jnp.pad(prior.lag_precision, (0, 2))), regimes.products
-    )
-    return Collapsed(factor, jnp.prod(block.determinant_ratio(prior.regime_precision), axis=0))
+    ridge = jnp.pad(prior.lag_precision, (0, 2))
+    factor, block = integrate_regimes(regimes, prior.regime_precision, ridge)
+    return Collapsed(factor, stored(math.prod(block.determinant_ratio(prior.regime_precision)))[0])
 
 
 def collapse_at(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior) -> Collapsed:
@@ -131,7 +130,7 @@ def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
 
     active = active_regimes(state.break_dates, data)
     lagged = jnp.arange(len(prior.lag_precision)) < state.lags
-    allowed = jnp.all(jnp.diff(bounds) >= prior.min_regime * active)
+    allowed = jnp.all(jnp.diff(jnp.minimum(bounds, prior.rows)) >= prior.min_regime * active)
     allowed &= (state.lags >= prior.min_lags) & (state.lags <= len(lagged))
     total = (
         likelihood

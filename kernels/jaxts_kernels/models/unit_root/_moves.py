@@ -6,126 +6,157 @@ stale afterwards, until they are drawn again. The Jeffreys prior leaves no close
 root, so under it a fresh root is proposed along with the model.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import Any, Literal
 
-import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array, PRNGKeyArray
 
+from jaxts_kernels import gibbs
+from jaxts_kernels.distributions._normal import quick_uniforms
 from jaxts_kernels.jump import Proposal
-from jaxts_kernels.linalg import add_up
-from jaxts_kernels.models.unit_root._model import State, break_count, regime_bounds
+from jaxts_kernels.linalg import stored
+from jaxts_kernels.models.unit_root._model import State, row_count
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._root import log_correction, root_mixture
 from jaxts_kernels.moments import Moments
+from jaxts_kernels.special import log
 
-
-class _Candidate(NamedTuple):
-    """A model to try, and the odds of proposing the way back; zero if it is out of range."""
-
-    lags: Array
-    break_dates: Array
-    reverse_odds: Array
-
-
-_Pick = Callable[[Array, State, Moments, Prior], _Candidate]
+_Kind = Literal["birth", "death", "relocation", "lags", "stay"]
+_TRIES = 7
 
 
 def propose_birth_or_death(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> Proposal:
     """With even odds, add a break at any date with room for one, or remove any one break."""
-    return _jump([_birth_or_death], key, state, data, prior)
+    return _propose(["birth", "death"], key, state, data, prior)
 
 
 def propose_relocation(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
     """Move any one break to any date with room for it, past its neighbours if need be."""
-    return _jump([_relocation], key, state, data, prior)
+    return _propose(["relocation"], key, state, data, prior)
 
 
 def propose_lags(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
     """Jump by a two-sided geometric number of lags: mostly one, sometimes many."""
-    return _jump([_lag_jump], key, state, data, prior)
+    return _propose(["lags"], key, state, data, prior)
 
 
 def propose_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
     """The move that stays in the model: a Metropolis step for the root under the Jeffreys prior."""
-    return _jump([_stay], key, state, data, prior)
+    return _propose(["stay"], key, state, data, prior)
 
 
 def propose_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
     """One of the other moves, picked at random from those that the model space allows."""
-    picks: list[_Pick] = []
-    if len(state.break_dates) > 0:
-        picks += [_birth_or_death, _birth_or_death, _relocation]
-    if len(prior.log_lag_weights) > 1:
-        picks.append(_lag_jump)
-    return _jump(picks or [_stay], key, state, data, prior)
+    return _propose(_allowed(state, prior), key, state, data, prior)
 
 
-def _jump(
-    picks: list[_Pick], key: PRNGKeyArray, state: State, data: Moments, prior: Prior
-) -> Proposal:
-    variates = jax.random.uniform(key, (6,))
-    which = jnp.floor(variates[0] * len(picks)).astype(jnp.int32)
-    candidates = [pick(variates[1:4], state, data, prior) for pick in picks]
-    lags, dates, reverse_odds = jax.tree.map(partial(jax.lax.select_n, which), *candidates)
+def walk_models(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Any:
+    """A step for `gibbs.compose` that tries `propose_model` seven times."""
+    candidate = functools.partial(_candidate, _allowed(state, prior))
+    return gibbs.walk(candidate, _variates(prior), log_target, _TRIES)(key, state, data, prior)
 
-    # Both models go through one batched evaluation, which halves the code to compile.
-    both = jax.vmap(lambda p, k: root_mixture(state._replace(lags=p, break_dates=k), data, prior))(
-        jnp.stack([state.lags, lags]), jnp.stack([state.break_dates, dates])
-    )
-    root, log_totals = state.root, both.log_total()
+
+def log_target(state: State, data: Moments, prior: Prior) -> Array:
+    log_total = root_mixture(state, data, prior).log_total()
     if prior.root.family == "jeffreys":
-        root = jax.tree.map(lambda part: part[1], both).from_uniforms(variates[4:])
-        log_totals += log_correction(jnp.stack([state.root, root]), prior.root)
-    here, there = log_totals
-    log_ratio = jnp.where(reverse_odds > 0, there - here + jnp.log(reverse_odds), -jnp.inf)
-    return Proposal(state._replace(lags=lags, break_dates=dates, root=root), log_ratio)
+        return log_total + log_correction(state.root, prior.root)
+    return log_total
 
 
-def _stay(variates: Array, state: State, data: Moments, prior: Prior) -> _Candidate:
-    return _Candidate(state.lags, state.break_dates, jnp.ones(()))
+def _allowed(state: State, prior: Prior) -> list[_Kind]:
+    kinds: list[_Kind] = ["birth", "death", "relocation"] if len(state.break_dates) else []
+    if len(prior.log_lag_weights) > 1:
+        kinds.append("lags")
+    return kinds or ["stay"]
 
 
-def _birth_or_death(variates: Array, state: State, data: Moments, prior: Prior) -> _Candidate:
-    dates, count = state.break_dates, break_count(state.break_dates, data)
-    birth = variates[0] < 0.5
-    smaller = jnp.where(birth, dates, _remove(variates[1], dates, data))
-    larger, free_dates = _insert(variates[2], smaller, data, prior)
-    # A birth picks one of the free dates, and the death that undoes it one of the breaks.
-    odds = jnp.where(birth, free_dates * (count < len(dates)) / (count + 1), count / free_dates)
-    return _Candidate(state.lags, jnp.where(birth, larger, smaller), odds)
+def _propose(
+    kinds: list[_Kind], key: PRNGKeyArray, state: State, data: Moments, prior: Prior
+) -> Proposal:
+    variates = stored(*quick_uniforms(key, (_variates(prior),)))
+    tried, log_odds = _candidate(kinds, variates, state, data, prior)
+    gain = log_target(tried, data, prior) - log_target(state, data, prior)
+    return Proposal(tried, jnp.where(log_odds > -jnp.inf, gain + log_odds, -jnp.inf))
 
 
-def _relocation(variates: Array, state: State, data: Moments, prior: Prior) -> _Candidate:
-    moved, _ = _insert(variates[2], _remove(variates[1], state.break_dates, data), data, prior)
-    return _Candidate(state.lags, moved, (break_count(state.break_dates, data) > 0).astype(float))
+def _variates(prior: Prior) -> int:
+    return 5 if prior.root.family == "jeffreys" else 3
 
 
-def _lag_jump(variates: Array, state: State, data: Moments, prior: Prior) -> _Candidate:
+def _candidate(
+    kinds: list[_Kind], variates: Sequence[Array], state: State, data: Moments, prior: Prior
+) -> tuple[State, Array]:
+    """A state to try, and the log odds of proposing the way back."""
+    kind, first, second, *pair = variates
+    picked = {name: jnp.floor(kind * len(kinds)) == i for i, name in enumerate(kinds)}
+    birth, death, relocation, jumps = (
+        picked.get(name, jnp.array(False)) for name in ("birth", "death", "relocation", "lags")
+    )
+    lags, in_range = _jump_lags(jumps, first, second, state.lags, prior)
+    state, odds = state._replace(lags=lags), in_range.astype(float)
+    if len(state.break_dates):
+        dates, ways = _move_break(
+            (death | relocation, first), (birth | relocation, second), state, data, prior
+        )
+        state, odds = state._replace(break_dates=dates), odds * ways
+    if pair:
+        state = state._replace(root=root_mixture(state, data, prior).from_uniforms(pair))
+    return state, log(stored(odds)[0])
+
+
+def _jump_lags(
+    jumps: Array, side: Array, reach: Array, lags: Array, prior: Prior
+) -> tuple[Array, Array]:
     max_lags = len(prior.lag_precision)
-    distance = 1 + add_up((variates[1] < 0.4 ** np.arange(1, max_lags)).astype(int))
-    lags = state.lags + jnp.where(variates[0] < 0.5, distance, -distance)
-    possible = (lags >= prior.min_lags) & (lags <= max_lags)
-    return _Candidate(lags, state.break_dates, possible.astype(float))
+    distance = jumps * sum(((reach < 0.4**j).astype(int) for j in range(1, max_lags)), 1)
+    lags = lags + jnp.where(side < 0.5, distance, -distance)
+    return lags, (lags >= prior.min_lags) & (lags <= max_lags)
 
 
-def _remove(uniform: Array, dates: Array, data: Moments) -> Array:
-    which = jnp.floor(uniform * break_count(dates, data))
-    following = regime_bounds(dates, data)[2:]
-    return jnp.where(jnp.arange(len(dates)) < which, dates, following)
+def _move_break(
+    removal: tuple[Array, Array],
+    insertion: tuple[Array, Array],
+    state: State,
+    data: Moments,
+    prior: Prior,
+) -> tuple[Array, Array]:
+    """Remove a break, insert one, both or neither; each is whether to, and a uniform.
 
+    Dates are handled one by one and as floats, so that a batch of chains vectorises.
+    """
+    (removes, which), (inserts, place) = removal, insertion
+    dates, end = stored(*state.break_dates.astype(jnp.int32).astype(float)), float(row_count(data))
+    count = sum((date < end).astype(float) for date in dates)
+    count = stored(count)[0]
+    gone = jnp.where(removes, jnp.floor(which * count), len(dates))
+    following = *dates[1:], end
+    kept = stored(*(jnp.where(i < gone, date, following[i]) for i, date in enumerate(dates)))
 
-def _insert(uniform: Array, dates: Array, data: Moments, prior: Prior) -> tuple[Array, Array]:
-    """Add a break at one of the dates that leave both sides long enough; also count those."""
-    bounds = regime_bounds(dates, data)
-    room = jnp.maximum(jnp.diff(bounds) - 2 * prior.min_regime + 1, 0)
-    through = add_up(room[:, None] * np.tri(len(room), dtype=int).T)
-    pick = jnp.floor(uniform * through[-1]).astype(int)
-    regime = add_up((through <= pick).astype(int))
-    date = bounds[regime] + prior.min_regime + pick - (through - room)[regime]
-    return jnp.minimum(dates, jnp.maximum(bounds[:-2], date)), through[-1]
+    starts, last = (0.0, *kept), prior.rows - prior.min_regime
+    firsts = [start + prior.min_regime for start in starts]
+    rooms = [
+        jnp.maximum(jnp.minimum(stop - prior.min_regime, last) - first + 1, 0)
+        for first, stop in zip(firsts, (*kept, end), strict=True)
+    ]
+    *passed, free = itertools.accumulate(rooms, initial=jnp.zeros(()))
+    free = stored(free)[0]
+    pick, new = jnp.floor(place * free), jnp.asarray(end)
+    for first, before in zip(firsts, passed, strict=True):
+        new = jnp.where(inserts & (pick >= before), first + pick - before, new)
+    new = stored(new)[0]
+    moved = [jnp.minimum(date, jnp.maximum(starts[i], new)) for i, date in enumerate(kept)]
+
+    # A birth picks one of the free dates, and the death that undoes it one of the breaks.
+    forth = jnp.where(inserts, free, 1.0) * jnp.where(removes, count, 1.0)
+    back = jnp.where(removes, free, 1.0) * jnp.where(
+        inserts, jnp.where(removes, count, count + 1), 1.0
+    )
+    odds = jnp.where((forth > 0) & (removes | ~inserts | (count < len(dates))), forth / back, 0.0)
+    return jnp.stack(stored(*(date.astype(jnp.int32) for date in moved))).astype(int), stored(odds)[
+        0
+    ]

@@ -64,6 +64,8 @@ class Prior(NamedTuple):
     log_partition_weights: Float[Array, "max_breaks+1"]
     """Log probability of any one placing of 0, 1, ... breaks."""
     min_regime: Array
+    rows: Array
+    """Those of the model space. The data may be padded beyond them."""
 
     @property
     def min_lags(self) -> int:
@@ -71,7 +73,7 @@ class Prior(NamedTuple):
 
 
 def root_prior(
-    length: int,
+    length: ArrayLike,
     family: RootFamily = "flat",
     *,
     p_unit_root: ArrayLike = 0.5,
@@ -82,7 +84,7 @@ def root_prior(
     """A prior on the root. ``mean`` and ``sd`` (default sqrt(length)) shape the normal family."""
     p_unit_root, lower, mean, sd, size = (
         jnp.asarray(x, float)
-        for x in (p_unit_root, lower, mean, math.sqrt(length) if sd is None else sd, length)
+        for x in (p_unit_root, lower, mean, jnp.sqrt(length) if sd is None else sd, length)
     )
     precision, log_normalizer = jnp.zeros(()), jnp.log1p(-lower)
     if family == "normal":
@@ -113,22 +115,50 @@ def make_prior(
     ``break_odds``, and dates are uniform given their number. With ``break_odds=None`` the
     weights are the published ones: length^(-coefficients / 2) for each single model.
     """
-    terms = TERM_COUNT[space.trend]
-    orders, breaks = jnp.asarray(space.lag_orders), jnp.arange(space.max_breaks + 1)
-    log_counts = jnp.asarray([math.log(count) for count in space.partition_counts])
+    variance = InverseGamma(jnp.asarray(variance_shape), jnp.asarray(variance_scale))
+    return prior_from_sizes(Sizes.of(space), root, coefficient_variance, variance, break_odds)
+
+
+class Sizes(NamedTuple):
+    """A `ModelSpace` as arrays, so that a compiled `prior_from_sizes` serves every length."""
+
+    terms: np.ndarray
+    lags: np.ndarray
+    orders: np.ndarray
+    log_counts: np.ndarray
+    min_regime: int
+    rows: int
+
+    @classmethod
+    def of(cls, space: ModelSpace) -> "Sizes":
+        log_counts = np.array([math.log(count) for count in space.partition_counts])
+        ones = np.ones(TERM_COUNT[space.trend]), np.ones(space.max_lags)
+        return cls(*ones, np.array(space.lag_orders), log_counts, space.min_regime, space.rows)
+
+
+def prior_from_sizes(
+    sizes: Sizes,
+    root: RootPrior,
+    coefficient_variance: ArrayLike,
+    variance: InverseGamma,
+    break_odds: ArrayLike | None,
+) -> Prior:
+    breaks, log_counts = jnp.arange(len(sizes.log_counts)), sizes.log_counts
     if break_odds is None:
-        penalty = math.log(space.length) / 2
-        log_lags, log_breaks = -penalty * orders, log_counts - penalty * terms * breaks
+        penalty = jnp.log(sizes.rows + len(sizes.lags) + 1) / 2
+        log_lags = -penalty * sizes.orders
+        log_breaks = log_counts - penalty * len(sizes.terms) * breaks
     else:
-        log_lags, log_breaks = jnp.zeros(len(orders)), breaks * jnp.log(break_odds)
+        log_lags, log_breaks = jnp.zeros(len(sizes.orders)), breaks * jnp.log(break_odds)
     return Prior(
         root=root,
-        variance=InverseGamma(jnp.asarray(variance_shape), jnp.asarray(variance_scale)),
-        regime_precision=jnp.ones(terms) / coefficient_variance,
-        lag_precision=jnp.ones(space.max_lags) / coefficient_variance,
+        variance=variance,
+        regime_precision=jnp.divide(sizes.terms, coefficient_variance),
+        lag_precision=jnp.divide(sizes.lags, coefficient_variance),
         log_lag_weights=log_lags - logsumexp(log_lags),
         log_partition_weights=log_breaks - logsumexp(log_breaks) - log_counts,
-        min_regime=jnp.asarray(space.min_regime),
+        min_regime=jnp.asarray(sizes.min_regime),
+        rows=jnp.asarray(sizes.rows),
     )
 
 

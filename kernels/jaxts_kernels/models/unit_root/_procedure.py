@@ -9,7 +9,13 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, Bool, Float, PRNGKeyArray
 
-from jaxts_kernels.autoregression import Standardized, adf_moments, standardize, trend_terms
+from jaxts_kernels.autoregression import (
+    Standardized,
+    adf_moments,
+    standardize,
+    standardized_moments,
+    trend_terms,
+)
 from jaxts_kernels.chains import disagree, run_chain
 from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
 from jaxts_kernels.models.unit_root._model import break_count, make_data
@@ -62,7 +68,11 @@ def posterior_odds(
     if procedure.chains:
         return _sample(keys, jax.vmap(procedure.data, 1)(series), prior, procedure)
     if space.max_breaks == 0:
-        moments = adf_moments(procedure.prepare(series).series, procedure.terms(), space.max_lags)
+        moments = (
+            standardized_moments(series, space.trend, space.max_lags)
+            if procedure.standardize
+            else adf_moments(series, procedure.terms(), space.max_lags)
+        )
         log_odds = evidence_without_breaks(moments, prior).log_odds()
     else:
         data = jax.vmap(procedure.data, 1)(series)

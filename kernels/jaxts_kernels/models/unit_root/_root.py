@@ -1,5 +1,7 @@
 """The root given the variance and the model, with all other coefficients integrated out."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
@@ -7,9 +9,12 @@ import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
 from jaxts_kernels.distributions import TruncatedNormal
+from jaxts_kernels.distributions._normal import quick_uniforms
+from jaxts_kernels.linalg import stored
 from jaxts_kernels.models.unit_root._model import State, collapse_at, log_model_prior
 from jaxts_kernels.models.unit_root._prior import Prior, RootPrior
 from jaxts_kernels.moments import Moments
+from jaxts_kernels.special import log_add
 
 
 class RootMixture(NamedTuple):
@@ -25,12 +30,12 @@ class RootMixture(NamedTuple):
 
     def log_total(self) -> Array:
         """The model's log posterior given the variance, up to a constant shared by all models."""
-        return jnp.logaddexp(self.log_unit_root, self.log_stationary)
+        return log_add(self.log_unit_root, self.log_stationary)
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        return self.from_uniforms(jax.random.uniform(key, (2,)))
+        return self.from_uniforms(quick_uniforms(key, (2,)))
 
-    def from_uniforms(self, pair: Array) -> Array:
+    def from_uniforms(self, pair: Array | Sequence[Array]) -> Array:
         unit_root = pair[0] < jax.nn.sigmoid(self.log_unit_root - self.log_stationary)
         return jnp.where(unit_root, 1.0, self.stationary.from_uniform(pair[1]))
 
@@ -42,7 +47,8 @@ class RootMixture(NamedTuple):
 def root_mixture(state: State, data: Moments, prior: Prior) -> RootMixture:
     """The law of the root given the state's lags, break dates and variance."""
     fit, log_determinant = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
-    log_model = log_model_prior(state.lags, state.break_dates, data, prior) - log_determinant / 2
+    fit, log_prior = stored(fit, log_model_prior(state.lags, state.break_dates, data, prior))
+    log_model = log_prior - log_determinant / 2
     root = prior.root
     precision = fit.curvature / state.variance + root.precision
     center = fit.estimate + root.precision / precision * (root.mean - fit.estimate)
@@ -51,8 +57,8 @@ def root_mixture(state: State, data: Moments, prior: Prior) -> RootMixture:
     log_stationary = (
         jnp.log1p(-root.p_unit_root)
         - root.log_normalizer
-        + (jnp.log(2 * jnp.pi / precision) - penalty) / 2
-        + stationary.log_mass()
+        - penalty / 2
+        + stationary.log_mass(math.sqrt(2 * math.pi) * stationary.sd)
     )
     log_unit_root = jnp.log(root.p_unit_root) - fit.squares_at(1.0) / (2 * state.variance)
     return RootMixture(log_model + log_unit_root, log_model + log_stationary, stationary)

@@ -8,15 +8,13 @@ from jaxtyping import Array, PRNGKeyArray
 
 from jaxts_kernels import gibbs
 from jaxts_kernels.jump import JumpInfo
-from jaxts_kernels.models.unit_root import _draws, _moves
+from jaxts_kernels.models.unit_root import _dates, _draws, _moves
 from jaxts_kernels.models.unit_root._model import State, row_count
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.moments import Moments
 
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
-
-_JUMPS = 3
 
 
 def sweep(
@@ -28,11 +26,11 @@ def sweep(
     step conditions on it.
     """
     return gibbs.compose(
-        jumps=gibbs.repeat(_moves.propose_model, _JUMPS),
+        jumps=_moves.walk_models,
         root=_draws.draw_root,
         variance=_draws.draw_variance,
         lag_coefficients=_draws.draw_lag_coefficients,
-        break_dates=_draws.draw_break_dates,
+        break_dates=_dates.draw_break_date,
         regime_coefficients=_draws.draw_regime_coefficients,
     )(key, state, data, prior)
 
@@ -48,11 +46,12 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
     A chain sheds a needless break in a few sweeps, but can take hundreds to find several that
     only help together.
     """
-    max_breaks, rows = len(prior.log_partition_weights) - 1, row_count(data)
+    max_breaks = len(prior.log_partition_weights) - 1
     lag_share, break_share = jax.random.uniform(key, (2,))
     lags = prior.min_lags + jnp.floor(lag_share * len(prior.log_lag_weights)).astype(int)
     regimes = max_breaks + 1 - jnp.floor(break_share * (max_breaks // 2 + 1)).astype(int)
-    dates = jnp.minimum(jnp.arange(1, max_breaks + 1) * rows // regimes, rows)
+    dates = jnp.arange(1, max_breaks + 1) * prior.rows // regimes
+    dates = jnp.where(dates < prior.rows, dates, row_count(data))
     variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.observations)
     return state_of_model(lags, dates, prior)._replace(variance=variance)
 

@@ -1,0 +1,1 @@
+"""What this machine offers, and whether its devices give the CPU's results."""

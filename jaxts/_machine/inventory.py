@@ -1,0 +1,90 @@
+"""`devices`."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+import psutil
+
+from jaxts._files import PathLike
+from jaxts._options import Device
+from jaxts._report.presentable import Presentable
+from jaxts._report.summary import Summary, Table
+from jaxts._runtime import cache
+from jaxts._runtime.devices import memory
+from jaxts._runtime.runner import Runner
+from jaxts._runtime.versions import library_versions
+from jaxts._words import counted
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
+class Devices(Presentable):
+    """The devices that a run would use."""
+
+    platform: str
+    kinds: list[str]
+    """One for each device."""
+    memory_mb: list[int | None]
+    """What JAX may use of each. CPU devices share the machine's, and have None."""
+    block_scale: int
+    """How many times as many series or chains each takes at once as a core does."""
+    versions: dict[str, str]
+    cache: str
+    """The folder for compiled programs and null distributions."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each device."""
+        own = {"platform": self.platform, "kind": self.kinds, "memory_mb": self.memory_mb}
+        return pd.DataFrame(own)
+
+    def describe(self) -> str:
+        if self.platform == "cpu":
+            return f"the CPU, as {counted(len(self.kinds), 'device')}"
+        return f"{len(self.kinds)} x {', '.join(dict.fromkeys(self.kinds))}"
+
+    def _summary(self) -> Summary:
+        setting = [
+            ("Runs on", self.describe()),
+            ("Versions", ", ".join(f"{name} {number}" for name, number in self.versions.items())),
+            ("Cache", self.cache),
+        ]
+        if self.platform == "cpu":
+            shared = "Memory", f"{psutil.virtual_memory().total / 2**30:,.1f} GB"
+            return Summary("Devices", [setting[0], shared, *setting[1:]])
+        rows = [
+            [str(i), kind, "" if size is None else f"{size:,}"]
+            for i, (kind, size) in enumerate(zip(self.kinds, self.memory_mb, strict=True))
+        ]
+        return Summary(
+            "Devices",
+            [*setting, ("Blocks", f"{self.block_scale} times those of a core")],
+            tables=[Table("Accelerators", ["Number", "Kind", "Memory, MB"], rows)],
+            notes=["jaxts benchmark checks their results against the CPU's, and times both."],
+        )
+
+
+def devices(
+    *, device: Device = "auto", devices: int | None = None, report: PathLike | None = None
+) -> Devices:
+    """What any method would run on, given the same ``device`` and ``devices``.
+
+    >>> import jaxts
+    >>> jaxts.devices(device="cpu", devices=1).kinds
+    ['cpu']
+    """
+    runner = Runner.on(devices, False, device)
+    used = list(runner.mesh.devices.flat)
+    found = Devices(
+        platform=used[0].platform,
+        kinds=[one.device_kind for one in used],
+        memory_mb=[size and size // 2**20 for size in map(memory, used)],
+        block_scale=runner.scale,
+        versions=library_versions(),
+        cache=str(cache.folder()),
+    )
+    if report is not None:
+        found.report(report)
+    return found

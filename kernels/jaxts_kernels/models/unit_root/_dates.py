@@ -1,0 +1,120 @@
+"""A break's date given the other parameters, with the regimes' coefficients integrated out."""
+
+import math
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
+
+from jaxts_kernels.distributions import Categorical
+from jaxts_kernels.distributions._categorical import largest
+from jaxts_kernels.distributions._normal import quick_uniforms
+from jaxts_kernels.linalg import stored, sum_products
+from jaxts_kernels.models.unit_root._model import (
+    State,
+    break_count,
+    regime_bounds,
+    residual_weights,
+    row_count,
+)
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.moments import Moments
+
+# Read as an integer, a float32 is its binary logarithm in these units, rounded down by up to 0.09
+# (Mitchell 1962).
+_UNIT, _ONE = 2**23, 127 * 2**23
+# A date further down than this, in binary digits, is proposed as if it were this far down.
+_FLOOR = -70.0
+
+
+class _Window(NamedTuple):
+    """The two regimes on either side of a break."""
+
+    allowed: Array
+    weights: Float[Array, "columns"]
+    edges: tuple[tuple[Array, Array], ...]
+    """The prefix sums of the terms' products, and of the terms times the residuals, at both
+    ends."""
+    precision: Float[Array, "terms"]
+    middle: Array
+
+    def split(self, data: Moments, dates: Array | slice) -> tuple[Array, Array]:
+        """Return f and d, such that a date's weight is exp(f / d) / sqrt(d)."""
+        here = _sums(self.weights, data, dates)
+        (before, first), (after, second) = (
+            self._fit(*(sign * (x - y) for x, y in zip(here, edge, strict=True)))
+            for sign, edge in zip((1, -1), self.edges, strict=True)
+        )
+        return before * second + after * first, first * second
+
+    def _fit(self, gram: Array, sums: Array) -> tuple[Array, Array]:
+        """The squares that one or two terms explain, as a numerator and a determinant."""
+        size = gram[0, 0] + self.precision[0]
+        if len(gram) == 1:
+            return sums[0] ** 2, size
+        spread, both = gram[1, 1] + self.precision[1], gram[0, 1]
+        slope, determinant = size * sums[1] - both * sums[0], size * spread - both**2
+        return (sums[0] ** 2 * determinant + slope**2) / size, determinant
+
+
+def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior) -> Categorical:
+    """The date of break number ``which``, over all rows."""
+    window = _window(which, state, data, prior)
+    fit, determinant = window.split(data, slice(None))
+    log_weights = fit / determinant - jnp.log(determinant) / 2
+    return Categorical.from_log_weights(jnp.where(window.allowed, log_weights, -jnp.inf))
+
+
+def draw_break_date(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
+    """Draw the date of one present break, picked at random, from its `date_conditional`.
+
+    Weighing every date would be half of a sweep's work, so the weights are only rounded up, by
+    tricks in single precision. One round of rejection sampling then makes the draw exact. That
+    fails about once in 20 times, whatever the date was, and leaves it where it is.
+    """
+    if len(state.break_dates) == 0:
+        return state
+    share, *pair, test = stored(*quick_uniforms(key, (4,)))
+    count = break_count(state.break_dates, data)
+    which = stored(jnp.floor(share * count).astype(int))[0]
+    window = _window(which, state, data, prior)
+    fit, scale = window.split(data, window.middle)
+    base, scale = stored(fit / scale, 1 / scale)
+
+    def relative(dates: Array | slice) -> tuple[Array, Array]:
+        fit, determinant = window.split(data, dates)
+        return (fit - base * determinant) * (scale / math.log(2)), determinant * scale
+
+    fit, determinant = (part.astype(jnp.float32) for part in relative(slice(None)))
+    digits = fit / determinant - (determinant.view(jnp.int32) - _ONE).astype(jnp.float32) / (
+        2 * _UNIT
+    )
+    digits = stored(jnp.where(window.allowed, digits, -jnp.inf))[0]
+    top = stored(largest(digits))[0]
+    bits = (jnp.maximum(digits - top, _FLOOR) * _UNIT).astype(jnp.int32) + _ONE
+    envelope = jnp.where(digits > -jnp.inf, bits.view(jnp.float32), 0.0)
+    date = stored(Categorical(envelope).from_uniforms(pair))[0]
+
+    fit, determinant = relative(date[None])
+    rounding = 1e-6 * (jnp.abs(top) - _FLOOR)
+    exact = jnp.exp2(fit / determinant - top - rounding) / jnp.sqrt(determinant)
+    moves = stored((count > 0) & (test * envelope[date] < exact))[0]
+    chosen = moves & (jnp.arange(len(state.break_dates)) == which)
+    return state._replace(break_dates=jnp.where(chosen, date, state.break_dates))
+
+
+def _window(which: ArrayLike, state: State, data: Moments, prior: Prior) -> _Window:
+    bounds = regime_bounds(state.break_dates, data)
+    start, stop = stored(bounds[which], jnp.minimum(bounds[which + 2], prior.rows))
+    low, high = stored(
+        *(x.astype(jnp.int32) for x in (start + prior.min_regime, stop - prior.min_regime))
+    )
+    rows = jnp.arange(row_count(data) + 1, dtype=jnp.int32)
+    weights = stored(residual_weights(state) / jnp.sqrt(2 * state.variance))[0]
+    edges = stored(*(_sums(weights, data, edge[None]) for edge in (start, stop)))
+    allowed, middle = (rows >= low) & (rows <= high), (start + stop)[None] // 2
+    return _Window(allowed, weights, edges, prior.regime_precision, middle)
+
+
+def _sums(weights: Array, data: Moments, dates: Array | slice) -> tuple[Array, Array]:
+    return data.gram[..., dates], sum_products(weights, data.cross[..., dates].swapaxes(0, 1))

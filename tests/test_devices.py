@@ -1,0 +1,229 @@
+"""Choosing devices, and the same results on any of them."""
+
+import functools
+import inspect
+import json
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import jax
+import numpy as np
+import pandas as pd
+import pytest
+
+import jaxts
+from jaxts._analyses.classical.hegy import Hegy
+from jaxts._analyses.null_distribution import NullDistribution
+from jaxts._machine.jobs import JOBS
+from jaxts._runtime import devices
+from jaxts._runtime.compilation import compiler_options
+from jaxts._runtime.runner import Runner
+from jaxts._study import batches, processes, step, tests
+from jaxts._study.spec import read_spec
+
+SHORT = {"chains": 2, "warmup": 4, "draws": 10}
+FEW = {"null_draws": 10_000}
+SYSTEM = {"lags": 1, "trend": "c"}
+# A process and its tests, with replications that give each of eight devices some blocks.
+STUDIES = {
+    "exact": (
+        {"kind": "arma", "errors": "t", "root": 0.9},
+        [
+            *({"name": name, **FEW} for name in ("adf", "pp", "dfgls", "kpss", "fbst-unit-root")),
+            {"name": "unit-root", "max_breaks": 0},
+            {"name": "root-estimate"},
+        ],
+        40_000,
+    ),
+    "breaks": (
+        {"kind": "arma", "errors": "garch"},
+        [
+            *({"name": name, **FEW} for name in ("zivot-andrews", "bai-perron")),
+            {"name": "unit-root", "max_breaks": 1},
+        ],
+        5000,
+    ),
+    "sampler": ({"kind": "arma"}, [{"name": "unit-root", "method": "sampler", **SHORT}], 5000),
+    "seasonal": (
+        {"kind": "seasonal"},
+        [{"name": "hegy", **FEW}, {"name": "seasonal-unit-root", "lags": 1, **SHORT}],
+        5000,
+    ),
+    "periodic": (
+        {"kind": "periodic", "phi": [0.9, 0.8, 1.1, 1.0]},
+        [{"name": "boswijk-franses", **FEW}, {"name": "periodic-unit-root"}, {"name": "forecast"}],
+        2000,
+    ),
+    "ranks": (
+        {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},
+        [{"name": "johansen", **FEW}, {"name": "fbst-rank", **FEW}],
+        40_000,
+    ),
+    "vec": (
+        {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},
+        [{"name": "vec", **SYSTEM}],
+        20,
+    ),
+    "cycles": (
+        {"kind": "common-cycles"},
+        [{"name": "common-cycles", **SYSTEM}, {"name": "vahid-engle"}],
+        20,
+    ),
+    "seasonal-ranks": (
+        {"kind": "seasonal-vec"},
+        [{"name": "seasonal-cointegration", "trend": "n", "seasonal": False}],
+        20,
+    ),
+}
+
+
+def spec_of(name):
+    process, own, replications = STUDIES[name]
+    return {"process": {**process, "length": 60}, "tests": own, "replications": replications}
+
+
+def step_of(name, scale, monkeypatch):
+    """A study's step and its arguments' shapes, with nothing simulated."""
+    spec, runner = read_spec(spec_of(name), {}), Runner.on(1, False)
+    (batch,), _ = batches.make_batches(spec, scale)
+    null = NullDistribution(np.zeros(100))
+    blanks = {
+        "null_distributions": lambda test, *_: [null] * (5 if isinstance(test, Hegy) else 1),
+        "stable_prior": lambda *_: np.ones(2),
+    }
+    with monkeypatch.context() as patch:
+        for module in [one for key, one in sys.modules.items() if key.startswith("jaxts.")]:
+            for function in blanks.keys() & vars(module):
+                patch.setattr(module, function, blanks[function])
+        operands = batch.operands(spec.settings, runner)
+    block, total = (
+        np.arange(batch.plan.replications),
+        jax.eval_shape(lambda: step.empty(batch.plan)),
+    )
+    return functools.partial(step.add_block, batch.plan), (total, block, block >= 0, operands)
+
+
+def test_the_studies_cover_every_process_and_test():
+    assert {one[0]["kind"] for one in STUDIES.values()} == set(processes._BUILT_IN)
+    assert {test["name"] for one in STUDIES.values() for test in one[1]} == set(tests._OPTIONS)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_step_exports_for_cuda_and_never_calls_the_host(name, monkeypatch):
+    with jax.enable_x64(True):
+        function, arguments = step_of(name, 64, monkeypatch)
+        leaves, structure = jax.tree.flatten(arguments)
+        flat = jax.jit(lambda *given: jax.tree.leaves(function(*structure.unflatten(given))))
+        text = jax.export.export(flat, platforms=["cuda"])(*leaves).mlir_module()
+    assert "callback" not in text
+    assert "lapack" not in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name, monkeypatch):
+    with jax.enable_x64(True):
+        function, arguments = step_of(name, 1, monkeypatch)
+        compiled = (
+            jax.jit(function, compiler_options=compiler_options()).lower(*arguments).compile()
+        )
+    assert compiled.memory_analysis().temp_size_in_bytes < devices.BLOCK_BYTES
+
+
+@pytest.mark.eight
+@pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_gives_the_same_on_any_number_of_devices(name):
+    one, *others = (jaxts.study(spec_of(name), devices=n).to_frame() for n in (1, 2, 8))
+    assert one["failed"].sum() < one["replications"].sum() / 100
+    for other in others:
+        pd.testing.assert_frame_equal(other, one, check_exact=True)
+
+
+@pytest.mark.eight
+@pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+@pytest.mark.parametrize("name", [name for name in JOBS if "study" not in name])
+def test_a_method_gives_the_same_on_any_number_of_devices(name):
+    one, *others = (JOBS[name](devices=n)[0] for n in (1, 2, 8))
+    for other in others:
+        np.testing.assert_allclose(other, one, rtol=1e-6, atol=1e-12)
+
+
+def test_large_batches_of_lapack_calls_finish_on_eight_devices():
+    code = (
+        f"import jaxts; spec = {spec_of('ranks')}\n"
+        "print(len({jaxts.study(spec, devices=n).to_frame().to_csv() for n in (8, 2, 1)}))"
+    )
+    environment = {name: x for name, x in os.environ.items() if name != "JAX_NUM_CPU_DEVICES"}
+    command = [sys.executable, "-c", code]
+    assert subprocess.check_output(command, env=environment, timeout=600) == b"1\n"
+
+
+def test_an_accelerators_blocks_give_a_cores_results(monkeypatch):
+    def results():
+        study = jaxts.study(
+            grid={"length": 50, "root": [0.8, 1]}, tests=[{"name": "adf", "lags": 1}]
+        )
+        return study.to_frame(), jaxts.unit_root(jaxts.example("nile")).p_unit_root
+
+    table, chance = results()
+    monkeypatch.setattr(Runner, "scale", 8)
+    larger = results()
+    pd.testing.assert_frame_equal(larger[0], table)
+    assert larger[1] == pytest.approx(chance, rel=1e-9)
+
+
+def card(gigabytes):
+    statistics = gigabytes and {"bytes_limit": int(gigabytes * 2**30)}
+    return SimpleNamespace(platform="gpu", device_kind="Card", memory_stats=lambda: statistics)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "scale"), [([0.1], 1), ([6], 16), ([60, 12], 32), ([1000], 512), ([None], 32)]
+)
+def test_blocks_are_sized_by_the_smallest_memory(sizes, scale):
+    assert devices.block_scale(list(map(card, sizes))) == scale
+
+
+def test_devices_shows_what_will_be_used(run, monkeypatch):
+    assert "the CPU, as 1 device\n" in run("devices", "--devices", 1)[1]
+    (found,) = json.loads(run("devices", "--device", "cpu", "--json")[1])["results"]
+    assert (found["platform"], len(found["kinds"])) == ("cpu", jax.device_count())
+    mesh = SimpleNamespace(devices=np.array([card(12), card(12)]))
+    monkeypatch.setattr(Runner, "on", lambda *_: Runner(mesh, False))
+    assert all(words in run("devices")[1] for words in ("2 x Card", "12,288", "32 times"))
+
+
+@pytest.mark.skipif(jax.default_backend() != "cpu", reason="there is a GPU")
+def test_a_gpu_that_is_absent_is_named(refusal, tmp_path):
+    for command in ["devices"], ["benchmark"], ["unit-root", "-"]:
+        assert "device 'gpu' is not available" in refusal(*command, "--device", "gpu")
+    with pytest.raises(jaxts.InputError, match="device 'gpu' is not available"):
+        jaxts.study(spec_of("exact"), out=tmp_path / "study", device="gpu")
+    assert not (tmp_path / "study").exists()
+    with pytest.raises(jaxts.InputError, match="device"):
+        jaxts.unit_root([1.0] * 30, device="tpu")
+
+
+def test_whatever_takes_a_number_of_devices_takes_their_kind():
+    for module in jaxts, jaxts.classical:
+        for function in filter(inspect.isfunction, (getattr(module, x) for x in module.__all__)):
+            parameters = inspect.signature(function).parameters
+            assert "device" in parameters or "devices" not in parameters, function
+
+
+def test_the_benchmark_compares_with_one_core(run):
+    status, out, _ = run("benchmark", "--job", "enumeration", "--json")
+    (found,) = json.loads(out)["results"]
+    assert (status, found["agrees"], found["reference"]["kinds"]) == (0, True, ["cpu"])
+    assert found["jobs"][0]["largest_gap"] < 1e-9
+
+
+@pytest.mark.parametrize(("wrong", "status"), [(0.52, 0), (0.6, 1), (np.nan, 1)])
+def test_the_benchmark_catches_a_device_that_is_wrong(run, monkeypatch, wrong, status):
+    monkeypatch.setitem(JOBS, "vec", lambda devices, **_: ([0.5 if devices else wrong], 0.01))
+    found, out, _ = run("benchmark", "--job", "vec")
+    assert (found, "use --device cpu for them: vec" in out) == (status, bool(status))
+    assert run("benchmark", "--job", "vec", "--json")[0] == status
