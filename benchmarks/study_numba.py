@@ -73,7 +73,7 @@ def put(i: int, j: int) -> int:
     return at(MATRIX, max(i, j), min(i, j))
 
 
-@inlined
+@compiled
 def row(w: np.ndarray, place: int) -> np.ndarray:
     return w[place : place + CELLS]
 
