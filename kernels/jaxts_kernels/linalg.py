@@ -272,10 +272,16 @@ def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]
     return jnp.sum(jax.lax.fori_loop(0, _SQUARINGS, square, matrix) ** 2, axis=(0, 1)) < 0.5
 
 
+def unbatched(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that calls LAPACK, made to loop under ``vmap`` on a CPU. There a large batched
+    call waits for threads that the other devices hold, and can hang."""
+    looped = jax.custom_batching.sequential_vmap(function)
+    return lambda *arrays: jax.lax.platform_dependent(*arrays, cpu=looped, default=function)
+
+
 def _one_by_one(function: Callable[[Array], Any], matrices: Array) -> Any:
-    """Apply a LAPACK routine to each matrix. On a CPU the batched call can hang, so loop there."""
+    """Apply a LAPACK routine to each matrix."""
     batch = matrices.shape[2:]
     stacked = jnp.moveaxis(matrices.reshape(*matrices.shape[:2], -1), -1, 0)
-    looped = jax.custom_batching.sequential_vmap(lambda stack: jax.lax.map(function, stack))
-    found = jax.lax.platform_dependent(stacked, cpu=looped, default=jax.vmap(function))
+    found = jax.vmap(unbatched(function))(stacked)
     return jax.tree.map(lambda x: jnp.moveaxis(x, 0, -1).reshape(x.shape[1:] + batch), found)

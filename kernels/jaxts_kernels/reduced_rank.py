@@ -27,6 +27,7 @@ from jaxts_kernels.linalg import (
     solve_upper,
     stored,
     sum_products,
+    unbatched,
     widen,
 )
 
@@ -61,10 +62,11 @@ def search_directions(gram: Array, precision: Array, parts: int) -> Array:
         (first, above), (below, last) = (jnp.split(x, 2, axis=1) for x in jnp.split(matrix, 2))
         return first + last + 1j * (below - above)
 
-    whitening = jnp.linalg.inv(jnp.linalg.cholesky(hermitian(precision)))
-    found = (
-        whitening.conj().T @ jnp.linalg.eigh(whitening @ hermitian(gram) @ whitening.conj().T)[1]
-    )
+    def diagonalize(gram: Array, precision: Array) -> Array:
+        whitening = jnp.linalg.inv(jnp.linalg.cholesky(precision))
+        return whitening.conj().T @ jnp.linalg.eigh(whitening @ gram @ whitening.conj().T)[1]
+
+    found = unbatched(diagonalize)(hermitian(gram), hermitian(precision))
     columns = jnp.concatenate([found.real, found.imag][:parts])
     return jnp.moveaxis(as_real(columns[:, None], parts), 2, 0)
 

@@ -14,7 +14,7 @@ from jaxts_kernels.autoregression import (
     trend_terms,
 )
 from jaxts_kernels.distributions import InverseGamma
-from jaxts_kernels.linalg import factorize, solve_lower, solve_upper, stored
+from jaxts_kernels.linalg import factorize, solve_lower, solve_upper, stored, unbatched
 
 pytestmark = pytest.mark.usefixtures("unoptimized")
 
@@ -101,3 +101,12 @@ def test_moments_in_one_pass_are_those_of_the_standardized_series(rng, trend, la
     np.testing.assert_allclose(found.products, moments.gram_matrix(columns), rtol=1e-6)
     expected = np.einsum("qr,crb->qcb", terms[:, lags + 1 :], columns)
     np.testing.assert_allclose(found.cross, expected, atol=1e-5)
+
+
+def test_lapack_is_looped_under_vmap_on_a_cpu():
+    matrices = np.eye(3) * np.arange(1.0, 6.0)[:, None, None]
+    invert = jax.jit(jax.vmap(unbatched(jnp.linalg.inv)))
+    np.testing.assert_allclose(invert(matrices), np.linalg.inv(matrices))
+    calls = [line for line in invert.lower(matrices).as_text().splitlines() if "lapack" in line]
+    assert calls
+    assert not any("<5x" in line for line in calls)

@@ -13,10 +13,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from jax.sharding import PartitionSpec as P
 
 import jaxts_kernels
-from jaxts._runtime.devices import AXIS, device_mesh
+from jaxts._runtime.runner import Runner
 from jaxts_kernels import (
     autoregression,
     bingham,
@@ -42,8 +41,6 @@ from jaxts_kernels.models import (
 )
 from jaxts_kernels.predictive import Predictive
 from jaxts_kernels.streams import Purpose
-
-pytestmark = pytest.mark.usefixtures("unoptimized")
 
 
 def public_functions():
@@ -105,7 +102,7 @@ def examples():
         **dict.fromkeys(["_matrix.value", "long_run"], square),
         **dict.fromkeys(["likelihood_ratio", "restrictions", "vec.trend"], one),
         **dict.fromkeys(["period", "max_breaks", "johansen_null.count"], 2),
-        **dict.fromkeys(["function", "log_surprise"], jnp.sum),
+        **dict.fromkeys(["function", "log_surprise"], lambda x: -jnp.sum(x**2)),
         "regression.prior": regression.flat_prior(products),
         "vec.lag_coefficients": square[None],
         "constraint": jnp.diff,
@@ -396,6 +393,7 @@ def arguments_for(function, home, owner=None):
     return arguments
 
 
+@pytest.mark.usefixtures("unoptimized")
 @pytest.mark.parametrize(("owner", "function"), list(public_functions()))
 def test_kernel_exports_for_cuda(owner, function):
     assert "callback" not in export(function, arguments_for(function, function, owner))
@@ -404,11 +402,10 @@ def test_kernel_exports_for_cuda(owner, function):
 @pytest.mark.eight
 @pytest.mark.parametrize(("owner", "function"), list(public_functions()))
 def test_kernel_gives_the_same_on_any_number_of_devices(owner, function):
-    """Each device gets a batch of at least 2,048, at which batched LAPACK has hung."""
+    """Each device gets a batch of 2,048, at which batched LAPACK has hung."""
     call, leaves = traced_call(function, arguments_for(function, function, owner))
-    count = 8 * 2048
 
-    def shard(numbers, *leaves):
+    def block(_, numbers, leaves):
         def one(number):
             keyed = (jax.dtypes.issubdtype(x.dtype, jax.dtypes.prng_key) for x in leaves)
             own = [
@@ -420,13 +417,12 @@ def test_kernel_gives_the_same_on_any_number_of_devices(owner, function):
             found = map(jnp.asarray, call(*own))
             return [jax.random.key_data(x) if x.dtype.name.startswith("key") else x for x in found]
 
-        return jax.lax.map(jax.vmap(one), numbers.reshape(-1, 2048))
+        return jax.vmap(one)(numbers)
 
-    found = []
-    for devices in 1, 2, 8:
-        specs = {"in_specs": (P(AXIS), *[P()] * len(leaves)), "out_specs": P(AXIS)}
-        spread = jax.shard_map(shard, mesh=device_mesh(devices), check_vma=False, **specs)
-        found.append(jax.device_get(jax.jit(spread)(np.arange(count), *leaves)))
+    found = [
+        Runner.on(devices, False).map(block, None, np.arange(8 * 2048), leaves, block=2048)
+        for devices in (1, 2, 8)
+    ]
     for one, *others in zip(*found, strict=True):
         for other in others:
             np.testing.assert_allclose(other, one, rtol=1e-9, atol=1e-12)

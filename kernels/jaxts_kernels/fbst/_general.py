@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from jaxts_kernels.linalg import unbatched
 from jaxts_kernels.optimize import Maximum, maximize
 
 _AT_ONCE = 1024
@@ -38,7 +39,7 @@ def e_value_from_draws(
     )
     center, sd = draws.mean(axis=0), draws.std(axis=0)
     standard = (draws - center) / sd
-    root = jnp.linalg.cholesky(standard.T @ standard / len(draws))
+    root = unbatched(jnp.linalg.cholesky)(standard.T @ standard / len(draws))
     # Quartiles, since a ratio of parameters may have no variance.
     scale = jnp.ptp(jnp.nanquantile(violations, jnp.array([0.25, 0.75]), axis=0), axis=0)
 
@@ -46,7 +47,7 @@ def e_value_from_draws(
         return center + sd * (root @ whitened)
 
     def search(index: Array) -> Maximum:
-        start = jax.scipy.linalg.solve_triangular(root, standard[index], lower=True)
+        start = unbatched(jnp.linalg.solve)(root, standard[index])
         found = maximize(
             lambda x: log_surprise(position(x)) - surprises[0],
             lambda x: constraint(position(x)) / scale,

@@ -5,7 +5,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
 from jaxts_kernels.distributions import InverseGamma, InverseWishart
-from jaxts_kernels.linalg import multiply, stored, widen
+from jaxts_kernels.linalg import multiply, stored, unbatched, widen
 from jaxts_kernels.reduced_rank import as_real, search_directions
 from jaxts_kernels.var import SEASONAL_FILTERS, from_seasonal_form
 
@@ -102,7 +102,7 @@ def make_prior(
     shrinkage: InverseGamma,
 ) -> Prior:
     """``space_covariances`` are the paper's P / m, with a last row for the term."""
-    inverses = [jnp.linalg.inv(jnp.asarray(one)) for one in space_covariances]
+    inverses = [unbatched(jnp.linalg.inv)(jnp.asarray(one)) for one in space_covariances]
     annual = 2 * as_real(jnp.concatenate([inverses[2].real, inverses[2].imag]), 2)
     return Prior(jnp.asarray(ranks), (inverses[0], inverses[1], annual), covariance, shrinkage)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.linalg import cross, multiply, stored, widen
+from jaxts_kernels.linalg import cross, multiply, stored, unbatched, widen
 from jaxts_kernels.models.vec._model import Prior, State, coefficients, identity_like
 from jaxts_kernels.reduced_rank import search_directions
 
@@ -78,7 +78,8 @@ def make_data(
     columns: Float[Array, "columns rows"], terms: Float[ArrayLike, "terms rows"], prior: Prior
 ) -> Data:
     """There is at least one free term, which may be all zeros."""
-    rotation, roots, basis = jnp.linalg.svd(jnp.asarray(terms), full_matrices=False)
+    decompose = unbatched(lambda matrix: jnp.linalg.svd(matrix, full_matrices=False))
+    rotation, roots, basis = decompose(jnp.asarray(terms))
     live = roots > _EMPTY * roots[0]
     along = basis @ columns.T * live[:, None]
     residuals, fits = columns - along.T @ basis, along / jnp.where(live, roots, 1.0)[:, None]

@@ -9,7 +9,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels import particles
 from jaxts_kernels.distributions._matrix import log_gaussian_kernel, whitening
-from jaxts_kernels.linalg import factorize
+from jaxts_kernels.linalg import factorize, unbatched
 from jaxts_kernels.models.vec._data import Data, residual_weights
 from jaxts_kernels.models.vec._model import (
     Prior,
@@ -109,12 +109,15 @@ def log_savage_dickey(state: State, data: Data, prior: Prior) -> Float[Array, ""
     seen = jnp.einsum(
         "ij,iak,jbk->iajb", weights.T @ products[:-count, :-count] @ weights, effects, effects
     )
-    root = jnp.linalg.cholesky(
-        seen.reshape(len(known) * count, -1) + jnp.kron(known, jnp.eye(count))
-    )
+    curvature = seen.reshape(len(known) * count, -1) + jnp.kron(known, jnp.eye(count))
     slope = jnp.einsum("ik,iak->ia", weights.T @ products[:-count, -count:] @ white, effects)
-    slopes = 2 * jnp.log(jnp.diagonal(root)).sum() - count * jnp.linalg.slogdet(known)[1]
-    slopes -= jnp.sum(solve_triangular(root, slope.ravel(), lower=True) ** 2)
+
+    def integrate(curvature: Array, slope: Array, known: Array) -> Array:
+        root = jnp.linalg.cholesky(curvature)
+        volume = 2 * jnp.log(jnp.diagonal(root)).sum() - count * jnp.linalg.slogdet(known)[1]
+        return volume - jnp.sum(solve_triangular(root, slope, lower=True) ** 2)
+
+    slopes = unbatched(integrate)(curvature, slope.ravel(), known)
     fits = data.fits[:, -count:]
     terms = count * jnp.log1p(h * data.sizes) - (data.sizes - data.shares(h)) * jnp.sum(
         (fits @ white) ** 2, axis=1
