@@ -250,7 +250,8 @@ def test_monthly_data_and_a_warning_on_short_chains():
         )
     assert (list(found.bayes_factors), len(found.root_combinations)) == (list("0123456"), 128)
     assert found.break_dates == ["71"]
-    assert found.given_no_break.bayes_factors["6"] > 1 > found.bayes_factors["6"]
+    # Long chains give 10 and 1.0. These short ones estimate the log of the ratio to about 0.25.
+    assert found.given_no_break.bayes_factors["6"] > 3 * found.bayes_factors["6"]
     assert "Warning: the chains have not converged" in found.summary()
     assert len(found.plot().axes) == 14
 

@@ -58,7 +58,8 @@ def kept(
 
 
 def _identify(function: Callable[..., Any], details: Any, devices: Sequence[Any]) -> str | None:
-    name, recipe = f"{function.__module__}.{function.__qualname__}", io.BytesIO()
+    name = f"{function.__module__}.{getattr(function, '__qualname__', '<unnamed>')}"
+    recipe = io.BytesIO()
     if name.partition(".")[0] not in _OWN or "<" in name:
         return None
     describer = _Describer(recipe)

@@ -75,7 +75,7 @@ def integrate_regimes(
     """
     block, products = integrate_block(regimes.gram, regimes.cross, precision), regimes.products
     terms, size, count = block.rotated.shape[:3]
-    if size > UNROLLED or terms * count > _WRITTEN_OUT:
+    if size > UNROLLED or not 0 < terms * count <= _WRITTEN_OUT:
         remainder = add_diagonal(products - add_up(block.explained(), axis=2), ridge)
         return Entries(*factorize(remainder, products)), block
     places = list(np.ndindex(terms, count))

@@ -190,3 +190,14 @@ def test_the_no_break_shortcut_is_the_same_posterior(standardize):
     assert odds.log_odds[0] == pytest.approx(
         evidence(jnp.zeros(0, int), data_of(procedure, y), prior).log_odds()
     )
+
+
+def test_evidence_keeps_its_batch_with_no_terms():
+    space = model.ModelSpace(60, "n", 0, 2, 0, 6)
+
+    def evidence(series, dates):
+        prior = model.make_prior(space, model.root_prior(60))
+        return model.evidence(dates, model.Procedure(space).data(series), prior)
+
+    found = jax.eval_shape(evidence, np.zeros(60), np.zeros((0, 5), int))
+    assert {part.shape for part in found} == {(3, 5)}
