@@ -121,7 +121,8 @@ def count_operations() -> np.ndarray:
         plan, operands = batch.plan, batch.operands(spec.settings, runner)
         block = np.arange(plan.replications)
         given = jax.eval_shape(partial(step.empty, plan)), block, block >= 0, operands
-        return operations.count(partial(step.add_block, plan), *given) / (len(block) * ROOTS)
+        counts = operations.count(partial(step.add_block, plan), *given, tiny_loops=True)
+        return counts / (len(block) * ROOTS)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """``jax.jit`` with the compiler options that suit this package, and with its results kept."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -8,12 +9,12 @@ import jax
 
 from jaxts._runtime import programs
 
+# XLA's pass that joins a loop over tiny arrays into one kernel. It fails if one holds a barrier.
+_JOINING = "small-while-loop-hoisting"
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
-    # The kernels' barriers should last until operations are fused, and XLA cannot then turn a loop
-    # over tiny arrays into one kernel.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,cse_barrier_expander,"
-    "small-while-loop-hoisting",
+    # And the kernels' barriers should last until operations are fused.
+    "xla_disable_hlo_passes": f"cpu-parallel-task-assigner,cse_barrier_expander,{_JOINING}",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
     # The older code generator compiles much sooner, to code that is as fast.
@@ -22,8 +23,13 @@ _CPU_OPTIONS: dict[str, Any] = {
 _PROGRAMS_IN_MEMORY = 256
 
 
-def jit(function: Callable[..., Any], static: int | tuple[int, ...] = ()) -> Callable[..., Any]:
-    """Compile on first use, as a whole program: the result cannot be called while tracing."""
+def jit(
+    function: Callable[..., Any], static: int | tuple[int, ...] = (), tiny_loops: bool = False
+) -> Callable[..., Any]:
+    """Compile on first use, as a whole program: the result cannot be called while tracing.
+
+    With ``tiny_loops`` such as a scatter's, joining them is worth the risk of compiling twice.
+    """
     places = (static,) if isinstance(static, int) else static
 
     @functools.wraps(function)
@@ -31,7 +37,7 @@ def jit(function: Callable[..., Any], static: int | tuple[int, ...] = ()) -> Cal
         traced = [x for i, x in enumerate(arguments) if i not in places]
         leaves, structure = jax.tree.flatten(traced)
         kinds = tuple((x.shape, x.dtype, x.weak_type) for x in map(jax.typeof, leaves))
-        setting = jax.config.jax_enable_x64, _device()  # type: ignore[attr-defined]
+        setting = jax.config.jax_enable_x64, _device(), tiny_loops  # type: ignore[attr-defined]
         fixed = (arguments[i] for i in places)
         return _program(function, places, (structure, kinds), setting, *fixed)(*traced)
 
@@ -43,22 +49,32 @@ def _program(
     function: Callable[..., Any],
     places: tuple[int, ...],
     traced: tuple[Any, tuple],
-    setting: tuple[bool, Any],
+    setting: tuple[bool, Any, bool],
     *fixed: Hashable,
 ) -> jax.stages.Compiled:
-    (structure, kinds), device = traced, setting[1]
+    (structure, kinds), (_, device, tiny_loops) = traced, setting
 
     def build() -> jax.stages.Compiled:
         arguments = structure.unflatten(jax.ShapeDtypeStruct(*x[:2], weak_type=x[2]) for x in kinds)
         for place, value in zip(places, fixed, strict=True):
             arguments.insert(place, value)
-        options = compiler_options() if device.platform == "cpu" else {}
-        compiled = jax.jit(function, static_argnums=places, compiler_options=options)
-        return compiled.lower(*arguments).compile()
+        lowered = jax.jit(function, static_argnums=places).lower(*arguments)
+        return (
+            compile_for_cpu(lowered, tiny_loops) if device.platform == "cpu" else lowered.compile()
+        )
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]
     return programs.kept(function, (places, traced, fixed), devices, build)
+
+
+def compile_for_cpu(lowered: jax.stages.Lowered, tiny_loops: bool) -> jax.stages.Compiled:
+    options = compiler_options()
+    if tiny_loops and (passes := options.get("xla_disable_hlo_passes")):
+        joined = options | {"xla_disable_hlo_passes": passes.removesuffix(f",{_JOINING}")}
+        with contextlib.suppress(jax.errors.JaxRuntimeError):
+            return lowered.compile(joined)
+    return lowered.compile(options)
 
 
 def _device() -> Any:

@@ -154,7 +154,7 @@ def _map(function: Callable, static: Hashable, mesh: Mesh, items: Any, operands:
     return _spread(on_device, mesh, (P(AXIS), P()))(items, operands)
 
 
-@functools.partial(jit, static=(0, 1, 2))
+@functools.partial(jit, static=(0, 1, 2), tiny_loops=True)
 def _accumulate(
     steps: tuple[Callable, Callable, int], static: Hashable, mesh: Mesh, *arguments: Any
 ) -> Any:

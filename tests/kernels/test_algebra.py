@@ -85,11 +85,12 @@ def test_conjugate_evidence_and_posterior(rng):
     assert law.log_density(point) == pytest.approx(expected.logpdf(point))
 
 
-def test_a_tiny_loop_with_a_barrier_compiles():
+@pytest.mark.parametrize("tiny_loops", [False, True])
+def test_a_tiny_loop_with_a_barrier_compiles(tiny_loops):
     def halve(x):
         return jax.lax.fori_loop(0, 100, lambda _, x: stored(x / 2 + 1)[0] + 1, x)
 
-    assert jit(halve)(np.ones(2)) == pytest.approx(4)
+    assert jit(halve, tiny_loops=tiny_loops)(np.ones(2)) == pytest.approx(4)
 
 
 @pytest.mark.parametrize(("trend", "lags", "length"), [("n", 1, 15), ("c", 0, 30), ("ct", 3, 300)])
