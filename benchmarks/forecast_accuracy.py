@@ -4,7 +4,6 @@ monthly series are bundled, and the quarterly ones are the [reference data](vali
 """
 
 import os
-import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -92,11 +91,7 @@ def score(method: str, values: np.ndarray, period: int) -> tuple[float, float, f
 def main() -> None:
     peers = ["SARIMAX", "ETS"] if has("statsmodels") else []
     methods, series = [*list(OURS)[:2], *peers, "Seasonal naive"], list(all_series())
-    scores, times = [], []
-    for method in methods:
-        started = time.perf_counter()
-        scores.append([score(method, values, period) for _, values, period in series])
-        times.append(time.perf_counter() - started)
+    scores = [[score(method, values, period) for _, values, period in series] for method in methods]
     errors, crps, coverage = np.transpose(scores)
     errors, crps = errors / errors[:, -1:], crps / crps[:, -1:]
 
@@ -110,7 +105,6 @@ def main() -> None:
         "The same of the CRPS": map("{:.3f}".format, stats.gmean(crps)),
         "Mean coverage": map("{:.1%}".format, coverage.mean(axis=0)),
         "Series won": np.bincount(errors.argmin(axis=1), minlength=len(methods)),
-        "Seconds, with compiling": map("{:.0f}".format, times),
     }
     print_table(["Series", *methods], [*rows, *([name, *row] for name, row in totals.items())])
 

@@ -1,5 +1,6 @@
 """What ten times the work costs, on one core. Chains go from 256 to 2,560, a study's replications
-from 10,000 to 100,000, and lengths from 200 to 2,000.
+from 10,000 to 100,000, and lengths from 200 to 2,000. The seasonal sampler takes its 256 chains in
+the blocks that its fits and studies use.
 """
 
 import functools
@@ -54,10 +55,13 @@ def time_sweeps(problem: Any, arguments: tuple, chains: int = CHAINS) -> float:
     import jax
 
     import jaxts
+    from jaxts._runtime.chains import chains_at_once
 
     with jax.enable_x64(True):
         given = problem(*arguments)
     options = {"chains": chains, "warmup": 0, "draws": SWEEPS, "keep": variance, "progress": False}
+    if problem is seasonal:
+        options["block"] = chains_at_once(*arguments)
     return seconds(jaxts.run_chains, *given, **options)
 
 

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from pydantic import Field
 
-from jaxts._options import Checked, Count, Device, Seed
+from jaxts._options import Checked, Count, Device, Positive, Seed
 from jaxts._runtime.progress import track
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.chains import run_chain
@@ -18,6 +18,7 @@ from jaxts_kernels.streams import Purpose, stream
 # Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
 _SEGMENT = 250
 CHAINS_AT_ONCE = 256
+_VALUES_AT_ONCE, _FEWEST_AT_ONCE = 2**17, 32
 
 Start = Callable[[jax.Array, Any, Any], Any]
 Keep = Callable[[Any, Any, Any], Any]
@@ -58,6 +59,13 @@ class _Lengths(Checked):
     warmup: WarmupCount
     draws: DrawCount
     seed: Seed
+    block: Positive
+
+
+def chains_at_once(length: int) -> int:
+    """For a sweep that passes over a whole series, whose arrays should stay in a core's cache."""
+    fitting = max(_VALUES_AT_ONCE // length, _FEWEST_AT_ONCE)
+    return min(1 << fitting.bit_length() - 1, CHAINS_AT_ONCE)
 
 
 def run_chains(
@@ -72,6 +80,7 @@ def run_chains(
     warmup: int = 500,
     draws: int = 2000,
     seed: int = 0,
+    block: int = CHAINS_AT_ONCE,
     device: Device = "auto",
     devices: int | None = None,
     progress: bool = True,
@@ -82,9 +91,10 @@ def run_chains(
     builds it, and ``start`` is ``(key, data, prior) -> state``. With ``batched``, the first axis
     of every array in ``data`` runs over data sets. A chain's random numbers depend only on the
     seed, the data set's number and its own. ``keep`` is ``(state, data, prior) -> arrays``, which
-    are then stored in place of each state.
+    are then stored in place of each state. A core advances up to ``block`` chains side by side;
+    fewer are faster if each sweep passes over a long series.
     """
-    lengths = _Lengths(chains, warmup, draws, seed)
+    lengths = _Lengths(chains, warmup, draws, seed, block)
     runner = Runner.on(devices, progress, device)
     with runner.scope():
         data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
@@ -102,7 +112,7 @@ def _run(
 ) -> Chains:
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
     numbers = np.indices(shape).reshape(2, -1).T
-    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(CHAINS_AT_ONCE))
+    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(lengths.block))
     shared = (lengths.seed, data, prior)
     state = runner.map(_start_block, start, numbers, shared, block=block)
     total, kept = lengths.warmup + lengths.draws, None

@@ -20,7 +20,7 @@ from jaxts._analyses.unit_root.calibration import series_at_once
 from jaxts._analyses.unit_root.prior import UnitRootPrior, kernel_prior
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag, Number
-from jaxts._runtime.chains import CHAINS_AT_ONCE, RunLengths
+from jaxts._runtime.chains import RunLengths, chains_at_once
 from jaxts._runtime.runner import Runner
 from jaxts._study.layout import REJECTION
 from jaxts_kernels.models import seasonal_unit_root
@@ -179,7 +179,7 @@ class SeasonalJudge(Judge):
         return Outcome(value, logit(value), unconverged)
 
     def most_series(self) -> int:
-        return max(CHAINS_AT_ONCE // self.lengths.chains, 1)
+        return max(chains_at_once(self.space.length) // self.lengths.chains, 1)
 
 
 def _ranks(count: int) -> tuple[str, ...]:

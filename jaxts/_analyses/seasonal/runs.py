@@ -16,7 +16,7 @@ import numpy as np
 from jaxts._analyses.intake import LOST_PRECISION
 from jaxts._analyses.seasonal.hpd import log_hpd_volume
 from jaxts._errors import InputError
-from jaxts._runtime.chains import RunLengths, run_chains
+from jaxts._runtime.chains import RunLengths, chains_at_once, run_chains
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.evidence import LogEvidence, map_points
@@ -62,6 +62,7 @@ def sample(
         batched=True,
         **lengths._asdict(),
         seed=seed,
+        block=chains_at_once(len(series)),
         device=runner.kind,
         devices=runner.mesh.size,
         progress=runner.progress,

@@ -10,11 +10,11 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxts_kernels.linalg import sum_products
+from jaxts_kernels.linalg import stored, sum_products
 from jaxts_kernels.models.seasonal_unit_root._model import apply
 
-# Up to here a matrix product sums the years to come faster than ``cumsum`` does.
-_FEW_YEARS = 128
+# Up to so many years one matrix product sums those to come. More are summed in runs.
+_FEW_YEARS, _RUN = 128, 8
 
 
 def term_products(
@@ -36,10 +36,19 @@ def series_products(coefficients: Array, series: Float[Array, "time"], period: i
     years = _years(rows, period, order)
     filtered = apply(coefficients, jnp.pad(series, (0, years * period - rows)))
     filtered = jnp.where(np.arange(years * period) < rows, filtered, 0.0)
-    seasons = filtered.reshape(years, period).T
-    few = years <= _FEW_YEARS
-    remaining = seasons @ np.tri(years) if few else jax.lax.cumsum(seasons, 1, reverse=True)
-    return apply(coefficients[::-1], remaining.T.ravel()[: rows + order])
+    remaining = _years_to_come(filtered.reshape(years, period))
+    return apply(coefficients[::-1], remaining.ravel()[: rows + order])
+
+
+def _years_to_come(values: Float[Array, "years period"]) -> Array:
+    """Each season's sums from each year on. Matrix products do that faster than ``cumsum``."""
+    years, period = values.shape
+    if years <= _FEW_YEARS:
+        return (values.T @ np.tri(years)).T
+    runs = jnp.pad(stored(values.ravel())[0], (0, -years % _RUN * period))
+    within = runs.reshape(-1, _RUN * period) @ np.kron(np.tri(_RUN), np.eye(period))
+    later = _years_to_come(jnp.pad(within[1:, :period], ((0, 1), (0, 0))))
+    return (within + later @ np.tile(np.eye(period), _RUN)).reshape(-1, period)[:years]
 
 
 def shift_band(coefficients: Array, period: int, rows: int) -> Float[Array, "period rows"]:
