@@ -16,6 +16,9 @@ from jaxts_kernels.moments import Moments
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
 
+# Draws of each date at the start of a chain.
+_SETTLING = 10
+
 
 def sweep(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
@@ -44,16 +47,28 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
     """A random start: any lag order, and evenly spread breaks, at least half as many as allowed.
 
     A chain sheds a needless break in a few sweeps, but can take hundreds to find several that
-    only help together.
+    only help together. So the dates first settle with no jumps, or most chains would lose their
+    breaks before these had found their places, and agree on a model with none.
     """
     max_breaks = len(prior.log_partition_weights) - 1
-    lag_share, break_share = jax.random.uniform(key, (2,))
+    model_key, settling_key = jax.random.split(key)
+    lag_share, break_share = jax.random.uniform(model_key, (2,))
     lags = prior.min_lags + jnp.floor(lag_share * len(prior.log_lag_weights)).astype(int)
     regimes = max_breaks + 1 - jnp.floor(break_share * (max_breaks // 2 + 1)).astype(int)
     dates = jnp.arange(1, max_breaks + 1) * prior.rows // regimes
     dates = jnp.where(dates < prior.rows, dates, row_count(data))
     variance = (2 * prior.variance.scale + data.products[-1, -1]) / (1 + data.observations)
-    return state_of_model(lags, dates, prior)._replace(variance=variance)
+    state = state_of_model(lags, dates, prior)._replace(variance=variance)
+    if not max_breaks:
+        return state
+    settle = gibbs.compose(
+        root=_draws.draw_root,
+        variance=_draws.draw_variance,
+        lag_coefficients=_draws.draw_lag_coefficients,
+        break_dates=_dates.draw_break_date,
+    )
+    keys = jax.random.split(settling_key, _SETTLING * max_breaks)
+    return jax.lax.scan(lambda state, key: settle(key, state, data, prior), state, keys)[0]
 
 
 def state_of_model(lags: Array, dates: Array, prior: Prior) -> State:
