@@ -7,9 +7,11 @@ import runpy
 import shlex
 from pathlib import Path
 
+import jax
 import pytest
 
 import jaxts
+from jaxts_kernels.processes import arma
 from montecarlo import assert_rate
 
 ROOT = Path(__file__).parents[1]
@@ -77,6 +79,17 @@ def test_the_study_with_breaks_runs():
 def test_the_first_break_design_is_recovered():
     recovery = runpy.run_path(str(ROOT / "examples" / "break_designs.py"))["recovery"]
     assert recovery(1, "default", 2).startswith("| 1 | default | 100% | 100%, 100%, 100%, 100% |")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
+def test_chains_keep_breaks_that_only_help_together():
+    """The exact log odds of four breaks near the true dates, against none, are 13."""
+    trend, process = runpy.run_path(str(ROOT / "examples" / "break_designs.py"))["DESIGNS"][1]
+    with jax.enable_x64(True):
+        series = jax.device_get(arma(jax.random.key(11), 200, **process))
+    found = jaxts.unit_root(series, trend=trend, max_breaks=5, prior="published")
+    assert len(found.break_dates) == 4
 
 
 @pytest.mark.slow
