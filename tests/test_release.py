@@ -1,0 +1,78 @@
+"""Release 87a4f0d's names, numbers and stored studies still hold."""
+
+import json
+import shutil
+
+import jax
+import pytest
+
+import jaxts
+import release
+
+QUICK = "adf", "kpss", "custom"
+
+
+def pinned(path):
+    return json.loads((release.PINS / f"{path}.json").read_text(encoding="utf-8"))
+
+
+def cases(names):
+    return [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in names]
+
+
+def assert_holds(found, expected, where):
+    """The same random numbers give the same figures up to rounding. New keys are allowed."""
+    if isinstance(expected, dict):
+        assert expected.keys() <= found.keys(), where
+        for key, value in expected.items():
+            assert_holds(found[key], value, f"{where}.{key}")
+    elif isinstance(expected, list):
+        assert len(found) == len(expected), where
+        for i, value in enumerate(expected):
+            assert_holds(found[i], value, f"{where}[{i}]")
+    elif isinstance(expected, float):
+        assert found == pytest.approx(expected, rel=1e-5, abs=1e-7), where
+    else:
+        assert found == expected, where
+
+
+@pytest.fixture(scope="module")
+def interface():
+    return release.interface()
+
+
+def test_every_name_and_argument_is_still_there(interface):
+    names = pinned("names")
+    assert names.keys() - interface["names"].keys() == set()
+    for name, old in names.items():
+        new = interface["names"][name]
+        assert [one for one in old if one not in new] == [], name
+        positional = [one for one in old if one[1].startswith("POSITIONAL")]
+        assert new[: len(positional)] == positional, name
+        # A result may gain fields, since users read results and do not build them.
+        if not name.rpartition(".")[2][0].isupper():
+            required = [one for one in new if one[2] is None and not one[1].startswith("VAR")]
+            assert [one for one in required if one not in old] == [], name
+
+
+def test_every_command_and_flag_is_still_there(interface):
+    assert_holds(interface["flags"], pinned("flags"), "flags")
+
+
+@pytest.mark.parametrize("name", cases(release.CALLS))
+def test_a_seeded_call_gives_the_released_figures(name):
+    assert_holds(release.figures(release.call(name)), pinned(f"calls/{name}"), name)
+
+
+@pytest.mark.parametrize("name", cases(release.STUDIES))
+def test_a_stored_study_resumes_and_ends_at_the_released_figures(name, tmp_path):
+    folder = shutil.copytree(release.FOLDERS / name, tmp_path / name)
+    versions = json.loads((folder / "study.json").read_text(encoding="utf-8"))["versions"]
+    if name == "custom" and versions["jax"] != jax.__version__:
+        pytest.skip("a user's function is known by its traced program, which depends on JAX")
+    assert set(jaxts.study_status(folder).to_frame()["replications"]) == {
+        release.STUDIES[name][2] // 2
+    }
+    release.study(name, folder)
+    found = release.figures(jaxts.study_status(folder))
+    assert_holds(found, pinned(f"studies/{name}"), name)
