@@ -54,43 +54,71 @@ class RootFit(NamedTuple):
         return self.squares + self.curvature * (root - self.estimate) ** 2
 
 
-def trend_terms(trend: Trend, length: int, *, centered: bool = True) -> Float[Array, "terms time"]:
-    """None, a constant, or a constant and time: of mean 0 and variance 1, or else 1, 2, ..."""
-    time = np.arange(1.0, length + 1)
-    if centered:
-        time = (time - time.mean()) / time.std()
-    return jnp.asarray(np.stack([np.ones(length), time])[: TERM_COUNT[trend]])
+def trend_terms(
+    trend: Trend, length: ArrayLike, *, centered: bool = True, places: int | None = None
+) -> Float[Array, "terms time"]:
+    """Return the deterministic terms D of ``length`` periods, as ``[term, time]``.
+
+    ``trend`` "n" gives no term, "c" a constant, and "ct" a constant and time. Time runs 1, 2, ...,
+    or if ``centered`` has mean 0 and variance 1 over the periods. With ``places`` the terms are
+    followed by zeros up to that many periods, and ``length`` may be traced.
+    """
+    numbers: Any = np if places is None else jnp
+    time = numbers.arange(1.0, (length if places is None else places) + 1)
+    count = numbers.asarray(length, float)
+    line = (time - (count + 1) / 2) / numbers.sqrt((count**2 - 1) / 12) if centered else time
+    terms = numbers.stack([numbers.ones_like(time), line])[: TERM_COUNT[trend]]
+    return jnp.asarray(terms * (time <= count))
 
 
-def standardize(series: Float[Array, "time *batch"], trend: Trend) -> Standardized:
-    """Remove the least-squares ``trend`` and divide by the sd of the differences."""
-    length = len(series)
-    terms = widen(trend_terms(trend, length), series.ndim + 1)
+def standardize(
+    series: Float[Array, "time *batch"], trend: Trend, *, length: ArrayLike | None = None
+) -> Standardized:
+    """Return ``series`` less its least-squares ``trend``, over the sd of its differences.
+
+        line = D y / T,    scale = sd(diff(y)),    standardized = (y - line . D) / scale
+
+    D holds the centred `trend_terms`, which are orthogonal. ``series`` is ``[time, *batch]``. With
+    a ``length``, which may be traced, only so many values count, and the rest become zeros.
+    """
+    places = None if length is None else len(series)
+    count: Any = len(series) if length is None else length
+
+    def without_padding(rows: Array, first: int) -> Array:
+        if length is None:
+            return rows
+        return rows * widen(jnp.arange(first, len(series)) < length, rows.ndim)
+
+    terms = widen(trend_terms(trend, count, places=places), series.ndim + 1)
     # Sums start from the second value, so that one pass serves the levels and the differences.
-    surprises = series[1:] - series[:-1] - (series[-1] - series[0]) / (length - 1)
-    sums = time_sums([surprises**2, *(term[1:] * series[1:] for term in terms)])
-    scale = jnp.sqrt(sums[0] / (length - 1))
-    line = (sums[1:] + terms[:, 0] * series[0]) / length
-    return Standardized((series - add_up(line[:, None] * terms)) * (1 / scale), line, scale)
+    last = -1 if length is None else count - 1
+    surprises = series[1:] - series[:-1] - (series[last] - series[0]) / (count - 1)
+    squares = without_padding(surprises, 1) ** 2
+    sums = time_sums([squares, *(term[1:] * series[1:] for term in terms)])
+    scale = jnp.sqrt(sums[0] / (count - 1))
+    line = (sums[1:] + terms[:, 0] * series[0]) / count
+    residuals = without_padding(series - add_up(line[:, None] * terms), 0)
+    return Standardized(residuals * (1 / scale), line, scale)
 
 
 def padded_terms(
     trend: Trend, places: int, length: ArrayLike, *, centered: bool = True
 ) -> Float[Array, "terms places"]:
-    """`trend_terms` for a traced ``length``, and then zeros."""
-    time, length = jnp.arange(1.0, places + 1), jnp.asarray(length, float)
-    line = (time - (length + 1) / 2) / jnp.sqrt((length**2 - 1) / 12) if centered else time
-    return jnp.stack([jnp.ones(places), line])[: TERM_COUNT[trend]] * (time <= length)
+    """Return the `trend_terms` of a traced ``length``, followed by zeros up to ``places`` periods.
+
+    ``trend`` and ``centered`` are as there, and the result is ``[term, places]``.
+    """
+    return trend_terms(trend, length, centered=centered, places=places)
 
 
 def standardize_padded(
     series: Float[Array, "places"], trend: Trend, length: ArrayLike
 ) -> Standardized:
-    """`standardize` on the first ``length`` values. The rest become zeros."""
-    terms, used = padded_terms(trend, len(series), length), jnp.arange(len(series)) < length
-    surprises = jnp.diff(series) - (series[jnp.subtract(length, 1)] - series[0]) / (length - 1)
-    scale, line = jnp.sqrt(jnp.mean(surprises**2, where=used[1:])), terms @ series / length
-    return Standardized(used * (series - line @ terms) / scale, line, scale)
+    """Return `standardize` of the first ``length`` values of ``series`` about their ``trend``.
+
+    ``series`` is ``[places]``, and its later values become zeros.
+    """
+    return standardize(series, trend, length=length)
 
 
 def adf_columns(series: Float[Array, "time *batch"], lags: int) -> Array:

@@ -1,21 +1,25 @@
 from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxts_kernels.autoregression import (
     RootFit,
     Trend,
-    adf_columns,
-    adf_moments,
     fit_root,
     standardize,
     standardized_moments,
-    trend_terms,
+)
+from jaxts_kernels.classical._rows import (
+    clear_padding,
+    order_moments,
+    static,
+    terms_for,
+    value_count,
 )
 from jaxts_kernels.conjugate import integrate_regimes
 from jaxts_kernels.linalg import Entries, add_up, factorize, solve_lower, solve_upper, widen
-from jaxts_kernels.moments import Moments, add_rows, one_regime, time_sums
+from jaxts_kernels.moments import Moments, one_regime, time_sums
 
 Criterion = Literal["aic", "bic"]
 
@@ -33,43 +37,65 @@ class Statistic(NamedTuple):
 def adf(
     series: Float[Array, "time *batch"],
     trend: Trend,
-    lags: int,
+    lags: ArrayLike,
     criterion: Criterion | None = None,
+    *,
+    length: ArrayLike | None = None,
+    most_lags: int | None = None,
 ) -> Statistic:
-    """The augmented Dickey-Fuller t statistic (Dickey and Fuller 1979).
+    """Return the augmented Dickey-Fuller t statistic (Dickey and Fuller 1979) and its lag order.
 
-    With a ``criterion``, ``lags`` is the largest order tried. Orders are compared on the same
-    rows, and the chosen one is then fitted on all the rows that it can use.
+    It is the t ratio of ``root - 1`` in the least-squares regression
+
+        diff(y)[t] = D[t] . b + sum_j psi[j] diff(y)[t-j] + (root - 1) y[t-1] + e[t]
+
+    where D holds the terms of ``trend`` and j runs from 1 to ``lags``. Low values speak against a
+    unit root. With a ``criterion``, ``lags`` is the largest order tried. Orders are compared on the
+    same rows, and the chosen one is then fitted on all the rows that it can use.
+
+    ``series`` is ``[time, *batch]`` and the results are ``[*batch]``. With a ``length`` it is one
+    series that fills the first ``length`` places of a zero-padded array. ``length`` may then be
+    traced, and so may ``lags`` if ``most_lags`` gives a static bound on it, so that one compilation
+    serves many series. Without a ``length``, ``lags`` is static and ``most_lags`` is ignored.
     """
-    if criterion is None or lags == 0:
-        return t_statistic(
-            standardized_moments(series, trend, lags), jnp.full(series.shape[1:], lags)
-        )
-    series = standardize(series, trend).series
-    return _t_test(series, series, trend_terms(trend, len(series)), lags, criterion)
+    if length is None and (criterion is None or lags == 0):
+        moments = standardized_moments(series, trend, static(lags))
+        return t_statistic(moments, jnp.full(series.shape[1:], lags))
+    series = standardize(series, trend, length=length).series
+    terms = terms_for(series, trend, length)
+    return _t_test(series, series, terms, lags, criterion, length, most_lags)
 
 
 def dfgls(
     series: Float[Array, "time *batch"],
     trend: Trend,
-    lags: int,
+    lags: ArrayLike,
     criterion: Criterion | None = None,
+    *,
+    length: ArrayLike | None = None,
+    most_lags: int | None = None,
 ) -> Statistic:
-    """The DF-GLS t statistic (Elliott, Rothenberg and Stock 1996), for trend "c" or "ct".
+    """Return the DF-GLS t statistic (Elliott, Rothenberg and Stock 1996) and its lag order.
 
-    A ``criterion`` picks the order on the series detrended by least squares (Perron and Qu 2007).
+    The coefficients b of the terms D come from regressing y[t] - a y[t-1] on D[t] - a D[t-1], with
+    the first period left as it is. For T periods, a is 1 - 7 / T under ``trend`` "c" and
+    1 - 13.5 / T under "ct". The statistic is that of `adf` for y - D . b, with no terms.
+
+    A ``criterion`` picks up to ``lags`` lags on the series detrended by least squares (Perron and
+    Qu 2007). ``series`` is ``[time, *batch]`` and the results are ``[*batch]``. ``length`` and
+    ``most_lags`` describe one padded series, as in `adf`.
     """
-    length = len(series)
-    series = standardize(series, trend).series
-    root = 1 + LOCAL_TO_UNITY[trend] / length
+    series = standardize(series, trend, length=length).series
+    root = 1 + LOCAL_TO_UNITY[trend] / value_count(series, length)
 
     def quasi_difference(x: Array) -> Array:
-        return jnp.concatenate([x[:1], x[1:] - root * x[:-1]])
+        return clear_padding(jnp.concatenate([x[:1], x[1:] - root * x[:-1]]), length)
 
-    terms = trend_terms(trend, length)
+    terms = terms_for(series, trend, length)
     filtered = quasi_difference(terms.T).T
     detrended = series - fitted_terms(terms, filtered, quasi_difference(series))
-    return _t_test(detrended, series, trend_terms("n", length), lags, criterion)
+    no_terms = terms_for(series, "n", length)
+    return _t_test(detrended, series, no_terms, lags, criterion, length, most_lags)
 
 
 def least_squares(moments: Moments) -> Entries:
@@ -93,14 +119,22 @@ def t_ratio(fit: RootFit, degrees_of_freedom: Array) -> Array:
 
 
 def _t_test(
-    series: Array, selection_series: Array, terms: Array, lags: int, criterion: Criterion | None
+    series: Array,
+    selection_series: Array,
+    terms: Array,
+    lags: ArrayLike,
+    criterion: Criterion | None,
+    length: ArrayLike | None,
+    most_lags: int | None,
 ) -> Statistic:
-    moments = adf_moments(series, terms, lags)
-    chosen = jnp.full(series.shape[1:], lags)
-    if criterion is not None and lags > 0:
-        chosen = select_lags(adf_moments(selection_series, terms, lags), criterion)
-        moments = _with_early_rows(moments, series, terms, chosen)
-    return t_statistic(moments, chosen)
+    """Return the t ratio of ``series``, at the order that suits ``selection_series`` best."""
+    if length is None or most_lags is None:
+        lags = most_lags = static(lags)
+    if criterion is not None and most_lags > 0:
+        common_rows = order_moments(selection_series, terms, lags, most_lags, length)
+        lags = select_lags(common_rows, criterion)
+    moments = order_moments(series, terms, lags, most_lags, length)
+    return t_statistic(moments, jnp.full(series.shape[1:], lags))
 
 
 def t_statistic(moments: Moments, lags: Array) -> Statistic:
@@ -118,14 +152,3 @@ def best_order(squares: Float[Array, "orders *batch"], rows: Array, criterion: C
     penalty = 2.0 if criterion == "aic" else jnp.log(rows)
     orders = widen(jnp.arange(len(squares)), squares.ndim)
     return jnp.argmin(rows * jnp.log(squares) + penalty * orders, 0)
-
-
-def _with_early_rows(moments: Moments, series: Array, terms: Array, chosen: Array) -> Moments:
-    """Add the rows that the ``chosen`` order can use and the largest could not.
-
-    Lags from before the sample are filled with zeros; they lie in columns that it leaves out.
-    """
-    lags = len(moments.products) - 2
-    start = jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series[: lags + 1]])
-    usable = widen(jnp.arange(lags), series.ndim) >= chosen
-    return add_rows(moments, terms[:, 1 : lags + 1], adf_columns(start, lags), usable)

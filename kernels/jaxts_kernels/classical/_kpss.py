@@ -3,19 +3,34 @@ from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.autoregression import Trend, standardize
 from jaxts_kernels.classical._dickey_fuller import Statistic
+from jaxts_kernels.classical._rows import value_count
 from jaxts_kernels.linalg import add_up, widen
 from jaxts_kernels.moments import running_sums, time_sums
 
 
-def kpss(series: Float[Array, "time *batch"], trend: Trend, lags: int | None = None) -> Statistic:
-    """The statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992), for trend "c" or "ct".
+def kpss(
+    series: Float[Array, "time *batch"],
+    trend: Trend,
+    lags: ArrayLike | None = None,
+    *,
+    length: ArrayLike | None = None,
+) -> Statistic:
+    """Return the statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992) and its lags.
 
-    ``lags`` is that of the Bartlett kernel. None picks it for each series by the rule of Hobijn,
-    Franses and Ooms (2004).
+        eta = sum_t S[t]^2 / (T^2 long_run_variance)
+
+    S holds the partial sums of the T residuals from ``trend``, which is "c" or "ct". High values
+    speak against stationarity. The long-run variance weighs autocovariance j by
+    1 - j / (lags + 1). If ``lags`` is None, each series gets those of the rule of Hobijn, Franses
+    and Ooms (2004).
+
+    ``series`` is ``[time, *batch]`` and the results are ``[*batch]``. With a ``length`` it is one
+    series that fills the first ``length`` places of a zero-padded array. Both ``length`` and
+    ``lags`` may be traced.
     """
-    residuals = standardize(series, trend).series
-    chosen = bandwidth(residuals, len(series)) if lags is None else jnp.full(series.shape[1:], lags)
-    return Statistic(kpss_ratio(residuals, chosen, len(series)), chosen)
+    residuals, count = standardize(series, trend, length=length).series, value_count(series, length)
+    chosen = bandwidth(residuals, count) if lags is None else jnp.full(series.shape[1:], lags)
+    return Statistic(kpss_ratio(residuals, chosen, count), chosen)
 
 
 def kpss_ratio(residuals: Array, lags: Array, length: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ import chex
 import jax
 import jax.numpy as jnp
 from jax.scipy.special import logsumexp
-from jaxtyping import Array, Bool, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels.autoregression import (
     Standardized,
@@ -37,19 +37,39 @@ class Procedure:
     warmup: int = 0
     draws: int = 0
 
-    def terms(self) -> Float[Array, "terms time"]:
-        return trend_terms(self.space.trend, self.space.length, centered=self.standardize)
+    def terms(self, length: ArrayLike | None = None) -> Float[Array, "terms time"]:
+        """Return the deterministic terms, as ``[term, space.length]``.
 
-    def prepare(self, series: Float[Array, "time *batch"]) -> Standardized:
-        """The series on which the prior is stated."""
+        Time is centred if the procedure standardizes. With a ``length``, which may be traced, they
+        are the terms of so many periods, followed by zeros.
+        """
+        space = self.space
+        count, places = (space.length, None) if length is None else (length, space.length)
+        return trend_terms(space.trend, count, centered=self.standardize, places=places)
+
+    def prepare(
+        self, series: Float[Array, "time *batch"], length: ArrayLike | None = None
+    ) -> Standardized:
+        """Return ``series``, shaped ``[space.length, *batch]``, on the scale of the prior.
+
+        It is standardized if the procedure says so, and otherwise comes back as it is, with a line
+        of zeros and a scale of one. With a ``length``, which may be traced, the values after so
+        many are zero padding.
+        """
         chex.assert_axis_dimension(series, 0, self.space.length)
         if self.standardize:
-            return standardize(series, self.space.trend)
+            return standardize(series, self.space.trend, length=length)
         batch = series.shape[1:]
         return Standardized(series, jnp.zeros((len(self.terms()), *batch)), jnp.ones(batch))
 
-    def data(self, series: Float[Array, "time"]) -> Moments:
-        return make_data(self.prepare(series).series, self.terms(), self.space.max_lags)
+    def data(self, series: Float[Array, "time"], length: ArrayLike | None = None) -> Moments:
+        """Return the ``data`` of the draws and moves for one ``series``, shaped ``[space.length]``.
+
+        This is `make_data` of the prepared series. With a ``length``, which may be traced, the
+        values after so many are zero padding, at whose end absent breaks then sit.
+        """
+        prepared = self.prepare(series, length).series
+        return make_data(prepared, self.terms(length), self.space.max_lags, length)
 
 
 class Odds(NamedTuple):

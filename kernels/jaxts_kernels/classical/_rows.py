@@ -1,0 +1,79 @@
+"""The steps of the classical tests that depend on which rows hold data.
+
+A ``length`` of None means that the series fill their array. Otherwise there is one series, which
+fills the first ``length`` places, and both the length and the lags may be traced.
+"""
+
+import operator
+from typing import Any
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.autoregression import Trend, adf_columns, adf_moments, trend_terms
+from jaxts_kernels.linalg import widen
+from jaxts_kernels.moments import Moments, add_rows, cross_products
+
+
+def static(lags: Any) -> int:
+    """Return ``lags`` as a Python integer. A traced value raises a TypeError."""
+    return operator.index(lags)
+
+
+def value_count(series: Array, length: ArrayLike | None) -> ArrayLike:
+    """Return the number of values in ``series`` that are not padding."""
+    return len(series) if length is None else length
+
+
+def terms_for(series: Array, trend: Trend, length: ArrayLike | None) -> Float[Array, "terms time"]:
+    """Return the `trend_terms` of ``series``, which are zero over any padding."""
+    places = None if length is None else len(series)
+    return trend_terms(trend, value_count(series, length), places=places)
+
+
+def clear_padding(rows: Array, length: ArrayLike | None, first: int = 0) -> Array:
+    """Return ``rows``, which start in period ``first``, with zeros from period ``length`` on."""
+    if length is None:
+        return rows
+    return rows * widen(first + jnp.arange(len(rows)) < length, rows.ndim)
+
+
+def order_moments(
+    series: Array, terms: Array, lags: ArrayLike, most_lags: int, length: ArrayLike | None
+) -> Moments:
+    """Return the Dickey-Fuller moments of all the rows that ``lags`` lags can use.
+
+    There are columns for ``most_lags`` lags, of which only the first ``lags`` are meaningful. In a
+    padded series the others explain nothing, so that no criterion picks them.
+    """
+    if length is None:
+        moments = adf_moments(series, terms, most_lags)
+        if isinstance(lags, int) and lags == most_lags:
+            return moments
+        early = _columns_from_second_period(series, most_lags, most_lags + 1)
+        usable = widen(jnp.arange(most_lags), series.ndim) >= lags
+        return add_rows(moments, terms[:, 1 : most_lags + 1], early, usable)
+    columns = _columns_from_second_period(series, most_lags, len(series))
+    time, absent = jnp.arange(1, len(series)), jnp.pad(jnp.arange(most_lags) >= lags, (0, 2))
+    used = 1.0 * ((time > lags) & (time < length))
+    found = cross_products(terms[:, 1:] * used, columns * used * ~absent[:, None])
+    return found._replace(products=found.products + jnp.diag(1.0 * absent), observations=used.sum())
+
+
+def _columns_from_second_period(series: Array, lags: int, stop: int) -> Array:
+    """Return `adf_columns` up to period ``stop``. Differences from before the sample are zero."""
+    return adf_columns(jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series[:stop]]), lags)
+
+
+def moving_totals(rows: Array, lags: ArrayLike, length: ArrayLike | None) -> Array:
+    """Return the total of every window of ``lags + 1`` periods that overlaps ``rows``.
+
+    Windows of a fixed width are added up directly. Those of a padded series, whose width may be
+    traced, are differences of partial sums, and are followed by zeros.
+    """
+    if length is None:
+        width = static(lags)
+        padded = jnp.pad(rows, [(width, width)] + [(0, 0)] * (rows.ndim - 1))
+        return jnp.asarray(sum(padded[j : len(padded) - width + j] for j in range(width + 1)))
+    sums, ends = jnp.pad(jnp.cumsum(rows), (1, 0)), jnp.arange(1, 2 * len(rows) + 2)
+    return sums[jnp.minimum(ends, len(rows))] - sums[jnp.clip(ends - lags - 1, 0, len(rows))]
