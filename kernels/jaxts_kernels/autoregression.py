@@ -14,7 +14,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.linalg import Entries, Factor, add_up, stored, sum_products, widen
+from jaxts_kernels._storage import store, stored
+from jaxts_kernels.linalg import Entries, Factor, add_up, sum_products, widen
 from jaxts_kernels.moments import Moments, time_sums
 
 __all__ = [
@@ -168,14 +169,14 @@ def standardized_moments(series: Float[Array, "time *batch"], trend: Trend, lags
             - rise * cross[0, -2]
             + sum(widen(terms[:, t], ndim) * values(t) for t in outside)
         )
-        line, constant = stored(line / length)[0], widen(np.arange(len(terms)) == 0, ndim + 1)
+        line, constant = store(line / length), widen(np.arange(len(terms)) == 0, ndim + 1)
         is_level = widen(np.arange(lags + 2) == lags, ndim)
         shift = is_level * line[:, None] + constant * (1 - 2 * is_level) * add_up(rise * line)
         shift, cross = stored(shift, cross)
-        moved = stored(cross - add_up(gram[:, :, None] * shift, axis=1))[0]
+        moved = store(cross - add_up(gram[:, :, None] * shift, axis=1))
         products -= sum_products(shift[:, :, None], moved[:, None])
         products, cross = products - sum_products(cross[:, :, None], shift[:, None]), moved
-    inverse = stored(1 / jnp.sqrt(variance))[0]
+    inverse = store(1 / jnp.sqrt(variance))
     cross, products = stored(cross * inverse, products * inverse**2)
     return Moments(gram, cross, products, rows)
 

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._storage import stored
 from jaxts_kernels.distributions import InverseGamma, Normal
 from jaxts_kernels.linalg import (
     UNROLLED,
@@ -20,7 +21,6 @@ from jaxts_kernels.linalg import (
     factorize,
     factorize_entries,
     solve_lower,
-    stored,
     sum_products,
     widen,
 )

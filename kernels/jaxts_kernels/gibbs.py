@@ -8,9 +8,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import PRNGKeyArray
 
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.distributions._normal import quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, accept, decide
-from jaxts_kernels.linalg import stored
 
 if TYPE_CHECKING:
     from blackjax.base import SamplingAlgorithm
@@ -86,7 +86,7 @@ def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int)
             tried = jax.tree.map(functools.partial(jnp.where, first), state, tried)
             log_there = log_target(tried, data, prior)
             log_ratio = jnp.where(log_odds > -jnp.inf, log_there - log_here + log_odds, -jnp.inf)
-            log_ratio = stored(jnp.where(first, 0.0, log_ratio))[0]
+            log_ratio = store(jnp.where(first, 0.0, log_ratio))
             return decide(uniform, here, Proposal((tried, log_there), log_ratio))
 
         turns = jnp.arange(times + 1) == 0, tuple(quick_uniforms(key, (variates + 1, times + 1)))

@@ -12,6 +12,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float
 
+from jaxts_kernels._storage import store, stored, stores_result
+
 __all__ = [
     "Factor",
     "factorize",
@@ -77,19 +79,9 @@ def multiply(left: Array, right: Array) -> Array:
     return sum_products(widen(left, right.ndim).swapaxes(0, 1)[:, :, None], right[:, None])
 
 
-def stored(*arrays: Any) -> Any:
-    """Have XLA store these. Left alone it may compute them afresh for each use, or inside a
-    concatenation, where nothing vectorises.
-
-    Nor does a kernel that writes over its input. A further axis keeps XLA from having it do so.
-    """
-    held = jax.lax.optimization_barrier(jax.tree.map(lambda x: jax.lax.broadcast(x, (1,)), arrays))
-    return jax.tree.map(lambda x: jax.lax.squeeze(x, (0,)), held)
-
-
 def choose(condition: Bool[Array, "*batch"], first: Any, second: Any) -> Any:
     """``where`` on trees of finite arrays, by arithmetic, which vectorises over a last axis."""
-    one = stored(condition.astype(float))[0]
+    one = store(condition.astype(float))
     return jax.tree.map(lambda a, b: (one * a + (1 - one) * b).astype(a.dtype), first, second)
 
 
@@ -103,9 +95,10 @@ def keep_only(matrix: Float[Array, "size size"], active: Array) -> Array:
     return jnp.where(active & active[:, None], matrix, jnp.eye(len(matrix)))
 
 
+@stores_result
 def cross(left: Array, right: Array) -> Array:
     """The transpose of ``left``, times ``right``."""
-    return stored(multiply(left.swapaxes(0, 1), right))[0]
+    return multiply(left.swapaxes(0, 1), right)
 
 
 def sound(pivot: Array, origin: Array) -> Array:
@@ -149,7 +142,7 @@ def factorize_entries(entry: Callable[[int, int], Array], origin: Array) -> Entr
         ]
         pivot, *below = stored(sound(column[0], origin[j, j]), *column[1:])
         pivots.append(pivot)
-        inverse = stored(1 / pivot)[0]
+        inverse = store(1 / pivot)
         for i, value in enumerate(below, j + 1):
             scaled[i].append(value)
             lower[i].append(value * inverse)
@@ -185,11 +178,12 @@ def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
     return Factor(lower, jnp.concatenate([pivots, later.pivots]))
 
 
+@stores_result
 def _normalize(column: Array, j: Array | int, origin: Array) -> tuple[Array, Array]:
     """Column j of the unit triangle, and its pivot."""
     index = widen(jnp.arange(len(column)), column.ndim)
     pivot = sound(column[j], origin)
-    return stored(jnp.where(index > j, column / pivot, index == j), pivot)
+    return (jnp.where(index > j, column / pivot, index == j), pivot)
 
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:

@@ -7,7 +7,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxts_kernels.linalg import add_up, stored, sum_products, widen
+from jaxts_kernels._storage import stored
+from jaxts_kernels.linalg import add_up, sum_products, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
 

@@ -8,7 +8,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
-from jaxts_kernels.linalg import add_up, is_stable, stored, sum_products, widen
+from jaxts_kernels._storage import store
+from jaxts_kernels.linalg import add_up, is_stable, sum_products, widen
 
 __all__ = ["continue_path", "is_stationary", "path_variances"]
 
@@ -62,7 +63,7 @@ def path_variances(
     def step(past: tuple[Array, ...], time: Array) -> tuple[tuple[Array, ...], Array]:
         impulses = widen(jnp.arange(shocks) == time, len(batch) + 1)
         responses = impulses + sum_products(coefficients[:, time % period], past)
-        responses = stored(responses)[0] if responses.size > _TINY else responses
+        responses = store(responses) if responses.size > _TINY else responses
         return (responses, *past[:-1]), add_up(responses**2)
 
     # A shock of a later year has the response of its season's in the first.

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-from jaxts_kernels.linalg import add_up, factorize, stored
+from jaxts_kernels._storage import store
+from jaxts_kernels.linalg import add_up, factorize
 from jaxts_kernels.periodicity import continue_path
 from jaxts_kernels.var import continue_system, from_seasonal_form
 
@@ -92,7 +93,7 @@ def seasonal(
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
-    return recurse(stored(forcing)[0], weights, jnp.zeros(len(weights)))
+    return recurse(store(forcing), weights, jnp.zeros(len(weights)))
 
 
 def periodic(
@@ -129,7 +130,7 @@ def periodic(
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
     forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
-    return continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:] * scale
+    return continue_path(jnp.zeros(len(phi)), phi, store(forcing))[burn_in:] * scale
 
 
 def vec(
@@ -235,7 +236,7 @@ def _shocks(
 ) -> Array:
     """Shocks of unit variance. Every law starts from the same normals."""
     normal_key, extra_key = jax.random.split(key)
-    normals = stored(jax.random.normal(normal_key, (length,)))[0]
+    normals = store(jax.random.normal(normal_key, (length,)))
     if errors == "normal":
         return normals
     if errors == "t":

@@ -16,6 +16,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
+from jaxts_kernels._algebra import matmul
+from jaxts_kernels._storage import store, stored, stores_result
 from jaxts_kernels.distributions import Normal
 from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import (
@@ -25,7 +27,6 @@ from jaxts_kernels.linalg import (
     multiply,
     solve_lower,
     solve_upper,
-    stored,
     sum_products,
     unbatched,
     widen,
@@ -46,7 +47,7 @@ def as_real(matrix: Float[Array, "parts*rows columns *batch"], parts: int) -> Ar
     if parts == 1:
         return matrix
     real, imaginary = jnp.split(matrix, 2)
-    return stored(jnp.concatenate([matrix, jnp.concatenate([-imaginary, real])], axis=1))[0]
+    return store(jnp.concatenate([matrix, jnp.concatenate([-imaginary, real])], axis=1))
 
 
 def search_directions(gram: Array, precision: Array, parts: int) -> Array:
@@ -71,10 +72,11 @@ def search_directions(gram: Array, precision: Array, parts: int) -> Array:
     return jnp.moveaxis(as_real(columns[:, None], parts), 2, 0)
 
 
+@stores_result
 def conjugate_directions(matrix: Float[Array, "rows rows *batch"]) -> Array:
     """Directions for a real term that ``matrix`` does not tie together, one set for each chain."""
     identity = widen(jnp.eye(len(matrix)), matrix.ndim)
-    return stored(solve_upper(factorize(matrix), identity).swapaxes(0, 1)[:, :, None])[0]
+    return solve_upper(factorize(matrix), identity).swapaxes(0, 1)[:, :, None]
 
 
 class VectorLaw(NamedTuple):
@@ -97,7 +99,7 @@ class VectorLaw(NamedTuple):
         fit = multiply(self.effects, multiply(along, residuals).reshape(-1, 1, *batch))[:, 0]
         slope = fit - multiply(multiply(along, self.precision), vectors).reshape(fit.shape)
         factor = Factor(self.factors.lower[:, :, direction], self.factors.pivots[:, direction])
-        return Normal(factor, solve_lower(factor, stored(slope)[0]) / factor.pivots, 1.0)
+        return Normal(factor, solve_lower(factor, store(slope)) / factor.pivots, 1.0)
 
     def sample(
         self,
@@ -115,15 +117,15 @@ class VectorLaw(NamedTuple):
         def take(carry: tuple, turn: tuple) -> tuple[tuple, None]:
             (vectors, residuals, weight), (direction, noise, uniform) = carry, turn
             along = self.directions[direction]
-            step = stored(self.step(direction, vectors, residuals).from_normals(noise))[0]
+            step = store(self.step(direction, vectors, residuals).from_normals(noise))
             if log_weight:
                 proposed = log_weight(vectors + multiply(along, step.reshape(parts, -1, *batch)))
                 accepted = uniform < jnp.exp(proposed - weight)
                 step, weight = (
-                    step * stored(1.0 * accepted)[0],
+                    step * store(1.0 * accepted),
                     jnp.where(accepted, proposed, weight),
                 )
-            change = stored(multiply(step[None], self.effects))[0].reshape(parts, -1, *batch)
+            change = matmul(step[None], self.effects).reshape(parts, -1, *batch)
             vectors += multiply(along, step.reshape(parts, -1, *batch))
             pull = multiply(along.swapaxes(0, 1), self.gram).swapaxes(0, 1)
             return (vectors, residuals - multiply(pull, change), weight), None
@@ -156,13 +158,14 @@ def vector_law(
     return VectorLaw(factorize(total), effects, directions, gram, precision)
 
 
+@stores_result
 def _along(directions: Array, matrix: Array) -> Float[Array, "parts parts directions *batch"]:
     """The quadratic form of each direction."""
     turned = jnp.moveaxis(directions, 2, 0)
     flat = turned.reshape(-1, *turned.shape[2:])
     pulled = multiply(flat, matrix).reshape(*turned.shape[:3], *matrix.shape[2:])
     left, right = (jnp.moveaxis(widen(x, pulled.ndim), 2, 0) for x in (turned, pulled))
-    return stored(sum_products(left[:, :, None], right[:, None]))[0]
+    return sum_products(left[:, :, None], right[:, None])
 
 
 def rebalance(
@@ -187,11 +190,11 @@ def rebalance(
         widen(active, 1 + len(batch)),
     )
     axis = (noise[1:] * on).reshape(-1, 1, *batch)
-    axis = stored(axis * jnp.sqrt(2 / jnp.maximum(add_up(axis**2), 1e-300)))[0]
+    axis = store(axis * jnp.sqrt(2 / jnp.maximum(add_up(axis**2), 1e-300)))
     mirror = as_real(axis, parts)
-    reach = stored(multiply(as_real(vectors, parts), mirror))[0]
+    reach = matmul(as_real(vectors, parts), mirror)
     vectors = vectors - multiply(reach, mirror[:columns].swapaxes(0, 1))
-    loadings = loadings - multiply(mirror, stored(multiply(mirror.swapaxes(0, 1), loadings))[0])
+    loadings = loadings - multiply(mirror, matmul(mirror.swapaxes(0, 1), loadings))
     vectors, loadings = stored(vectors, loadings)
 
     # The log scale x has a density proportional to exp(gain x - (up e^2x + down e^-2x) / 2).
@@ -206,5 +209,5 @@ def rebalance(
     log_ratio = gain * x - (up * (scale**2 - 1) + down * (scale**-2 - 1)) / 2
     log_ratio += (noise[0] ** 2 - (mode / sd) ** 2) / 2
     accepted = on & (jax.random.uniform(uniform_key, x.shape) < jnp.exp(log_ratio))
-    scale = stored(jnp.where(accepted, scale, 1.0))[0]
+    scale = store(jnp.where(accepted, scale, 1.0))
     return vectors * scale, loadings / jnp.concatenate([scale] * parts)[:, None]

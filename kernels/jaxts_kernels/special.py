@@ -10,7 +10,7 @@ from jax.scipy.special import erfc, gammaln
 from jaxtyping import Array, ArrayLike
 from numpy.polynomial import chebyshev
 
-from jaxts_kernels.linalg import stored
+from jaxts_kernels._storage import store
 
 __all__: list[str] = []
 
@@ -42,12 +42,12 @@ def _log(x: Array, less_one: Array) -> Array:
     biased = (bits + (one - low)) >> 52
     exponent = (biased | large).view(float) - (2.0**52 + 1023)
     rest = jnp.where(biased == 1023, less_one, (bits + one - (biased << 52)).view(float) - 1)
-    ratio, series = stored(rest / (2 + rest))[0], jnp.asarray(2 / 21)
+    ratio, series = store(rest / (2 + rest)), jnp.asarray(2 / 21)
     for power in range(19, 0, -2):
         series = series * ratio**2 + 2 / power
     edge = jnp.where(x == 0, -jnp.inf, jnp.where(x > 0, x, jnp.nan))
     found = jnp.where((x > 0) & (x < jnp.inf), exponent * math.log(2) + ratio * series, edge)
-    return stored(found)[0]
+    return store(found)
 
 
 def log_add(first: Array, second: Array) -> Array:
@@ -75,10 +75,10 @@ _ERFCX = _erfcx_polynomial().tolist()
 @jax.jit
 def erfcx(x: Array) -> Array:
     """exp(x^2) erfc(x) for x >= 0. JAX's own is slower, and returns zero just below x = 26.6."""
-    inverse, total = stored(1 / (x + 4))[0], jnp.zeros_like(x)
+    inverse, total = store(1 / (x + 4)), jnp.zeros_like(x)
     for coefficient in reversed(_ERFCX):
         total = total * (1 - 8 * inverse) + coefficient
-    return stored(total * inverse)[0]
+    return store(total * inverse)
 
 
 def find_root(

@@ -17,7 +17,8 @@ import numpy as np
 from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike
 
-from jaxts_kernels.linalg import stored, widen
+from jaxts_kernels._storage import store, stored, stores_result
+from jaxts_kernels.linalg import widen
 from jaxts_kernels.special import erfcx, log, log1p
 
 __all__ = ["Integral", "StudentKernel", "f_tail"]
@@ -93,8 +94,9 @@ class StudentKernel(NamedTuple):
         derivative = (stop - start) * self.scale * jnp.cosh(angle)
         return self.center + self.scale * jnp.sinh(angle), log(derivative)
 
+    @stores_result
     def _depth(self, x: ArrayLike) -> Array:
-        return stored(log1p(((x - self.center) / self.scale) ** 2))[0]
+        return log1p(((x - self.center) / self.scale) ** 2)
 
 
 def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
@@ -102,7 +104,7 @@ def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
 
     Each two of the first add one term to the Student tail, or to nothing.
     """
-    depth, half, first = stored(log1p(ratio))[0], jnp.divide(freedom, 2), size % 2 / 2
+    depth, half, first = store(log1p(ratio)), jnp.divide(freedom, 2), size % 2 / 2
     share, term, tail = ratio / (1 + ratio), jnp.exp(-half * depth), jnp.zeros_like(ratio)
     if first:
         term *= 2 / jnp.exp(_log_whole(half + 0.5))
@@ -114,15 +116,16 @@ def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
     return jnp.minimum(tail, 1.0)
 
 
+@stores_result
 def _log_whole(power: ArrayLike) -> Array:
-    return stored(math.log(math.pi) / 2 + gammaln(power - 0.5) - gammaln(power))[0]
+    return math.log(math.pi) / 2 + gammaln(power - 0.5) - gammaln(power)
 
 
 def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
     """The mass beyond ``depth``, times exp((power - 3/4) * depth) so that it cannot underflow."""
     rate = jnp.subtract(power, 0.75)
     # Shallow: a series of incomplete gamma functions, each from the one before.
-    monomial = stored(jnp.sqrt(depth))[0]
+    monomial = store(jnp.sqrt(depth))
     gamma = jnp.sqrt(math.pi / rate) * erfcx(jnp.sqrt(rate) * monomial)
     shallow = gamma
     for order in range(1, 2 * len(_SHALLOW_SERIES) - 1):
@@ -131,7 +134,7 @@ def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
         if order % 2 == 0:
             shallow = shallow + _SHALLOW_SERIES[order // 2] * gamma
     # Deep: a power series in exp(-depth).
-    quarter = stored(jnp.exp(-depth / 4))[0]
+    quarter = store(jnp.exp(-depth / 4))
     deep = jnp.zeros_like(depth)
     for coefficient in stored(*(c / (rate + 0.25 + j) for j, c in enumerate(_DEEP_SERIES)))[::-1]:
         deep = deep * quarter**4 + coefficient

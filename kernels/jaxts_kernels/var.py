@@ -7,7 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
-from jaxts_kernels.linalg import multiply, stored, widen
+from jaxts_kernels._storage import store, stored
+from jaxts_kernels.linalg import multiply, widen
 
 __all__ = [
     "continue_system",
@@ -105,8 +106,8 @@ def count_explosive_roots(
 
     outside = jnp.zeros(polynomial.shape[1:], int)
     for _ in range(degree):
-        ratio = stored(polynomial[-1] / polynomial[0])[0]
-        polynomial = stored(polynomial[:-1] - ratio * polynomial[:0:-1])[0]
+        ratio = store(polynomial[-1] / polynomial[0])
+        polynomial = store(polynomial[:-1] - ratio * polynomial[:0:-1])
         outside += ~(polynomial[0] > 0)
     return outside
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
+from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions._normal import quick_uniforms
-from jaxts_kernels.linalg import add_up, stored
+from jaxts_kernels.linalg import add_up
 
 # Up to so many running sums are written out, which makes one small kernel of a search.
 _COUNTED = 32
@@ -32,8 +33,8 @@ class Categorical(NamedTuple):
         Two short running sums cost far less than one long one, or a Gumbel draw per choice.
         """
         square = _square(self.weights, 0.0)
-        column = stored(_invert(stored(add_up(square))[0], pair[0]))[0]
-        return _invert(stored(square[:, column])[0], pair[1]) * square.shape[1] + column
+        column = store(_invert(store(add_up(square)), pair[0]))
+        return _invert(store(square[:, column]), pair[1]) * square.shape[1] + column
 
     def log_density(self, value: ArrayLike) -> Array:
         return jnp.log(self.weights[value] / self.weights.sum())
@@ -44,10 +45,11 @@ def largest(values: Float[Array, "choices"]) -> Float[Array, ""]:
     return functools.reduce(jnp.maximum, _square(values, -jnp.inf)).max()
 
 
+@stores_result
 def _square(values: Array, filler: float) -> Array:
     rows = min(math.isqrt(len(values)), 16)
-    padded = jnp.pad(stored(values)[0], (0, -len(values) % rows), constant_values=filler)
-    return stored(padded.reshape(rows, -1))[0]
+    padded = jnp.pad(store(values), (0, -len(values) % rows), constant_values=filler)
+    return padded.reshape(rows, -1)
 
 
 def _invert(weights: Array, uniform: Array) -> Array:

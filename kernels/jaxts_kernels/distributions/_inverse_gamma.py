@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax.scipy.special import erfinv, gammaincc, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
-from jaxts_kernels.linalg import stored
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.special import log
 
 
@@ -73,7 +73,7 @@ def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
         quantile, test, boost = jax.random.uniform(
             jax.random.fold_in(key, tries), (3, *shape.shape)
         )
-        normal = stored(2**0.5 * erfinv(2 * quantile - 1))[0]
+        normal = store(2**0.5 * erfinv(2 * quantile - 1))
         cube = (1 + normal / jnp.sqrt(9 * offset)) ** 3
         log_cube, log_boost = stored(log(cube), log(1 - boost))
         rejected = (cube <= 0) | (test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + log_cube)))

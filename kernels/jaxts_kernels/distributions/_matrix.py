@@ -6,17 +6,10 @@ import jax.numpy as jnp
 from jax.scipy.special import multigammaln
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions._inverse_gamma import InverseGamma
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import (
-    Factor,
-    factorize,
-    multiply,
-    solve_lower,
-    solve_upper,
-    stored,
-    widen,
-)
+from jaxts_kernels.linalg import Factor, factorize, multiply, solve_lower, solve_upper, widen
 
 
 class MatrixNormal(NamedTuple):
@@ -62,18 +55,20 @@ class InverseWishart(NamedTuple):
         shapes = widen(self.bartlett_shapes(), self.scale.ndim - 1)
         inverses = InverseGamma(jnp.broadcast_to(shapes, self.scale.shape[1:]), 1.0)
         below = quick_normals(below_key, self.scale.shape)
-        root = stored(self.root_from_variates(inverses.sample(diagonal_key), below))[0]
+        root = self.root_from_variates(inverses.sample(diagonal_key), below)
         return multiply(root.swapaxes(0, 1), root)
 
     def bartlett_shapes(self) -> Float[Array, "size"]:
         return (self.df - jnp.arange(len(self.scale))) / 2
 
+    @stores_result
     def root_from_variates(self, inverse_gammas: Array, normals: Array) -> Array:
         """R of a draw R'R. The inverse gammas have `bartlett_shapes` and a scale of one."""
-        sds = stored(jnp.sqrt(inverse_gammas / 2))[0]
+        sds = store(jnp.sqrt(inverse_gammas / 2))
         right = widen(lower_root(self.scale).swapaxes(0, 1), normals.ndim)
         return solve_lower(Factor(normals * sds, sds), right) * sds[:, None]
 
+    @stores_result
     def log_marginal_constant(self, rows: ArrayLike) -> Array:
         """Normal rows with such a covariance have this log density, less
         (df + rows) / 2 times the log determinant of the scale plus their cross-products."""
@@ -95,13 +90,16 @@ def log_gaussian_kernel(covariance: Array, squares: Array, count: ArrayLike) -> 
     return -jnp.sum(count * jnp.log(factor.pivots) + jnp.diagonal(rotated) / factor.pivots) / 2
 
 
+@stores_result
 def lower_root(matrix: Array) -> Array:
     lower, pivots = factorize(matrix)
-    return stored(lower * jnp.sqrt(pivots))[0]
+    return lower * jnp.sqrt(pivots)
 
 
+@stores_result
 def whitening(covariance: Float[Array, "size size *batch"]) -> Array:
     """A row with this covariance, times the result, has the identity."""
     factor = factorize(covariance)
     identity = widen(jnp.eye(len(covariance)), covariance.ndim)
-    return stored(solve_upper(factor, identity / stored(jnp.sqrt(factor.pivots))[0]))[0]
+    sds = store(jnp.sqrt(factor.pivots))
+    return solve_upper(factor, identity / sds)

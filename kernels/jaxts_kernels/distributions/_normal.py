@@ -7,7 +7,8 @@ from jax.scipy.special import ndtri
 from jax.scipy.stats import norm
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-from jaxts_kernels.linalg import Factor, add_up, solve_upper, stored
+from jaxts_kernels._storage import store, stored, stores_result
+from jaxts_kernels.linalg import Factor, add_up, solve_upper
 from jaxts_kernels.special import erfcx, log
 
 
@@ -41,7 +42,7 @@ class Normal(NamedTuple):
         return jnp.sqrt(self.variance / self.factor.pivots)
 
     def _unrotate(self, rotated: Array) -> Array:
-        return solve_upper(self.factor, stored(jnp.where(self.active, rotated, 0.0))[0])
+        return solve_upper(self.factor, store(jnp.where(self.active, rotated, 0.0)))
 
 
 class TruncatedNormal(NamedTuple):
@@ -69,7 +70,7 @@ class TruncatedNormal(NamedTuple):
         # Where the distribution function underflows, the tail is Rayleigh to 1 part in 1,000.
         underflows = log_scale < 0.9 * jnp.log(jnp.finfo(near.dtype).tiny)
         rayleigh = -jnp.sqrt(near**2 - 2 * log(below / below_near))
-        standard = jnp.where(underflows, rayleigh, ndtri(stored(below * jnp.exp(log_scale))[0]))
+        standard = jnp.where(underflows, rayleigh, ndtri(store(below * jnp.exp(log_scale))))
         return jnp.clip(self.center + sign * self.sd * standard, self.lower, self.upper)
 
     def log_density(self, value: ArrayLike) -> Array:
@@ -84,26 +85,29 @@ class TruncatedNormal(NamedTuple):
         return sign, jnp.minimum(sign * low, sign * high), jnp.maximum(sign * low, sign * high)
 
 
+@stores_result
 def _scaled_masses(far: Array, near: Array) -> tuple[Array, Array, Array]:
     """The normal distribution function at both, over a factor whose log comes third."""
     outer, inner = (erfcx(jnp.abs(x) / math.sqrt(2)) / 2 for x in (far, near))
     log_scale = -(jnp.minimum(near, 0) ** 2) / 2
     below_near = jnp.where(near < 0, inner, 1 - inner * jnp.exp(-jnp.minimum(near**2 / 2, 600)))
-    return stored(
-        outer * jnp.exp(jnp.maximum(-(far**2) / 2 - log_scale, -600)), below_near, log_scale
-    )
+    return (outer * jnp.exp(jnp.maximum(-(far**2) / 2 - log_scale, -600)), below_near, log_scale)
 
 
 def quick_uniforms(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
     """Of 32 bits, and neither 0 nor 1. They are made eight at a time, to fill a vector."""
     count = math.prod(shape)
-    bits = stored(jax.random.bits(key, (count + -count % 8,), jnp.uint32))[0]
+    bits = store(jax.random.bits(key, (count + -count % 8,), jnp.uint32))
     return ((bits[:count].astype(float) + 0.5) / 2.0**32).reshape(shape)
+
+
+def separate_uniforms(key: PRNGKeyArray, count: int) -> tuple[Array, ...]:
+    return stored(*quick_uniforms(key, (count,)))
 
 
 def quick_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
     """Made in single precision, at a fraction of the cost. No average can tell the difference."""
     count = math.prod(shape)
-    bits = stored(jax.random.bits(key, (count + -count % 8,), jnp.uint32))[0].view(jnp.int32)
+    bits = store(jax.random.bits(key, (count + -count % 8,), jnp.uint32)).view(jnp.int32)
     size = -ndtri(((bits & 0x7FFFFFFF).astype(jnp.float32) + 0.5) / 2.0**32)
-    return stored(jnp.where(bits < 0, -size, size))[0][:count].reshape(shape).astype(float)
+    return store(jnp.where(bits < 0, -size, size))[:count].reshape(shape).astype(float)

@@ -6,18 +6,11 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma, Normal
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import (
-    Factor,
-    factorize,
-    solve_lower,
-    solve_upper,
-    stored,
-    sum_products,
-    widen,
-)
+from jaxts_kernels.linalg import Factor, factorize, solve_lower, solve_upper, sum_products, widen
 from jaxts_kernels.models.periodic._data import Data
 from jaxts_kernels.models.periodic._elimination import (
     Elimination,
@@ -58,7 +51,7 @@ def draw_parameters(
     variance = jnp.tile(InverseGamma(shape, scale).sample(variance_key), (2, 1))
     seasons = period + (prior.shared_precision is not None)
     noise = quick_normals(noise_key, (size, seasons, each // 2, groups))
-    sds = stored(jnp.sqrt(variance).reshape(2, -1, groups))[0]
+    sds = store(jnp.sqrt(variance).reshape(2, -1, groups))
     noise = (noise[:, :, None] * (sds * widen(jnp.array([1, -1]), 3))).reshape(
         size, seasons, each, -1
     )
@@ -101,7 +94,7 @@ def _coefficients(
         weights = jnp.concatenate([-shared.from_normals(noise[:, -1]), weights])
 
     mean = sum_products(rotated.swapaxes(0, 1), weights) / factor.pivots
-    shifts = stored(Normal(factor, mean, 1.0).from_normals(noise[:count, :period]))[0]
+    shifts = store(Normal(factor, mean, 1.0).from_normals(noise[:count, :period]))
     moved = sum_products(done.loadings[:, :, tightness, splits].swapaxes(0, 1), shifts[:, None])
     active = widen(jnp.arange(turns), 4) <= count + lags
     base = Factor(done.rows[:, :turns].swapaxes(0, 1), done.pivots)

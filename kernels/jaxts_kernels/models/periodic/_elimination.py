@@ -13,8 +13,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.conjugate import Block
-from jaxts_kernels.linalg import factorize, solve_lower, sound, stored, widen
+from jaxts_kernels.linalg import factorize, solve_lower, sound, widen
 from jaxts_kernels.models.periodic._data import Data
 from jaxts_kernels.models.periodic._prior import Prior
 
@@ -39,7 +40,8 @@ class Elimination(NamedTuple):
         count = self.gram.shape[1]
         gram, cross = (jnp.moveaxis(x[count:], 0, 2) for x in (self.gram, self.cross))
         factor = factorize(gram, self.gram[0])
-        return Block(factor, stored(solve_lower(factor, cross))[0])
+        rotated = store(solve_lower(factor, cross))
+        return Block(factor, rotated)
 
 
 def eliminate(data: Data, prior: Prior) -> Elimination:
@@ -103,5 +105,5 @@ def _penalty(data: Data, prior: Prior) -> Float[Array, "all all tightness"]:
 
 def over_seasons(values: Float[Array, "... splits"], period: int) -> Float[Array, "... dates"]:
     """For each date, the sum over its splits."""
-    values, count = stored(values)[0], values.shape[-1] - period + 1
+    values, count = store(values), values.shape[-1] - period + 1
     return sum((values[..., s : s + count] for s in range(1, period)), values[..., :count])

@@ -7,15 +7,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.conjugate import Block, log_evidence, variance_posterior
-from jaxts_kernels.linalg import (
-    factorize,
-    solve_lower,
-    sound,
-    stored,
-    sum_products,
-    widen,
-)
+from jaxts_kernels.linalg import factorize, solve_lower, sound, sum_products, widen
 from jaxts_kernels.models.periodic._data import Data
 from jaxts_kernels.models.periodic._elimination import (
     Elimination,
@@ -68,12 +62,14 @@ def enumerate_models(data: Data, prior: Prior) -> Models:
     lost = (last.sum() + jnp.cumsum(lags))[:, None] + jnp.arange(2) * first.sum()
     freedom = data.weights.sum() - period * lost
     none = jnp.arange(len(data.dates)) == 0
-    constants = stored(log_evidence(prior.variance, 2.0, freedom, 0.0))[0]
+    constants = store(log_evidence(prior.variance, 2.0, freedom, 0.0))
     given = variance_posterior(prior.variance, squares, _by_date(freedom, none))
     evidence = _by_date(constants, none) - log_determinants / 2
     evidence -= given.shape * log(given.scale / (prior.variance.scale + 1))
     by_date = jnp.log(jnp.where(none, 1 - prior.p_break, prior.p_break * data.dates))
-    chances = jnp.add(*stored(by_date, jnp.log(prior.orders[:, None, None] / flat.shape[1])))
+    by_order = jnp.log(prior.orders[:, None, None] / flat.shape[1])
+    by_date, by_order = stored(by_date, by_order)
+    chances = by_date + by_order
     log_weights = jnp.where(chances > -jnp.inf, chances + evidence, -jnp.inf)
     return Models(log_weights, squares, freedom, done)
 
@@ -100,7 +96,7 @@ def _pool(shifts: Block, products: Array, precision: Array, period: int) -> tupl
     def one_order(parts: tuple[Array, Array]) -> tuple[Array, Array]:
         rotated = jnp.einsum("tij,tjn->itn", *parts)
         places, width = rotated.shape[-1], count * period
-        padded = stored(jnp.pad(rotated[:-1], ((0, 0), (0, 0), (0, width))))[0]
+        padded = store(jnp.pad(rotated[:-1], ((0, 0), (0, 0), (0, width))))
         later = (padded[..., lag : lag + places] for lag in range(width))
         band = stored(*((lag == 0) - sum_products(rotated[:-1], x) for lag, x in enumerate(later)))
         return jax.tree.map(

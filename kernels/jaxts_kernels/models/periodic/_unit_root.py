@@ -13,10 +13,11 @@ from jax.scipy.special import erfc
 from jax.scipy.stats import norm
 from jaxtyping import Array, Float, PRNGKeyArray
 
+from jaxts_kernels._storage import stored, stores_result
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
+from jaxts_kernels.linalg import add_up, solve_lower, sum_products
 from jaxts_kernels.models.periodic._data import Data
 from jaxts_kernels.models.periodic._elimination import Elimination, over_seasons
 from jaxts_kernels.models.periodic._exact import Models, enumerate_models
@@ -78,6 +79,7 @@ def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootT
     return RootTests._make([*nulls, *averages, jnp.asarray(log_odds), dates, phi])
 
 
+@stores_result
 def _by_split(done: Elimination) -> tuple[Array, Array]:
     """The estimate of a season's coefficient less one, and its precision at unit variance."""
     (factor, rotated), years = done.shifts(), done.loadings.shape[-1] // done.pivots.shape[-1]
@@ -85,7 +87,7 @@ def _by_split(done: Elimination) -> tuple[Array, Array]:
     weighted = loadings / factor.pivots
     gaps = jnp.tile(done.rows[-1, -1, 0], years) - sum_products(weighted, rotated[:, 0])[0, 0]
     spreads = jnp.tile(1 / done.pivots[-1, 0], years) + sum_products(weighted, loadings)[0, 0]
-    return stored(gaps, 1 / spreads)
+    return (gaps, 1 / spreads)
 
 
 def _given(

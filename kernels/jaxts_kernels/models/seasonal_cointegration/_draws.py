@@ -5,9 +5,10 @@ import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels import reduced_rank
+from jaxts_kernels._storage import stored
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._matrix import log_gaussian_kernel, whitening
-from jaxts_kernels.linalg import add_up, factorize, multiply, solve_lower, stored, widen
+from jaxts_kernels.linalg import add_up, factorize, multiply, solve_lower, widen
 from jaxts_kernels.models.seasonal_cointegration._model import (
     PARTS,
     Data,
@@ -83,7 +84,8 @@ def vectors_conditional(
     z, ndim = relation_rows(count)[frequency], state.covariance.ndim
     fitted = multiply(data.products[z, :-count], coefficients(state))
     residuals = multiply(widen(data.products[z, -count:], ndim) - fitted, white)
-    loadings, residuals = stored(multiply(state.loadings[frequency], white), residuals)
+    loadings = multiply(state.loadings[frequency], white)
+    loadings, residuals = stored(loadings, residuals)
     own = prior.vector_precisions[frequency], data.directions[frequency]
     return reduced_rank.vector_law(loadings, data.products[z, z], *own), residuals
 

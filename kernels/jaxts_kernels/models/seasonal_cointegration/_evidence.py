@@ -12,9 +12,11 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
 from jaxts_kernels import particles
+from jaxts_kernels._algebra import split
+from jaxts_kernels._storage import store
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import factorize, multiply, solve_upper, stored, widen
+from jaxts_kernels.linalg import factorize, multiply, solve_upper, widen
 from jaxts_kernels.models.seasonal_cointegration._model import (
     PARTS,
     UNIT_ROOTS,
@@ -91,16 +93,13 @@ def _inverse_gammas(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> 
 
 def _from_variates(normals: Array, inverse_gammas: Array, prior: Prior, lags: int) -> State:
     count, batch, sizes = len(prior.covariance.scale), normals.shape[1:], _sizes(prior, lags)
-    below, stacked, *noises = (
-        part.reshape(-1, count, *batch)
-        for part in jnp.split(stored(normals)[0], np.cumsum(sizes[:-1]))
-    )
-    root = stored(prior.covariance.root_from_variates(inverse_gammas[:-1], below))[0]
+    blocks = split(normals, np.cumsum(sizes[:-1]))
+    below, stacked, *noises = (block.reshape(-1, count, *batch) for block in blocks)
+    root = prior.covariance.root_from_variates(inverse_gammas[:-1], below)
     shrinkage = inverse_gammas[-1] * prior.shrinkage.scale
     parts = np.repeat([*PARTS, 1], [count, count, 2 * count, lags * count + 1])
-    stacked = (
-        multiply(stacked, root) * stored(jnp.sqrt(shrinkage / widen(parts, normals.ndim + 1)))[0]
-    )
+    sds = store(jnp.sqrt(shrinkage / widen(parts, normals.ndim + 1)))
+    stacked = multiply(stacked, root) * sds
     factors = map(factorize, prior.vector_precisions)
     roots = (solve_upper(factor, jnp.diag(factor.pivots**-0.5)) for factor in factors)
     vectors = tuple(map(multiply, roots, noises))

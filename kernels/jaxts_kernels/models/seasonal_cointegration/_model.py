@@ -4,8 +4,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
+from jaxts_kernels._algebra import concatenate
 from jaxts_kernels.distributions import InverseGamma, InverseWishart
-from jaxts_kernels.linalg import multiply, stored, unbatched, widen
+from jaxts_kernels.linalg import multiply, unbatched, widen
 from jaxts_kernels.reduced_rank import as_real, search_directions
 from jaxts_kernels.var import SEASONAL_FILTERS, from_seasonal_form
 
@@ -124,7 +125,7 @@ def coefficients(state: State) -> Float[Array, "regressors series *batch"]:
     """On all the regressors."""
     each = zip(state.vectors, state.loadings, PARTS, strict=True)
     products = (multiply(as_real(vectors, parts), loadings) for vectors, loadings, parts in each)
-    return jnp.concatenate(stored(*products, state.short_run))
+    return concatenate([*products, state.short_run])
 
 
 def level_form(state: State) -> tuple[Float[Array, "order series series *batch"], Array]:

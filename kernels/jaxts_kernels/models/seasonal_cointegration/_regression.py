@@ -7,17 +7,11 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from jaxts_kernels._algebra import concatenate
+from jaxts_kernels._storage import store, stored, stores_result
 from jaxts_kernels.distributions import InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import (
-    Factor,
-    add_up,
-    choose,
-    factorize,
-    multiply,
-    stored,
-    widen,
-)
+from jaxts_kernels.linalg import Factor, add_up, choose, factorize, multiply, widen
 from jaxts_kernels.models.seasonal_cointegration._model import (
     PARTS,
     Data,
@@ -41,9 +35,9 @@ class Regression(NamedTuple):
     def posterior(self, prior: Prior, temperature: ArrayLike = 1.0) -> Factor:
         """The factor of the cross-products with the prior's."""
         size, ndim = len(self.precision), self.products.ndim
-        diagonal = jnp.concatenate([self.precision, jnp.zeros_like(self.products[size:, 0])])
+        diagonal = store(jnp.concatenate([self.precision, jnp.zeros_like(self.products[size:, 0])]))
         scale = widen(jnp.pad(prior.covariance.scale, (size, 0)), ndim)
-        known = scale + widen(jnp.eye(len(diagonal)), ndim) * stored(diagonal)[0]
+        known = scale + widen(jnp.eye(len(diagonal)), ndim) * diagonal
         return factorize(self.products * temperature + known)
 
     def log_marginal(self, factor: Factor, prior: Prior, temperature: ArrayLike = 1.0) -> Array:
@@ -53,9 +47,7 @@ class Regression(NamedTuple):
         ratios, squares = stored(
             jnp.log(factor.pivots[:size] / self.precision), jnp.log(factor.pivots[size:])
         )
-        return (
-            stored(constant)[0] - (len(scale) * add_up(ratios) + (df + rows) * add_up(squares)) / 2
-        )
+        return constant - (len(scale) * add_up(ratios) + (df + rows) * add_up(squares)) / 2
 
 
 def regression(state: State, data: Data, prior: Prior) -> Regression:
@@ -63,7 +55,7 @@ def regression(state: State, data: Data, prior: Prior) -> Regression:
     pairs, batch = list(zip(relation_rows(count), matrices, strict=True)), state.shrinkage.shape
     rest = widen(data.products[:, 4 * count + 4 :], state.covariance.ndim)
     parts = [multiply(data.products[:, z], matrix) for z, matrix in pairs]
-    right = jnp.concatenate(stored(*parts, jnp.broadcast_to(rest, rest.shape[:2] + batch)), axis=1)
+    right = concatenate([*parts, jnp.broadcast_to(rest, rest.shape[:2] + batch)], axis=1)
     left = stored(*(multiply(matrix.swapaxes(0, 1), right[z]) for z, matrix in pairs))
     products = jnp.concatenate([*left, right[4 * count + 4 :]])
     return Regression(
@@ -109,7 +101,7 @@ def draw_at_temperatures(
     factor = choose(accepted, *(jax.tree.map(lambda x, i=i: x[i], factors) for i in (-1, -2)))
 
     covariances, law = regression_conditional(factor, data.tempered(temperatures[-1]), prior)
-    covariance = stored(covariances.sample(keys[2]))[0]
+    covariance = store(covariances.sample(keys[2]))
     drawn = law._replace(covariance=covariance).sample(keys[3])
     state = state._replace(
         covariance=covariance, shrinkage=jnp.where(accepted, old * growths[-1], old)
@@ -119,13 +111,14 @@ def draw_at_temperatures(
 
 def with_stacked(state: State, values: Array, prior: Prior) -> State:
     """Set the loadings and the short-run terms from the regression's coefficients."""
-    values = stored(values * widen(in_model(state, prior), values.ndim))[0]
+    values = store(values * widen(in_model(state, prior), values.ndim))
     *loadings, short_run = jnp.split(values, len(state.covariance) * np.array([1, 2, 4]))
     return state._replace(loadings=tuple(loadings), short_run=short_run)
 
 
+@stores_result
 def stacked(state: State) -> Array:
-    return stored(jnp.concatenate([*state.loadings, state.short_run]))[0]
+    return jnp.concatenate([*state.loadings, state.short_run])
 
 
 def prior_weights(state: State) -> np.ndarray:

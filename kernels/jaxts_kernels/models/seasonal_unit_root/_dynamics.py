@@ -11,19 +11,12 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
+from jaxts_kernels._storage import store
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
 from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, decide
-from jaxts_kernels.linalg import (
-    Factor,
-    add_up,
-    factorize,
-    keep_only,
-    solve_lower,
-    stored,
-    sum_products,
-)
+from jaxts_kernels.linalg import Factor, add_up, factorize, keep_only, solve_lower, sum_products
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
     active_lags,
@@ -87,7 +80,7 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
     response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
     pull = add_up(precision * dynamics.initial[:, None])
     errors = add_up(dynamics.products[period:] * weights[:, None])
-    through = stored(sum_products(dynamics.products[:period, :period, None], response[:, None]))[0]
+    through = store(sum_products(dynamics.products[:period, :period, None], response[:, None]))
     factor = factorize(precision + sum_products(response[:, :, None], through[:, None]))
     rotated = solve_lower(factor, add_up(response * errors[:period, None]) + pull)
     squares = add_up(errors[period:] * weights) + add_up(dynamics.initial * pull)

@@ -9,10 +9,12 @@ import numpy as np
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, Float, PRNGKeyArray
 
+from jaxts_kernels._algebra import concatenate
+from jaxts_kernels._storage import stores_result
 from jaxts_kernels.conjugate import Block, integrate_block, log_evidence, variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import add_up, solve_lower, stored, sum_products
+from jaxts_kernels.linalg import add_up, solve_lower, sum_products
 from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
@@ -78,8 +80,8 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
     rotated = sum_products(solve_lower(block.factor, mix).T[:, :, None], reach)
     weighted = rotated[:, :rows] * (1 / block.factor.pivots)[:, None]
     band = _shifts.shift_band(coefficients, period, rows)
-    band -= jnp.concatenate(
-        stored(*(sum_products(weighted, rotated[:, None, m : m + rows]) for m in range(period)))
+    band -= concatenate(
+        sum_products(weighted, rotated[:, None, m : m + rows]) for m in range(period)
     )
     return Levels(
         block,
@@ -93,6 +95,7 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
     )
 
 
+@stores_result
 def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
     """The density of each date and the rows, given pi and the lag coefficients alone."""
     weights, period = prior.weights.dates, len(levels.band)
@@ -104,7 +107,7 @@ def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
         squares -= jnp.where(shifted, explained, 0.0)
         count -= shifted * flat * period
         log_determinant += log(jnp.where(shifted, ratio, 1.0))
-    return stored(weights + log_evidence(prior.variance, squares, count, log_determinant))[0]
+    return weights + log_evidence(prior.variance, squares, count, log_determinant)
 
 
 def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxts_kernels.linalg import stored, sum_products
+from jaxts_kernels._storage import store
+from jaxts_kernels.linalg import sum_products
 from jaxts_kernels.models.seasonal_unit_root._model import apply
 
 # Up to so many years one matrix product sums those to come. More are summed in runs.
@@ -45,7 +46,8 @@ def _years_to_come(values: Float[Array, "years period"]) -> Array:
     years, period = values.shape
     if years <= _FEW_YEARS:
         return (values.T @ np.tri(years)).T
-    runs = jnp.pad(stored(values.ravel())[0], (0, -years % _RUN * period))
+    flat = store(values.ravel())
+    runs = jnp.pad(flat, (0, -years % _RUN * period))
     within = runs.reshape(-1, _RUN * period) @ np.kron(np.tri(_RUN), np.eye(period))
     later = _years_to_come(jnp.pad(within[1:, :period], ((0, 1), (0, 0))))
     return (within + later @ np.tile(np.eye(period), _RUN)).reshape(-1, period)[:years]

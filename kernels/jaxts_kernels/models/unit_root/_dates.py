@@ -6,10 +6,11 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.distributions import Categorical
 from jaxts_kernels.distributions._categorical import largest
-from jaxts_kernels.distributions._normal import quick_uniforms
-from jaxts_kernels.linalg import stored, sum_products
+from jaxts_kernels.distributions._normal import separate_uniforms
+from jaxts_kernels.linalg import sum_products
 from jaxts_kernels.models.unit_root._model import (
     State,
     break_count,
@@ -74,9 +75,9 @@ def draw_break_date(key: PRNGKeyArray, state: State, data: Moments, prior: Prior
     """
     if len(state.break_dates) == 0:
         return state
-    share, *pair, test = stored(*quick_uniforms(key, (4,)))
+    share, *pair, test = separate_uniforms(key, 4)
     count = break_count(state.break_dates, data)
-    which = stored(jnp.floor(share * count).astype(int))[0]
+    which = store(jnp.floor(share * count).astype(int))
     window = _window(which, state, data, prior)
     fit, scale = window.split(data, window.middle)
     base, scale = stored(fit / scale, 1 / scale)
@@ -89,16 +90,16 @@ def draw_break_date(key: PRNGKeyArray, state: State, data: Moments, prior: Prior
     digits = fit / determinant - (determinant.view(jnp.int32) - _ONE).astype(jnp.float32) / (
         2 * _UNIT
     )
-    digits = stored(jnp.where(window.allowed, digits, -jnp.inf))[0]
-    top = stored(largest(digits))[0]
+    digits = store(jnp.where(window.allowed, digits, -jnp.inf))
+    top = store(largest(digits))
     bits = (jnp.maximum(digits - top, _FLOOR) * _UNIT).astype(jnp.int32) + _ONE
     envelope = jnp.where(digits > -jnp.inf, bits.view(jnp.float32), 0.0)
-    date = stored(Categorical(envelope).from_uniforms(pair))[0]
+    date = store(Categorical(envelope).from_uniforms(pair))
 
     fit, determinant = relative(date[None])
     rounding = 1e-6 * (jnp.abs(top) - _FLOOR)
     exact = jnp.exp2(fit / determinant - top - rounding) / jnp.sqrt(determinant)
-    moves = stored((count > 0) & (test * envelope[date] < exact))[0]
+    moves = store((count > 0) & (test * envelope[date] < exact))
     chosen = moves & (jnp.arange(len(state.break_dates)) == which)
     return state._replace(break_dates=jnp.where(chosen, date, state.break_dates))
 
@@ -110,7 +111,7 @@ def _window(which: ArrayLike, state: State, data: Moments, prior: Prior) -> _Win
         *(x.astype(jnp.int32) for x in (start + prior.min_regime, stop - prior.min_regime))
     )
     rows = jnp.arange(row_count(data) + 1, dtype=jnp.int32)
-    weights = stored(residual_weights(state) / jnp.sqrt(2 * state.variance))[0]
+    weights = store(residual_weights(state) / jnp.sqrt(2 * state.variance))
     edges = stored(*(_sums(weights, data, edge[None]) for edge in (start, stop)))
     allowed, middle = (rows >= low) & (rows <= high), (start + stop)[None] // 2
     return _Window(allowed, weights, edges, prior.regime_precision, middle)

@@ -8,9 +8,10 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float, Int, PRNGKeyArray
 
+from jaxts_kernels._storage import store
 from jaxts_kernels.autoregression import RootFit, adf_columns, fit_root
 from jaxts_kernels.conjugate import integrate_regimes
-from jaxts_kernels.linalg import Entries, add_up, stored, widen
+from jaxts_kernels.linalg import Entries, add_up, widen
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.moments import Moments, between, prefix_moments
 from jaxts_kernels.processes import integrate
@@ -95,7 +96,8 @@ def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
     ridge = jnp.pad(prior.lag_precision, (0, 2))
     factor, block = integrate_regimes(regimes, prior.regime_precision, ridge)
-    return Collapsed(factor, stored(math.prod(block.determinant_ratio(prior.regime_precision)))[0])
+    ratio = store(math.prod(block.determinant_ratio(prior.regime_precision)))
+    return Collapsed(factor, ratio)
 
 
 def collapse_at(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior) -> Collapsed:

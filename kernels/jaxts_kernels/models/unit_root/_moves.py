@@ -15,9 +15,10 @@ import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
 from jaxts_kernels import gibbs
-from jaxts_kernels.distributions._normal import quick_uniforms
+from jaxts_kernels._algebra import stack
+from jaxts_kernels._storage import store, stored
+from jaxts_kernels.distributions._normal import separate_uniforms
 from jaxts_kernels.jump import Proposal
-from jaxts_kernels.linalg import stored
 from jaxts_kernels.models.unit_root._model import State, row_count
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._root import log_correction, root_mixture
@@ -78,7 +79,7 @@ def _allowed(state: State, prior: Prior) -> list[_Kind]:
 def _propose(
     kinds: list[_Kind], key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> Proposal:
-    variates = stored(*quick_uniforms(key, (_variates(prior),)))
+    variates = separate_uniforms(key, _variates(prior))
     tried, log_odds = _candidate(kinds, variates, state, data, prior)
     gain = log_target(tried, data, prior) - log_target(state, data, prior)
     return Proposal(tried, jnp.where(log_odds > -jnp.inf, gain + log_odds, -jnp.inf))
@@ -106,7 +107,8 @@ def _candidate(
         state, odds = state._replace(break_dates=dates), odds * ways
     if pair:
         state = state._replace(root=root_mixture(state, data, prior).from_uniforms(pair))
-    return state, log(stored(odds)[0])
+    odds = store(odds)
+    return state, log(odds)
 
 
 def _jump_lags(
@@ -131,8 +133,7 @@ def _move_break(
     """
     (removes, which), (inserts, place) = removal, insertion
     dates, end = stored(*state.break_dates.astype(jnp.int32).astype(float)), float(row_count(data))
-    count = sum((date < end).astype(float) for date in dates)
-    count = stored(count)[0]
+    count = store(sum((date < end).astype(float) for date in dates))
     gone = jnp.where(removes, jnp.floor(which * count), len(dates))
     following = *dates[1:], end
     kept = stored(*(jnp.where(i < gone, date, following[i]) for i, date in enumerate(dates)))
@@ -144,11 +145,11 @@ def _move_break(
         for first, stop in zip(firsts, (*kept, end), strict=True)
     ]
     *passed, free = itertools.accumulate(rooms, initial=jnp.zeros(()))
-    free = stored(free)[0]
+    free = store(free)
     pick, new = jnp.floor(place * free), jnp.asarray(end)
     for first, before in zip(firsts, passed, strict=True):
         new = jnp.where(inserts & (pick >= before), first + pick - before, new)
-    new = stored(new)[0]
+    new = store(new)
     moved = [jnp.minimum(date, jnp.maximum(starts[i], new)) for i, date in enumerate(kept)]
 
     # A birth picks one of the free dates, and the death that undoes it one of the breaks.
@@ -157,6 +158,4 @@ def _move_break(
         inserts, jnp.where(removes, count, count + 1), 1.0
     )
     odds = jnp.where((forth > 0) & (removes | ~inserts | (count < len(dates))), forth / back, 0.0)
-    return jnp.stack(stored(*(date.astype(jnp.int32) for date in moved))).astype(int), stored(odds)[
-        0
-    ]
+    return stack(date.astype(jnp.int32) for date in moved).astype(int), store(odds)

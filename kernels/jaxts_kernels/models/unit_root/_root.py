@@ -8,9 +8,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
+from jaxts_kernels._storage import stored
 from jaxts_kernels.distributions import TruncatedNormal
 from jaxts_kernels.distributions._normal import quick_uniforms
-from jaxts_kernels.linalg import stored
 from jaxts_kernels.models.unit_root._model import State, collapse_at, log_model_prior
 from jaxts_kernels.models.unit_root._prior import Prior, RootPrior
 from jaxts_kernels.moments import Moments
@@ -47,7 +47,8 @@ class RootMixture(NamedTuple):
 def root_mixture(state: State, data: Moments, prior: Prior) -> RootMixture:
     """The law of the root given the state's lags, break dates and variance."""
     fit, log_determinant = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
-    fit, log_prior = stored(fit, log_model_prior(state.lags, state.break_dates, data, prior))
+    log_prior = log_model_prior(state.lags, state.break_dates, data, prior)
+    fit, log_prior = stored(fit, log_prior)
     log_model = log_prior - log_determinant / 2
     root = prior.root
     precision = fit.curvature / state.variance + root.precision

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.linalg import cross, multiply, stored, unbatched, widen
-from jaxts_kernels.models.vec._model import Prior, State, coefficients, identity_like
+from jaxts_kernels._algebra import concatenate, identity_like
+from jaxts_kernels._storage import store, stores_result
+from jaxts_kernels.linalg import cross, multiply, unbatched, widen
+from jaxts_kernels.models.vec._model import Prior, State, coefficients
 from jaxts_kernels.reduced_rank import search_directions
 
 _EMPTY = 1e-13
@@ -41,24 +43,25 @@ class Data(NamedTuple):
         pairs = [(levels, precision), (lagged, jnp.eye(len(lagged)))][: 1 + bool(len(lagged))]
         return found._replace(directions=tuple(search_directions(*pair, 1) for pair in pairs))
 
+    @stores_result
     def shares(self, shrinkage: Array) -> Float[Array, "terms *batch"]:
         """The precision with which the terms' prior ties each fit to zero."""
         sizes = widen(self.sizes, shrinkage.ndim + 1)
-        return stored(sizes / (1 + sizes * shrinkage))[0]
+        return sizes / (1 + sizes * shrinkage)
 
+    @stores_result
     def gram(self, rows: slice, shrinkage: Array) -> Float[Array, "rows rows *batch"]:
         fits = self.fits[:, rows]
         squares = (fits[:, :, None] * fits[:, None]).reshape(len(fits), -1)
         added = cross(squares, self.shares(shrinkage)[:, None])
         own = self.products[rows, rows]
-        return stored(widen(own, added.ndim) + added.reshape(own.shape + shrinkage.shape))[0]
+        return widen(own, added.ndim) + added.reshape(own.shape + shrinkage.shape)
 
+    @stores_result
     def times(self, rows: slice, weights: Array, shrinkage: Array) -> Array:
         """The cross-products of some columns with combinations of them all."""
-        fitted = stored(multiply(self.fits, weights) * self.shares(shrinkage)[:, None])[0]
-        return stored(
-            multiply(self.products[rows], weights) + multiply(self.fits[:, rows].T, fitted)
-        )[0]
+        fitted = store(multiply(self.fits, weights) * self.shares(shrinkage)[:, None])
+        return multiply(self.products[rows], weights) + multiply(self.fits[:, rows].T, fitted)
 
 
 def regression_columns(
@@ -94,8 +97,9 @@ def regressor_rows(prior: Prior) -> tuple[slice, slice]:
     return slice(0, len(prior.levels)), slice(len(prior.levels), 1 - len(prior.levels))
 
 
+@stores_result
 def residual_weights(state: State, prior: Prior) -> Float[Array, "columns series *batch"]:
     """What turns the columns into the residuals, free terms apart."""
     identity = jnp.broadcast_to(identity_like(state.covariance), state.covariance.shape)
     long_run, lagged = coefficients(state, prior)
-    return stored(jnp.concatenate(stored(-long_run, -lagged, identity)))[0]
+    return concatenate([-long_run, -lagged, identity])

@@ -6,8 +6,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
+from jaxts_kernels._algebra import identity_like, masked, matmul
+from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, TruncatedInverseGamma
-from jaxts_kernels.linalg import cross, multiply, stored, widen
+from jaxts_kernels.linalg import cross, multiply, widen
 from jaxts_kernels.var import from_error_correction
 
 Form = Literal["vec", "weak", "strong"]
@@ -25,7 +27,8 @@ class SpacePrior(NamedTuple):
     def power(self, tightness: Array, exponent: float) -> Float[Array, "size size *batch"]:
         """Of the paper's P."""
         away = widen(self.away, tightness.ndim + 2)
-        return widen(jnp.eye(len(away)), away.ndim) + away * stored(tightness**exponent - 1)[0]
+        excess = store(tightness**exponent - 1)
+        return identity_like(away) + away * excess
 
 
 class Cycles(NamedTuple):
@@ -123,34 +126,31 @@ def make_prior(
     )
 
 
-def masked(values: Array, live: Array) -> Array:
-    return stored(values * widen(jnp.asarray(live, float), values.ndim))[0]
-
-
-def identity_like(matrix: Array) -> Array:
-    return widen(jnp.eye(len(matrix)), matrix.ndim)
+@stores_result
+def _by_form(prior: Prior, strong: Array, otherwise: Array) -> Array:
+    return prior.strong * strong + (1 - prior.strong) * otherwise
 
 
 def through_cycles(state: State, prior: Prior, matrix: Array) -> tuple[Array, Array]:
     """What turns the loadings, and the short-run weights, into coefficients times ``matrix``."""
     if prior.cycles is None:
         return matrix, matrix
-    passed = stored(multiply(state.cycles, matrix))[0]
-    return stored(prior.strong * passed + (1 - prior.strong) * matrix)[0], passed
+    passed = matmul(state.cycles, matrix)
+    return _by_form(prior, passed, matrix), passed
 
 
 def adjustment(state: State, prior: Prior) -> Float[Array, "columns series *batch"]:
     """Each series' response to each relation, in any form."""
     if prior.cycles is None:
         return state.loadings
-    passed = multiply(state.loadings, state.cycles)
-    return stored(prior.strong * passed + (1 - prior.strong) * state.loadings)[0]
+    return _by_form(prior, multiply(state.loadings, state.cycles), state.loadings)
 
 
+@stores_result
 def coefficients(state: State, prior: Prior) -> tuple[Array, Array]:
     """On the levels with the restricted term, and on the lagged differences."""
     lagged = multiply(state.short_run, state.cycles) if prior.cycles else state.short_run
-    return stored(multiply(state.vectors, adjustment(state, prior)), lagged)
+    return (multiply(state.vectors, adjustment(state, prior)), lagged)
 
 
 def level_form(state: State, prior: Prior) -> tuple[Array, Array]:

@@ -6,10 +6,12 @@ import numpy as np
 from jaxtyping import Array, Bool, PRNGKeyArray
 
 from jaxts_kernels import linalg, particles
+from jaxts_kernels._algebra import concatenate, masked, split
+from jaxts_kernels._storage import stored
 from jaxts_kernels.distributions import InverseGamma, TruncatedInverseGamma
 from jaxts_kernels.distributions._matrix import lower_root, whitening
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import multiply, stored, widen
+from jaxts_kernels.linalg import multiply, widen
 from jaxts_kernels.models.vec._model import (
     Prior,
     SpacePrior,
@@ -19,7 +21,6 @@ from jaxts_kernels.models.vec._model import (
     level_form,
     loading_metric,
     loading_variance,
-    masked,
 )
 from jaxts_kernels.var import count_explosive_roots
 
@@ -46,7 +47,7 @@ def is_stable(state: State, prior: Prior) -> Bool[Array, "*batch"]:
     size = len(effects)
     carried = jnp.diag(jnp.pad(1.0 * prior.relations, (0, size - rank)))
     carried += np.eye(size, k=count) * (np.arange(size) >= rank)[:, None]
-    moved = jnp.concatenate(stored(multiply(effects, vectors), effects), axis=1)[:, :size]
+    moved = concatenate([multiply(effects, vectors), effects], axis=1)[:, :size]
     padding = [(0, 0), (0, size - moved.shape[1])] + [(0, 0)] * (moved.ndim - 2)
     return linalg.is_stable(jnp.pad(moved, padding) + widen(carried, moved.ndim))
 
@@ -102,7 +103,7 @@ def _from_variates(normals: Array, scales: Array, prior: Prior, lags: int) -> St
         scales.shape[1:],
         jnp.split(scales, [3]),
     )
-    first, *others = jnp.split(stored(normals)[0], np.cumsum(_sizes(prior, lags)[:-1]))
+    first, *others = split(normals, np.cumsum(_sizes(prior, lags)[:-1]))
     loadings, short_run, noise = (x.reshape(len(x) // count, count, *batch) for x in others)
     vectors = multiply(prior.space.power(tightness[0], 0.5), first.reshape(count + 1, -1, *batch))
     vectors = masked(vectors, prior.live_vectors / jnp.sqrt(prior.levels.sum(dtype=float)))

@@ -11,18 +11,18 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels import reduced_rank
+from jaxts_kernels._algebra import concatenate, identity_like, masked, matmul, sum_entries
+from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.bingham import BinghamVonMisesFisher
 from jaxts_kernels.distributions._matrix import lower_root, whitening
-from jaxts_kernels.linalg import add_up, cross, factorize, multiply, stored, widen
+from jaxts_kernels.linalg import add_up, cross, factorize, multiply, widen
 from jaxts_kernels.models.vec._data import Data, regressor_rows, residual_weights
 from jaxts_kernels.models.vec._model import (
     Prior,
     State,
     adjustment,
-    identity_like,
     loading_metric,
     loading_variance,
-    masked,
     through_cycles,
 )
 from jaxts_kernels.models.vec._variances import terms_conditional
@@ -43,7 +43,7 @@ def vectors_conditional(state: State, data: Data, prior: Prior) -> Conditional:
     """Of B. In the strong form it has the further factor `log_loading_prior`."""
     levels, white = regressor_rows(prior)[0], whitening(state.covariance)
     law = reduced_rank.vector_law(
-        stored(multiply(adjustment(state, prior), white))[0],
+        matmul(adjustment(state, prior), white),
         data.gram(levels, state.shrinkage[2]),
         prior.vector_precision(state.tightness[0]),
         data.directions[0],
@@ -62,8 +62,9 @@ def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> S
 def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
     """The loadings' prior, as far as it depends on them and on the vectors."""
     metric = loading_metric(state.vectors, prior)
-    squares = add_up(add_up(state.loadings * multiply(metric, state.loadings)))
-    log_volume = add_up(stored(jnp.log(factorize(metric).pivots))[0])
+    squares = sum_entries(state.loadings * multiply(metric, state.loadings))
+    log_pivots = store(jnp.log(factorize(metric).pivots))
+    log_volume = add_up(log_pivots)
     return (
         prior.live_cycles.sum() * log_volume - squares / loading_variance(state.shrinkage, prior)
     ) / 2
@@ -101,7 +102,7 @@ def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Sta
 def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
     levels, vectors = regressor_rows(prior)[0], state.vectors
     effects = through_cycles(state, prior, whitening(state.covariance))[0]
-    gram = cross(vectors, stored(multiply(data.gram(levels, state.shrinkage[2]), vectors))[0])
+    gram = cross(vectors, matmul(data.gram(levels, state.shrinkage[2]), vectors))
     precision = loading_metric(vectors, prior) / loading_variance(state.shrinkage, prior)
     residuals = cross(vectors, _residuals(state, data, prior, levels))
     return Conditional(_with_own_directions(effects, gram, precision), state.loadings, residuals)
@@ -117,7 +118,7 @@ def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional
     lagged = regressor_rows(prior)[1]
     gram = data.gram(lagged, state.shrinkage[2])
     effects = through_cycles(state, prior, whitening(state.covariance))[1]
-    precision = identity_like(gram) * stored(1 / state.shrinkage[1])[0]
+    precision = identity_like(gram) * _short_run_precision(state)
     law = reduced_rank.vector_law(effects, gram, precision, data.directions[1])
     return Conditional(law, state.short_run, _residuals(state, data, prior, lagged))
 
@@ -133,12 +134,12 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
 def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditional, Array]:
     """Of the matrix with a standard prior that gives ``state.cycles``, times the second result."""
     relations = multiply(state.vectors, state.loadings) * prior.strong
-    weights = stored(jnp.concatenate(stored(relations, state.short_run, 0 * state.cycles)))[0]
+    weights = store(concatenate([relations, state.short_run, 0 * state.cycles]))
     pulled = data.times(slice(None), weights, state.shrinkage[2])
     gram, white = cross(weights, pulled), whitening(state.covariance)
-    residuals = stored(multiply(cross(pulled, residual_weights(state, prior)), white))[0]
+    residuals = matmul(cross(pulled, residual_weights(state, prior)), white)
     root, inverse = (_cycle_root(state, prior, sign) for sign in (1, -1))
-    law = _with_own_directions(stored(multiply(root, white))[0], gram, identity_like(gram))
+    law = _with_own_directions(matmul(root, white), gram, identity_like(gram))
     return Conditional(law, multiply(state.cycles, inverse), residuals), root
 
 
@@ -176,16 +177,21 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
     metric += widen(jnp.diag(1.0 * (jnp.arange(len(metric)) >= rank)), metric.ndim)
     weights, cycles = reduced_rank.rebalance(
         second,
-        jnp.concatenate(stored(loadings * prior.strong, state.short_run)),
+        concatenate([loadings * prior.strong, state.short_run]),
         state.cycles,
         _cycle_root(state, prior, -1),
-        metric * stored(1 / state.shrinkage[1])[0],
+        metric * _short_run_precision(state),
         prior.live_cycles & jnp.greater(prior.cycles.cofeatures, 0),
         prior.strong * prior.relations.sum() + lagged - count,
     )
     return state._replace(
         loadings=weights[:rank] + weak * loadings, short_run=weights[rank:], cycles=cycles
     )
+
+
+@stores_result
+def _short_run_precision(state: State) -> Array:
+    return 1 / state.shrinkage[1]
 
 
 def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
@@ -196,12 +202,12 @@ def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
 
 def _residuals(state: State, data: Data, prior: Prior, rows: slice) -> Array:
     products = data.times(rows, residual_weights(state, prior), state.shrinkage[2])
-    return stored(multiply(products, whitening(state.covariance)))[0]
+    return matmul(products, whitening(state.covariance))
 
 
 def _with_own_directions(effects: Array, gram: Array, precision: Array) -> reduced_rank.VectorLaw:
     """For regressors that change with each draw. Were the effects alike, these would be exact."""
-    typical = stored(add_up(add_up(effects**2)) / len(effects))[0]
+    typical = store(sum_entries(effects**2) / len(effects))
     directions = reduced_rank.conjugate_directions(gram * typical + precision)
     return reduced_rank.vector_law(
         effects, gram, jnp.broadcast_to(precision, gram.shape), directions

@@ -4,6 +4,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from jaxts_kernels._algebra import stack, sum_entries
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.distributions import (
     InverseGamma,
     InverseWishart,
@@ -11,7 +13,7 @@ from jaxts_kernels.distributions import (
     TruncatedInverseGamma,
 )
 from jaxts_kernels.distributions._matrix import whitening
-from jaxts_kernels.linalg import Factor, add_up, cross, factorize, multiply, stored, widen
+from jaxts_kernels.linalg import Factor, add_up, cross, factorize, multiply, widen
 from jaxts_kernels.models.vec._data import Data, residual_weights
 from jaxts_kernels.models.vec._model import Prior, SpacePrior, State, loading_metric
 
@@ -31,7 +33,7 @@ def covariance_conditional(
 def draw_covariance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Draw from `covariance_conditional`, and then the free terms."""
     first, second = jax.random.split(key)
-    drawn = stored(covariance_conditional(state, data, prior).sample(first))[0]
+    drawn = store(covariance_conditional(state, data, prior).sample(first))
     return draw_terms(second, state._replace(covariance=drawn), data, prior)
 
 
@@ -44,7 +46,7 @@ def log_marginal(
     terms, squares = stored(
         jnp.log(1 + sizes * state.shrinkage[2]), jnp.log(factorize(scale).pivots)
     )
-    constant = stored(prior.covariance.log_marginal_constant(data.rows * temperature))[0]
+    constant = prior.covariance.log_marginal_constant(data.rows * temperature)
     return constant - (len(scale) * add_up(terms) + df * add_up(squares)) / 2
 
 
@@ -53,9 +55,8 @@ def terms_conditional(state: State, data: Data, prior: Prior) -> MatrixNormal:
     ndim = state.covariance.ndim
     sizes = widen(data.sizes, ndim - 1)
     precision = sizes + 1 / state.shrinkage[2]
-    mean = (
-        multiply(data.fits, residual_weights(state, prior)) * stored(sizes / precision)[0][:, None]
-    )
+    data_share = store(sizes / precision)
+    mean = multiply(data.fits, residual_weights(state, prior)) * data_share[:, None]
     return MatrixNormal(Factor(widen(jnp.eye(len(sizes)), ndim), precision), mean, state.covariance)
 
 
@@ -68,17 +69,15 @@ def draw_terms(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Sta
 
 def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamma:
     """Of the three variances, which are independent. Tied loadings do not use the first."""
-    loadings = _total(
+    loadings = sum_entries(
         state.loadings * multiply(loading_metric(state.vectors, prior), state.loadings)
     )
-    terms = _total(multiply(state.terms, whitening(state.covariance)) ** 2)
+    terms = sum_entries(multiply(state.terms, whitening(state.covariance)) ** 2)
 
     def split(loadings: Array, short_run: Array, terms: Array) -> Array:
-        return jnp.stack(
-            stored((1 - prior.tied) * loadings, prior.tied * loadings + short_run, terms)
-        )
+        return stack([(1 - prior.tied) * loadings, prior.tied * loadings + short_run, terms])
 
-    squares = split(loadings, _total(state.short_run**2), terms)
+    squares = split(loadings, sum_entries(state.short_run**2), terms)
     counts = split(
         prior.live_loadings.sum(dtype=float),
         len(state.short_run) * prior.live_cycles.sum(dtype=float),
@@ -103,7 +102,7 @@ def tightness_conditional(
     ) -> TruncatedInverseGamma | None:
         return space.law and TruncatedInverseGamma(
             space.law.shape + count * jnp.trace(space.away) / 2,
-            space.law.scale + size * _total(multiply(space.away, columns) ** 2) / 2,
+            space.law.scale + size * sum_entries(multiply(space.away, columns) ** 2) / 2,
         )
 
     first = given(prior.space, state.vectors, prior.relations.sum(), prior.levels.sum())
@@ -125,7 +124,3 @@ def draw_tightness(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
     return state._replace(
         tightness=jnp.stack([law.sample(key) if law else old for key, law, old in each])
     )
-
-
-def _total(matrix: Array) -> Array:
-    return add_up(add_up(matrix))
