@@ -27,7 +27,9 @@ class BinghamVonMisesFisher(NamedTuple):
 
     def log_density(self, value: Array) -> Float[Array, "*batch"]:
         """Up to a constant."""
-        return add_up(add_up(value * (widen(self.linear, value.ndim) + self._pull(value))))
+        return add_up(
+            add_up(value * (widen(self.linear, value.ndim) + self._quadratic_term(value)))
+        )
 
     def step(
         self,
@@ -68,7 +70,7 @@ class BinghamVonMisesFisher(NamedTuple):
         value = jax.lax.scan(redraw, value, (keys[:count], jnp.arange(count)))[0]
         return jax.lax.scan(rotate, value, (keys[count:], pairs))[0] if len(pairs) else value
 
-    def _pull(self, value: Array) -> Array:
+    def _quadratic_term(self, value: Array) -> Array:
         pulls = (multiply(multiply(a, value), widen(b, value.ndim)) for a, b in self.quadratics)
         return sum(pulls, jnp.zeros_like(value))
 
@@ -84,7 +86,7 @@ class BinghamVonMisesFisher(NamedTuple):
             cross(inside, cross(form, inside)) + beyond * (identity - inside)
         )
         axes *= widen(jnp.arange(len(axes)) < free, ndim - 1)
-        linear = (widen(self.linear, ndim) + 2 * self._pull(others))[:, j]
+        linear = (widen(self.linear, ndim) + 2 * self._quadratic_term(others))[:, j]
         linear, start = (cross(axes, x[:, None])[:, 0] for x in (linear, column))
         drawn = multiply(axes, _draw_on_sphere(key, start, values, linear, free)[:, None])
         drawn = multiply(inside, drawn)[:, 0]
@@ -139,9 +141,8 @@ def _slice_circle(
     floor = log_density(cos, sin) + jnp.log(level)
 
     def turned(angle: Array) -> tuple[Array, Array]:
-        return cos * jnp.cos(angle) - sin * jnp.sin(angle), sin * jnp.cos(angle) + cos * jnp.sin(
-            angle
-        )
+        new_cos = cos * jnp.cos(angle) - sin * jnp.sin(angle)
+        return new_cos, sin * jnp.cos(angle) + cos * jnp.sin(angle)
 
     def attempt(carry: tuple) -> tuple:
         tries, low, high, angle, done = carry

@@ -44,12 +44,10 @@ def add_losses(
     counted: Bool[ArrayLike, "cells quantities replications"],
 ) -> Ledger:
     losses = jnp.clip(losses, -_LARGEST, _LARGEST)
-    rest, limbs = (
-        jnp.stack(
-            [jnp.where(counted, x, 0.0) for x in (jnp.ones_like(losses), losses, losses**2)], -2
-        ),
-        [],
+    rest = jnp.stack(
+        [jnp.where(counted, x, 0.0) for x in (jnp.ones_like(losses), losses, losses**2)], -2
     )
+    limbs = []
     for unit in UNITS:
         limb = jnp.trunc(rest / unit)
         rest -= limb * unit

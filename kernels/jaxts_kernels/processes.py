@@ -53,7 +53,7 @@ def arma(
     degrees of freedom, or GARCH(1, 1). From each of ``break_dates`` on, the right side gains
     ``intercept_shift + trend_shift * (t - date + 1)``.
     """
-    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     time = jnp.arange(1, length + 1)
     forcing = intercept + trend * time + sd * disturbances
     for date, shift in zip(_vector(break_dates), _vector(intercept_shifts), strict=False):
@@ -88,7 +88,7 @@ def seasonal(
 
     By default y[t] is its value a year before, plus the rest. The start and u are as in `arma`.
     """
-    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     period, time = len(_vector(means)), jnp.arange(1, length + 1)
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
@@ -129,7 +129,9 @@ def periodic(
     level, slope, change = (
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
-    forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
+    forcing = (
+        level + slope * time + change * (time >= break_date) + sd * _arma_filter(shocks, ar, ma)
+    )
     return continue_path(jnp.zeros(len(phi)), phi, store(forcing))[burn_in:] * scale
 
 
@@ -193,13 +195,10 @@ def seasonal_vec(
     shocks = _system_shocks(
         key, burn_in + length, count, covariance, errors, df, garch_alpha, garch_beta
     )
-    lagged = (
-        jnp.asarray(lag_coefficients).reshape(len(jnp.asarray(lag_coefficients)), count, count).mT
-    )
-    coefficients = from_seasonal_form(filtered, lagged)
-    return continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, shocks[:, None])[
-        burn_in:, 0
-    ]
+    lagged = jnp.asarray(lag_coefficients)
+    coefficients = from_seasonal_form(filtered, lagged.reshape(len(lagged), count, count).mT)
+    paths = continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, shocks[:, None])
+    return paths[burn_in:, 0]
 
 
 def integrate(
@@ -223,7 +222,7 @@ def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
     return jax.lax.scan(step, tuple(initial[::-1]), forcing, unroll=_STEPS_AT_ONCE)[1]
 
 
-def _colour(shocks: Array, ar: Vector, ma: Vector) -> Array:
+def _arma_filter(shocks: Array, ar: Vector, ma: Vector) -> Array:
     disturbances = shocks
     for j, coefficient in enumerate(_vector(ma), start=1):
         disturbances += coefficient * jnp.pad(shocks, (j, 0))[: len(shocks)]

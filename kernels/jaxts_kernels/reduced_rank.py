@@ -121,10 +121,8 @@ class VectorLaw(NamedTuple):
             if log_weight:
                 proposed = log_weight(vectors + multiply(along, step.reshape(parts, -1, *batch)))
                 accepted = uniform < jnp.exp(proposed - weight)
-                step, weight = (
-                    step * store(1.0 * accepted),
-                    jnp.where(accepted, proposed, weight),
-                )
+                step = step * store(1.0 * accepted)
+                weight = jnp.where(accepted, proposed, weight)
             change = matmul(step[None], self.effects).reshape(parts, -1, *batch)
             vectors += multiply(along, step.reshape(parts, -1, *batch))
             pull = multiply(along.swapaxes(0, 1), self.gram).swapaxes(0, 1)
@@ -185,10 +183,8 @@ def rebalance(
     """
     (columns, *batch), parts = vectors.shape[1:], len(loadings) // vectors.shape[1]
     normal_key, uniform_key = jax.random.split(key)
-    noise, on = (
-        quick_normals(normal_key, (parts + 1, columns, *batch)),
-        widen(active, 1 + len(batch)),
-    )
+    noise = quick_normals(normal_key, (parts + 1, columns, *batch))
+    on = widen(active, 1 + len(batch))
     axis = (noise[1:] * on).reshape(-1, 1, *batch)
     axis = store(axis * jnp.sqrt(2 / jnp.maximum(add_up(axis**2), 1e-300)))
     mirror = as_real(axis, parts)

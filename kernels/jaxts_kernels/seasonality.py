@@ -37,7 +37,7 @@ def hegy_filters(period: int) -> np.ndarray:
     owners = pi_frequencies(period)
     is_sine = np.append(False, owners[1:] == owners[:-1])
     angles = 2 * np.pi / period * np.outer(owners, np.arange(1, period + 1))
-    return _tidy(np.where(is_sine[:, None], -np.sin(angles), np.cos(angles)))
+    return _snap_to_integers(np.where(is_sine[:, None], -np.sin(angles), np.cos(angles)))
 
 
 def root_polynomial(period: int, frequencies: list[int], modulus: float = 1.0) -> np.ndarray:
@@ -47,7 +47,7 @@ def root_polynomial(period: int, frequencies: list[int], modulus: float = 1.0) -
         cosine = np.cos(2 * np.pi * frequency / period)
         real = 2 * frequency % period == 0
         polynomial = np.convolve(polynomial, [1, -cosine] if real else [1, -2 * cosine, 1])
-    return _tidy(polynomial) * modulus ** np.arange(len(polynomial))
+    return _snap_to_integers(polynomial) * modulus ** np.arange(len(polynomial))
 
 
 def hegy_weights(period: int, lags: int) -> np.ndarray:
@@ -99,7 +99,7 @@ def hegy_moments(
         else jnp.tensordot(series, np.moveaxis(combined, -1, 0), 1)
     )
     # Products of levels would lose digits, so the columns are put in terms of y[t] and differences.
-    in_steps = _tidy(weights @ np.c_[np.ones(order + 1), -np.tri(order + 1, order, -1)])
+    in_steps = _snap_to_integers(weights @ np.c_[np.ones(order + 1), -np.tri(order + 1, order, -1)])
     half = jnp.tensordot(in_steps, _step_products(series, order), 1)
     products = jnp.tensordot(in_steps, half.swapaxes(0, 1), 1)
     rows = jnp.asarray(len(series) - order, series.dtype)
@@ -127,7 +127,7 @@ def _step_products(series: Array, order: int) -> Array:
     return jnp.concatenate([first[None], sums[None, 1:], later])
 
 
-def _tidy(values: np.ndarray) -> np.ndarray:
+def _snap_to_integers(values: np.ndarray) -> np.ndarray:
     """Whole numbers, without the rounding error of the sines and cosines that gave them."""
     whole = np.round(values) + 0.0
     return np.where(np.abs(values - whole) < 1e-12, whole, values)

@@ -63,8 +63,9 @@ def _erfcx_polynomial() -> np.ndarray:
         x = fraction = 4 * (1 + t) / (1 - t)
         for k in range(200, 0, -1):
             fraction = x + k / 2 / fraction
-        direct = x < 1.5 and math.exp(x**2) * math.erfc(x)
-        return (x + 4) * (direct or 1 / (math.sqrt(math.pi) * fraction))
+        if x < 1.5:
+            return (x + 4) * (math.exp(x**2) * math.erfc(x))
+        return (x + 4) * (1 / (math.sqrt(math.pi) * fraction))
 
     return chebyshev.cheb2poly(chebyshev.chebinterpolate(np.vectorize(exact), 21))
 

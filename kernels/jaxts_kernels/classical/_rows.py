@@ -50,17 +50,17 @@ def order_moments(
         moments = adf_moments(series, terms, most_lags)
         if isinstance(lags, int) and lags == most_lags:
             return moments
-        early = _columns_from_second_period(series, most_lags, most_lags + 1)
+        early = columns_from_second_period(series, most_lags, most_lags + 1)
         usable = widen(jnp.arange(most_lags), series.ndim) >= lags
         return add_rows(moments, terms[:, 1 : most_lags + 1], early, usable)
-    columns = _columns_from_second_period(series, most_lags, len(series))
+    columns = columns_from_second_period(series, most_lags, len(series))
     time, absent = jnp.arange(1, len(series)), jnp.pad(jnp.arange(most_lags) >= lags, (0, 2))
     used = 1.0 * ((time > lags) & (time < length))
     found = cross_products(terms[:, 1:] * used, columns * used * ~absent[:, None])
     return found._replace(products=found.products + jnp.diag(1.0 * absent), observations=used.sum())
 
 
-def _columns_from_second_period(series: Array, lags: int, stop: int) -> Array:
+def columns_from_second_period(series: Array, lags: int, stop: int) -> Array:
     """Return `adf_columns` up to period ``stop``. Differences from before the sample are zero."""
     return adf_columns(jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series[:stop]]), lags)
 

@@ -47,13 +47,14 @@ def vahid_engle(
     vectors = solve_upper(triangle, best / jnp.sqrt(triangle.pivots)[:, None])
     relations = cross(vectors, levels)
     factor = factorize_columns(jnp.concatenate([relations, lagged, steps]), stable=stable)
-    ratios = canonical_ratios(factor, count, lags * count + rank * (form == "strong"))
+    tested = lags * count + (rank if form == "strong" else 0)
+    ratios = canonical_ratios(factor, count, tested)
     each = columns.shape[1] * jnp.log1p(singular_values(ratios)[::-1] ** 2)
     return jnp.cumsum(each, axis=0)[: len(vahid_engle_degrees(count, lags, rank, form))]
 
 
 def vahid_engle_degrees(count: int, lags: int, rank: int, form: CofeatureForm) -> np.ndarray:
     """Of each statistic's asymptotic chi-square law."""
-    relations = rank * (form == "strong")
+    relations = rank if form == "strong" else 0
     cofeatures = np.arange(1, count - relations + 1)
     return cofeatures * (count * lags + relations - count + cofeatures)

@@ -4,8 +4,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxts_kernels.autoregression import adf_columns, adf_moments, standardize, trend_terms
+from jaxts_kernels.autoregression import adf_moments, standardize, trend_terms
 from jaxts_kernels.classical._dickey_fuller import Criterion, select_lags
+from jaxts_kernels.classical._rows import columns_from_second_period
 from jaxts_kernels.linalg import add_up, factorize, solve_lower, widen
 from jaxts_kernels.moments import gram_matrix, running_sums
 
@@ -73,7 +74,7 @@ def zivot_andrews(
     rows = length - 1 - chosen
     freedom = rows - chosen - 3 - len(form)
     ratios = (factor.lower[-1, -2] + lower[-1, -2]) * jnp.sqrt(pivots[-2] * freedom / pivots[-1])
-    enough_before = rows - widen(after, ndim) >= 1 + ("t" in form)
+    enough_before = rows - widen(after, ndim) >= (2 if "t" in form else 1)
     # Reversed, so that a tie goes to the earlier date.
     ratios = jnp.where(enough_before, ratios, jnp.inf)[::-1]
     return BreakStatistic(
@@ -86,7 +87,7 @@ def _design(series: Array, terms: Array, lags: int, chosen: Array) -> tuple[Arra
 
     The rows and columns that the ``chosen`` order leaves out are zero.
     """
-    columns = adf_columns(jnp.concatenate([jnp.repeat(series[:1], lags, axis=0), series]), lags)
+    columns = columns_from_second_period(series, lags, len(series))
     terms = jnp.broadcast_to(widen(terms[:, 1:], columns.ndim), (2, *columns.shape[1:]))
     absent = widen(np.pad(np.arange(1, lags + 1), 2), series.ndim) > chosen
     used = widen(jnp.arange(len(series) - 1), series.ndim) >= chosen

@@ -43,10 +43,8 @@ class TruncatedInverseGamma(NamedTuple):
         def attempt(carry: tuple[Array, Array]) -> tuple[Array, Array]:
             tries, value = carry
             first, second = jax.random.split(jax.random.fold_in(key, tries))
-            uncut, (excess, test) = (
-                _gamma(first, shape) / scale,
-                jax.random.exponential(second, (2, *shape.shape)),
-            )
+            uncut = _gamma(first, shape) / scale
+            excess, test = jax.random.exponential(second, (2, *shape.shape))
             tail = 1 + excess / rate
             fits = test > (scale - rate) * (tail - peak) - (shape - 1) * jnp.log(tail / peak)
             found = jnp.where(scale > shape, jnp.where(fits, tail, 0.0), uncut)

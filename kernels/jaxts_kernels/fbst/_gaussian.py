@@ -77,7 +77,7 @@ class GaussianTest:
         return Law(
             count * self.coefficients + count * (count - 1) // 2,
             tuple(range(freedom, freedom - count, -1)),
-            self.rows + count + 1 - self.in_sd,
+            self.rows + count + (0 if self.in_sd else 1),
         )
 
 

@@ -70,7 +70,7 @@ def make_data(
 ) -> Data:
     """The regression on the last ``count`` values, so that one shape serves many lengths."""
     order, period = space.max_order, space.period
-    count = jnp.asarray(space.length if count is None else count)
+    count = value_count(space, count)
     lagged = lagged_by_season(series, order, period)
     basis = np.eye(order)
     if space.form == "changes":
@@ -123,8 +123,16 @@ def standardize(
         change, before = change - steps, before - season_means(before)
     spread = season_means(before**2)
     residuals = change - before * season_means(change * before) / jnp.where(spread > 0, spread, 1)
-    freedom = pairs.sum() - period * (1 + bool(space.terms))
+    freedom = pairs.sum() - period * (2 if space.terms else 1)
     return Scaling(offset, jnp.sqrt(jnp.sum(residuals**2 * pairs) / freedom))
+
+
+def value_count(space: ModelSpace, count: ArrayLike | None) -> Array:
+    return jnp.asarray(space.length if count is None else count)
+
+
+def total_squares(data: Data) -> Float[Array, ""]:
+    return jnp.sum(data.weights * data.columns[-1] ** 2)
 
 
 def level_coefficients(coefficients: Array, data: Data) -> Float[Array, "order season *batch"]:

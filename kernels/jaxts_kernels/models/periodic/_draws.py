@@ -12,12 +12,14 @@ from jaxts_kernels.distributions import InverseGamma, Normal
 from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import Factor, factorize, solve_lower, solve_upper, sum_products, widen
 from jaxts_kernels.models.periodic._data import Data
-from jaxts_kernels.models.periodic._elimination import (
-    Elimination,
-)
+from jaxts_kernels.models.periodic._elimination import Elimination
 from jaxts_kernels.models.periodic._exact import Models
 from jaxts_kernels.models.periodic._prior import Prior
-from jaxts_kernels.models.periodic._regression import leading, with_precision
+from jaxts_kernels.models.periodic._regression import (
+    noise_columns,
+    regression_law,
+    with_precision,
+)
 from jaxts_kernels.moments import gram_matrix
 from jaxts_kernels.particles import spread_evenly
 
@@ -49,7 +51,7 @@ def draw_parameters(
     # A model that has lost its digits spoils them all.
     scale = given.scale * probabilities.sum()
     variance = jnp.tile(InverseGamma(shape, scale).sample(variance_key), (2, 1))
-    seasons = period + (prior.shared_precision is not None)
+    seasons = noise_columns(prior, period)
     noise = quick_normals(noise_key, (size, seasons, each // 2, groups))
     sds = store(jnp.sqrt(variance).reshape(2, -1, groups))
     noise = (noise[:, :, None] * (sds * widen(jnp.array([1, -1]), 3))).reshape(
@@ -90,7 +92,7 @@ def _coefficients(
         products -= gram_matrix(rows.reshape(len(rows), count * period, 1, len(date)))
         pooled = factorize(with_precision(products, widen(prior.shared_precision, 3)))
         active = widen(jnp.arange(len(noise)), 3) <= 2 * count + lags
-        shared = Normal(leading(pooled), pooled.lower[-1, :-1], 1.0, active)
+        shared = regression_law(pooled, 1.0, active)
         weights = jnp.concatenate([-shared.from_normals(noise[:, -1]), weights])
 
     mean = sum_products(rotated.swapaxes(0, 1), weights) / factor.pivots

@@ -10,7 +10,7 @@ from jaxtyping import Array, Float
 from jaxts_kernels._storage import store, stored
 from jaxts_kernels.conjugate import Block, log_evidence, variance_posterior
 from jaxts_kernels.linalg import factorize, solve_lower, sound, sum_products, widen
-from jaxts_kernels.models.periodic._data import Data
+from jaxts_kernels.models.periodic._data import Data, total_squares
 from jaxts_kernels.models.periodic._elimination import (
     Elimination,
     eliminate,
@@ -54,9 +54,11 @@ def enumerate_models(data: Data, prior: Prior) -> Models:
             shifts.explained()[0, 0], period
         )
     else:
-        squares, more = _pool(shifts, done.products[count:], prior.shared_precision, period)
+        squares, more = _integrate_shared(
+            shifts, done.products[count:], prior.shared_precision, period
+        )
         log_determinants += more
-    squares = sound(squares, jnp.sum(data.weights * data.columns[-1] ** 2))
+    squares = sound(squares, total_squares(data))
 
     last, first, lags = jnp.split(flat[:, 0].astype(float), [count, 2 * count])
     lost = (last.sum() + jnp.cumsum(lags))[:, None] + jnp.arange(2) * first.sum()
@@ -78,7 +80,9 @@ def _by_date(pair: Float[Array, "order 2"], none: Array) -> Array:
     return jnp.where(none, pair[:, None, :1], pair[:, None, 1:])
 
 
-def _pool(shifts: Block, products: Array, precision: Array, period: int) -> tuple[Array, Array]:
+def _integrate_shared(
+    shifts: Block, products: Array, precision: Array, period: int
+) -> tuple[Array, Array]:
     """Integrate out the shared coefficients: the squares, and the log determinant ratio.
 
     They go first, as that does not depend on the date, and leave the seasons' shifts correlated.

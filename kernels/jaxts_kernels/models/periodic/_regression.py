@@ -7,6 +7,7 @@ from jaxtyping import Array, ArrayLike, Bool, Float
 
 from jaxts_kernels.distributions import Normal
 from jaxts_kernels.linalg import Factor, factorize, solve_lower, widen
+from jaxts_kernels.models.periodic._prior import Prior
 from jaxts_kernels.moments import gram_matrix
 
 
@@ -18,9 +19,17 @@ def with_precision(matrix: Array, precision: Float[Array, "size *batch"]) -> Arr
     return matrix + widen(jnp.eye(len(matrix)), matrix.ndim) * padded
 
 
-def leading(factor: Factor) -> Factor:
+def regressor_factor(factor: Factor) -> Factor:
     """The factor of the regressors, from the one that ends with the regressand."""
     return Factor(factor.lower[:-1, :-1], factor.pivots[:-1])
+
+
+def regression_law(factor: Factor, variance: ArrayLike, active: Array) -> Normal:
+    return Normal(regressor_factor(factor), factor.lower[-1, :-1], variance, active)
+
+
+def noise_columns(prior: Prior, period: int) -> int:
+    return period if prior.shared_precision is None else period + 1
 
 
 def _pooling_terms(factor: Factor, precision: Array, squares: Array) -> tuple[Array, Array]:
@@ -34,7 +43,10 @@ def _pooling_terms(factor: Factor, precision: Array, squares: Array) -> tuple[Ar
     start = widen(jnp.eye(size + 1), diagonal.ndim + 1) * diagonal
     pivots = factor.pivots[:-1]
     rotated = jnp.concatenate(
-        [solve_lower(leading(factor), -start[:-1, :-1]), (factor.lower[-1, :-1] * pivots)[:, None]],
+        [
+            solve_lower(regressor_factor(factor), -start[:-1, :-1]),
+            (factor.lower[-1, :-1] * pivots)[:, None],
+        ],
         axis=1,
     )
     return start, rotated / jnp.sqrt(pivots)[:, None]
@@ -50,10 +62,10 @@ class Coefficients(NamedTuple):
 
     def shared(self, variance: ArrayLike) -> Normal:
         assert self.pooled is not None
-        return Normal(leading(self.pooled), self.pooled.lower[-1, :-1], variance, self.active)
+        return regression_law(self.pooled, variance, self.active)
 
     def by_season(self, shared: Array, variance: ArrayLike) -> Normal:
-        factor, mean = leading(self.own), self.own.lower[-1, :-1]
+        factor, mean = regressor_factor(self.own), self.own.lower[-1, :-1]
         if self.pooled is not None:
             mean += solve_lower(factor, (self.precision * shared)[:, None]) / factor.pivots
         return Normal(factor, mean, variance, self.active[:, None])

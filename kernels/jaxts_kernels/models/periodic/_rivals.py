@@ -6,7 +6,6 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.conjugate import integrate_block
-from jaxts_kernels.distributions import Normal
 from jaxts_kernels.linalg import Factor, add_up, factorize, solve_upper, widen
 from jaxts_kernels.models.periodic._data import (
     Data,
@@ -14,9 +13,11 @@ from jaxts_kernels.models.periodic._data import (
     future_forcing,
     level_coefficients,
     make_data,
+    total_squares,
+    value_count,
 )
 from jaxts_kernels.models.periodic._forecast import predict
-from jaxts_kernels.models.periodic._regression import leading
+from jaxts_kernels.models.periodic._regression import regression_law, regressor_factor
 from jaxts_kernels.periodicity import continue_path, season_products
 from jaxts_kernels.predictive import Predictive
 
@@ -29,14 +30,14 @@ def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
     factor = _season_factor(data.terms, data.columns, data.weights)
     sizes = count + jnp.arange(1, len(data.recent) + 1)
     possible = (sizes >= count + min_order) & (sizes + 2 <= data.weights.sum(axis=0).min())
-    total = jnp.sum(data.weights * data.columns[-1] ** 2)
+    total = total_squares(data)
     explained = (factor.lower[-1, :-1] ** 2 * factor.pivots[:-1]).sum(axis=-1)
     squares = total - jnp.cumsum(explained)[count:]
     best, variance = _by_bic(squares, period * sizes, possible, data)
     # An order that the rows cannot carry has NaN pivots, which must not reach the smaller ones.
     factor = jax.tree.map(jnp.nan_to_num, factor)
     active = jnp.arange(len(explained))[:, None] < sizes[best]
-    coefficients = Normal(leading(factor), factor.lower[-1, :-1], 0.0, active).mean()
+    coefficients = regression_law(factor, 0.0, active).mean()
     return predict(coefficients[..., None], variance[None], data)
 
 
@@ -48,7 +49,7 @@ def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
     explained = jnp.cumsum(pooled.lower[-1, :-1] ** 2 * pooled.pivots[:-1])
     squares = pooled.pivots[-1] + explained[-1] - explained
     best, variance = _by_bic(squares, period * count + orders, orders >= min_order, data)
-    lags = Normal(leading(pooled), pooled.lower[-1, :-1], 0.0, orders <= best + 1).mean()
+    lags = regression_law(pooled, 0.0, orders <= best + 1).mean()
     return predict(_with_terms(own, lags)[..., None], variance[None], data)
 
 
@@ -73,7 +74,7 @@ def seasonal_arma(
     own, pooled = _pooled_factors(filtered[:terms], filtered[terms:], data.weights)
     best = jnp.argmin(pooled.pivots[-1])
     own, pooled, last = jax.tree.map(lambda x: x[..., best], (own, pooled, filtered[:, -1]))
-    coefficients = _with_terms(own, solve_upper(leading(pooled), pooled.lower[-1, :-1]))
+    coefficients = _with_terms(own, solve_upper(regressor_factor(pooled), pooled.lower[-1, :-1]))
 
     steps, ma = np.arange(space.horizon), jnp.asarray(_MA_GRID)[best]
     errors = last[-1] - add_up(coefficients * last[:-1])
@@ -81,18 +82,22 @@ def seasonal_arma(
     phi = level_coefficients(coefficients, data)
     responses = continue_path(0 * data.recent, phi, (steps == 0) + ma * (steps == period))
     variance = pooled.pivots[-1] / (data.weights.sum() - period * terms - len(kept))
-    return _normal(continue_path(data.recent, phi, forcing), variance * jnp.cumsum(responses**2))
+    return _normal_forecast(
+        continue_path(data.recent, phi, forcing), variance * jnp.cumsum(responses**2)
+    )
 
 
 def periodic_means(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Predictive:
     """Each season's terms alone."""
-    data = make_data(jnp.append(0.0, series), space._replace(max_order=1), _count(space, count) + 1)
+    data = make_data(
+        jnp.append(0.0, series), space._replace(max_order=1), value_count(space, count) + 1
+    )
     factor = _season_factor(data.terms, add_up(data.columns)[None], data.weights)
-    coefficients = solve_upper(leading(factor), factor.lower[-1, :-1])
+    coefficients = solve_upper(regressor_factor(factor), factor.lower[-1, :-1])
     variance = factor.pivots[-1].sum() / (data.weights.sum() - coefficients.size)
-    return _normal(future_forcing(coefficients, data), jnp.full(space.horizon, variance))
+    return _normal_forecast(future_forcing(coefficients, data), jnp.full(space.horizon, variance))
 
 
 def seasonal_naive(
@@ -101,16 +106,14 @@ def seasonal_naive(
     """The last year again, as for a seasonal random walk."""
     period = space.period
     changes = series[period:] - series[:-period]
-    used = jnp.arange(len(changes)) >= space.length - _count(space, count)
+    used = jnp.arange(len(changes)) >= space.length - value_count(space, count)
     years, seasons = np.divmod(np.arange(space.horizon), period)
-    return _normal(series[seasons - period], jnp.mean(changes**2, where=used) * (years + 1))
+    return _normal_forecast(
+        series[seasons - period], jnp.mean(changes**2, where=used) * (years + 1)
+    )
 
 
-def _count(space: ModelSpace, count: ArrayLike | None) -> Array:
-    return jnp.asarray(space.length if count is None else count)
-
-
-def _normal(means: Array, variances: Array) -> Predictive:
+def _normal_forecast(means: Array, variances: Array) -> Predictive:
     return Predictive(means[:, None], jnp.sqrt(variances)[:, None], jnp.ones(1))
 
 

@@ -14,10 +14,10 @@ from jaxts_kernels import gibbs
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma
 from jaxts_kernels.jump import JumpInfo, Proposal
-from jaxts_kernels.models.periodic._data import Data, level_coefficients
+from jaxts_kernels.models.periodic._data import Data, level_coefficients, total_squares
 from jaxts_kernels.models.periodic._forecast import simulate_future
 from jaxts_kernels.models.periodic._prior import Prior
-from jaxts_kernels.models.periodic._regression import Coefficients, coefficient_law
+from jaxts_kernels.models.periodic._regression import Coefficients, coefficient_law, noise_columns
 from jaxts_kernels.periodicity import is_stationary, season_products
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def coefficient_conditional(state: State, data: Data, prior: Prior) -> Coefficie
 def draw_coefficients(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Draw from `coefficient_conditional`."""
     size, period = state.coefficients.shape
-    noise = jax.random.normal(key, (size, period + (prior.shared_precision is not None)))
+    noise = jax.random.normal(key, (size, noise_columns(prior, period)))
     law = coefficient_conditional(state, data, prior)
     shared, coefficients = law.from_normals(noise, state.variance)
     return state._replace(coefficients=coefficients, shared=shared)
@@ -132,7 +132,7 @@ def initial_state(
         Categorical(data.dates).sample(key) * breaks,
         jnp.zeros((size, period)).at[2 * len(data.terms)].set(-0.01),
         jnp.zeros(size),
-        jnp.sum(data.weights * data.columns[-1] ** 2) / data.weights.sum(),
+        total_squares(data) / data.weights.sum(),
         jnp.full(data.future_terms.shape[1], data.recent[0]),
     )
 

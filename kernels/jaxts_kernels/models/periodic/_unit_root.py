@@ -64,10 +64,10 @@ def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootT
     models, period = enumerate_models(data, prior), data.weights.shape[1]
     log_weights = models.log_weights[0, 0]
     possible = len(log_weights) > 1
-    groups = [slice(0, 1), slice(1, None)][: 1 + possible]
+    groups = [slice(0, 1), slice(1, None)] if possible else [slice(0, 1)]
     masses = jnp.stack([jax.nn.logsumexp(log_weights[dates]) for dates in groups])
     given = [
-        _given(own, models, prior, dates, log_weights[dates] - mass, period, draws)
+        _tests_given_dates(own, models, prior, dates, log_weights[dates] - mass, period, draws)
         for own, dates, mass in zip(jax.random.split(key), groups, masses, strict=False)
     ]
     logs, means, phi = jax.tree.map(lambda a, b: jnp.stack([a, b]), given[0], given[-1])
@@ -80,7 +80,7 @@ def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootT
 
 
 @stores_result
-def _by_split(done: Elimination) -> tuple[Array, Array]:
+def _estimates_by_split(done: Elimination) -> tuple[Array, Array]:
     """The estimate of a season's coefficient less one, and its precision at unit variance."""
     (factor, rotated), years = done.shifts(), done.loadings.shape[-1] // done.pivots.shape[-1]
     loadings = solve_lower(factor, done.loadings[-1, :, None])
@@ -90,7 +90,7 @@ def _by_split(done: Elimination) -> tuple[Array, Array]:
     return (gaps, 1 / spreads)
 
 
-def _given(
+def _tests_given_dates(
     key: PRNGKeyArray,
     models: Models,
     prior: Prior,
@@ -102,7 +102,7 @@ def _given(
     """The tests averaged over some dates, which are all with a break or all without."""
     first, count = dates.start, len(log_weights)
     splits = slice(first, first + count + period - 1)
-    gaps, curvatures = (x[splits] for x in _by_split(models.elimination))
+    gaps, curvatures = (x[splits] for x in _estimates_by_split(models.elimination))
     variance = variance_posterior(
         prior.variance, models.squares[0, 0, dates], models.freedom[0, first]
     )

@@ -5,6 +5,7 @@ import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels import reduced_rank
+from jaxts_kernels._algebra import identity_like
 from jaxts_kernels._storage import stored
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._matrix import log_gaussian_kernel, whitening
@@ -28,7 +29,7 @@ from jaxts_kernels.models.seasonal_cointegration._regression import (
 
 
 def covariance_conditional(state: State, data: Data, prior: Prior) -> InverseWishart:
-    squares = _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
+    squares = _penalized_squares(state, data)
     df = prior.covariance.df + data.rows + in_model(state, prior).sum()
     return InverseWishart(df, widen(prior.covariance.scale, squares.ndim) + squares)
 
@@ -51,7 +52,7 @@ def draw_shrinkage(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
 
 
 def short_run_conditional(state: State, data: Data, prior: Prior) -> MatrixNormal:
-    return _given_the_rest(
+    return _block_conditional(
         state, data, prior, slice(4 * len(state.covariance), len(prior_weights(state)))
     )
 
@@ -64,7 +65,9 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
 def loadings_conditional(state: State, data: Data, prior: Prior, frequency: int) -> MatrixNormal:
     """``frequency`` counts as the ranks do. Rows beyond the rank have their prior."""
     first = frequency * len(state.covariance)
-    return _given_the_rest(state, data, prior, slice(first, first + len(state.loadings[frequency])))
+    return _block_conditional(
+        state, data, prior, slice(first, first + len(state.loadings[frequency]))
+    )
 
 
 def draw_loadings(
@@ -118,7 +121,7 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior, frequen
 def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
     """Of the rows and one state, untruncated. Vectors beyond the rank have their prior."""
     count, active = len(state.covariance), in_model(state, prior)
-    squares = _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
+    squares = _penalized_squares(state, data)
     rows = data.rows + active.sum()
     total = (
         log_gaussian_kernel(state.covariance, squares, rows) - rows * count * np.log(2 * np.pi) / 2
@@ -134,24 +137,26 @@ def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
     )
 
 
+def _penalized_squares(state: State, data: Data) -> Array:
+    return _residual_squares(state, data) + _prior_squares(state) / state.shrinkage
+
+
 def _prior_squares(state: State) -> Array:
     whole = stacked(state)
     return multiply(whole.swapaxes(0, 1), whole * widen(prior_weights(state), whole.ndim))
 
 
 def _residual_squares(state: State, data: Data) -> Array:
-    identity = widen(jnp.eye(len(state.covariance)), state.covariance.ndim)
+    identity = identity_like(state.covariance)
     weights = jnp.concatenate(
         [-coefficients(state), jnp.broadcast_to(identity, state.covariance.shape)]
     )
     return multiply(weights.swapaxes(0, 1), multiply(data.products, weights))
 
 
-def _given_the_rest(state: State, data: Data, prior: Prior, own: slice) -> MatrixNormal:
-    (products, precision, _), others = (
-        regression(state, data, prior),
-        stacked(state).at[own].set(0),
-    )
+def _block_conditional(state: State, data: Data, prior: Prior, own: slice) -> MatrixNormal:
+    products, precision, _ = regression(state, data, prior)
+    others = stacked(state).at[own].set(0)
     identity = widen(jnp.eye(own.stop - own.start), products.ndim)
     factor = factorize(products[own, own] + identity * precision[own])
     cross = products[own, len(others) :] - multiply(products[own, : len(others)], others)

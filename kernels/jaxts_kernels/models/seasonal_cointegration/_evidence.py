@@ -33,7 +33,7 @@ from jaxts_kernels.var import count_explosive_roots
 def draw_prior(key: PRNGKeyArray, prior: Prior, lags: int, batch: tuple[int, ...] = ()) -> State:
     """Before any truncation."""
     first, second = jax.random.split(key)
-    normals = quick_normals(first, (_sizes(prior, lags).sum(), *batch))
+    normals = quick_normals(first, (_variate_counts(prior, lags).sum(), *batch))
     return _from_variates(normals, _inverse_gammas(second, prior, batch), prior, lags)
 
 
@@ -52,7 +52,7 @@ def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sw
             _from_variates(normals, others, prior, lags), prior
         ),
         lambda key: _inverse_gammas(key, prior, (chains,)),
-        int(_sizes(prior, lags).sum()),
+        int(_variate_counts(prior, lags).sum()),
         sweeps,
     )
 
@@ -78,7 +78,7 @@ def log_marginal(state: State, data: Data, prior: Prior) -> Float[Array, "*batch
     return found.log_marginal(found.posterior(prior), prior)
 
 
-def _sizes(prior: Prior, lags: int) -> np.ndarray:
+def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
     """Of the normal variates behind the covariance, the coefficients and the vectors."""
     count = len(prior.covariance.scale)
     return count * np.array([count, (4 + lags) * count + 1, *map(len, prior.vector_precisions)])
@@ -92,7 +92,11 @@ def _inverse_gammas(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> 
 
 
 def _from_variates(normals: Array, inverse_gammas: Array, prior: Prior, lags: int) -> State:
-    count, batch, sizes = len(prior.covariance.scale), normals.shape[1:], _sizes(prior, lags)
+    count, batch, sizes = (
+        len(prior.covariance.scale),
+        normals.shape[1:],
+        _variate_counts(prior, lags),
+    )
     blocks = split(normals, np.cumsum(sizes[:-1]))
     below, stacked, *noises = (block.reshape(-1, count, *batch) for block in blocks)
     root = prior.covariance.root_from_variates(inverse_gammas[:-1], below)

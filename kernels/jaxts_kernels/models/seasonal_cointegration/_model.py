@@ -11,7 +11,7 @@ from jaxts_kernels.reduced_rank import as_real, search_directions
 from jaxts_kernels.var import SEASONAL_FILTERS, from_seasonal_form
 
 Trend = Literal["n", "rc", "c", "rt"]
-Three = tuple[Array, ...]
+ByFrequency = tuple[Array, ...]
 """One for the long-run, the half-yearly and the annual frequency."""
 
 PARTS = (1, 1, 2)
@@ -26,7 +26,7 @@ class Prior(NamedTuple):
     """
 
     ranks: Int[Array, "3"]
-    vector_precisions: Three
+    vector_precisions: ByFrequency
     """Of a column of vectors, in the form of `reduced_rank`: the series, then the term."""
     covariance: InverseWishart
     shrinkage: InverseGamma
@@ -40,7 +40,7 @@ class Data(NamedTuple):
 
     products: Float[Array, "columns columns"]
     rows: Float[Array, ""]
-    directions: Three
+    directions: ByFrequency
     """The `reduced_rank.search_directions`."""
 
     def tempered(self, temperature: ArrayLike) -> "Data":
@@ -55,9 +55,9 @@ class State(NamedTuple):
     """The paper's nu."""
     short_run: Float[Array, "lags*series+1 series *batch"]
     """Gamma: the lagged yearly differences, then the constant."""
-    loadings: Three
+    loadings: ByFrequency
     """The paper's A, and below its B, in the form of `reduced_rank`."""
-    vectors: Three
+    vectors: ByFrequency
 
 
 def deterministic_terms(
@@ -78,10 +78,8 @@ def regression_columns(
 ) -> Float[Array, "columns rows"]:
     """Each filter's series and its term, the short-run regressors, and the yearly differences."""
     past = [series[4 + lags - m : len(series) - m].T for m in range(5 + lags)]
-    filtered, used = (
-        jnp.tensordot(SEASONAL_FILTERS, jnp.stack(past[1:5]), 1),
-        jnp.asarray(terms)[:, 4 + lags :],
-    )
+    filtered = jnp.tensordot(SEASONAL_FILTERS, jnp.stack(past[1:5]), 1)
+    used = jnp.asarray(terms)[:, 4 + lags :]
     relations = jnp.concatenate([filtered, used[:4, None]], axis=1).reshape(-1, used.shape[1])
     yearly = [past[m] - past[m + 4] for m in range(lags + 1)]
     return jnp.concatenate([relations, *yearly[1:], used[4:], yearly[0]])
@@ -113,7 +111,7 @@ def relation_rows(count: int) -> tuple[slice, ...]:
     return slice(0, count + 1), slice(count + 1, 2 * count + 2), slice(2 * count + 2, 4 * count + 4)
 
 
-def relations(state: State, prior: Prior) -> Three:
+def relations(state: State, prior: Prior) -> ByFrequency:
     """The real matrices that turn each frequency's regressors into its relations."""
     return tuple(
         as_real(vectors * widen(prior.active(f), vectors.ndim - 1), PARTS[f])
@@ -133,10 +131,9 @@ def level_form(state: State) -> tuple[Float[Array, "order series series *batch"]
     (count, *batch), whole = state.short_run.shape[1:], coefficients(state)
     filtered = whole[: 4 * count + 4].reshape(4, count + 1, count, *batch)
     lagged = state.short_run[:-1].reshape(len(state.short_run[:-1]) // count, count, count, *batch)
-    return from_seasonal_form(filtered[:, :-1], lagged), jnp.concatenate(
-        [filtered[:, -1], state.short_run[-1:]]
-    )
+    autoregression = from_seasonal_form(filtered[:, :-1], lagged)
+    return autoregression, jnp.concatenate([filtered[:, -1], state.short_run[-1:]])
 
 
-def replace_one(three: Three, frequency: int, value: Array) -> Three:
-    return (*three[:frequency], value, *three[frequency + 1 :])
+def replace_one(blocks: ByFrequency, frequency: int, value: Array) -> ByFrequency:
+    return (*blocks[:frequency], value, *blocks[frequency + 1 :])

@@ -13,7 +13,7 @@ from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
     active_lags,
-    apply,
+    apply_filter,
     deterministic,
     has_shift,
     initial_year,
@@ -124,7 +124,7 @@ def propose_pi(key: PRNGKeyArray, state: State, series: Series, prior: Prior) ->
 def _errors(state: State, series: Series) -> tuple[Array, Array]:
     """Those of the rows, and the initial deviations."""
     deviations = series - deterministic(state, len(series))
-    return apply(polynomial(state), deviations), initial_year(deviations, state)
+    return apply_filter(polynomial(state), deviations), initial_year(deviations, state)
 
 
 def _level_conditional(

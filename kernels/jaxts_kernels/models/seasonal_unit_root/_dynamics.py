@@ -49,7 +49,7 @@ class Dynamics(NamedTuple):
     initial: Float[Array, "period"]
 
 
-class Place(NamedTuple):
+class PiPoint(NamedTuple):
     """A value of pi and its `log_weight`."""
 
     roots: Array
@@ -74,7 +74,7 @@ def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) ->
     return Dynamics(block, products, initial_year(deviations, state))
 
 
-def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: Prior) -> Place:
+def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: Prior) -> PiPoint:
     """The log density of pi and the roots, up to a constant."""
     period, precision = len(pi), initial_precision(pi, roots)
     response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
@@ -89,7 +89,7 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
     found = (inside - jnp.log(jnp.prod(factor.pivots)) - squares / state.variance) / 2
     found += log_root_weights(prior, period)[combination_of(roots)]
     correction = Normal(factor, rotated / factor.pivots, state.variance)
-    return Place(roots, pi, jnp.where(inside > -jnp.inf, found, -jnp.inf), correction)
+    return PiPoint(roots, pi, jnp.where(inside > -jnp.inf, found, -jnp.inf), correction)
 
 
 def draw_dynamics(
@@ -106,7 +106,7 @@ def draw_dynamics(
     block = integrate_block(products[dummies, dummies], products[dummies, rest], jnp.zeros(period))
     least_squares = (products[rest, rest] - block.explained()) / state.variance
 
-    def move(here: Place, inputs: Any) -> tuple[Place, JumpInfo]:
+    def move(here: PiPoint, inputs: Any) -> tuple[PiPoint, JumpInfo]:
         frequency, picks, rows, uniforms, noise = inputs
         roots, pi, log_ratio = _propose(here, frequency, picks, rows, uniforms[0], noise, prior)
         # The first turn only weighs the starting point, so that `evaluate` is compiled once.
@@ -127,7 +127,7 @@ def draw_dynamics(
         quick_normals(normal_key, (int(sizes[-1]),)), sizes[:-1]
     )
     unknown = Normal(Factor(jnp.eye(period), jnp.ones(period)), jnp.zeros(period), state.variance)
-    start = Place(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
+    start = PiPoint(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
     inputs = frequencies, picks, least_squares[places], uniforms[:-1], for_moves.reshape(-1, 2)
     found, info = jax.lax.scan(move, start, inputs)
 
@@ -155,7 +155,7 @@ def lag_laws(
 
 
 def _propose(
-    here: Place,
+    here: PiPoint,
     frequency: Array,
     picks: Array,
     rows: Array,

@@ -18,7 +18,7 @@ from jaxts_kernels.linalg import add_up, solve_lower, sum_products
 from jaxts_kernels.models.seasonal_unit_root import _shifts
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
-    apply,
+    apply_filter,
     centred_time,
     has_shift,
     initial_year,
@@ -54,7 +54,7 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
     coefficients, time = polynomial(state), centred_time(length)
     order = len(coefficients) - 1
     terms = np.vstack([season_indicators(period, length, order), time])[: period + trends]
-    used, filtered = terms[:, order:], apply(coefficients, series)
+    used, filtered = terms[:, order:], apply_filter(coefficients, series)
 
     # The filter turns each term into a mix of the terms.
     mix = seasonal_response(state.pi).T

@@ -68,7 +68,7 @@ def polynomial(state: State) -> Float[Array, "period+max_lags+1"]:
     return weights @ hegy_weights(len(state.pi), len(state.lag_coefficients))
 
 
-def apply(coefficients: Any, values: Array) -> Array:
+def apply_filter(coefficients: Any, values: Array) -> Array:
     """A lag polynomial along the last axis, for the periods that have all their lags."""
     order, length = len(coefficients) - 1, values.shape[-1]
     return sum_products(
@@ -106,7 +106,7 @@ def log_means_prior(state: State, series: Array) -> Array:
 
 def log_density(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:
     """The joint density of the state and the rows, given the values before them."""
-    errors = apply(polynomial(state), series - deterministic(state, len(series)))
+    errors = apply_filter(polynomial(state), series - deterministic(state, len(series)))
     shifts = log_normal_prior(state.shifts, prior.shift_precision, state.variance).sum()
     return (
         log_normal_prior(errors, jnp.ones(()), state.variance).sum()

@@ -12,7 +12,7 @@ from jaxtyping import Array, Float
 
 from jaxts_kernels._storage import store
 from jaxts_kernels.linalg import sum_products
-from jaxts_kernels.models.seasonal_unit_root._model import apply
+from jaxts_kernels.models.seasonal_unit_root._model import apply_filter
 
 # Up to so many years one matrix product sums those to come. More are summed in runs.
 _FEW_YEARS, _RUN = 128, 8
@@ -35,10 +35,10 @@ def series_products(coefficients: Array, series: Float[Array, "time"], period: i
     order = len(coefficients) - 1
     rows = len(series) - order
     years = _years(rows, period, order)
-    filtered = apply(coefficients, jnp.pad(series, (0, years * period - rows)))
+    filtered = apply_filter(coefficients, jnp.pad(series, (0, years * period - rows)))
     filtered = jnp.where(np.arange(years * period) < rows, filtered, 0.0)
     remaining = _years_to_come(filtered.reshape(years, period))
-    return apply(coefficients[::-1], remaining.ravel()[: rows + order])
+    return apply_filter(coefficients[::-1], remaining.ravel()[: rows + order])
 
 
 def _years_to_come(values: Float[Array, "years period"]) -> Array:
@@ -84,7 +84,7 @@ def quadratic_forms(band: Float[Array, "period rows"], values: Float[Array, "row
 
 
 def moving_sums(values: Array, width: int) -> Array:
-    return apply(np.ones(width), values)
+    return apply_filter(np.ones(width), values)
 
 
 def _years(rows: int, period: int, order: int) -> int:

@@ -41,7 +41,7 @@ class _Window(NamedTuple):
 
     def split(self, data: Moments, dates: Array | slice) -> tuple[Array, Array]:
         """Return f and d, such that a date's weight is exp(f / d) / sqrt(d)."""
-        here = _sums(self.weights, data, dates)
+        here = _prefix_sums(self.weights, data, dates)
         (before, first), (after, second) = (
             self._fit(*(sign * (x - y) for x, y in zip(here, edge, strict=True)))
             for sign, edge in zip((1, -1), self.edges, strict=True)
@@ -112,10 +112,10 @@ def _window(which: ArrayLike, state: State, data: Moments, prior: Prior) -> _Win
     )
     rows = jnp.arange(row_count(data) + 1, dtype=jnp.int32)
     weights = store(residual_weights(state) / jnp.sqrt(2 * state.variance))
-    edges = stored(*(_sums(weights, data, edge[None]) for edge in (start, stop)))
+    edges = stored(*(_prefix_sums(weights, data, edge[None]) for edge in (start, stop)))
     allowed, middle = (rows >= low) & (rows <= high), (start + stop)[None] // 2
     return _Window(allowed, weights, edges, prior.regime_precision, middle)
 
 
-def _sums(weights: Array, data: Moments, dates: Array | slice) -> tuple[Array, Array]:
+def _prefix_sums(weights: Array, data: Moments, dates: Array | slice) -> tuple[Array, Array]:
     return data.gram[..., dates], sum_products(weights, data.cross[..., dates].swapaxes(0, 1))

@@ -87,9 +87,7 @@ def tail_probability(
 
     The prior has no mass point here: its spread part is continued up to a root of 1.1.
     """
-    kernel, _ = _likelihood(
-        collapse_at(state.break_dates, data, prior), state.lags, data.observations, prior
-    )
+    kernel = _likelihood_in_model(state, data, prior)
 
     def log_mass(lower: Array, upper: Array | float) -> Array:
         # In pieces, as the Jeffreys prior can raise a second mode far from the likelihood's.
@@ -115,7 +113,13 @@ def _likelihood(
     return kernel, conjugate.log_evidence(prior.variance, fit.squares, count, log_determinant)
 
 
-def _split(kernel: StudentKernel, root: RootPrior) -> Evidence:
+def _likelihood_in_model(state: State, data: Moments, prior: Prior) -> StudentKernel:
+    collapsed = collapse_at(state.break_dates, data, prior)
+    kernel, _ = _likelihood(collapsed, state.lags, data.observations, prior)
+    return kernel
+
+
+def _average_over_root_prior(kernel: StudentKernel, root: RootPrior) -> Evidence:
     """Average a likelihood over each of the prior's two parts."""
     if root.family == "flat":
         log_mass, mean = kernel.integrate(root.lower, 1.0)
@@ -131,20 +135,18 @@ def _evidence(collapsed: Collapsed, breaks: Array, count: Array, prior: Prior) -
     orders = widen(jnp.arange(prior.min_lags, len(prior.lag_precision) + 1), ndim)
     kernel, log_top = _likelihood(collapsed, orders, count, prior)
     log_top += widen(prior.log_lag_weights, ndim) + prior.log_partition_weights[breaks]
-    unit_root, stationary, mean = _split(kernel, prior.root)
+    unit_root, stationary, mean = _average_over_root_prior(kernel, prior.root)
     return Evidence(log_top + unit_root, log_top + stationary, mean)
 
 
 def _draw_marginal_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
     """The root with the variance integrated out too, by inversion on a fine grid."""
     side_key, cell_key, within_key = jax.random.split(key, 3)
-    kernel, _ = _likelihood(
-        collapse_at(state.break_dates, data, prior), state.lags, data.observations, prior
-    )
+    kernel = _likelihood_in_model(state, data, prior)
     grid, log_jacobian = kernel.window(prior.root.lower, 1.0, (jnp.arange(_GRID) + 0.5) / _GRID)
     log_weights = kernel.log_value(grid) + prior.root.log_spread(grid) + log_jacobian
     cell = Categorical.from_log_weights(log_weights).sample(cell_key)
     root, _ = kernel.window(prior.root.lower, 1.0, (cell + jax.random.uniform(within_key)) / _GRID)
-    parts = _split(kernel, prior.root)
+    parts = _average_over_root_prior(kernel, prior.root)
     unit_root = jax.random.logistic(side_key) < parts.log_unit_root - parts.log_stationary
     return state._replace(root=jnp.where(unit_root, 1.0, root))

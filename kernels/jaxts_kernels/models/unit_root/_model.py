@@ -112,11 +112,9 @@ def log_model_prior(lags: Array, dates: Array, data: Moments, prior: Prior) -> A
 def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
     """The joint log density of the rows and the state."""
     bounds = regime_bounds(state.break_dates, data)
-    regimes, weights, deterministic = (
-        between(data, bounds),
-        residual_weights(state),
-        state.regime_coefficients,
-    )
+    regimes = between(data, bounds)
+    weights = residual_weights(state)
+    deterministic = state.regime_coefficients
     squares = (
         weights @ data.products @ weights
         - 2 * jnp.einsum("qr,qcr,c->", deterministic, regimes.cross, weights)

@@ -53,13 +53,13 @@ def propose_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -
 
 def propose_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
     """One of the other moves, picked at random from those that the model space allows."""
-    return _propose(_allowed(state, prior), key, state, data, prior)
+    return _propose(_allowed_moves(state, prior), key, state, data, prior)
 
 
 def walk_models(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Any:
     """A step for `gibbs.compose` that tries `propose_model` seven times."""
-    candidate = functools.partial(_candidate, _allowed(state, prior))
-    return gibbs.walk(candidate, _variates(prior), log_target, _TRIES)(key, state, data, prior)
+    candidate = functools.partial(_candidate, _allowed_moves(state, prior))
+    return gibbs.walk(candidate, _uniform_count(prior), log_target, _TRIES)(key, state, data, prior)
 
 
 def log_target(state: State, data: Moments, prior: Prior) -> Array:
@@ -69,7 +69,7 @@ def log_target(state: State, data: Moments, prior: Prior) -> Array:
     return log_total
 
 
-def _allowed(state: State, prior: Prior) -> list[_Kind]:
+def _allowed_moves(state: State, prior: Prior) -> list[_Kind]:
     kinds: list[_Kind] = ["birth", "death", "relocation"] if len(state.break_dates) else []
     if len(prior.log_lag_weights) > 1:
         kinds.append("lags")
@@ -79,13 +79,13 @@ def _allowed(state: State, prior: Prior) -> list[_Kind]:
 def _propose(
     kinds: list[_Kind], key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> Proposal:
-    variates = separate_uniforms(key, _variates(prior))
+    variates = separate_uniforms(key, _uniform_count(prior))
     tried, log_odds = _candidate(kinds, variates, state, data, prior)
     gain = log_target(tried, data, prior) - log_target(state, data, prior)
     return Proposal(tried, jnp.where(log_odds > -jnp.inf, gain + log_odds, -jnp.inf))
 
 
-def _variates(prior: Prior) -> int:
+def _uniform_count(prior: Prior) -> int:
     return 5 if prior.root.family == "jeffreys" else 3
 
 

@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 
 # Draws of each date at the start of a chain.
 _SETTLING = 10
+# The draws that stay within a lag order and a break count, with the regimes' terms integrated out.
+_COLLAPSED_DRAWS = {
+    "root": _draws.draw_root,
+    "variance": _draws.draw_variance,
+    "lag_coefficients": _draws.draw_lag_coefficients,
+    "break_dates": _dates.draw_break_date,
+}
 
 
 def sweep(
@@ -30,10 +37,7 @@ def sweep(
     """
     return gibbs.compose(
         jumps=_moves.walk_models,
-        root=_draws.draw_root,
-        variance=_draws.draw_variance,
-        lag_coefficients=_draws.draw_lag_coefficients,
-        break_dates=_dates.draw_break_date,
+        **_COLLAPSED_DRAWS,
         regime_coefficients=_draws.draw_regime_coefficients,
     )(key, state, data, prior)
 
@@ -61,12 +65,7 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
     state = state_of_model(lags, dates, prior)._replace(variance=variance)
     if not max_breaks:
         return state
-    settle = gibbs.compose(
-        root=_draws.draw_root,
-        variance=_draws.draw_variance,
-        lag_coefficients=_draws.draw_lag_coefficients,
-        break_dates=_dates.draw_break_date,
-    )
+    settle = gibbs.compose(**_COLLAPSED_DRAWS)
     keys = jax.random.split(settling_key, _SETTLING * max_breaks)
     return jax.lax.scan(lambda state, key: settle(key, state, data, prior), state, keys)[0]
 

@@ -40,7 +40,9 @@ class Data(NamedTuple):
         typical = jnp.divide(prior.shrinkage.scale, prior.shrinkage.shape)[2]
         levels, lagged = (found.gram(own, typical) for own in regressor_rows(prior))
         precision = prior.vector_precision(jnp.asarray(prior.space.tightness))
-        pairs = [(levels, precision), (lagged, jnp.eye(len(lagged)))][: 1 + bool(len(lagged))]
+        pairs = [(levels, precision)]
+        if len(lagged):
+            pairs.append((lagged, jnp.eye(len(lagged))))
         return found._replace(directions=tuple(search_directions(*pair, 1) for pair in pairs))
 
     @stores_result
@@ -87,9 +89,8 @@ def make_data(
     along = basis @ columns.T * live[:, None]
     residuals, fits = columns - along.T @ basis, along / jnp.where(live, roots, 1.0)[:, None]
     rows = jnp.asarray(float(columns.shape[1]))
-    return Data(residuals @ residuals.T, fits, roots**2 * live, rotation, rows, ()).tempered(
-        1, prior
-    )
+    data = Data(residuals @ residuals.T, fits, roots**2 * live, rotation, rows, directions=())
+    return data.tempered(1, prior)
 
 
 def regressor_rows(prior: Prior) -> tuple[slice, slice]:

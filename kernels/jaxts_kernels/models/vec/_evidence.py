@@ -25,11 +25,9 @@ from jaxts_kernels.models.vec._slopes import log_loading_prior
 
 def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
     """Of the rows and one state, untruncated."""
-    count, weights, (_, short_run, h) = (
-        len(state.covariance),
-        residual_weights(state, prior),
-        state.shrinkage,
-    )
+    count = len(state.covariance)
+    weights = residual_weights(state, prior)
+    _, short_run, h = state.shrinkage
     gaps = data.fits @ weights - data.rotation.T @ state.terms
     squares = (
         weights.T @ data.products @ weights

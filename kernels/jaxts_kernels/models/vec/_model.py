@@ -157,9 +157,8 @@ def level_form(state: State, prior: Prior) -> tuple[Array, Array]:
     """The autoregression of `var`, and the coefficients on the restricted and the free terms."""
     (long_run, lagged), count = coefficients(state, prior), len(state.covariance)
     lagged = lagged.reshape(len(lagged) // count, *state.covariance.shape)
-    return from_error_correction(long_run[:-1], lagged), jnp.concatenate(
-        [long_run[-1:], state.terms]
-    )
+    autoregression = from_error_correction(long_run[:-1], lagged)
+    return autoregression, jnp.concatenate([long_run[-1:], state.terms])
 
 
 def loading_metric(vectors: Array, prior: Prior) -> Float[Array, "columns columns *batch"]:
@@ -170,9 +169,8 @@ def loading_metric(vectors: Array, prior: Prior) -> Float[Array, "columns column
     if prior.cycles is None:
         return widen(np.eye(vectors.shape[1]), vectors.ndim)
     counted = masked(vectors, prior.live_vectors * prior.strong)
-    return cross(counted, counted) + widen(
-        jnp.diag(1 - prior.relations * prior.strong), vectors.ndim
-    )
+    identity_elsewhere = jnp.diag(1 - prior.relations * prior.strong)
+    return cross(counted, counted) + widen(identity_elsewhere, vectors.ndim)
 
 
 def loading_variance(shrinkage: Array, prior: Prior) -> Float[Array, "*batch"]:

@@ -30,7 +30,7 @@ def draw_prior(
 ) -> State:
     """Before any truncation, for so many free ``terms``."""
     keys, scale = jax.random.split(key, 4), prior.covariance.scale
-    normals = quick_normals(keys[0], (_sizes(prior, lags).sum(), *batch))
+    normals = quick_normals(keys[0], (_variate_counts(prior, lags).sum(), *batch))
     state = _from_variates(normals, _draw_scales(keys[1], prior, batch), prior, lags)
     scale = jnp.broadcast_to(widen(scale, 2 + len(batch)), scale.shape + batch)
     covariance = prior.covariance._replace(scale=scale).sample(keys[2])
@@ -65,17 +65,16 @@ def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sw
         key,
         explosive_roots,
         lambda key: _draw_scales(key, prior, (chains,)),
-        int(_sizes(prior, lags).sum()),
+        int(_variate_counts(prior, lags).sum()),
         sweeps,
     )
 
 
-def _sizes(prior: Prior, lags: int) -> np.ndarray:
+def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
     """Of the normal variates behind B, A, D and G."""
     count, columns = len(prior.covariance.scale), len(prior.relations)
-    return np.array(
-        [(count + 1) * columns, columns * count, lags * count**2, count**2 * bool(prior.cycles)]
-    )
+    cycles = count**2 if prior.cycles else 0
+    return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles])
 
 
 def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Array:
@@ -90,7 +89,7 @@ def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Arr
 
     keys = jax.random.split(key, 3)
     shrinkage = (jnp.broadcast_to(widen(x, 1 + len(batch)), (3, *batch)) for x in prior.shrinkage)
-    spaces = prior.space, prior.cycles and prior.cycles.space
+    spaces = prior.space, prior.cycles.space if prior.cycles else None
     return jnp.concatenate(
         [InverseGamma(*shrinkage).sample(keys[0]), *map(tightness, keys[1:], spaces)]
     )
@@ -98,12 +97,10 @@ def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Arr
 
 def _from_variates(normals: Array, scales: Array, prior: Prior, lags: int) -> State:
     """Without the covariance and the free terms, on which stability does not depend."""
-    count, batch, (shrinkage, tightness) = (
-        len(prior.covariance.scale),
-        scales.shape[1:],
-        jnp.split(scales, [3]),
-    )
-    first, *others = split(normals, np.cumsum(_sizes(prior, lags)[:-1]))
+    count = len(prior.covariance.scale)
+    batch = scales.shape[1:]
+    shrinkage, tightness = jnp.split(scales, [3])
+    first, *others = split(normals, np.cumsum(_variate_counts(prior, lags)[:-1]))
     loadings, short_run, noise = (x.reshape(len(x) // count, count, *batch) for x in others)
     vectors = multiply(prior.space.power(tightness[0], 0.5), first.reshape(count + 1, -1, *batch))
     vectors = masked(vectors, prior.live_vectors / jnp.sqrt(prior.levels.sum(dtype=float)))

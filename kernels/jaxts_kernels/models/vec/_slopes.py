@@ -48,15 +48,19 @@ def vectors_conditional(state: State, data: Data, prior: Prior) -> Conditional:
         prior.vector_precision(state.tightness[0]),
         data.directions[0],
     )
-    return Conditional(law, state.vectors, _residuals(state, data, prior, levels))
+    return Conditional(law, state.vectors, _residual_products(state, data, prior, levels))
 
 
 def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Draw from `vectors_conditional`, as Koop, León-González and Strachan (2010) do."""
     law, value, residuals = vectors_conditional(state, data, prior)
-    weight = prior.cycles and (lambda new: log_loading_prior(state._replace(vectors=new), prior))
-    drawn = masked(law.sample(key, value, residuals, weight), prior.live_vectors)
-    return _followed(state, state._replace(vectors=drawn), data, prior)
+
+    def log_weight(vectors: Array) -> Array:
+        return log_loading_prior(state._replace(vectors=vectors), prior)
+
+    drawn = law.sample(key, value, residuals, log_weight if prior.cycles else None)
+    drawn = masked(drawn, prior.live_vectors)
+    return _with_terms_moved(state, state._replace(vectors=drawn), data, prior)
 
 
 def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
@@ -96,7 +100,9 @@ def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Sta
     """A step under `basis_conditional`: the paper's alternative to `draw_vectors`."""
     law, basis, triangle = basis_conditional(state, data, prior)
     drawn = multiply(law.step(key, basis, prior.levels, prior.relations), triangle)
-    return _followed(state, state._replace(vectors=masked(drawn, prior.live_vectors)), data, prior)
+    return _with_terms_moved(
+        state, state._replace(vectors=masked(drawn, prior.live_vectors)), data, prior
+    )
 
 
 def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
@@ -104,14 +110,16 @@ def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
     effects = through_cycles(state, prior, whitening(state.covariance))[0]
     gram = cross(vectors, matmul(data.gram(levels, state.shrinkage[2]), vectors))
     precision = loading_metric(vectors, prior) / loading_variance(state.shrinkage, prior)
-    residuals = cross(vectors, _residuals(state, data, prior, levels))
-    return Conditional(_with_own_directions(effects, gram, precision), state.loadings, residuals)
+    residuals = cross(vectors, _residual_products(state, data, prior, levels))
+    return Conditional(
+        _law_with_own_directions(effects, gram, precision), state.loadings, residuals
+    )
 
 
 def draw_loadings(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Draw from `loadings_conditional`."""
     drawn = masked(loadings_conditional(state, data, prior).sample(key), prior.live_loadings)
-    return _followed(state, state._replace(loadings=drawn), data, prior)
+    return _with_terms_moved(state, state._replace(loadings=drawn), data, prior)
 
 
 def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional:
@@ -120,7 +128,7 @@ def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional
     effects = through_cycles(state, prior, whitening(state.covariance))[1]
     precision = identity_like(gram) * _short_run_precision(state)
     law = reduced_rank.vector_law(effects, gram, precision, data.directions[1])
-    return Conditional(law, state.short_run, _residuals(state, data, prior, lagged))
+    return Conditional(law, state.short_run, _residual_products(state, data, prior, lagged))
 
 
 def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
@@ -128,7 +136,7 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
     if not len(state.short_run):
         return state
     drawn = masked(short_run_conditional(state, data, prior).sample(key), prior.live_cycles[None])
-    return _followed(state, state._replace(short_run=drawn), data, prior)
+    return _with_terms_moved(state, state._replace(short_run=drawn), data, prior)
 
 
 def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditional, Array]:
@@ -139,7 +147,7 @@ def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditio
     gram, white = cross(weights, pulled), whitening(state.covariance)
     residuals = matmul(cross(pulled, residual_weights(state, prior)), white)
     root, inverse = (_cycle_root(state, prior, sign) for sign in (1, -1))
-    law = _with_own_directions(matmul(root, white), gram, identity_like(gram))
+    law = _law_with_own_directions(matmul(root, white), gram, identity_like(gram))
     return Conditional(law, multiply(state.cycles, inverse), residuals), root
 
 
@@ -153,7 +161,7 @@ def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> St
         return masked(multiply(conditional.sample(key), root), prior.live_cycles)
 
     drawn = jax.lax.cond(jnp.greater(prior.cycles.cofeatures, 0), draw, lambda: state.cycles)
-    return _followed(state, state._replace(cycles=drawn), data, prior)
+    return _with_terms_moved(state, state._replace(cycles=drawn), data, prior)
 
 
 def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
@@ -200,12 +208,14 @@ def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
     return prior.cycles.space.power(state.tightness[1], sign / 2) * len(state.cycles) ** (-sign / 2)
 
 
-def _residuals(state: State, data: Data, prior: Prior, rows: slice) -> Array:
+def _residual_products(state: State, data: Data, prior: Prior, rows: slice) -> Array:
     products = data.times(rows, residual_weights(state, prior), state.shrinkage[2])
     return matmul(products, whitening(state.covariance))
 
 
-def _with_own_directions(effects: Array, gram: Array, precision: Array) -> reduced_rank.VectorLaw:
+def _law_with_own_directions(
+    effects: Array, gram: Array, precision: Array
+) -> reduced_rank.VectorLaw:
     """For regressors that change with each draw. Were the effects alike, these would be exact."""
     typical = store(sum_entries(effects**2) / len(effects))
     directions = reduced_rank.conjugate_directions(gram * typical + precision)
@@ -214,7 +224,7 @@ def _with_own_directions(effects: Array, gram: Array, precision: Array) -> reduc
     )
 
 
-def _followed(old: State, new: State, data: Data, prior: Prior) -> State:
+def _with_terms_moved(old: State, new: State, data: Data, prior: Prior) -> State:
     """Move the free terms by as much as their conditional mean has moved."""
     before, after = (terms_conditional(one, data, prior).rotated_mean for one in (old, new))
     return new._replace(terms=old.terms + multiply(data.rotation, after - before))

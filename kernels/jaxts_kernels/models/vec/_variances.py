@@ -100,7 +100,9 @@ def tightness_conditional(
     def given(
         space: SpacePrior, columns: Array, count: Array, size: ArrayLike
     ) -> TruncatedInverseGamma | None:
-        return space.law and TruncatedInverseGamma(
+        if space.law is None:
+            return None
+        return TruncatedInverseGamma(
             space.law.shape + count * jnp.trace(space.away) / 2,
             space.law.scale + size * sum_entries(multiply(space.away, columns) ** 2) / 2,
         )
