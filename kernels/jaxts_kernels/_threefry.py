@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.extend.random import define_prng_impl
-from jaxtyping import Array
+from jaxtyping import Array, PRNGKeyArray
 
 _ROTATIONS = ((13, 15, 26, 6), (17, 29, 16, 24))
 _PARITY = np.uint32(0x1BD11BDA)
@@ -54,3 +54,14 @@ THREEFRY = define_prng_impl(
     name="jaxts_threefry2x32",
     tag="fry",
 )
+
+
+def without_barriers(key: PRNGKeyArray) -> PRNGKeyArray:
+    """Return a key that gives the numbers of ``key`` and is safe to split in a loop over scalars.
+
+    XLA may join such a loop into one kernel, and aborts the process if that holds the barrier of
+    `_fold_in`. So a key of this generator becomes one of JAX's own, and any other stays as it is.
+    """
+    if jax.random.key_impl(key) != THREEFRY:
+        return key
+    return jax.random.wrap_key_data(jax.random.key_data(key), impl="threefry2x32")

@@ -11,6 +11,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels._storage import store
+from jaxts_kernels._threefry import without_barriers
 from jaxts_kernels.linalg import add_up, factorize
 from jaxts_kernels.periodicity import continue_path
 from jaxts_kernels.var import continue_system, from_seasonal_form
@@ -239,7 +240,9 @@ def _shocks(
     if errors == "normal":
         return normals
     if errors == "t":
-        return normals * jnp.sqrt((df - 2) / jax.random.chisquare(extra_key, df, (length,)))
+        # JAX draws each variate in a rejection loop of its own, which splits the key.
+        chi_squares = jax.random.chisquare(without_barriers(extra_key), df, (length,))
+        return normals * jnp.sqrt((df - 2) / chi_squares)
 
     def step(variance: Array, normal: Array) -> tuple[Array, Array]:
         shock = jnp.sqrt(variance) * normal
