@@ -10,7 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
-from jaxts_kernels.linalg import add_up, factorize, stored
+from jaxts_kernels._storage import store
+from jaxts_kernels._threefry import without_barriers
+from jaxts_kernels.linalg import add_up, factorize
 from jaxts_kernels.periodicity import continue_path
 from jaxts_kernels.var import continue_system, from_seasonal_form
 
@@ -52,7 +54,7 @@ def arma(
     degrees of freedom, or GARCH(1, 1). From each of ``break_dates`` on, the right side gains
     ``intercept_shift + trend_shift * (t - date + 1)``.
     """
-    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     time = jnp.arange(1, length + 1)
     forcing = intercept + trend * time + sd * disturbances
     for date, shift in zip(_vector(break_dates), _vector(intercept_shifts), strict=False):
@@ -87,12 +89,12 @@ def seasonal(
 
     By default y[t] is its value a year before, plus the rest. The start and u are as in `arma`.
     """
-    disturbances = _colour(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     period, time = len(_vector(means)), jnp.arange(1, length + 1)
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
     forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
-    return recurse(stored(forcing)[0], weights, jnp.zeros(len(weights)))
+    return recurse(store(forcing), weights, jnp.zeros(len(weights)))
 
 
 def periodic(
@@ -128,8 +130,10 @@ def periodic(
     level, slope, change = (
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
-    forcing = level + slope * time + change * (time >= break_date) + sd * _colour(shocks, ar, ma)
-    return continue_path(jnp.zeros(len(phi)), phi, stored(forcing)[0])[burn_in:] * scale
+    forcing = (
+        level + slope * time + change * (time >= break_date) + sd * _arma_filter(shocks, ar, ma)
+    )
+    return continue_path(jnp.zeros(len(phi)), phi, store(forcing))[burn_in:] * scale
 
 
 def vec(
@@ -192,13 +196,10 @@ def seasonal_vec(
     shocks = _system_shocks(
         key, burn_in + length, count, covariance, errors, df, garch_alpha, garch_beta
     )
-    lagged = (
-        jnp.asarray(lag_coefficients).reshape(len(jnp.asarray(lag_coefficients)), count, count).mT
-    )
-    coefficients = from_seasonal_form(filtered, lagged)
-    return continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, shocks[:, None])[
-        burn_in:, 0
-    ]
+    lagged = jnp.asarray(lag_coefficients)
+    coefficients = from_seasonal_form(filtered, lagged.reshape(len(lagged), count, count).mT)
+    paths = continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, shocks[:, None])
+    return paths[burn_in:, 0]
 
 
 def integrate(
@@ -222,7 +223,7 @@ def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
     return jax.lax.scan(step, tuple(initial[::-1]), forcing, unroll=_STEPS_AT_ONCE)[1]
 
 
-def _colour(shocks: Array, ar: Vector, ma: Vector) -> Array:
+def _arma_filter(shocks: Array, ar: Vector, ma: Vector) -> Array:
     disturbances = shocks
     for j, coefficient in enumerate(_vector(ma), start=1):
         disturbances += coefficient * jnp.pad(shocks, (j, 0))[: len(shocks)]
@@ -235,11 +236,13 @@ def _shocks(
 ) -> Array:
     """Shocks of unit variance. Every law starts from the same normals."""
     normal_key, extra_key = jax.random.split(key)
-    normals = stored(jax.random.normal(normal_key, (length,)))[0]
+    normals = store(jax.random.normal(normal_key, (length,)))
     if errors == "normal":
         return normals
     if errors == "t":
-        return normals * jnp.sqrt((df - 2) / jax.random.chisquare(extra_key, df, (length,)))
+        # JAX draws each variate in a rejection loop of its own, which splits the key.
+        chi_squares = jax.random.chisquare(without_barriers(extra_key), df, (length,))
+        return normals * jnp.sqrt((df - 2) / chi_squares)
 
     def step(variance: Array, normal: Array) -> tuple[Array, Array]:
         shock = jnp.sqrt(variance) * normal

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax.scipy.special import erfinv, gammaincc, gammaln
 from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
-from jaxts_kernels.linalg import stored
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.special import log
 
 
@@ -43,10 +43,8 @@ class TruncatedInverseGamma(NamedTuple):
         def attempt(carry: tuple[Array, Array]) -> tuple[Array, Array]:
             tries, value = carry
             first, second = jax.random.split(jax.random.fold_in(key, tries))
-            uncut, (excess, test) = (
-                _gamma(first, shape) / scale,
-                jax.random.exponential(second, (2, *shape.shape)),
-            )
+            uncut = _gamma(first, shape) / scale
+            excess, test = jax.random.exponential(second, (2, *shape.shape))
             tail = 1 + excess / rate
             fits = test > (scale - rate) * (tail - peak) - (shape - 1) * jnp.log(tail / peak)
             found = jnp.where(scale > shape, jnp.where(fits, tail, 0.0), uncut)
@@ -73,7 +71,7 @@ def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
         quantile, test, boost = jax.random.uniform(
             jax.random.fold_in(key, tries), (3, *shape.shape)
         )
-        normal = stored(2**0.5 * erfinv(2 * quantile - 1))[0]
+        normal = store(2**0.5 * erfinv(2 * quantile - 1))
         cube = (1 + normal / jnp.sqrt(9 * offset)) ** 3
         log_cube, log_boost = stored(log(cube), log(1 - boost))
         rejected = (cube <= 0) | (test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + log_cube)))

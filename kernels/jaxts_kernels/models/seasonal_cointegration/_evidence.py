@@ -12,9 +12,11 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
 from jaxts_kernels import particles
+from jaxts_kernels._algebra import split
+from jaxts_kernels._storage import store
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.distributions._normal import quick_normals
-from jaxts_kernels.linalg import factorize, multiply, solve_upper, stored, widen
+from jaxts_kernels.linalg import factorize, multiply, solve_upper, widen
 from jaxts_kernels.models.seasonal_cointegration._model import (
     PARTS,
     UNIT_ROOTS,
@@ -31,7 +33,7 @@ from jaxts_kernels.var import count_explosive_roots
 def draw_prior(key: PRNGKeyArray, prior: Prior, lags: int, batch: tuple[int, ...] = ()) -> State:
     """Before any truncation."""
     first, second = jax.random.split(key)
-    normals = quick_normals(first, (_sizes(prior, lags).sum(), *batch))
+    normals = quick_normals(first, (_variate_counts(prior, lags).sum(), *batch))
     return _from_variates(normals, _inverse_gammas(second, prior, batch), prior, lags)
 
 
@@ -50,7 +52,7 @@ def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sw
             _from_variates(normals, others, prior, lags), prior
         ),
         lambda key: _inverse_gammas(key, prior, (chains,)),
-        int(_sizes(prior, lags).sum()),
+        int(_variate_counts(prior, lags).sum()),
         sweeps,
     )
 
@@ -76,7 +78,7 @@ def log_marginal(state: State, data: Data, prior: Prior) -> Float[Array, "*batch
     return found.log_marginal(found.posterior(prior), prior)
 
 
-def _sizes(prior: Prior, lags: int) -> np.ndarray:
+def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
     """Of the normal variates behind the covariance, the coefficients and the vectors."""
     count = len(prior.covariance.scale)
     return count * np.array([count, (4 + lags) * count + 1, *map(len, prior.vector_precisions)])
@@ -90,17 +92,18 @@ def _inverse_gammas(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> 
 
 
 def _from_variates(normals: Array, inverse_gammas: Array, prior: Prior, lags: int) -> State:
-    count, batch, sizes = len(prior.covariance.scale), normals.shape[1:], _sizes(prior, lags)
-    below, stacked, *noises = (
-        part.reshape(-1, count, *batch)
-        for part in jnp.split(stored(normals)[0], np.cumsum(sizes[:-1]))
+    count, batch, sizes = (
+        len(prior.covariance.scale),
+        normals.shape[1:],
+        _variate_counts(prior, lags),
     )
-    root = stored(prior.covariance.root_from_variates(inverse_gammas[:-1], below))[0]
+    blocks = split(normals, np.cumsum(sizes[:-1]))
+    below, stacked, *noises = (block.reshape(-1, count, *batch) for block in blocks)
+    root = prior.covariance.root_from_variates(inverse_gammas[:-1], below)
     shrinkage = inverse_gammas[-1] * prior.shrinkage.scale
     parts = np.repeat([*PARTS, 1], [count, count, 2 * count, lags * count + 1])
-    stacked = (
-        multiply(stacked, root) * stored(jnp.sqrt(shrinkage / widen(parts, normals.ndim + 1)))[0]
-    )
+    sds = store(jnp.sqrt(shrinkage / widen(parts, normals.ndim + 1)))
+    stacked = multiply(stacked, root) * sds
     factors = map(factorize, prior.vector_precisions)
     roots = (solve_upper(factor, jnp.diag(factor.pivots**-0.5)) for factor in factors)
     vectors = tuple(map(multiply, roots, noises))
