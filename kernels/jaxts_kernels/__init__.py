@@ -1,4 +1,4 @@
-"""Pure JAX building blocks of jaxts: arrays in, arrays out, all of it traceable.
+"""This package holds the mathematics of jaxts as pure, traceable JAX functions.
 
 Two conventions hold throughout.
 

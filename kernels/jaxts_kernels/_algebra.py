@@ -1,4 +1,4 @@
-"""Matrix operations for the models' draws, with the barriers that keep them fast built in.
+"""These matrix operations have the barriers that keep the models' draws fast built in.
 
 As in `linalg`, a matrix is ``[row, column, *batch]``.
 """

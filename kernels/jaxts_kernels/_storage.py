@@ -1,4 +1,4 @@
-"""Barriers that make XLA keep a value in memory. They change the speed and never a value.
+"""These barriers make XLA keep a value in memory. They change the speed and never a value.
 
 Left alone, XLA may compute an expression afresh for each of its uses, or inside a concatenation,
 where nothing vectorises. Read ``store(x)`` as ``x``, and ``stored(x, y)`` as ``x, y``.

@@ -1,7 +1,8 @@
-"""JAX's default generator, Threefry-2x32 (Salmon, Moraes, Dror and Shaw 2011), without its loop.
+"""This is JAX's default generator, Threefry-2x32, without its loop.
 
-On a CPU, JAX runs the rounds as a loop of small kernels, which costs several times the arithmetic.
-Written out, they fuse with whatever uses them. The numbers are the same, bit for bit.
+The generator is that of Salmon, Moraes, Dror and Shaw (2011). On a CPU, JAX runs its rounds as a
+loop of small kernels, which costs several times the arithmetic. Written out, they fuse with
+whatever uses them. The numbers are the same, bit for bit.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The augmented Dickey-Fuller regression, shared by the Bayesian and the classical tests.
+"""The Bayesian and the classical unit-root tests share the augmented Dickey-Fuller regression.
 
     diff(y)[t] = D[t] . deterministic + sum_j psi[j] diff(y)[t-j] + (root - 1) y[t-1] + e[t]
 
@@ -37,7 +37,10 @@ TERM_COUNT: dict[str, int] = {"n": 0, "c": 1, "ct": 2}
 
 
 class Standardized(NamedTuple):
-    """``series`` such that the original is ``scale * series + line @ trend_terms``."""
+    """A series is split into a line, a scale and the standardized rest.
+
+    The original is ``scale * series + line @ trend_terms``.
+    """
 
     series: Float[Array, "time *batch"]
     line: Float[Array, "terms *batch"]
@@ -45,13 +48,21 @@ class Standardized(NamedTuple):
 
 
 class RootFit(NamedTuple):
-    """The sum of squares in the root alone: ``squares + curvature * (root - estimate) ** 2``."""
+    """A fit gives the residual sum of squares as a function of the root alone.
+
+    That function is ``squares + curvature * (root - estimate) ** 2``, with all the other
+    coefficients at their best values for each root.
+    """
 
     estimate: Array
     curvature: Array
     squares: Array
 
     def squares_at(self, root: ArrayLike) -> Array:
+        """Return ``squares + curvature * (root - estimate) ** 2`` at the given ``root``.
+
+        The result has the shape of the fit's batch, against which ``root`` broadcasts.
+        """
         return self.squares + self.curvature * (root - self.estimate) ** 2
 
 
@@ -123,7 +134,13 @@ def standardize_padded(
 
 
 def adf_columns(series: Float[Array, "time *batch"], lags: int) -> Array:
-    """Z, as ``[column, row, *batch]``, for the periods after the first ``lags + 1``."""
+    """Return the data columns Z of the Dickey-Fuller regression with ``lags`` lags.
+
+        Z[t] = diff(y)[t-1], ..., diff(y)[t-lags], y[t-1], diff(y)[t]
+
+    ``series`` is ``[time, *batch]``. The result is ``[lags + 2, row, *batch]``, with a row for each
+    period after the first ``lags + 1``.
+    """
     steps = jnp.diff(series, axis=0)
     lagged = [steps[lags - j : len(steps) - j] for j in range(1, lags + 1)]
     return jnp.stack([*lagged, series[lags:-1], steps[lags:]])
@@ -132,19 +149,24 @@ def adf_columns(series: Float[Array, "time *batch"], lags: int) -> Array:
 def adf_moments(
     series: Float[Array, "time *batch"], terms: Float[Array, "terms time"], lags: int
 ) -> Moments:
-    """The moments of `adf_columns`, for ``terms`` from `trend_terms`.
+    """Return the cross-products D'D, D'Z and Z'Z of the Dickey-Fuller regression.
 
-    Shifting two columns by one period changes their product only at the two ends, so one pass
-    for ``lags + 3`` sums or so replaces one sum for every entry of the matrix.
+    Z holds the `adf_columns` of ``series``, shaped ``[time, *batch]``, with ``lags`` lags. D holds
+    ``terms``, shaped ``[term, time]``, which have to come from `trend_terms`.
+
+    Shifting two columns by one period changes their product only at the two ends, so one pass for
+    ``lags + 3`` sums or so replaces one sum for every entry of the matrix.
     """
     chex.assert_shape(terms, (None, len(series)))
     return _moments(series.__getitem__, jnp.diff(series, axis=0), terms, lags)
 
 
 def standardized_moments(series: Float[Array, "time *batch"], trend: Trend, lags: int) -> Moments:
-    """The `adf_moments` of the `standardize`d series, in one pass that stores no series.
+    """Return the `adf_moments` of ``series`` once it is standardized about its ``trend``.
 
-    A rough line through the data guards the digits, and the moments are then moved to the true one.
+    ``series`` is ``[time, *batch]``, and the regression has ``lags`` lags. The result is that of
+    `standardize` followed by `adf_moments`, but takes one pass and stores no series: a rough line
+    through the data guards the digits, and the moments are then moved to the true one.
     """
     length, ndim = len(series), series.ndim
     terms, quarter = trend_terms(trend, length), length // 4
@@ -182,7 +204,10 @@ def standardized_moments(series: Float[Array, "time *batch"], trend: Trend, lags
 
 
 def _moments(values: Callable[[Any], Array], steps: Array, terms: Array, lags: int) -> Moments:
-    """``values`` gives parts of the series, so that the whole need not be stored."""
+    """Return `adf_moments` from ``values``, a function that gives parts of the series.
+
+    The whole series then need not be stored. ``steps`` holds its differences.
+    """
     levels = values(np.s_[lags:-1])
     rows, ndim = len(levels), steps.ndim
     lagged = [steps[lags - j : len(steps) - j] for j in range(lags + 1)]
@@ -203,7 +228,7 @@ def _moments(values: Callable[[Any], Array], steps: Array, terms: Array, lags: i
         diagonals.append(diagonals[i][:-1] + gained[i] * gained[i:] - lost[i] * lost[i:])
 
     def by_lag(first: Array, before: Array, last: Array, increments: Array) -> Array:
-        """Sums of a weight times each lag, given those of the weight's own differences."""
+        """Return the sums of a weight times each lag, given those of its own differences."""
         result = [first]
         for j in range(lags):
             result.append(result[j] + before * gained[j] - last * lost[j] + increments[j])
@@ -231,9 +256,15 @@ def _moments(values: Callable[[Any], Array], steps: Array, terms: Array, lags: i
 
 
 def fit_root(factor: Factor | Entries, lags: Array | int) -> RootFit:
-    """Read the regression with ``lags`` lags off the factor of Z'Z.
+    """Return the least-squares fit of the root in the regression with ``lags`` lags.
 
-    ``lags`` broadcasts against the batch, and may have a further axis of orders in front.
+    ``factor`` is that of Z'Z for the largest order, once the deterministic terms are taken out.
+    With x the lagged level and d the difference, both after regression on the first ``lags`` lags,
+
+        estimate = 1 + x'd / x'x,    curvature = x'x,    squares = d'd - (x'd)^2 / x'x
+
+    Each has the shape of the factor's batch. ``lags`` broadcasts against that, and may have a
+    further axis of orders in front.
     """
     level, regressand = factor.lower[-2], factor.lower[-1]
     columns = [

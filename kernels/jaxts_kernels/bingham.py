@@ -1,4 +1,4 @@
-"""The matrix Bingham-von Mises-Fisher law, on matrices with orthonormal columns."""
+"""The matrix Bingham-von Mises-Fisher law is a law of matrices with orthonormal columns."""
 
 import itertools
 from collections.abc import Callable
@@ -21,12 +21,15 @@ class BinghamVonMisesFisher(NamedTuple):
     """The density of X is proportional to exp(tr(C'X) + tr(B X'AX)). Any batch axes come last."""
 
     linear: Float[Array, "rows columns *batch"]
-    """C."""
+    """This is C."""
     quadratics: tuple[tuple[Array, Array], ...]
-    """Pairs of symmetric matrices (A, B). The terms of several pairs add up."""
+    """These are pairs of symmetric matrices (A, B). The terms of several pairs add up."""
 
     def log_density(self, value: Array) -> Float[Array, "*batch"]:
-        """Up to a constant."""
+        """Return tr(C'X) + tr(B X'AX), the log density up to a constant.
+
+        ``value`` is X, shaped ``[rows, columns, *batch]``, and the result is ``[*batch]``.
+        """
         return add_up(
             add_up(value * (widen(self.linear, value.ndim) + self._quadratic_term(value)))
         )
@@ -38,10 +41,13 @@ class BinghamVonMisesFisher(NamedTuple):
         rows: Bool[ArrayLike, "rows"] = True,
         columns: Bool[ArrayLike, "columns"] = True,
     ) -> Array:
-        """One sweep of Hoff's (2009) Gibbs sampler: each column, then each pair of columns.
+        """Return ``value`` after one sweep of Hoff's (2009) Gibbs sampler.
 
-        Every angle is drawn by slice sampling, which needs no grid however sharp the law is.
-        ``rows`` and ``columns`` say which count; the others are zero, and stay so.
+        The sweep redraws each column given the others, and then rotates each pair of columns. Every
+        angle is drawn by slice sampling, which needs no grid however sharp the law is.
+
+        ``value`` and the result are ``[rows, columns, *batch]``. The masks ``rows`` and ``columns``
+        say which count; the others are zero, and stay so.
         """
         size, count = value.shape[:2]
         rows, columns = jnp.broadcast_to(rows, size), jnp.broadcast_to(columns, count)
@@ -77,7 +83,7 @@ class BinghamVonMisesFisher(NamedTuple):
     def _draw_column(
         self, key: PRNGKeyArray, column: Array, others: Array, j: Array, rows: Array, free: Array
     ) -> Array:
-        """On the sphere that the others leave free, along the axes of its quadratic form."""
+        """Draw column j on the sphere that the others leave free, along its form's axes."""
         ndim, identity = others.ndim, widen(jnp.eye(len(others)), others.ndim)
         inside = identity * widen(rows, ndim) - multiply(others, others.swapaxes(0, 1))
         form = sum((widen(a, ndim) * b[j, j] for a, b in self.quadratics), jnp.zeros_like(inside))

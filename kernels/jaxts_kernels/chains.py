@@ -1,4 +1,4 @@
-"""Running a sweep for many steps."""
+"""A chain runs one sweep many times."""
 
 from typing import Any
 
@@ -22,11 +22,14 @@ def run_chain(
     sweeps: int,
     first_sweep: ArrayLike = 0,
 ) -> tuple[Any, Any]:
-    """Run one chain and return its states and infos, with sweeps on the first axis.
+    """Return the states and the infos of one chain, with ``sweeps`` entries on a first axis.
+
+    The chain starts from ``state``, which is not among the results, and applies ``kernel`` to it
+    again and again with the same ``data`` and ``prior``.
 
     A sweep's key comes from ``key`` and its number, so a chain that is continued from
-    ``first_sweep`` is the chain that would have run in one go. ``vmap`` over keys for chains
-    and over ``data`` for data sets; whatever the caller does not use is never stored.
+    ``first_sweep`` is the chain that would have run in one go. ``vmap`` over keys for chains and
+    over ``data`` for data sets; whatever the caller does not use is never stored.
     """
 
     def sweep(state: Any, sweep_key: PRNGKeyArray) -> tuple[Any, tuple[Any, Any]]:
@@ -38,7 +41,7 @@ def run_chain(
 
 
 def disagree(draws: Float[Array, "chain draw *quantities"]) -> Bool[Array, "*quantities"]:
-    """Whether R-hat exceeds the loose limit that suits the short chains of a study."""
+    """Return whether R-hat exceeds the loose limit that suits the short chains of a study."""
     from blackjax.diagnostics import potential_scale_reduction
 
     # Rounding alone must not make a settled quantity look unsettled.

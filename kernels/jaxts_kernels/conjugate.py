@@ -1,4 +1,4 @@
-"""The normal-inverse-gamma regression, one block of coefficients at a time.
+"""The normal-inverse-gamma regression is solved here one block of coefficients at a time.
 
 Coefficients are independent normal with mean zero and variance ``variance / precision``, and
 the error variance is inverse gamma. A precision of zero gives least squares.
@@ -33,25 +33,37 @@ _WRITTEN_OUT = 8
 
 
 class Block(NamedTuple):
-    """What the regression of columns Z on a block D leaves behind, with P = D'D + prior."""
+    """A block holds the regression of columns Z on regressors D, with P = D'D + prior precision."""
 
     factor: Factor
-    """The factor of P."""
+    """This is the factor of P."""
     rotated: Float[Array, "terms columns *batch"]
-    """``factor.lower`` solved into D'Z."""
+    """This is inv(``factor.lower``) D'Z."""
 
     def explained(self) -> Float[Array, "columns columns *batch"]:
-        """Z'D inv(P) D'Z: subtract it from Z'Z to integrate the block out."""
+        """Return Z'D inv(P) D'Z, shaped ``[columns, columns, *batch]``.
+
+        Subtracting it from Z'Z integrates the block's coefficients out.
+        """
         weighted = self.rotated / self.factor.pivots[:, None]
         return sum_products(weighted[:, :, None], self.rotated[:, None])
 
     def determinant_ratio(self, precision: Float[Array, "terms"]) -> Float[Array, "*batch"]:
-        """det(P) over the determinant of the prior precision; one for a block without rows."""
+        """Return det(P) / det(diag(``precision``)), shaped ``[*batch]``.
+
+        ``precision`` is the prior's, shaped ``[terms]``. The ratio is one for a block without rows.
+        """
         pivots = self.factor.pivots
         return jnp.prod(pivots / widen(precision, pivots.ndim), axis=0)
 
     def coefficients(self, weights: Float[Array, "columns"], variance: ArrayLike) -> Normal:
-        """The posterior of the block's coefficients when the regressand is ``Z @ weights``."""
+        """Return the posterior of the block's coefficients for the regressand Z w.
+
+            N(inv(P) D'Z w, variance inv(P))
+
+        ``weights`` is w, shaped ``[columns]``, and ``variance`` is that of the errors. A draw is
+        ``[terms, *batch]``.
+        """
         rotated_mean = jnp.tensordot(weights, self.rotated, (0, 1)) / self.factor.pivots
         return Normal(self.factor, rotated_mean, variance)
 
@@ -61,7 +73,12 @@ def integrate_block(
     cross: Float[Array, "terms columns *batch"],
     precision: Float[Array, "terms"],
 ) -> Block:
-    """Regress on a block with cross-products ``gram`` (D'D) and ``cross`` (D'Z)."""
+    """Return the regression of columns Z on regressors D, from their cross-products.
+
+    ``gram`` is D'D, shaped ``[terms, terms, *batch]``, and ``cross`` is D'Z, shaped
+    ``[terms, columns, *batch]``. The result holds the factor of P = D'D + diag(``precision``),
+    where ``precision`` is the prior's, shaped ``[terms]``.
+    """
     factor = factorize(add_diagonal(gram, precision))
     return Block(factor, solve_lower(factor, cross))
 
@@ -69,7 +86,7 @@ def integrate_block(
 def integrate_regimes(
     regimes: Moments, precision: Float[Array, "terms"], ridge: Float[Array, "columns"]
 ) -> tuple[Entries, Block]:
-    """The factor of Z'Z plus ``ridge``, less what each regime's own block explains.
+    """Return the factor of Z'Z plus ``ridge`` less what the regimes explain, and their block.
 
     ``gram`` and ``cross`` have the regimes on their first batch axis.
     """
@@ -92,9 +109,13 @@ def integrate_regimes(
 def variance_posterior(
     variance_prior: InverseGamma, squares: ArrayLike, count: ArrayLike
 ) -> InverseGamma:
-    """The error variance given ``count`` rows, with the coefficients integrated out.
+    """Return the law of the error variance, with the coefficients integrated out.
 
-    ``squares`` is the residual sum of squares plus the prior's penalty on the coefficients.
+        InverseGamma(shape + count / 2, scale + squares / 2)
+
+    The shape and the scale are those of ``variance_prior``. ``count`` is the number of rows, and
+    ``squares`` is the residual sum of squares plus the prior's penalty on the coefficients. All of
+    them broadcast.
     """
     return InverseGamma(variance_prior.shape + count / 2, variance_prior.scale + squares / 2)
 
@@ -102,9 +123,14 @@ def variance_posterior(
 def log_evidence(
     variance_prior: InverseGamma, squares: ArrayLike, count: ArrayLike, log_determinant: ArrayLike
 ) -> Array:
-    """The log density of the regressand, with coefficients and variance integrated out.
+    """Return the log density of the regressand, with coefficients and variance integrated out.
 
-    ``log_determinant`` is the log of the product of the blocks' determinant ratios.
+        log(Gamma(a1) / b1^a1) - log(Gamma(a0) / b0^a0) - (count log(2 pi) + log_determinant) / 2
+
+    Here a0 and b0 are the shape and scale of ``variance_prior``, whose term is left out if it is
+    improper, and a1 and b1 are those of `variance_posterior` given ``squares`` and ``count``.
+    ``log_determinant`` is the log of the product of the blocks' determinant ratios. All the
+    arguments broadcast.
     """
     posterior = variance_posterior(variance_prior, squares, count)
     gaussian = (count * jnp.log(2 * jnp.pi) + log_determinant) / 2

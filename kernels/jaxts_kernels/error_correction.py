@@ -1,4 +1,4 @@
-"""The vector error-correction regression, shared by Johansen's test and the FBST.
+"""Johansen's test and the FBST share the vector error-correction regression.
 
     diff(y)[t] = free terms + sum_j G[j] diff(y)[t-j] + P (restricted term, y[t-1]) + e[t]
 
@@ -36,7 +36,11 @@ TERM_COUNTS = {
 
 
 def seasonal_dummies(period: int, length: int) -> Float[Array, "period-1 time"]:
-    """Dummies that sum to zero over a year, so that they bring no constant into the model."""
+    """Return centred dummies for all seasons but the last, as ``[period - 1, length]``.
+
+    Row s is 1 - 1 / period in season s and -1 / period elsewhere, and time starts in season 0. So
+    each sums to zero over a year, and they bring no constant into the model.
+    """
     return jnp.asarray((np.arange(length) % period == np.arange(period - 1)[:, None]) - 1 / period)
 
 
@@ -46,10 +50,16 @@ def vec_columns(
     lags: int,
     regressors: Float[Array, "regressors time"] | None = None,
 ) -> Float[Array, "columns rows *batch"]:
-    """The regression for the periods after the first ``lags + 1``.
+    """Return the columns of the error-correction regression, as ``[column, row, *batch]``.
 
-    The order is free terms, ``regressors``, lagged differences, the restricted term, lagged
-    levels, differences. Where the model has a constant, levels are measured from the first one.
+    ``series`` is ``[time, series, *batch]``, and there is a row for each period after the first
+    ``lags + 1``. The columns are the free terms, any ``regressors`` (given as
+    ``[regressor, time]``), the ``lags`` lagged differences, the restricted term, the lagged levels,
+    and the differences.
+
+    ``trend`` is "n" for no term, "rc" for a constant in the relations, "c" for a free constant,
+    "rt" for that and a trend in the relations, or "ct" for a free constant and trend. Where the
+    model has a constant, levels are measured from the first one.
     """
     length, (free, restricted) = len(series), TERM_COUNTS[trend]
     regressors = jnp.zeros((0, length)) if regressors is None else regressors
@@ -82,11 +92,14 @@ def long_run_ratios(
     *,
     stable: bool = False,
 ) -> Float[Array, "series levels *batch"]:
-    """The least-squares long-run matrix, once residuals and levels are made orthonormal.
+    """Return the least-squares long-run matrix, once residuals and levels are made orthonormal.
 
-    Its squared singular values are l / (1 - l) for Johansen's eigenvalues l. For one series it is
-    the Dickey-Fuller t ratio over the root of the degrees of freedom. ``stable`` works on the rows
-    and not their cross-products, which is slower and copes with nearly collinear series.
+    Its squared singular values are l / (1 - l) for Johansen's (1991) eigenvalues l. For one series
+    it is the Dickey-Fuller t ratio over the root of the degrees of freedom. It is
+    ``[series, levels, *batch]``, where the levels include any restricted term.
+
+    ``series``, ``trend``, ``lags`` and ``regressors`` are as in `vec_columns`. ``stable`` works on
+    the rows and not their cross-products, which is slower and copes with nearly collinear series.
     """
     columns = vec_columns(series, trend, lags, regressors)
     count, factor = series.shape[1], factorize_columns(columns, stable=stable)
@@ -94,7 +107,7 @@ def long_run_ratios(
 
 
 def canonical_ratios(factor: Factor, responses: int, regressors: int) -> Array:
-    """The coefficients of the last columns on those just before, once both are made orthonormal."""
+    """Return the last columns' coefficients on those just before, both made orthonormal."""
     (lower, pivots), last = factor, slice(-responses, None)
     before = slice(-responses - regressors, -responses)
     rotated = solve_lower(Factor(lower[last, last], pivots[last]), lower[last, before])

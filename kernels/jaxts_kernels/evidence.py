@@ -1,4 +1,4 @@
-"""Log evidences (marginal likelihoods) from posterior draws, with their standard errors.
+"""Posterior draws give a log evidence (marginal likelihood) with its standard error.
 
 `bridge_sampling` needs only draws and a log density, so any model can use it.
 """
@@ -21,7 +21,7 @@ _POINTS_AT_ONCE = 50
 
 
 class LogEvidence(NamedTuple):
-    """An estimate with its Monte Carlo standard error. Both are NaN if the work failed."""
+    """An estimate comes with its Monte Carlo standard error. Both are NaN if the work failed."""
 
     value: Float[Array, ""]
     error: Float[Array, ""]
@@ -35,14 +35,15 @@ def bridge_sampling(
     active: Bool[ArrayLike, "size"] = True,
     in_model: Bool[ArrayLike, "chain draw"] = True,
 ) -> LogEvidence:
-    """The log integral of ``exp(log_density)``, by Meng and Wong's (1996) bridge to a normal law.
+    """Return the log integral of ``exp(log_density)``, by a bridge to a normal law.
 
-    The first half of each chain fits the normal, and the second half gives the estimate. The
-    density may be minus infinity outside its support.
+    The method is Meng and Wong's (1996). ``draws`` come from the normalised density and are
+    ``[chain, draw, size]``. The first half of each chain fits the normal, and the second half gives
+    the estimate. ``log_density`` takes one point, and may be minus infinity outside its support.
 
-    Draws that jump between models give the evidence of all the models together. Name one that
-    they visit often: ``in_model`` marks its draws, ``active`` its coordinates, and
-    ``log_density`` is its density times its prior probability.
+    Draws that jump between models give the evidence of all the models together. Name one that they
+    visit often: ``in_model`` marks its draws, ``active`` its coordinates, and ``log_density`` is
+    its density times its prior probability.
     """
     half = draws.shape[1] // 2
     in_model = jnp.broadcast_to(in_model, draws.shape[:2])
@@ -60,9 +61,14 @@ def bridge_sampling(
 def bridge(
     at_draws: Float[Array, "chain draw"], at_proposals: Float[Array, "proposals"]
 ) -> LogEvidence:
-    """From the log of the density over a proposal's, at posterior draws and independent proposals.
+    """Return Meng and Wong's (1996) estimate of the log integral Z of a density.
 
-    The error is that of Frühwirth-Schnatter (2004), with the draws' effective number.
+    With r the density over that of a proposal, ``at_draws`` is log r at m posterior draws, shaped
+    ``[chain, draw]``, and ``at_proposals`` is log r at n independent proposals. Z solves
+
+        sum over proposals of m r / (m r + n Z) = sum over draws of n Z / (m r + n Z)
+
+    The standard error is that of Frühwirth-Schnatter (2004), with the draws' effective number.
     """
     log_odds = jnp.log(at_draws.size / at_proposals.size)
 
@@ -85,11 +91,14 @@ def chib_jeliazkov(
     arrivals: Float[Array, "chain draw"],
     departures: Float[Array, "proposals"],
 ) -> LogEvidence:
-    """The estimate of Chib and Jeliazkov (2001), from the flows of a Metropolis step at a point.
+    """Return Chib and Jeliazkov's (2001) log evidence, from a Metropolis step's flows at a point.
 
-    ``log_density`` is that of the data and the point together. ``arrivals`` are the log densities
-    of proposing and accepting the point from posterior draws, and ``departures`` the log chances
-    of accepting independent proposals from it.
+        log_density - log mean(exp(arrivals)) + log mean(exp(departures))
+
+    ``log_density`` is that of the data and the point together. ``arrivals``, shaped
+    ``[chain, draw]``, are the log densities of proposing and accepting the point from posterior
+    draws. ``departures``, shaped ``[proposals]``, are the log chances of accepting independent
+    proposals from it.
     """
     inward, outward = _log_mean(arrivals), _log_mean(departures)
     return _estimate(log_density - inward.value + outward.value, inward.error, outward.error)
@@ -100,7 +109,11 @@ def fit_normal(
     chosen: Bool[Array, "*draws"],
     active: Bool[ArrayLike, "size"] = True,
 ) -> Normal:
-    """The normal law with the ``chosen`` draws' mean and covariance in the ``active`` entries."""
+    """Return the normal law with the mean and the covariance of the ``chosen`` draws.
+
+    ``draws`` is ``[*draws, size]``, and ``chosen`` is a mask shaped ``[*draws]``. The law covers
+    the coordinates that are ``active``, and holds the others at zero.
+    """
     size = draws.shape[-1]
     active = jnp.broadcast_to(active, (size,))
     points, weights = draws.reshape(-1, size), chosen.ravel() / chosen.sum()
@@ -113,7 +126,10 @@ def fit_normal(
 
 
 def map_points(function: Callable[[Any], Any], points: Any) -> Any:
-    """``vmap`` in blocks that stay in cache. The last is filled up, so there is one to compile."""
+    """Map ``function`` over ``points`` as ``vmap`` does, in blocks that stay in cache.
+
+    The last block is filled up, so that there is only one shape to compile.
+    """
     count = len(jax.tree.leaves(points)[0])
     blocks = jnp.arange(-(-count // _POINTS_AT_ONCE) * _POINTS_AT_ONCE) % count
     blocked = jax.tree.map(lambda x: x[blocks.reshape(-1, _POINTS_AT_ONCE)], points)
@@ -122,7 +138,7 @@ def map_points(function: Callable[[Any], Any], points: Any) -> Any:
 
 
 def _log_mean(log_values: Array) -> LogEvidence:
-    """Of independent values on one axis, or of chains on two."""
+    """Return the log of a mean and its error, for independent values (one axis) or chains (two)."""
     from blackjax.diagnostics import effective_sample_size
 
     value = logsumexp(log_values) - jnp.log(log_values.size)

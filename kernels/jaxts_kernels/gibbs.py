@@ -1,4 +1,4 @@
-"""Composing draws and jumps into a sweep, and a sweep into a BlackJAX sampler."""
+"""Draws and jumps compose into a sweep, and a sweep becomes a BlackJAX sampler."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 __all__ = ["Kernel", "Step", "as_sampler", "compose", "repeat"]
 
 Kernel = Callable[[PRNGKeyArray, Any, Any, Any], tuple[Any, dict[str, JumpInfo]]]
-"""One sweep: ``(key, state, data, prior) -> (state, info)``."""
+"""A kernel is one sweep: ``(key, state, data, prior) -> (state, info)``."""
 
 
 Step = Callable[[PRNGKeyArray, Any, Any, Any], Any]
-"""``(key, state, data, prior)`` to the new state for a draw, or to a `Proposal` for a move."""
+"""A step takes ``(key, state, data, prior)``. A draw returns a state, and a move a `Proposal`."""
 
 
 Candidate = Callable[[Sequence[jax.Array], Any, Any, Any], tuple[Any, jax.Array]]
@@ -35,9 +35,11 @@ class _Jumped(NamedTuple):
 
 
 def compose(**steps: Step) -> Kernel:
-    """Run ``steps`` in the order given, each with its own key.
+    """Return the sweep that runs ``steps`` in the order given, each with its own key.
 
-    A move's proposal is accepted or rejected here, and reported under the step's name.
+    The sweep is a function ``(key, state, data, prior) -> (state, info)``. A step that returns a
+    `Proposal` is accepted or rejected here, and ``info`` holds its `JumpInfo` under the step's
+    name.
     """
 
     def kernel(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> tuple[Any, dict]:
@@ -57,7 +59,11 @@ def compose(**steps: Step) -> Kernel:
 
 
 def repeat(move: Step, times: int) -> Step:
-    """A step for `compose` that tries ``move`` several times and is compiled once."""
+    """Return a step for `compose` that tries ``move`` so many ``times`` and is compiled once.
+
+    ``move`` returns a `Proposal`. The step's `JumpInfo` has an entry for each try, shaped
+    ``[times]``.
+    """
 
     def step(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> _Jumped:
         def attempt(state: Any, random: tuple[PRNGKeyArray, jax.Array]) -> tuple[Any, JumpInfo]:
@@ -72,7 +78,7 @@ def repeat(move: Step, times: int) -> Step:
 
 
 def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int) -> Step:
-    """As `repeat`, for a move whose ratio is that of ``log_target`` times the odds of the way back.
+    """Return a step like `repeat`, for a ratio of ``log_target`` times the odds of the way back.
 
     ``candidate`` turns so many uniform ``variates`` into a state and the log of those odds. The
     target of the state in hand is carried along, so a try costs one evaluation and not two.
@@ -97,7 +103,11 @@ def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int)
 
 
 def as_sampler(kernel: Kernel, data: Any, prior: Any) -> "SamplingAlgorithm":
-    """Bind a sweep to its data and prior. Call it inside ``jit`` to keep both traced."""
+    """Return the sweep ``kernel`` as a BlackJAX sampling algorithm for ``data`` and ``prior``.
+
+    Its ``init(position)`` returns the position as the state, and its ``step(key, state)`` returns
+    the next state and the sweep's info. Call this inside ``jit`` to keep data and prior traced.
+    """
     from blackjax.base import SamplingAlgorithm
 
     def init(position: Any, key: PRNGKeyArray | None = None) -> Any:

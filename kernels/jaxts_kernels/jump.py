@@ -1,4 +1,4 @@
-"""The reversible-jump step (Green 1995), for any model.
+"""The reversible-jump step (Green 1995) serves any model.
 
 States have one shape: a varying dimension is a padded array. A move says where it would go and
 with what log acceptance ratio, and `accept` does the rest.
@@ -14,7 +14,7 @@ __all__ = ["JumpInfo", "Proposal", "accept"]
 
 
 class Proposal(NamedTuple):
-    """A candidate state with its log acceptance ratio.
+    """A proposal is a candidate state with its log acceptance ratio.
 
     The ratio holds the targets, the proposal densities both ways and any Jacobian. It is minus
     infinity for a candidate outside the model space.
@@ -25,18 +25,23 @@ class Proposal(NamedTuple):
 
 
 class JumpInfo(NamedTuple):
-    """What became of a proposal. ``failed`` marks a NaN ratio, which is never accepted."""
+    """This says what became of a proposal. ``failed`` marks a NaN ratio, which is rejected."""
 
     accepted: Bool[Array, ""]
     failed: Bool[Array, ""]
 
 
 def accept(key: PRNGKeyArray, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
-    """Move to the proposal with the Metropolis-Hastings probability, or stay."""
+    """Return the state after a Metropolis-Hastings decision on ``proposal``, and a `JumpInfo`.
+
+    The result is ``proposal.state`` with probability min(1, exp(``proposal.log_ratio``)), and
+    otherwise ``state``. The two states have the same structure and shapes.
+    """
     return decide(jax.random.uniform(key), state, proposal)
 
 
 def decide(uniform: Array, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
+    """Return what `accept` does, given the ``uniform`` variate that decides."""
     accepted = uniform < jnp.exp(proposal.log_ratio)
     state = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), proposal.state, state)
     return state, JumpInfo(accepted, jnp.isnan(proposal.log_ratio))

@@ -1,4 +1,4 @@
-"""Comparing the tests of a study series by series, in integers like those of `tally`."""
+"""A ledger compares the tests of a study series by series, in integers like those of `tally`."""
 
 from typing import NamedTuple
 
@@ -14,16 +14,20 @@ _LARGEST = 2.0**46
 
 
 class Ledger(NamedTuple):
-    """Over the replications in which neither test of a pair failed."""
+    """A ledger holds sums over the replications in which neither test of a pair failed."""
 
     verdicts: Int[Array, "cells pairs 3"]
-    """Their number, and how often only the first, or only the second, rejected."""
+    """These count the replications, and those where only the first or only the second rejected."""
     losses: Int[Array, "cells quantities 3 limbs"]
-    """The sums of a quantity's powers 0, 1 and 2. It is clipped to 2^46 in size."""
+    """These sum a quantity's powers 0, 1 and 2. The quantity is clipped to 2^46 in size."""
 
 
 def empty_ledger(cells: int, pairs: int, quantities: int) -> Ledger:
-    """It needs 64-bit integers."""
+    """Return a ledger of no replications, for so many ``cells`` of a study.
+
+    Each cell has room for ``pairs`` pairs of tests and for ``quantities`` losses. The ledger needs
+    64-bit integers.
+    """
     shapes = (cells, pairs, 3), (cells, quantities, 3, len(UNITS))
     return Ledger._make(jnp.zeros(shape, jnp.int64) for shape in shapes)
 
@@ -34,6 +38,14 @@ def add_verdicts(
     second: Bool[Array, "cells pairs replications"],
     counted: Bool[ArrayLike, "cells pairs replications"],
 ) -> Ledger:
+    """Return ``ledger`` with the verdicts of further replications added.
+
+    ``first`` and ``second`` say whether each test of a pair rejected, and ``counted`` marks the
+    replications to add. All are ``[cells, pairs, replications]``. A pair's three counts grow by the
+    sums of
+
+        counted,    counted & first & ~second,    counted & second & ~first
+    """
     each = counted, counted & first & ~second, counted & second & ~first
     return ledger._replace(verdicts=ledger.verdicts + jnp.stack([jnp.sum(x, -1) for x in each], -1))
 
@@ -43,6 +55,12 @@ def add_losses(
     losses: Float[Array, "cells quantities replications"],
     counted: Bool[ArrayLike, "cells quantities replications"],
 ) -> Ledger:
+    """Return ``ledger`` with the number, the sum and the sum of squares of ``losses`` added.
+
+    ``losses`` and the mask ``counted`` are ``[cells, quantities, replications]``. Each term is cut
+    into whole multiples of 2^62, 2^31, ..., 2^-93, and those are summed as integers, so that the
+    totals do not depend on the order of the replications.
+    """
     losses = jnp.clip(losses, -_LARGEST, _LARGEST)
     rest = jnp.stack(
         [jnp.where(counted, x, 0.0) for x in (jnp.ones_like(losses), losses, losses**2)], -2

@@ -1,4 +1,4 @@
-"""Small symmetric matrices, many at a time.
+"""These routines handle small symmetric matrices, many at a time.
 
 The loops run over a matrix's rows, so each operation is element-wise over the batch.
 At these sizes that beats batched LAPACK, which can also hang under ``shard_map`` on a CPU.
@@ -32,7 +32,7 @@ _SQUARINGS = 24
 
 
 class Factor(NamedTuple):
-    """The root-free Cholesky factor of ``lower @ diag(pivots) @ lower.T``.
+    """A root-free Cholesky factor stands for the matrix ``lower @ diag(pivots) @ lower.T``.
 
     For a matrix of cross-products, ``pivots[j]`` is the sum of squares of column j after
     regression on the columns before it.
@@ -43,7 +43,7 @@ class Factor(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """A `Factor` whose rows and pivots may be lists, which spares stacking and slicing them."""
+    """This is a `Factor` whose rows and pivots may be lists, which spares stacking and slicing."""
 
     lower: Any
     pivots: Any
@@ -67,20 +67,23 @@ def add_up(array: Array, axis: int = 0) -> Array:
 
 
 def sum_products(left: Any, right: Any) -> Array:
-    """`add_up` of ``left * right``, without storing the products, which XLA would."""
+    """Return `add_up` of ``left * right`` without storing the products, which XLA would."""
     parts = [a * b for a, b in zip(left, right, strict=True)]
     return functools.reduce(jnp.add, parts) if parts else add_up(left * right)
 
 
 def multiply(left: Array, right: Array) -> Array:
-    """The matrix product. ``left`` may lack the batch axes of ``right``."""
+    """Return the matrix product. ``left`` may lack the batch axes of ``right``."""
     if left.ndim == 2 and (right.ndim == 2 or left.shape[1] > 2):
         return jnp.tensordot(left, right, 1)
     return sum_products(widen(left, right.ndim).swapaxes(0, 1)[:, :, None], right[:, None])
 
 
 def choose(condition: Bool[Array, "*batch"], first: Any, second: Any) -> Any:
-    """``where`` on trees of finite arrays, by arithmetic, which vectorises over a last axis."""
+    """Return ``first`` where ``condition`` holds and else ``second``, for trees of finite arrays.
+
+    It works by arithmetic, which vectorises over a last axis.
+    """
     one = store(condition.astype(float))
     return jax.tree.map(lambda a, b: (one * a + (1 - one) * b).astype(a.dtype), first, second)
 
@@ -91,26 +94,30 @@ def add_diagonal(matrix: Array, diagonal: ArrayLike) -> Array:
 
 
 def keep_only(matrix: Float[Array, "size size"], active: Array) -> Array:
-    """The identity in place of the rows and columns that are not ``active``."""
+    """Return ``matrix`` with the identity in the rows and columns that are not ``active``."""
     return jnp.where(active & active[:, None], matrix, jnp.eye(len(matrix)))
 
 
 @stores_result
 def cross(left: Array, right: Array) -> Array:
-    """The transpose of ``left``, times ``right``."""
+    """Return the transpose of ``left``, times ``right``."""
     return multiply(left.swapaxes(0, 1), right)
 
 
 def sound(pivot: Array, origin: Array) -> Array:
-    """NaN for a pivot that is lost to rounding, being what subtractions left of ``origin``."""
+    """Return ``pivot``, or NaN if it is only the rounding error of subtractions from ``origin``."""
     return jnp.where(pivot > _ROUNDINGS * jnp.finfo(pivot.dtype).eps * origin, pivot, jnp.nan)
 
 
 def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = None) -> Factor:
-    """Factorise positive-definite matrices; a pivot lost to rounding is NaN.
+    """Return the root-free Cholesky factor of each positive-definite ``matrix`` of a batch.
 
-    If ``matrix`` is what a subtraction left of ``origin``, pass that too: rounding error is
-    relative to the numbers that were subtracted.
+        matrix = lower @ diag(pivots) @ lower.T
+
+    ``matrix`` and the unit lower triangle are ``[size, size, *batch]``, and the pivots are
+    ``[size, *batch]``. A pivot that is lost to rounding is NaN. If ``matrix`` is what a subtraction
+    left of ``origin``, pass that too: rounding error is relative to the numbers that were
+    subtracted.
     """
     size = len(matrix)
     if size == 0:
@@ -127,7 +134,7 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
 
 
 def factorize_entries(entry: Callable[[int, int], Array], origin: Array) -> Entries:
-    """`factorize` the matrix with these entries, each in a kernel of its own.
+    """Factorise the matrix whose entries ``entry`` gives, each in a kernel of its own.
 
     That halves the arithmetic, and vectorises over a batch wherever its axis lies.
     """
@@ -180,14 +187,18 @@ def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
 
 @stores_result
 def _normalize(column: Array, j: Array | int, origin: Array) -> tuple[Array, Array]:
-    """Column j of the unit triangle, and its pivot."""
+    """Return column j of the unit triangle, and its pivot."""
     index = widen(jnp.arange(len(column)), column.ndim)
     pivot = sound(column[j], origin)
     return (jnp.where(index > j, column / pivot, index == j), pivot)
 
 
 def solve_lower(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
-    """Solve ``factor.lower @ x = right``. Rows of ``right`` broadcast against the batch."""
+    """Return the x that solves ``factor.lower @ x = right``, by forward substitution.
+
+    ``right`` and x are ``[size, ...]``, and their rows broadcast against the factor's batch. The
+    pivots play no part.
+    """
     if len(right) > UNROLLED:
         return _solve_in_a_loop(factor.lower, right)
     solved: list[Array] = []
@@ -211,13 +222,21 @@ def _solve_in_a_loop(lower: Array, right: Array) -> Array:
 
 
 def solve_upper(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:
-    """Solve ``factor.lower.T @ x = right``."""
+    """Return the x that solves ``factor.lower.T @ x = right``, by back substitution.
+
+    The shapes are as in `solve_lower`. A whole system A x = b is solved by
+    ``solve_upper(factor, solve_lower(factor, b) / factor.pivots)``.
+    """
     mirrored = Factor(factor.lower[::-1, ::-1].swapaxes(0, 1), factor.pivots[::-1])
     return solve_lower(mirrored, right[::-1])[::-1]
 
 
 def factorize_columns(columns: Float[Array, "size rows *batch"], *, stable: bool = False) -> Factor:
-    """The factor of the columns' cross-products. ``stable`` uses QR, for twice the digits."""
+    """Return the `Factor` of the cross-products X'X of ``columns``.
+
+    ``columns`` holds X' as ``[size, rows, *batch]``. With ``stable`` the factor comes from a QR
+    decomposition of X, which keeps twice the digits. A pivot that is lost to rounding is NaN.
+    """
     rounding = _ROUNDINGS * jnp.finfo(columns.dtype).eps
 
     def one(matrix: Array) -> Factor:
@@ -233,14 +252,18 @@ def factorize_columns(columns: Float[Array, "size rows *batch"], *, stable: bool
 
 
 def residual_sds(columns: Float[Array, "size rows"], count: int) -> Float[Array, "count"]:
-    """Of each of the last ``count`` columns, in its regression on the columns before those."""
+    """Return the residual sd of each of the last ``count`` columns on the columns before those."""
     lower, pivots = factorize_columns(columns, stable=True)
     squares = lower[-count:, -count:] ** 2 @ pivots[-count:]
     return jnp.sqrt(squares / (columns.shape[1] - len(columns) + count))
 
 
 def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array, "rows *batch"]:
-    """Largest first, of matrices with no more rows than columns; NaN for one that holds NaN."""
+    """Return the singular values of each ``matrix`` of a batch, largest first.
+
+    ``matrix`` is ``[rows, columns, *batch]`` with no more rows than columns, and the result is
+    ``[rows, *batch]``. It is NaN for a matrix that holds NaN.
+    """
     norm = jnp.sqrt(add_up(add_up(matrix**2)))
     if len(matrix) == 1:
         return norm[None]
@@ -250,14 +273,16 @@ def singular_values(matrix: Float[Array, "rows columns *batch"]) -> Float[Array,
 
 
 def eigenvectors(matrix: Float[Array, "size size *batch"]) -> tuple[Array, Array]:
-    """The eigenvalues of symmetric matrices, smallest first, and their vectors as columns."""
+    """Return the eigenvalues of symmetric matrices, smallest first, and the vectors as columns."""
     return _one_by_one(lambda one: tuple(jnp.linalg.eigh(one)), matrix)
 
 
 def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]:
-    """Whether every eigenvalue lies inside the unit circle, to about one part in a million.
+    """Return whether every eigenvalue of ``matrix`` lies inside the unit circle.
 
-    A high power of the matrix then vanishes. Eigenvalues themselves do not export for CUDA.
+    ``matrix`` is ``[size, size, *batch]`` and the result is ``[*batch]``. The test is that the
+    matrix to the power 2^24 vanishes, which is right to about one part in a million. Eigenvalues
+    themselves do not export for CUDA.
     """
 
     def square(_: Array, power: Array) -> Array:
@@ -267,8 +292,10 @@ def is_stable(matrix: Float[Array, "size size *batch"]) -> Bool[Array, "*batch"]
 
 
 def unbatched(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A function that calls LAPACK, made to loop under ``vmap`` on a CPU. There a large batched
-    call waits for threads that the other devices hold, and can hang."""
+    """Return ``function``, which calls LAPACK, made to loop under ``vmap`` on a CPU.
+
+    There a large batched call waits for threads that the other devices hold, and can hang.
+    """
     looped = jax.custom_batching.sequential_vmap(function)
     return lambda *arrays: jax.lax.platform_dependent(*arrays, cpu=looped, default=function)
 

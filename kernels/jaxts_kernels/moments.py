@@ -1,4 +1,4 @@
-"""Cross-products and prefix sums: all that a Gaussian regression needs of its rows."""
+"""Cross-products and prefix sums are all that a Gaussian regression needs of its rows."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -17,7 +17,11 @@ _ROWS_AT_ONCE = 8
 
 
 class Moments(NamedTuple):
-    """Cross-products of deterministic terms D and data columns Z, and the number of rows."""
+    """Moments are the cross-products of deterministic terms D and data columns Z.
+
+    ``gram`` is D'D, ``cross`` is D'Z, ``products`` is Z'Z, and ``observations`` is the number of
+    rows.
+    """
 
     gram: Float[Array, "terms terms *batch"]
     cross: Float[Array, "terms columns *batch"]
@@ -39,7 +43,7 @@ def time_sums(arrays: Sequence[Array]) -> Array:
 
 
 def time_minima(arrays: Sequence[Array]) -> Array:
-    """As `time_sums`, for the least values."""
+    """Return the least value of each array over its first axis, in a single pass over memory."""
     return jnp.stack(_reduce_together(arrays, jnp.minimum, jnp.inf))
 
 
@@ -51,19 +55,22 @@ def _reduce_together(
 
 
 def running_sums(array: Array) -> Array:
-    """Cumulative sums over the first axis. Over a batch, a loop does less work than ``cumsum``."""
+    """Return cumulative sums over the first axis, by a loop that beats ``cumsum`` on a batch."""
     return jax.lax.scan(lambda total, row: (total + row,) * 2, jnp.zeros_like(array[0]), array)[1]
 
 
 def gram_matrix(columns: Float[Array, "columns rows *batch"]) -> Array:
-    """All the cross-products of the columns, as ``[column, column, *batch]``."""
+    """Return all the cross-products of the columns, as ``[column, column, *batch]``."""
     return jnp.einsum("ir...,jr...->ij...", columns, columns)
 
 
 def cross_products(
     terms: Float[Array, "terms rows"], columns: Float[Array, "columns rows"]
 ) -> Moments:
-    """The moments of a regression, from its rows."""
+    """Return D'D, D'Z, Z'Z and the number of rows of one regression.
+
+    ``terms`` holds D' as ``[terms, rows]``, and ``columns`` holds Z' as ``[columns, rows]``.
+    """
     count = jnp.asarray(columns.shape[1], columns.dtype)
     return Moments(terms @ terms.T, terms @ columns.T, columns @ columns.T, count)
 
@@ -74,7 +81,7 @@ def add_rows(
     columns: Float[Array, "columns rows *batch"],
     usable: Bool[Array, "rows *batch"],
 ) -> Moments:
-    """The moments with a few more rows, of which each data set takes the ``usable`` ones."""
+    """Return the moments with a few more rows, of which each data set takes the ``usable`` ones."""
     terms, columns = widen(terms, columns.ndim) * usable, columns * usable
 
     def products(left: Array, right: Array) -> Array:
@@ -91,8 +98,9 @@ def add_rows(
 def prefix_moments(
     terms: Float[Array, "terms rows"], columns: Float[Array, "columns rows"]
 ) -> Moments:
-    """Moments in which ``gram[..., t]`` and ``cross[..., t]`` cover the first t rows.
+    """Return moments in which ``gram[..., t]`` and ``cross[..., t]`` cover the first t rows.
 
+    ``terms`` and ``columns`` are as in `cross_products`, and t runs from 0 to the number of rows.
     Any regime's D'D and D'Z then take one subtraction: see `between`. ``products`` and
     ``observations`` cover all rows, since the coefficients of Z do not break.
     """
@@ -105,7 +113,14 @@ def prefix_moments(
 
 
 def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
-    """The moments of the regimes between consecutive ``bounds``, on a new first batch axis."""
+    """Return the moments of the regimes between consecutive ``bounds``.
+
+        gram[:, :, r] = prefix.gram[:, :, bounds[r + 1]] - prefix.gram[:, :, bounds[r]]
+
+    ``cross`` is found likewise. ``prefix`` comes from `prefix_moments`, and ``bounds`` holds rising
+    row numbers as ``[regimes + 1, *batch]``. So ``gram`` is ``[terms, terms, regimes, *batch]``,
+    while ``products`` and ``observations`` still cover all rows.
+    """
 
     def regimes(sums: Array) -> Array:
         at_bounds = jnp.take(sums, bounds, axis=2, mode="clip")
@@ -116,14 +131,14 @@ def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
 
 
 def one_regime(moments: Moments) -> Moments:
-    """As `between` gives them where there is no break."""
+    """Return ``moments`` with an axis of one regime, as `between` gives them without a break."""
     return moments._replace(gram=moments.gram[:, :, None], cross=moments.cross[:, :, None])
 
 
 def sliding_regressions(
     band: Float[Array, "size ... places"], cross: Float[Array, "... places"]
 ) -> tuple[Array, Array]:
-    """The determinant, and the squares explained, of each run of ``size`` regressors in a row.
+    """Return the determinant and the squares explained for each run of ``size`` regressors.
 
     ``band[l, ..., a]`` is the cross-product of regressors a and a + l. Runs overlap, so Schur's
     recursion on the residuals of their two ends gives them all at a cost of ``size`` squared each.
@@ -147,8 +162,9 @@ def sliding_regressions(
 
 
 def temper(moments: Moments, temperature: Float[Array, ""]) -> Moments:
-    """The moments whose likelihood is that of ``moments`` to the power ``temperature``.
+    """Return the moments whose likelihood is that of ``moments`` to the power ``temperature``.
 
-    Draws see the data only through moments, so this is how a temperature reaches them.
+    Every cross-product, and the number of rows, is multiplied by the temperature. Draws see the
+    data only through moments, so this is how a temperature reaches them.
     """
     return Moments(*(temperature * part for part in moments))

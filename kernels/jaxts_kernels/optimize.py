@@ -1,4 +1,4 @@
-"""Maxima under equality constraints: an augmented Lagrangian around Optax's L-BFGS.
+"""An augmented Lagrangian around Optax's L-BFGS finds maxima under equality constraints.
 
 The tolerances suit a problem in which a unit step changes the function and each constraint by
 about one, such as a log posterior in whitened coordinates. ``vmap`` over starts.
@@ -20,7 +20,7 @@ _VIOLATION, _SLOPE = 1e-6, 1e-3
 
 
 class Maximum(NamedTuple):
-    """Where a search ended. It ``converged`` if that point is ``feasible`` and level."""
+    """This is where a search ended. It ``converged`` if that point is ``feasible`` and level."""
 
     position: Float[Array, "size"]
     value: Float[Array, ""]
@@ -33,7 +33,16 @@ def maximize(
     constraint: Callable[[Array], Float[Array, "constraints"]],
     start: Float[Array, "size"],
 ) -> Maximum:
-    """A local maximum of ``function`` where ``constraint`` is zero (Nocedal and Wright 2006)."""
+    """Return a local maximum of ``function`` among the points where ``constraint`` is zero.
+
+    Both take a point shaped like ``start``, which is ``[size]``. The first returns a scalar f and
+    the second a vector c. As in Nocedal and Wright (2006), each round minimises
+
+        -f(x) + multipliers . c(x) + penalty |c(x)|^2 / 2
+
+    and then adds penalty c(x) to the multipliers and raises the penalty. The search ends when it
+    has converged, or after 12 rounds.
+    """
 
     def one_round(carry: Any) -> Any:
         number, found, multipliers = carry
@@ -60,7 +69,7 @@ def maximize(
 
 
 def _minimize(loss: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
-    """Where L-BFGS stops, and the length of the gradient there."""
+    """Return the point where L-BFGS stops, and the length of the gradient there."""
     import optax
 
     solver, evaluate = optax.lbfgs(), optax.value_and_grad_from_state(loss)

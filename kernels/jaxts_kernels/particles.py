@@ -1,4 +1,4 @@
-"""Integrals by populations of particles, for any model. Particles are on the last axis.
+"""Populations of particles give integrals for any model. Particles are on the last axis.
 
 Each function gives one estimate, which is unbiased but for its adaptive steps. Independent runs
 give the standard error.
@@ -26,14 +26,16 @@ _REDRAWN = 0.1
 
 
 class Tempered(NamedTuple):
+    """Tempering gives a log evidence and posterior draws."""
+
     log_evidence: Float[Array, ""]
-    """NaN if the work failed."""
+    """This is NaN if the work failed."""
     states: Any
-    """Posterior draws, with the sweep on the first axis."""
+    """These are the posterior draws, with the sweep on the first axis."""
 
 
 def spread_evenly(key: PRNGKeyArray, probabilities: Float[Array, "choices"], count: int) -> Array:
-    """Systematic sampling: each index comes up as often as expected, to within one."""
+    """Draw ``count`` indices systematically: each comes up as often as expected, to within one."""
     running = jnp.cumsum(probabilities)
     points = (jnp.arange(count) + 1 - jax.random.uniform(key)) / count * running[-1]
     return jnp.minimum(jnp.searchsorted(running, points), len(running) - 1)
@@ -47,12 +49,18 @@ def temper(
     temperature: ArrayLike = 0.0,
     first: ArrayLike = 1e-8,
 ) -> Tempered:
-    """Raise the likelihood's power to one (Del Moral, Doucet and Jasra 2006), then draw ``sweeps``.
+    """Return a log evidence and posterior draws, by raising the likelihood's power to one.
 
+    This is the sequential Monte Carlo sampler of Del Moral, Doucet and Jasra (2006).
     ``advance(key, particles, old, new)`` gives the particles after a sweep at the new power, and
-    the log ratio of their densities at the two powers before it. They start at ``temperature``;
+    the log ratio of their densities at the two powers before it. The particles are resampled by
+    those ratios, and
+
+        log_evidence = sum over steps of log mean(exp(log ratios))
+
+    ``particles`` is a tree of arrays shaped ``[..., particles]``. They start at ``temperature``;
     from zero they go to ``first``, and each later step is sized by the one before. At one they are
-    plain Markov chains.
+    plain Markov chains, of which ``sweeps`` sweeps are returned as ``[sweeps, ..., particles]``.
     """
 
     def step(carry: tuple) -> tuple:
@@ -87,10 +95,13 @@ def log_rare_probability(
     size: int,
     sweeps: int,
 ) -> Float[Array, ""]:
-    """That ``count(normals, others)`` is zero, by splitting (Au and Beck 2001).
+    """Return the log probability that ``count(normals, others)`` is zero, by splitting.
 
-    It takes ``size`` standard normal variates and some other independent ones, and gives a whole
-    number. Chains keep it at or below a limit, and those that get lower start the next level.
+    The method is that of Au and Beck (2001). ``count`` takes standard normal variates shaped
+    ``[size, particles]`` and other independent ones from ``draw_others(key)``, shaped
+    ``[others, particles]``, and gives a whole number for each particle. At each level the chains
+    keep that number at or below a limit for ``sweeps`` sweeps, and those that get lower start the
+    next level. The probability is the product of the shares that got lower.
     """
 
     def level(carry: tuple) -> tuple:

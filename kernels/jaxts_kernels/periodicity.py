@@ -1,4 +1,4 @@
-"""Autoregressions whose coefficients change with the season.
+"""The coefficients of a periodic autoregression change with the season.
 
 Rows are laid out as ``[year, season]`` and counted from the end: the last one is in the last
 season, and the future starts in season 0. Coefficients are ``[lag, season, *batch]``.
@@ -18,13 +18,13 @@ _TINY = 128
 
 
 def by_season(values: Float[Array, "time *batch"], period: int) -> Array:
-    """As ``[year, season, *batch]``, with zeros in front to fill the first year."""
+    """Return ``values`` as ``[year, season, *batch]``, with zeros to fill the first year."""
     padding = [(-len(values) % period, 0)] + [(0, 0)] * (values.ndim - 1)
     return jnp.pad(values, padding).reshape(-1, period, *values.shape[1:])
 
 
 def lagged_by_season(series: Float[Array, "time *batch"], order: int, period: int) -> Array:
-    """y[t], y[t-1], ..., y[t-order] on a new first axis, for every t that has them all."""
+    """Return y[t], y[t-1], ..., y[t-order] on a new first axis, for every t that has them all."""
     lagged = (series[order - m : len(series) - m] for m in range(order + 1))
     return jnp.stack([by_season(values, period) for values in lagged])
 
@@ -32,7 +32,7 @@ def lagged_by_season(series: Float[Array, "time *batch"], order: int, period: in
 def season_products(
     columns: Float[Array, "columns year season *batch"], weights: Float[Array, "year season"]
 ) -> Float[Array, "columns columns season *batch"]:
-    """Each season's cross-products."""
+    """Return each season's weighted cross-products, as ``[column, column, season, *batch]``."""
     return jnp.sum((columns * widen(weights, columns.ndim - 1))[:, None] * columns, axis=2)
 
 
@@ -41,7 +41,13 @@ def continue_path(
     coefficients: Float[Array, "lags season *batch"],
     forcing: Float[Array, "steps *batch"],
 ) -> Float[Array, "steps *batch"]:
-    """Go on from ``recent``, latest first, by y[t] = coefficients . past y + forcing[t]."""
+    """Return the path of a periodic autoregression that goes on from the values ``recent``.
+
+        y[t] = sum_j coefficients[j-1, t % period] y[t-j] + forcing[t],    t = 0, 1, ...
+
+    ``recent`` is ``[lags]``, latest first, and ``coefficients`` is ``[lags, season, *batch]``.
+    ``forcing`` and the result are ``[steps, *batch]``.
+    """
     period = coefficients.shape[1]
 
     def step(past: tuple[Array, ...], turn: tuple[Array, Array]) -> tuple[tuple[Array, ...], Array]:
@@ -56,7 +62,11 @@ def continue_path(
 def path_variances(
     coefficients: Float[Array, "lags season *batch"], horizon: int
 ) -> Float[Array, "horizon *batch"]:
-    """The variances of `continue_path` when its forcing is white noise of variance one."""
+    """Return the variances of `continue_path` when its forcing is white noise of variance one.
+
+    The variance at step t is the sum of the squared responses of y[t] to the shocks of steps 0 to
+    t. ``coefficients`` is ``[lags, season, *batch]``, and the result is ``[horizon, *batch]``.
+    """
     order, period, *batch = coefficients.shape
     shocks = min(period, horizon)
 
@@ -74,7 +84,12 @@ def path_variances(
 
 
 def is_stationary(coefficients: Float[Array, "lags season *batch"]) -> Bool[Array, "*batch"]:
-    """Whether the map from one year's last values to the next year's is stable."""
+    """Return whether the periodic autoregression with these ``coefficients`` is stationary.
+
+    It is if the product of the seasons' companion matrices, which takes one year's last values to
+    the next year's, is stable. ``coefficients`` is ``[lags, season, *batch]``, and the result is
+    ``[*batch]``.
+    """
     order, _, *batch = coefficients.shape
 
     def step(matrix: Array, own: Array) -> tuple[Array, None]:

@@ -1,4 +1,4 @@
-"""A forecast as a mixture of normal laws, and its scores.
+"""A forecast is held as a mixture of normal laws, which can be scored.
 
 Given its parameters, a Gaussian autoregression has a normal forecast. Mixing those laws over
 parameter draws gives far more precise quantiles and densities than counting simulated paths.
@@ -20,23 +20,41 @@ __all__ = ["Predictive"]
 
 
 class Predictive(NamedTuple):
-    """A law for each step ahead. The weights sum to one."""
+    """Each step ahead has a mixture of normal laws. The steps share weights that sum to one."""
 
     means: Float[Array, "steps components"]
     sds: Float[Array, "steps components"]
     weights: Float[Array, "components"]
 
     def mean(self) -> Float[Array, "steps"]:
+        """Return the mean of each step, ``means @ weights``, shaped ``[steps]``."""
         return self._average(self.means)
 
     def cdf(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        """Return each step's probability of lying at or below ``value``.
+
+            sum_k weights[k] Phi((value - means[k]) / sds[k])
+
+        ``value`` and the result are ``[..., steps]``.
+        """
         return self._average((1 + erf(self._standard(value) / math.sqrt(2))) / 2)
 
     def log_density(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        """Return the log of each step's density at ``value``.
+
+            log sum_k weights[k] N(value; means[k], sds[k]^2)
+
+        ``value`` and the result are ``[..., steps]``.
+        """
         each = norm.logpdf(self._standard(value)) - jnp.log(self.sds)
         return jax.nn.logsumexp(each, axis=-1, b=self.weights)
 
     def quantiles(self, probabilities: Float[Array, "levels"]) -> Float[Array, "levels steps"]:
+        """Return the values at which `cdf` equals ``probabilities``, as ``[levels, steps]``.
+
+        ``probabilities`` is ``[levels]``. The values are found by Newton's method, between the
+        least and the greatest of the components' own quantiles.
+        """
         target = ndtri(probabilities)[:, None]
         each = self.means + target[..., None] * self.sds
 
@@ -49,9 +67,13 @@ class Predictive(NamedTuple):
         return find_root(gap, each.min(axis=-1), each.max(axis=-1), self._average(each))
 
     def crps(self, value: Float[Array, "steps"]) -> Float[Array, "steps"]:
-        """The continuous ranked probability score, E|X - value| - E|X - X'| / 2.
+        """Return the continuous ranked probability score of each step at ``value``.
 
-        The second term pairs each component with one other, in a fixed shuffle.
+            E|X - value| - E|X - X'| / 2
+
+        X and X' are independent draws of the forecast, and lower scores are better. The first term
+        is exact, and the second pairs each component with one other, in a fixed shuffle. ``value``
+        and the result are ``[steps]``.
         """
         other = np.random.default_rng(0).permutation(len(self.weights))
         spread = _mean_size(
@@ -62,7 +84,7 @@ class Predictive(NamedTuple):
         return distance - jnp.sum(spread * pairs, axis=-1) / pairs.sum() / 2
 
     def rescale(self, offset: ArrayLike, scale: ArrayLike) -> "Predictive":
-        """The law of ``offset + scale * X``, with an offset for each step."""
+        """Return the law of ``offset + scale * X``, with an offset for each step."""
         means = jnp.expand_dims(offset, -1) + self.means * scale
         return Predictive(means, self.sds * scale, self.weights)
 
@@ -74,5 +96,5 @@ class Predictive(NamedTuple):
 
 
 def _mean_size(mean: Array, sd: Array) -> Array:
-    """E|X| for a normal X."""
+    """Return E|X| for a normal X."""
     return mean * erf(mean / (math.sqrt(2) * sd)) + 2 * sd * norm.pdf(mean / sd)

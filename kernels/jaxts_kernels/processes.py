@@ -1,4 +1,4 @@
-"""Data-generating processes: ``(key, length, **parameters) -> series``.
+"""A data-generating process is a function ``(key, length, **parameters) -> series``.
 
 Under a ``vmap`` over parameters with one key, the shocks are drawn once and shared.
 """
@@ -45,14 +45,19 @@ def arma(
     intercept_shifts: Vector = (),
     trend_shifts: Vector = (),
 ) -> Float[Array, "length"]:
-    """Simulate y[1], ..., y[length], with everything before period 1 at zero.
+    """Return a simulated y[1], ..., y[length], with everything before period 1 at zero.
 
         y[t] = intercept + trend * t + root * y[t-1] + lag_coefficients . past diff(y) + u[t]
         u[t] = ar . past u + e[t] + ma . past e
 
-    The shocks e have variance ``sd ** 2`` whatever their law: normal, Student-t with ``df``
-    degrees of freedom, or GARCH(1, 1). From each of ``break_dates`` on, the right side gains
-    ``intercept_shift + trend_shift * (t - date + 1)``.
+    The shocks e have variance ``sd ** 2`` whatever their law. ``errors`` is "normal", "t" for
+    Student-t with ``df`` degrees of freedom, or "garch", where the variance of e / sd is
+
+        h[t] = 1 - garch_alpha - garch_beta + garch_alpha (e[t-1] / sd)^2 + garch_beta h[t-1]
+
+    From each date of ``break_dates`` on, the right side gains that date's entry of
+    ``intercept_shifts``, and its entry of ``trend_shifts`` times t - date + 1. The result is
+    ``[length]``.
     """
     disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     time = jnp.arange(1, length + 1)
@@ -82,12 +87,14 @@ def seasonal(
     garch_alpha: ArrayLike = 0.1,
     garch_beta: ArrayLike = 0.8,
 ) -> Float[Array, "length"]:
-    """Simulate a series with as many seasons as ``means``, starting in the first.
+    """Return a simulated series with as many seasons as ``means``, shaped ``[length]``.
 
         y[t] = coefficients . past y + means[season] + trend * t
                + shifts[season] * (t >= break_date) + u[t]
 
-    By default y[t] is its value a year before, plus the rest. The start and u are as in `arma`.
+    It starts in the first season, with everything before period 1 at zero. By default y[t] is its
+    value a year before, plus the rest. ``ar``, ``ma``, ``sd``, ``errors``, ``df``, ``garch_alpha``
+    and ``garch_beta`` describe u as in `arma`.
     """
     disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
     period, time = len(_vector(means)), jnp.arange(1, length + 1)
@@ -116,13 +123,15 @@ def periodic(
     garch_alpha: ArrayLike = 0.1,
     garch_beta: ArrayLike = 0.8,
 ) -> Float[Array, "length"]:
-    """Simulate a periodic autoregression, starting in the first season.
+    """Return a simulated periodic autoregression, shaped ``[length]``.
 
         y[t] = phi[:, season] . past y + intercepts[season] + trends[season] * t
                + shifts[season] * (t >= break_date) + u[t]
 
-    It runs from zero for ``burn_in`` periods before period 1, and is then multiplied by
-    ``scale``, as in a change of units. u is as in `arma`.
+    ``phi`` is ``[lags, season]``, and period 1 is in the first season. The series runs from zero
+    for ``burn_in`` periods before period 1, and is then multiplied by ``scale``, as in a change of
+    units. ``ar``, ``ma``, ``sd``, ``errors``, ``df``, ``garch_alpha`` and ``garch_beta`` describe u
+    as in `arma`.
     """
     phi = jnp.roll(jnp.asarray(phi, float), burn_in, axis=1)
     shocks = _shocks(key, burn_in + length, errors, df, garch_alpha, garch_beta)
@@ -150,13 +159,15 @@ def vec(
     garch_alpha: ArrayLike = 0.1,
     garch_beta: ArrayLike = 0.8,
 ) -> Float[Array, "length series"]:
-    """Simulate a system in error-correction form, with everything before period 1 at zero.
+    """Return a simulated system in error-correction form, shaped ``[length, series]``.
 
         diff(y)[t] = intercept + trend * t + long_run @ y[t-1]
                      + sum_j lag_coefficients[j-1] @ diff(y)[t-j] + e[t]
 
-    The rank of ``long_run`` is the number of cointegrating relations. The shocks are independent
-    ones as in `arma`, mixed by the Cholesky factor of ``covariance``, by default the identity.
+    Everything before period 1 is zero. The rank of ``long_run`` is the number of cointegrating
+    relations. Independent shocks of unit variance, whose law ``errors``, ``df``, ``garch_alpha``
+    and ``garch_beta`` give as in `arma`, are mixed by the Cholesky factor of ``covariance``, by
+    default the identity.
     """
     count = len(jnp.asarray(long_run))
     shocks = _system_shocks(key, length, count, covariance, errors, df, garch_alpha, garch_beta)
@@ -184,12 +195,17 @@ def seasonal_vec(
     garch_alpha: ArrayLike = 0.1,
     garch_beta: ArrayLike = 0.8,
 ) -> Float[Array, "length series"]:
-    """Simulate a quarterly system that runs from zero for ``burn_in`` periods before period 1.
+    """Return a simulated quarterly system with seasonal roots, shaped ``[length, series]``.
 
         y[t] - y[t-4] = P1 y1[t] + P2 y2[t] + 2 Re(P3 y3[t])
                         + sum_j lag_coefficients[j-1] @ (y[t-j] - y[t-j-4]) + e[t]
+        y1[t] = y[t-1] + y[t-2] + y[t-3] + y[t-4]
+        y2[t] = y[t-1] - y[t-2] + y[t-3] - y[t-4]
+        y3[t] = -i y[t-1] - y[t-2] + i y[t-3] + y[t-4]
 
-    ``responses`` are P1, P2, and the real and imaginary parts of P3. The shocks are as in `vec`.
+    ``responses`` holds P1, P2, and the real and imaginary parts of P3, as ``[4, series, series]``.
+    The system runs from zero for ``burn_in`` periods before period 1. ``covariance``, ``errors``,
+    ``df``, ``garch_alpha`` and ``garch_beta`` describe e as in `vec`.
     """
     filtered = jnp.asarray(responses).at[3].multiply(-1).mT
     count = filtered.shape[1]
@@ -208,12 +224,18 @@ def integrate(
     lag_coefficients: Float[Array, "lags"],
     initial: Float[Array, "lags+1"],
 ) -> Float[Array, "time"]:
-    """Continue ``initial`` by y[t] = root * y[t-1] + lag_coefficients . past diff(y) + forcing."""
+    """Return the values that follow ``initial`` in an autoregression with the given ``forcing``.
+
+        y[t] = root * y[t-1] + lag_coefficients . past diff(y) + forcing[t]
+
+    ``initial`` holds ``lags + 1`` values, oldest first. ``forcing`` and the result are ``[time]``.
+    """
     coefficients = jnp.diff(lag_coefficients, prepend=-jnp.atleast_1d(root), append=0.0)
     return recurse(forcing, coefficients, initial)
 
 
 def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
+    """Continue ``initial``, oldest first, by y[t] = coefficients . past y + forcing[t]."""
     weights = tuple(coefficients)
 
     def step(past: tuple[Array, ...], push: Array) -> tuple[tuple[Array, ...], Array]:
@@ -234,7 +256,7 @@ def _arma_filter(shocks: Array, ar: Vector, ma: Vector) -> Array:
 def _shocks(
     key: PRNGKeyArray, length: int, errors: Errors, df: ArrayLike, alpha: ArrayLike, beta: ArrayLike
 ) -> Array:
-    """Shocks of unit variance. Every law starts from the same normals."""
+    """Return shocks of unit variance. Every law starts from the same normals."""
     normal_key, extra_key = jax.random.split(key)
     normals = store(jax.random.normal(normal_key, (length,)))
     if errors == "normal":

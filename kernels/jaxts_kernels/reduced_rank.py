@@ -1,4 +1,4 @@
-"""One term Z B A' of reduced rank in a regression, real or complex.
+"""These functions draw one term Z B A' of reduced rank in a regression, real or complex.
 
 A complex matrix is its real part on top of its imaginary part, so it has two ``parts``, and a real
 one has one. ``vectors`` is B, and ``loadings`` is the conjugate transpose of A. The regressors are
@@ -43,7 +43,11 @@ __all__ = [
 
 
 def as_real(matrix: Float[Array, "parts*rows columns *batch"], parts: int) -> Array:
-    """The real matrix that multiplies as the complex one does."""
+    """Return the real matrix that multiplies as the complex ``matrix`` does.
+
+    ``matrix`` is ``[parts * rows, columns, *batch]``. With one of ``parts`` it is returned as it
+    is. With two it is R on top of I, and the result is [[R, -I], [I, R]].
+    """
     if parts == 1:
         return matrix
     real, imaginary = jnp.split(matrix, 2)
@@ -51,10 +55,14 @@ def as_real(matrix: Float[Array, "parts*rows columns *batch"], parts: int) -> Ar
 
 
 def search_directions(gram: Array, precision: Array, parts: int) -> Array:
-    """``[direction, row, part]``: changes of B's rows that neither data nor prior tie together.
+    """Return changes of B's rows that neither the data nor the prior tie together.
 
-    That is exact for a real term. For a complex one it is as true as the two parts of the
-    regressors are alike, which they become in a long series.
+    They are the generalised eigenvectors v of ``gram v = l precision v``, where ``gram`` is Z'Z and
+    both matrices are ``[parts * rows, parts * rows]``. The result is
+    ``[rows, parts * rows, parts]``, with a direction on each place of the first axis.
+
+    The directions are exact for a real term. For a complex one they are as true as the two parts of
+    the regressors are alike, which they become in a long series.
     """
 
     def hermitian(matrix: Array) -> Array:
@@ -74,26 +82,36 @@ def search_directions(gram: Array, precision: Array, parts: int) -> Array:
 
 @stores_result
 def conjugate_directions(matrix: Float[Array, "rows rows *batch"]) -> Array:
-    """Directions for a real term that ``matrix`` does not tie together, one set for each chain."""
+    """Return directions for a real term that ``matrix`` does not tie together.
+
+    With ``matrix = L diag(pivots) L'`` they are the rows of inv(L), so v' matrix w is zero for any
+    two of them. ``matrix`` is ``[rows, rows, *batch]``, and the result is
+    ``[rows, rows, 1, *batch]``: each chain has its own set.
+    """
     identity = widen(jnp.eye(len(matrix)), matrix.ndim)
     return solve_upper(factorize(matrix), identity).swapaxes(0, 1)[:, :, None]
 
 
 class VectorLaw(NamedTuple):
-    """The normal law of the vectors given all else, as one step for each search direction."""
+    """The normal law of the vectors given all else is held as one step for each direction.
+
+    Build it with `vector_law`.
+    """
 
     factors: Factor
-    """Of each step's precision, with the direction as the first batch axis."""
+    """These factor each step's precision, with the direction as the first batch axis."""
     effects: Float[Array, "parts*columns parts*series *batch"]
-    """What a step does to the coefficients along its direction."""
+    """This is what a step does to the coefficients along its direction."""
     directions: Array
     gram: Array
     precision: Array
 
     def step(self, direction: Array, vectors: Array, residuals: Array) -> Normal:
-        """The law of x in ``vectors + directions[direction] @ x``, with x's rows laid end to end.
+        """Return the law of x in ``vectors + directions[direction] @ x``.
 
-        ``residuals`` are the regressors' cross-products with the residuals at ``vectors``.
+        x is ``[parts, columns]``, and a draw has its rows laid end to end. ``vectors`` is
+        ``[parts * rows, columns, *batch]``, and ``residuals`` holds the regressors' cross-products
+        with the whitened residuals at ``vectors``.
         """
         along, batch = self.directions[direction].swapaxes(0, 1), vectors.shape[2:]
         fit = multiply(self.effects, multiply(along, residuals).reshape(-1, 1, *batch))[:, 0]
@@ -108,9 +126,11 @@ class VectorLaw(NamedTuple):
         residuals: Array,
         log_weight: Callable[[Array], Array] | None = None,
     ) -> Array:
-        """Take every step in turn. Along exact directions the start does not matter.
+        """Return ``vectors`` after a draw of every `step` in turn, in the same shape.
 
-        If the law has a further factor ``exp(log_weight(vectors))``, a step is a Metropolis one.
+        ``residuals`` is as in `step`. Along exact directions the start does not matter, and the
+        result is an independent draw. If the law has a further factor ``exp(log_weight(vectors))``,
+        each step is a Metropolis one.
         """
         (count, _, parts), batch = self.directions.shape[:3], vectors.shape[2:]
 
@@ -142,7 +162,14 @@ def vector_law(
     precision: Float[Array, "parts*rows parts*rows"],
     directions: Float[Array, "rows parts*rows parts"],
 ) -> VectorLaw:
-    """``gram`` is Z'Z. Any ``directions`` give a valid draw; `search_directions` mix best."""
+    """Return the law of the vectors B in the regression Y = Z B A' + E, given the loadings.
+
+        log density = -(|Y - Z B A'|^2 + tr(B' precision B)) / 2 + constant
+
+    ``loadings`` is the whitened A', shaped ``[parts * columns, series, *batch]``, and ``gram`` is
+    Z'Z. Y enters later, through the residuals that `VectorLaw.sample` takes. Any ``directions``
+    give a valid draw, and those of `search_directions` mix best.
+    """
     parts = directions.shape[2]
     turned = jnp.concatenate([part.swapaxes(0, 1) for part in jnp.split(loadings, parts)])
     effects = as_real(turned, parts).swapaxes(0, 1)
@@ -158,7 +185,7 @@ def vector_law(
 
 @stores_result
 def _along(directions: Array, matrix: Array) -> Float[Array, "parts parts directions *batch"]:
-    """The quadratic form of each direction."""
+    """Return the quadratic form of ``matrix`` in each direction."""
     turned = jnp.moveaxis(directions, 2, 0)
     flat = turned.reshape(-1, *turned.shape[2:])
     pulled = multiply(flat, matrix).reshape(*turned.shape[:3], *matrix.shape[2:])
@@ -175,11 +202,15 @@ def rebalance(
     active: Bool[Array, "columns"],
     gain: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
-    """Move the vectors and the loadings with their product fixed, which Gibbs steps do slowly.
+    """Return new ``vectors`` and ``loadings``, in the same shapes and with the same product.
 
-    A random reflection mixes the columns, and a Metropolis step then rescales each (Liu and Sabatti
-    2000). These loadings are not whitened: under their prior, ``loadings @ whitening`` is standard.
-    ``gain`` is the entries of a vector less those of its loadings, if some of them do not count.
+    Gibbs steps make this move only slowly. A random reflection mixes the ``active`` columns, and a
+    Metropolis step then multiplies each by a factor that its loadings are divided by (Liu and
+    Sabatti 2000).
+
+    The vectors' columns have the prior ``precision``. These loadings are not whitened: under their
+    prior, ``loadings @ whitening`` is standard normal. ``gain`` is the number of entries of a
+    vector less that of its loadings, and is needed only if some of them do not count.
     """
     (columns, *batch), parts = vectors.shape[1:], len(loadings) // vectors.shape[1]
     normal_key, uniform_key = jax.random.split(key)

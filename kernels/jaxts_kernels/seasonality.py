@@ -1,4 +1,4 @@
-"""The regression of Hylleberg, Engle, Granger and Yoo (1990), for any number of seasons S.
+"""This is the regression of Hylleberg, Engle, Granger and Yoo (1990), for any number of seasons S.
 
     (1 - B^S) y[t] = D[t] . deterministic + pi . filtered past y + phi . past (1 - B^S) y + e[t]
 
@@ -21,19 +21,19 @@ __all__ = ["hegy_moments"]
 
 
 def pi_frequencies(period: int) -> np.ndarray:
-    """The frequency that each entry of pi belongs to."""
+    """Return the frequency that each entry of pi belongs to."""
     real = [0] if period % 2 else [0, period // 2]
     return np.concatenate([real, np.repeat(np.arange(1, (period + 1) // 2), 2)])
 
 
 def pi_places(period: int) -> np.ndarray:
-    """The first and the last entry of pi for each frequency; the same one for a real root."""
+    """Return the first and the last entry of pi for each frequency. A real root has only one."""
     owners = pi_frequencies(period)
     return np.array([np.flatnonzero(owners == f)[[0, -1]] for f in range(period // 2 + 1)])
 
 
 def hegy_filters(period: int) -> np.ndarray:
-    """As ``[filter, lag - 1]``."""
+    """Return the filters' weights on the last ``period`` values, as ``[filter, lag - 1]``."""
     owners = pi_frequencies(period)
     is_sine = np.append(False, owners[1:] == owners[:-1])
     angles = 2 * np.pi / period * np.outer(owners, np.arange(1, period + 1))
@@ -41,7 +41,7 @@ def hegy_filters(period: int) -> np.ndarray:
 
 
 def root_polynomial(period: int, frequencies: list[int], modulus: float = 1.0) -> np.ndarray:
-    """The coefficients of 1, B, B^2, ... in the filter that removes roots at these frequencies."""
+    """Return the coefficients of 1, B, B^2, ... in the filter for roots at ``frequencies``."""
     polynomial = np.ones(1)
     for frequency in frequencies:
         cosine = np.cos(2 * np.pi * frequency / period)
@@ -51,7 +51,7 @@ def root_polynomial(period: int, frequencies: list[int], modulus: float = 1.0) -
 
 
 def hegy_weights(period: int, lags: int) -> np.ndarray:
-    """Each column of Z in terms of y[t], y[t-1], ...: the filters, the lags, the regressand."""
+    """Return the weights on y[t], y[t-1], ... of the filters, the lags and the regressand."""
     order = period + lags
     differences = np.eye(lags + 1, order + 1) - np.eye(lags + 1, order + 1, period)
     filters = np.pad(hegy_filters(period), ((0, 0), (1, lags)))
@@ -59,19 +59,19 @@ def hegy_weights(period: int, lags: int) -> np.ndarray:
 
 
 def season_indicators(period: int, length: int, first: int = 0) -> np.ndarray:
-    """As ``[season, time]``, with season 0 at time ``first``."""
+    """Return a dummy for each season, as ``[season, time]``, with season 0 at time ``first``."""
     return ((np.arange(length) - first) % period == np.arange(period)[:, None]).astype(float)
 
 
 def seasonal_terms(trend: Trend, period: int, length: int) -> np.ndarray:
-    """`trend_terms`, and centred dummies if ``period`` is above one."""
+    """Return the `trend_terms`, followed by centred dummies if ``period`` is above one."""
     with jax.ensure_compile_time_eval():
         line = np.asarray(trend_terms(trend, length))
     return np.vstack([line, season_indicators(period, length)[1:] - 1 / period])
 
 
 def remove_terms(series: Float[Array, "time *batch"], terms: np.ndarray) -> Array:
-    """The residuals of a least-squares fit."""
+    """Return the residuals of ``series`` from its least-squares fit on ``terms``."""
     basis = np.linalg.qr(terms.T).Q
     return series - jnp.tensordot(basis, jnp.tensordot(basis.T, series, 1), 1)
 
@@ -82,10 +82,12 @@ def hegy_moments(
     period: int,
     lags: int,
 ) -> Moments:
-    """The moments of the periods after the first ``period + lags``.
+    """Return the cross-products D'D, D'Z and Z'Z of the HEGY regression.
 
-    The columns Z are the filtered values, the lagged seasonal differences, then the regressand.
-    ``terms`` are fixed when the program is traced.
+    The columns Z are the ``period`` filtered values, the ``lags`` lagged seasonal differences, and
+    then the regressand. The rows are the periods after the first ``period + lags``. ``series`` is
+    ``[time, *batch]``. ``terms`` holds D as a NumPy array ``[term, time]``, which is fixed when the
+    program is traced.
     """
     order, weights = period + lags, hegy_weights(period, lags)
     used = terms[:, order:]
@@ -107,7 +109,7 @@ def hegy_moments(
 
 
 def _step_products(series: Array, order: int) -> Array:
-    """The cross-products of y[t] and its last ``order`` differences.
+    """Return the cross-products of y[t] and its last ``order`` differences.
 
     One lag more in both factors gains the row before the first and loses the last row.
     """
@@ -128,6 +130,6 @@ def _step_products(series: Array, order: int) -> Array:
 
 
 def _snap_to_integers(values: np.ndarray) -> np.ndarray:
-    """Whole numbers, without the rounding error of the sines and cosines that gave them."""
+    """Return ``values`` with those that miss a whole number only by rounding set to it."""
     whole = np.round(values) + 0.0
     return np.where(np.abs(values - whole) < 1e-12, whole, values)

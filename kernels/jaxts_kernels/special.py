@@ -1,4 +1,4 @@
-"""Special functions that JAX lacks in the form needed here."""
+"""JAX lacks these special functions in the form that is needed here."""
 
 import math
 from collections.abc import Callable
@@ -18,14 +18,17 @@ __all__: list[str] = []
 @jax.custom_jvp
 @jax.jit
 def log(x: ArrayLike) -> Array:
-    """As ``jnp.log``, whose library call in float64 stops the loop around it from vectorising."""
+    """Return the logarithm of ``x``, by arithmetic that vectorises.
+
+    In float64 ``jnp.log`` is a library call, which stops the loop around it from vectorising.
+    """
     return _log(jnp.asarray(x), jnp.subtract(x, 1))
 
 
 @jax.custom_jvp
 @jax.jit
 def log1p(x: ArrayLike) -> Array:
-    """As `log`, of 1 + x."""
+    """Return the logarithm of 1 + x, in the manner of `log`."""
     return _log(jnp.add(x, 1), jnp.asarray(x))
 
 
@@ -51,13 +54,16 @@ def _log(x: Array, less_one: Array) -> Array:
 
 
 def log_add(first: Array, second: Array) -> Array:
-    """``jnp.logaddexp`` by `log1p`."""
+    """Return log(exp(first) + exp(second)), as ``jnp.logaddexp`` does but by `log1p`."""
     gap = jnp.where(first == second, 0.0, jnp.abs(first - second))
     return jnp.maximum(first, second) + log1p(jnp.exp(-gap))
 
 
 def _erfcx_polynomial() -> np.ndarray:
-    """(x + 4) erfcx(x) in powers of (x - 4) / (x + 4), after Shepherd and Laframboise (1981)."""
+    """Return the coefficients of (x + 4) erfcx(x) in powers of (x - 4) / (x + 4).
+
+    The form is that of Shepherd and Laframboise (1981).
+    """
 
     def exact(t: float) -> float:
         x = fraction = 4 * (1 + t) / (1 - t)
@@ -75,7 +81,10 @@ _ERFCX = _erfcx_polynomial().tolist()
 
 @jax.jit
 def erfcx(x: Array) -> Array:
-    """exp(x^2) erfc(x) for x >= 0. JAX's own is slower, and returns zero just below x = 26.6."""
+    """Return exp(x^2) erfc(x) for x >= 0.
+
+    JAX's own is slower, and returns zero just below x = 26.6.
+    """
     inverse, total = store(1 / (x + 4)), jnp.zeros_like(x)
     for coefficient in reversed(_ERFCX):
         total = total * (1 - 8 * inverse) + coefficient
@@ -85,7 +94,7 @@ def erfcx(x: Array) -> Array:
 def find_root(
     function: Callable[[Array], tuple[Array, Array]], lower: Array, upper: Array, start: Array
 ) -> Array:
-    """Where increasing functions cross zero, by Newton steps or else by halving the bracket.
+    """Return where increasing functions cross zero, by Newton steps or by halving the bracket.
 
     ``function`` gives values and slopes. A root that has been found stays put, so that none depends
     on the rest of its batch.
@@ -106,10 +115,11 @@ def find_root(
 
 
 def chi_square_tails(freedom: ArrayLike, value: Array, most: int) -> tuple[Array, Array]:
-    """The probabilities above and below ``value``, for whole degrees of freedom up to ``most``.
+    """Return the chi-square probabilities above and below ``value``.
 
-    The smaller one is a sum of positive terms. A fixed number of them is several times faster
-    than the loops of ``gammainc``, which run until they converge.
+    The degrees of ``freedom`` are whole, and at most ``most``. The smaller tail is a sum of
+    positive terms. A fixed number of them is several times faster than the loops of ``gammainc``,
+    which run until they converge.
     """
     a, x = jnp.divide(freedom, 2), jnp.maximum(value / 2, 0.0)
     left, count = x < a, 8 * math.ceil(math.sqrt(most / 2) + 2)

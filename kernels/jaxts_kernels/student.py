@@ -1,4 +1,4 @@
-"""Integrals of a Student-t kernel over an interval.
+"""These functions integrate a Student-t kernel over an interval.
 
 This is what remains of a regression's likelihood in one coefficient, once the others and the
 variance are integrated out. Enumerations take millions of these integrals, often far in a tail,
@@ -35,28 +35,43 @@ _LEGENDRE = np.polynomial.legendre.leggauss(64)
 
 
 class Integral(NamedTuple):
-    """The log of an integral, and the mean of the density that the integrand defines."""
+    """This holds the log of an integral, and the mean of the density that the integrand defines."""
 
     log_mass: Array
     mean: Array
 
 
 class StudentKernel(NamedTuple):
-    """The function ``(1 + ((x - center) / scale) ** 2) ** -power``."""
+    """A kernel is the function ``(1 + ((x - center) / scale) ** 2) ** -power``.
+
+    It is a Student-t density with ``2 * power - 1`` degrees of freedom, scaled to a height of one.
+    The fields broadcast, and every result has their batch shape.
+    """
 
     center: Array
     scale: Array
     power: ArrayLike
 
     def log_value(self, x: ArrayLike) -> Array:
+        """Return the log of the kernel at ``x``, which is zero at the centre.
+
+            -power log(1 + ((x - center) / scale)^2)
+        """
         return -self._depth(x) * self.power
 
     def log_total(self) -> Array:
-        """The log of the integral over the whole line."""
+        """Return the log of the kernel's integral over the whole line.
+
+            log(scale sqrt(pi) Gamma(power - 1/2) / Gamma(power))
+        """
         return log(self.scale) + _log_whole(self.power)
 
     def integrate(self, lower: ArrayLike, upper: ArrayLike) -> Integral:
-        """Integrate the kernel by itself, in closed form."""
+        """Return the log integral of the kernel from ``lower`` to ``upper``, and the mean there.
+
+        Both come from series for the tails, and keep their digits however far out the interval
+        lies.
+        """
         rate = self.power - 0.75
         depths = self._depth(lower), self._depth(upper)
         straddles = (self.center > lower) & (self.center < upper)
@@ -72,7 +87,11 @@ class StudentKernel(NamedTuple):
     def integrate_weighted(
         self, lower: ArrayLike, upper: ArrayLike, log_weight: Callable[[Array], Array]
     ) -> Integral:
-        """Integrate the kernel times a smooth weight, by Gauss-Legendre quadrature."""
+        """Return the log integral of the kernel times ``exp(log_weight(x))``, and the mean.
+
+        The integral runs from ``lower`` to ``upper``, by Gauss-Legendre quadrature on 64 points of
+        the `window`. ``log_weight`` has to be smooth, and gets them as ``[64, *batch]``.
+        """
         nodes, weights = (widen(part, self.center.ndim + 1) for part in _LEGENDRE)
         x, log_jacobian = self.window(lower, upper, (nodes + 1) / 2)
         log_terms = self.log_value(x) + log_weight(x) + log_jacobian
@@ -82,9 +101,13 @@ class StudentKernel(NamedTuple):
         return Integral(jnp.log(mass) + largest, (terms * x).sum(axis=0) / mass)
 
     def window(self, lower: ArrayLike, upper: ArrayLike, share: Array) -> tuple[Array, Array]:
-        """Map ``share`` in (0, 1) onto the part of the interval that carries the mass.
+        """Return points that cover the kernel's mass in an interval, and the map's log slope.
 
-        Returns the points and the map's log derivative. A sinh map tames heavy tails.
+            x = center + scale sinh(start + (stop - start) share)
+
+        As ``share`` runs from 0 to 1, x runs over the part of (``lower``, ``upper``) where the
+        kernel is within exp(-60) of its greatest value there. The second result is log(dx /
+        dshare). The sinh tames heavy tails.
         """
         least = self._depth(jnp.clip(self.center, lower, upper))
         reach = jnp.arccosh(jnp.exp((least + _WINDOW / self.power) / 2))
@@ -100,9 +123,11 @@ class StudentKernel(NamedTuple):
 
 
 def f_tail(ratio: Array, size: int, freedom: ArrayLike) -> Array:
-    """P(F > ratio * freedom / size), for F with ``size`` and ``freedom`` degrees of freedom.
+    """Return P(F > ratio * freedom / size), for F with ``size`` and ``freedom`` degrees of freedom.
 
-    Each two of the first add one term to the Student tail, or to nothing.
+    For a test, ``ratio`` is the rise in the sum of squares over the unrestricted sum. It broadcasts
+    with ``freedom``, while ``size`` is static: each two of it add one term to the Student tail if
+    it is odd, and to nothing if it is even.
     """
     depth, half, first = store(log1p(ratio)), jnp.divide(freedom, 2), size % 2 / 2
     share, term, tail = ratio / (1 + ratio), jnp.exp(-half * depth), jnp.zeros_like(ratio)
@@ -122,7 +147,7 @@ def _log_whole(power: ArrayLike) -> Array:
 
 
 def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
-    """The mass beyond ``depth``, times exp((power - 3/4) * depth) so that it cannot underflow."""
+    """Return the mass beyond ``depth``, times exp((power - 3/4) depth) against underflow."""
     rate = jnp.subtract(power, 0.75)
     # Shallow: a series of incomplete gamma functions, each from the one before.
     monomial = store(jnp.sqrt(depth))

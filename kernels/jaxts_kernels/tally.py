@@ -1,4 +1,4 @@
-"""Counting the outcomes of a study on the device.
+"""A tally counts the outcomes of a study on the device.
 
 Everything is an integer, so totals do not depend on how the work was cut up, and they take the
 same memory after any number of replications.
@@ -24,17 +24,20 @@ LARGEST_VALUE = 2.0**31
 
 
 class Outcome(NamedTuple):
-    """What a test made of each series. A value that is not finite, or a NaN margin, failed."""
+    """An outcome is what a test made of each series.
+
+    A value that is not finite, or a NaN margin, marks a failure.
+    """
 
     value: Float[Array, "..."]
     margin: Float[Array, "..."]
     unconverged: Bool[ArrayLike, "..."] = False
     selected: Bool[ArrayLike, "..."] = False
-    """Of a test that picks among several hypotheses: whether it picked this one."""
+    """For a test that picks among several hypotheses, this says whether it picked this one."""
 
 
 class Tally(NamedTuple):
-    """Counts over the replications that did not fail, for each row of a study's table."""
+    """A tally holds counts over the replications that did not fail, for each row of a table."""
 
     histogram: Int[Array, "*rows bins"]
     whole: Int[Array, "*rows"]
@@ -45,13 +48,20 @@ class Tally(NamedTuple):
 
 
 def empty_tally(shape: tuple[int, ...]) -> Tally:
-    """A tally of no replications. It needs 64-bit integers."""
+    """Return a tally of no replications, for a table whose rows have the given ``shape``.
+
+    It needs 64-bit integers.
+    """
     zeros = jnp.zeros(shape, jnp.int64)
     return Tally(jnp.zeros((*shape, 2 * REJECTING_BINS), jnp.int64), zeros, zeros, zeros, zeros)
 
 
 def record(tally: Tally, outcome: Outcome, live: Bool[Array, "replications"]) -> Tally:
-    """Add outcomes shaped ``[*rows, replications]``, leaving out those that are not ``live``."""
+    """Return ``tally`` with further outcomes added to its counts and sums.
+
+    The fields of ``outcome`` are ``[*rows, replications]``. Failures are left out, and so are the
+    replications that the mask ``live``, shaped ``[replications]``, does not mark.
+    """
     counted = live & jnp.isfinite(outcome.value) & ~jnp.isnan(outcome.margin)
     bits = jax.lax.bitcast_convert_type(jnp.abs(outcome.margin).astype(jnp.float32), jnp.int32)
     smallest = (127 - _OCTAVES // 2) << _MANTISSA_BITS

@@ -1,4 +1,7 @@
-"""Vector autoregressions in levels: y[t] = forcing[t] + sum of y[t-l] @ coefficients[l-1]."""
+"""These functions work on vector autoregressions in levels, whose y[t] is a row.
+
+    y[t] = forcing[t] + sum_l y[t-l] @ coefficients[l-1]
+"""
 
 from collections.abc import Sequence
 
@@ -29,7 +32,13 @@ def from_error_correction(
     long_run: Float[Array, "series series *batch"],
     lagged: Float[Array, "lags series series *batch"],
 ) -> Float[Array, "lags+1 series series *batch"]:
-    """From the coefficients of y[t] - y[t-1] on y[t-1], and on its own past."""
+    """Return the coefficients in levels of a system in error-correction form.
+
+        diff(y)[t] = y[t-1] @ long_run + sum_j diff(y)[t-j] @ lagged[j-1]
+
+    ``long_run`` is ``[series, series, *batch]``, and ``lagged`` is
+    ``[lags, series, series, *batch]``. The result has the shape of ``lagged`` with one lag more.
+    """
     first = long_run + widen(jnp.eye(len(long_run)), long_run.ndim)
     padded = jnp.concatenate([-first[None], lagged, jnp.zeros_like(first)[None]])
     return padded[1:] - padded[:-1]
@@ -39,7 +48,14 @@ def from_seasonal_form(
     filtered: Float[Array, "4 series series *batch"],
     lagged: Float[Array, "lags series series *batch"],
 ) -> Float[Array, "lags+4 series series *batch"]:
-    """From the coefficients of y[t] - y[t-4] on the four filters of y, and on its own past."""
+    """Return the coefficients in levels of a quarterly system in seasonal form.
+
+        y[t] - y[t-4] = sum_k f[k] @ filtered[k] + sum_j (y[t-j] - y[t-j-4]) @ lagged[j-1]
+
+    The four filters f weigh y[t-1] to y[t-4] by (1, 1, 1, 1), (1, -1, 1, -1), (0, -2, 0, 2) and
+    (-2, 0, 2, 0). ``filtered`` is ``[4, series, series, *batch]``, and ``lagged`` is
+    ``[lags, series, series, *batch]``. The result has the shape of ``lagged`` with four lags more.
+    """
     order = len(lagged) + 4
     yearly = np.eye(order, len(lagged)) - np.eye(order, len(lagged), -4)
     weights = np.hstack([np.pad(SEASONAL_FILTERS.T, ((0, len(lagged)), (0, 0))), yearly])
@@ -54,7 +70,14 @@ def continue_system(
     coefficients: Float[Array, "lags series series *batch"],
     forcing: Float[Array, "steps paths series *batch"],
 ) -> Float[Array, "steps paths series *batch"]:
-    """Go on from ``recent``, latest first, along several paths."""
+    """Return paths of the autoregression that go on from the values ``recent``.
+
+        y[t] = forcing[t] + sum_l y[t-l] @ coefficients[l-1]
+
+    ``recent`` is ``[lags, series]``, latest first, and may have batch axes. ``coefficients`` is
+    ``[lags, series, series, *batch]``. ``forcing`` and the result are
+    ``[steps, paths, series, *batch]``.
+    """
     stacked = coefficients.reshape(-1, *coefficients.shape[2:])
 
     def step(past: Array, push: Array) -> tuple[Array, Array]:
@@ -71,7 +94,13 @@ def impulse_responses(
     impacts: Float[Array, "shock series *batch"],
     horizon: int,
 ) -> Float[Array, "horizon+1 shock series *batch"]:
-    """From the impact on."""
+    """Return each series' response to each shock, from the impact to ``horizon`` steps later.
+
+        response[0] = impacts,    response[h] = sum_l response[h-l] @ coefficients[l-1]
+
+    ``impacts`` is ``[shock, series, *batch]``, and the result is
+    ``[horizon + 1, shock, series, *batch]``.
+    """
     forcing = widen(jnp.arange(horizon + 1) == 0, impacts.ndim + 1) * impacts
     return continue_system(jnp.zeros(coefficients.shape[:2]), coefficients, forcing)
 
@@ -81,9 +110,12 @@ def count_explosive_roots(
     factors: Sequence[Sequence[float]],
     multiplicities: Int[ArrayLike, "factors"],
 ) -> Int[Array, "*batch"]:
-    """The companion matrix's eigenvalues outside the unit circle, beside imposed unit roots.
+    """Return how many eigenvalues of the companion matrix lie outside the unit circle.
 
-    Those are the roots of the lag polynomials ``factors``, which have to be fourth roots of one.
+    ``coefficients`` is ``[lags, series, series, *batch]``, and the result is ``[*batch]``. Imposed
+    unit roots are not counted. They are the roots of the lag polynomials ``factors``, such as (1,
+    -1) for 1 - B, each as often as ``multiplicities`` says, and have to be fourth roots of one.
+
     The characteristic polynomial is interpolated between them, and Schur and Cohn's recursion
     counts its roots. That costs less than one product of companion matrices.
     """
@@ -117,7 +149,7 @@ def _times(a: _Complex, b: _Complex) -> _Complex:
 
 
 def _determinant(matrix: _Complex) -> _Complex:
-    """By elimination, on real and imaginary parts, since complex arrays do not vectorise."""
+    """Return the determinant by elimination, on real and imaginary parts, which vectorise."""
     real, imaginary = matrix
     pivot = real[0, 0], imaginary[0, 0]
     if len(real) == 1:
