@@ -1,4 +1,4 @@
-"""Classical test statistics, for series as ``[time, *batch]``. A failed one is NaN."""
+"""The classical test statistics take series as ``[time, *batch]``. A failed one is NaN."""
 
 from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
 from jaxts_kernels.classical._boswijk_franses import PeriodicStatistic, boswijk_franses

@@ -1,3 +1,5 @@
+"""Bai and Perron (2003) date several breaks in a regression by least squares."""
+
 from typing import NamedTuple
 
 import jax
@@ -12,13 +14,13 @@ from jaxts_kernels.moments import running_sums, time_minima
 
 
 class Segmentations(NamedTuple):
-    """The best way to cut a series, for each number of breaks."""
+    """This holds the best way to cut a series, for each number of breaks."""
 
     squares: Float[Array, "max_breaks+1 *batch"]
-    """The residual sum of squares with 0, 1, ... breaks."""
+    """These are the residual sums of squares with 0, 1, ... breaks."""
     bic: Float[Array, "max_breaks+1 *batch"]
     sup_f: Float[Array, "max_breaks *batch"]
-    """The Wald statistic of 1, 2, ... breaks against none, over the number of breaks."""
+    """These are the Wald statistics of 1, 2, ... breaks against none, over the number of breaks."""
     dates: Int[Array, "max_breaks max_breaks *batch"]
     """Row m - 1 has the positions at which m new regimes start, then the series' length."""
 
@@ -26,11 +28,17 @@ class Segmentations(NamedTuple):
 def bai_perron(
     series: Float[Array, "time *batch"], trend: Trend, lags: int, max_breaks: int, min_regime: int
 ) -> Segmentations:
-    """Least-squares break dates by the dynamic programme of Bai and Perron (2003).
+    """Return the least-squares break dates and their statistics, for up to ``max_breaks`` breaks.
 
-    The series is regressed on ``trend`` ("c" or "ct") and on ``lags`` of its own past values. All
-    coefficients break together. One break takes time in proportion to the length, and more
-    breaks to its square.
+    ``series``, shaped ``[time, *batch]``, is regressed on ``trend`` ("c" or "ct") and on ``lags``
+    of its own past values. All k coefficients break together, and every regime has at least
+    ``min_regime`` of the n rows. With S[m] the least sum of squares under m breaks,
+
+        sup_f[m-1] = (S[0] - S[m]) / S[m] * (n - (m + 1) k) / m
+        bic[m] = n (log(2 pi S[m] / n) + 1) + (m + 1) (k + 1) log(n)
+
+    The dates come from the dynamic programme of Bai and Perron (2003). One break takes time in
+    proportion to the length, and more breaks to its square.
     """
     length, ndim = len(series), series.ndim
     series, _, scale = standardize(series, trend)
@@ -56,13 +64,13 @@ def bai_perron(
 
 
 def _squares(sums: Array) -> Array:
-    """The residual sum of squares of the last column, from a regime's cross-products."""
+    """Return the residual sum of squares of the last column, from a regime's cross-products."""
     block = integrate_block(sums[:-1, :-1], sums[:-1, -1:], jnp.zeros(len(sums) - 1))
     return jnp.maximum(sums[-1, -1] - block.explained()[0, 0], 0.0)
 
 
 def _best_up_to_each_cut(cuts: Array, max_breaks: int, min_regime: int) -> Array:
-    """``[m, cut]``: the least sum of squares of the rows before a cut, with m breaks in them."""
+    """Return the least sum of squares of the rows before a cut with m breaks, as ``[m, cut]``."""
     unbroken = _squares(cuts)
     best = jnp.full((max_breaks, *unbroken.shape), jnp.inf).at[0].set(unbroken)
     earlier = len(unbroken) - min_regime
@@ -79,7 +87,7 @@ def _best_up_to_each_cut(cuts: Array, max_breaks: int, min_regime: int) -> Array
 
 
 def _trace_back(best: Array, prefix: Array, cuts: Array, min_regime: int) -> Array:
-    """The rows before each break. All break counts go back together, from their last break."""
+    """Return the rows before each break. All break counts go back together, from their last one."""
     ndim, rows = best.ndim, prefix.shape[2]
     counts = widen(jnp.arange(1, len(best) + 1), ndim - 1)
     before = widen(jnp.arange(best.shape[1]) + min_regime, ndim - 1)

@@ -1,3 +1,5 @@
+"""Boswijk and Franses (1996) test for a unit root in a periodic autoregression."""
+
 from typing import NamedTuple
 
 import jax
@@ -22,23 +24,28 @@ _MOST_STEPS = 200
 
 
 class PeriodicStatistic(NamedTuple):
-    """Seasons are counted as in `periodicity`."""
+    """This holds the statistic and the fits behind it. Seasons are counted as in `periodicity`."""
 
     value: Float[Array, "*batch"]
-    """The signed root of the likelihood ratio."""
+    """This is the signed root of the likelihood ratio."""
     lags: Int[Array, "*batch"]
     phi: Float[Array, "order season *batch"]
-    """The unrestricted estimates."""
+    """These are the unrestricted estimates."""
     filter: Float[Array, "season *batch"]
-    """The a of the periodic differences y[t] - a y[t-1] under the null. Their product is one."""
+    """These are the a of the differences y[t] - a y[t-1] under the null. Their product is one."""
 
 
 def boswijk_franses(
     series: Float[Array, "time *batch"], period: int, trend: Trend, lags: int = 0
 ) -> PeriodicStatistic:
-    """The test of a periodic unit root (Boswijk and Franses 1996), in order ``lags + 1``.
+    """Return the statistic of Boswijk and Franses (1996) for a periodic unit root.
 
-    The terms are by season.
+        value = sign sqrt(n log(restricted squares / unrestricted squares))
+
+    Each of the ``period`` seasons has its own terms of ``trend`` and its own autoregression of
+    order ``lags + 1``, on n rows in all. The null restricts the yearly root to one. The sign is
+    negative if the estimate of that root is below one, so low values speak against the null.
+    ``series`` is ``[time, *batch]``, and the value is ``[*batch]``.
     """
     count, order = TERM_COUNT[trend], lags + 1
     lagged = lagged_by_season(series - series.mean(axis=0) * bool(count), order, period)
@@ -58,7 +65,7 @@ def boswijk_franses(
 
 
 def _first_order(phi: Array, spreads: Array) -> tuple[Array, Array, Array]:
-    """The filter, the rise in the sum of squares, and the side of one that the product is on.
+    """Return the filter, the rise in the sum of squares, and the side of one the product is on.
 
     At the restricted fit, a (a - phi) / spread is the same in all seasons. So the a of the season
     that is least sure of its sign fixes the others, and one equation in its log remains.
@@ -83,7 +90,7 @@ def _first_order(phi: Array, spreads: Array) -> tuple[Array, Array, Array]:
 
 
 def _any_order(phi: Array, factor: Factor) -> tuple[Array, Array, Array]:
-    """As `_first_order`, by the method of Levenberg and Marquardt.
+    """Return what `_first_order` does for any order, by the method of Levenberg and Marquardt.
 
     The null says that the recursion repeats some pattern z each year. Given z that is one linear
     restriction on each season, so only z is searched for. It starts from a constant.

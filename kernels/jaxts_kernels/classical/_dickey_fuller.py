@@ -1,3 +1,5 @@
+"""The augmented Dickey-Fuller test and its GLS form share one t ratio."""
+
 from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
@@ -28,7 +30,7 @@ LOCAL_TO_UNITY = {"c": -7.0, "ct": -13.5}
 
 
 class Statistic(NamedTuple):
-    """A test statistic and the number of lags behind it."""
+    """A test statistic comes with the number of lags behind it."""
 
     value: Float[Array, "*batch"]
     lags: Int[Array, "*batch"]
@@ -99,13 +101,16 @@ def dfgls(
 
 
 def least_squares(moments: Moments) -> Entries:
-    """The factor of Z'Z after regression on the deterministic terms."""
+    """Return the factor of Z'Z after regression on the deterministic terms."""
     terms, columns = moments.cross.shape[:2]
     return integrate_regimes(one_regime(moments), jnp.zeros(terms), jnp.zeros(columns))[0]
 
 
 def fitted_terms(terms: Array, regressors: Array, regressand: Array) -> Array:
-    """``terms`` times the coefficients of a regression on ``regressors``, both [term, time]."""
+    """Return ``terms`` times the coefficients of ``regressand`` on ``regressors``.
+
+    Both are ``[term, time]``.
+    """
     if len(terms) == 0:
         return jnp.zeros_like(regressand)
     factor = factorize(regressors @ regressors.T)

@@ -1,3 +1,5 @@
+"""Hylleberg, Engle, Granger and Yoo (1990) test for a unit root at each seasonal frequency."""
+
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -18,14 +20,14 @@ from jaxts_kernels.seasonality import (
 
 
 class HegyStatistics(NamedTuple):
-    """The tests of unit roots at each frequency and at several together."""
+    """These statistics test for unit roots at each frequency, and at several together."""
 
     by_frequency: Float[Array, "frequencies *batch"]
-    """A t statistic for a real root, and an F statistic for a complex pair."""
+    """A real root has a t statistic, and a complex pair has an F statistic."""
     seasonal: Float[Array, "*batch"]
-    """The F statistic of all the roots but that at frequency zero."""
+    """This is the F statistic of all the roots but that at frequency zero."""
     joint: Float[Array, "*batch"]
-    """The F statistic of all the roots."""
+    """This is the F statistic of all the roots."""
     pi: Float[Array, "period *batch"]
     lags: Int[Array, "*batch"]
 
@@ -39,9 +41,17 @@ def hegy(
     *,
     seasonal: bool = False,
 ) -> HegyStatistics:
-    """The statistics of Hylleberg, Engle, Granger and Yoo (1990), for any period.
+    """Return the statistics of Hylleberg, Engle, Granger and Yoo (1990), for any ``period`` S.
 
-    ``seasonal`` adds dummies. A ``criterion`` picks the lags as in `adf`.
+        (1 - B^S) y[t] = D[t] . b + pi . filtered past y + phi . past (1 - B^S) y + e[t]
+
+    The filters are those of `seasonality`, and a unit root at a frequency is a zero in its entries
+    of pi. Low t statistics and high F statistics speak against it. D holds the terms of ``trend``,
+    to which ``seasonal`` adds dummies. There are ``lags`` lagged seasonal differences, or a
+    ``criterion`` picks up to so many as in `adf`.
+
+    ``series`` is ``[time, *batch]``. The statistics by frequency are ``[S // 2 + 1, *batch]``, in
+    cycles a year from zero up.
     """
     terms = seasonal_terms(trend, period if seasonal else 1, len(series))
     series = remove_terms(series, terms)
@@ -67,7 +77,7 @@ def hegy(
 
 
 def _estimates(factor: Factor, period: int, lags: Array, rows: Array) -> tuple[Array, Array]:
-    """Pi and its covariance in the regression with ``lags`` lags, read off the largest one's."""
+    """Return pi and its covariance with ``lags`` lags, read off the largest regression's factor."""
     size, ndim = len(factor.pivots), factor.pivots.ndim
     used = widen(jnp.arange(size), ndim) < period + lags
     variance = add_up(jnp.where(used, 0.0, factor.lower[-1] ** 2 * factor.pivots))
@@ -79,7 +89,7 @@ def _estimates(factor: Factor, period: int, lags: Array, rows: Array) -> tuple[A
 
 
 def _wald_terms(estimates: Array, covariance: Array) -> Array:
-    """The first k of these sum to the Wald statistic of the first k estimates."""
+    """Return terms of which the first k sum to the Wald statistic of the first k estimates."""
     factor = factorize(covariance)
     return solve_lower(factor, estimates) ** 2 / factor.pivots
 
@@ -87,7 +97,7 @@ def _wald_terms(estimates: Array, covariance: Array) -> Array:
 def _with_early_rows(
     moments: Moments, series: Array, terms: np.ndarray, period: int, chosen: Array
 ) -> Moments:
-    """As for `adf`: the rows that the ``chosen`` order can use and the largest could not."""
+    """Add the rows that the ``chosen`` order can use and the largest could not, as `adf` does."""
     lags = len(moments.products) - period - 1
     order = period + lags
     start = jnp.concatenate([jnp.zeros_like(series[:lags]), series[:order]])

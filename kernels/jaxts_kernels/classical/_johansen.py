@@ -1,3 +1,5 @@
+"""Johansen (1991) tests the number of cointegrating relations by likelihood ratios."""
+
 from typing import NamedTuple
 
 import jax
@@ -13,7 +15,7 @@ _DRIFT = 100.0
 
 
 class RankStatistics(NamedTuple):
-    """Likelihood ratios for rank 0, 1, ...: against full rank, and against one rank more."""
+    """These likelihood ratios test rank 0, 1, ... against full rank, and against one rank more."""
 
     trace: Float[Array, "series *batch"]
     max_eigenvalue: Float[Array, "series *batch"]
@@ -27,7 +29,15 @@ def johansen(
     *,
     stable: bool = False,
 ) -> RankStatistics:
-    """Johansen's (1991) statistics. The arguments are those of `long_run_ratios`."""
+    """Return Johansen's (1991) statistics for every rank r, each shaped ``[series, *batch]``.
+
+        max_eigenvalue[r] = -n log(1 - l[r]),    trace[r] = sum of max_eigenvalue[r:]
+
+    The l are the squared canonical correlations of the differences with the lagged levels, largest
+    first, in a regression with n rows. High values speak against rank r. ``series`` is
+    ``[time, series, *batch]``, and ``trend``, ``lags``, ``regressors`` and ``stable`` are as in
+    `error_correction.long_run_ratios`.
+    """
     ratios = long_run_ratios(series, trend, lags, regressors, stable=stable)
     steps = _by_eigenvalue(ratios, len(series) - lags - 1)
     return RankStatistics(jax.lax.cumsum(steps, reverse=True), steps)
@@ -41,7 +51,10 @@ def johansen_null(
     lags: int,
     regressors: Float[Array, "regressors time"] | None = None,
 ) -> RankStatistics:
-    """For each key, a draw of the statistics of ``count`` series under every rank's own null.
+    """Return a draw of `johansen` for each of ``keys``, with every rank under its own null.
+
+    The system has ``count`` series of ``length`` periods, and ``trend``, ``lags`` and
+    ``regressors`` are as in `johansen`. Both statistics are ``[count, keys]``.
 
     One regression of Gaussian random walks serves all ranks. Under rank r the first ``count - r``
     walks are the common trends, and the others take up the degrees of freedom that the relations

@@ -1,3 +1,5 @@
+"""Kwiatkowski, Phillips, Schmidt and Shin (1992) test the null of stationarity."""
+
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
@@ -34,7 +36,7 @@ def kpss(
 
 
 def kpss_ratio(residuals: Array, lags: Array, length: ArrayLike) -> Array:
-    """Beyond ``length`` the residuals are zeros."""
+    """Return the statistic from ``residuals``, which are zeros beyond ``length``."""
     # The Bartlett sum is the squares of a moving total. The partial sums end at zero, so that
     # takes one lagged product of them, whatever the lag.
     totals = running_sums(residuals)
@@ -45,6 +47,7 @@ def kpss_ratio(residuals: Array, lags: Array, length: ArrayLike) -> Array:
 
 
 def bandwidth(residuals: Array, length: ArrayLike) -> Array:
+    """Return the lags that the rule of Hobijn, Franses and Ooms (2004) gives each series."""
     places = len(residuals)
     lags = widen(jnp.arange(int(places ** (2 / 9)) + 1), residuals.ndim)
     padded = jnp.concatenate([residuals, jnp.zeros_like(residuals[: len(lags) - 1])])

@@ -1,4 +1,4 @@
-"""Four statistics under the names that take a padded series' ``length`` by position."""
+"""These wrappers of four statistics take a padded series' ``length`` by position."""
 
 from jaxtyping import Array, ArrayLike, Float
 

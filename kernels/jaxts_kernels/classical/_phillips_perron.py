@@ -1,3 +1,5 @@
+"""Phillips and Perron (1988) correct the Dickey-Fuller t ratio for correlated errors."""
+
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 

@@ -1,4 +1,4 @@
-"""The steps of the classical tests that depend on which rows hold data.
+"""These steps of the classical tests depend on which rows hold data.
 
 A ``length`` of None means that the series fill their array. Otherwise there is one series, which
 fills the first ``length`` places, and both the length and the lags may be traced.

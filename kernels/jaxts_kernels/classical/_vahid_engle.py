@@ -1,3 +1,5 @@
+"""Vahid and Engle (1993) test for common cycles in a cointegrated system."""
+
 from typing import Literal
 
 import jax.numpy as jnp
@@ -27,11 +29,17 @@ def vahid_engle(
     *,
     stable: bool = False,
 ) -> Float[Array, "cofeatures *batch"]:
-    """Likelihood ratios for at least 1, 2, ... co-features, given Johansen's ``rank`` relations.
+    """Return the likelihood ratios for at least 1, 2, ... co-features, as ``[cofeatures, *batch]``.
 
-    The strong form is Vahid and Engle's (1993), on the canonical correlations of the differences
-    with the relations and the lags. In the weak form (Hecq, Palm and Urbain 2006) the relations are
-    taken out first. ``lags`` is at least one, and the rest is as in `long_run_ratios`.
+        statistic[s-1] = -n sum of log(1 - l) over the s smallest l
+
+    The regression has n rows and takes Johansen's ``rank`` relations as given. If ``form`` is
+    "strong" (Vahid and Engle 1993), the l are the squared canonical correlations of the differences
+    with the relations and the lags. If it is "weak" (Hecq, Palm and Urbain 2006), the relations are
+    taken out first. High values speak against s co-features.
+
+    ``series`` is ``[time, series, *batch]``, and ``lags`` is at least one. ``trend``,
+    ``regressors`` and ``stable`` are as in `error_correction.long_run_ratios`.
     """
     count, columns = series.shape[1], vec_columns(series, trend, lags, regressors)
     factor, size = factorize_columns(columns, stable=stable), count + TERM_COUNTS[trend].restricted
@@ -54,7 +62,12 @@ def vahid_engle(
 
 
 def vahid_engle_degrees(count: int, lags: int, rank: int, form: CofeatureForm) -> np.ndarray:
-    """Of each statistic's asymptotic chi-square law."""
+    """Return the degrees of freedom of the asymptotic chi-square law of each `vahid_engle` ratio.
+
+        s (count lags + r - count + s),    s = 1, ..., count - r
+
+    The system has ``count`` series, and r is ``rank`` if ``form`` is "strong" and otherwise zero.
+    """
     relations = rank if form == "strong" else 0
     cofeatures = np.arange(1, count - relations + 1)
     return cofeatures * (count * lags + relations - count + cofeatures)

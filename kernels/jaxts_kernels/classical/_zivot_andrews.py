@@ -1,3 +1,5 @@
+"""Zivot and Andrews (1992) test a unit root against a trend with one break at an unknown date."""
+
 from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
@@ -14,7 +16,7 @@ BreakForm = Literal["c", "t", "ct"]
 
 
 class BreakStatistic(NamedTuple):
-    """A statistic, its lags, and the position in the series of the new regime's first period."""
+    """A statistic comes with its lags, and the position of the new regime's first period."""
 
     value: Float[Array, "*batch"]
     lags: Int[Array, "*batch"]
@@ -28,11 +30,15 @@ def zivot_andrews(
     criterion: Criterion | None = None,
     trim: float = 0.15,
 ) -> BreakStatistic:
-    """The least Dickey-Fuller t ratio over the dates of one break (Zivot and Andrews 1992).
+    """Return the least Dickey-Fuller t ratio over the dates of one break, with that date.
 
-    The regression has a constant and a trend, and ``form`` says which of them break. A share
-    ``trim`` of the periods at each end is ruled out. A ``criterion`` picks up to ``lags`` lags
-    once, in the regression without a break.
+    This is the statistic of Zivot and Andrews (1992), and low values speak against a unit root. The
+    regression is that of `adf` with a constant and a trend. From the date on it gains a step if
+    ``form`` is "c", a ramp if it is "t", and both if it is "ct". A share ``trim`` of the periods at
+    each end is ruled out.
+
+    There are ``lags`` lags, or a ``criterion`` picks up to so many, once, in the regression without
+    a break. ``series`` is ``[time, *batch]``, and the results are ``[*batch]``.
     """
     length, ndim = len(series), series.ndim
     series, terms = standardize(series, "ct").series, trend_terms("ct", length)
@@ -83,7 +89,7 @@ def zivot_andrews(
 
 
 def _design(series: Array, terms: Array, lags: int, chosen: Array) -> tuple[Array, Array]:
-    """The terms and Z for all periods but the first, and which columns are absent.
+    """Return the terms and Z for all periods but the first, and which columns are absent.
 
     The rows and columns that the ``chosen`` order leaves out are zero.
     """

@@ -1,4 +1,4 @@
-"""The laws that full conditionals take. Each has ``sample(key)`` and ``log_density(value)``."""
+"""Full conditionals take these laws. Each has ``sample(key)`` and ``log_density(value)``."""
 
 from jaxts_kernels.distributions._categorical import Categorical
 from jaxts_kernels.distributions._inverse_gamma import InverseGamma, TruncatedInverseGamma

@@ -1,3 +1,5 @@
+"""The categorical law picks an index, such as a break date, by its weight."""
+
 import functools
 import itertools
 import math
@@ -16,32 +18,39 @@ _COUNTED = 32
 
 
 class Categorical(NamedTuple):
-    """An index drawn with probability proportional to ``weights``."""
+    """An index is drawn with probability proportional to ``weights``."""
 
     weights: Float[Array, "choices"]
 
     @classmethod
     def from_log_weights(cls, log_weights: Float[Array, "choices"]) -> "Categorical":
+        """Return the law whose weights are proportional to ``exp(log_weights)``.
+
+        ``log_weights`` is ``[choices]``, and minus infinity rules a choice out.
+        """
         return cls(jnp.exp(log_weights - largest(log_weights)))
 
     def sample(self, key: PRNGKeyArray) -> Int[Array, ""]:
+        """Return one index, drawn with probability ``weights / weights.sum()``."""
         return self.from_uniforms(quick_uniforms(key, (2,)))
 
     def from_uniforms(self, pair: Array | Sequence[Array]) -> Int[Array, ""]:
-        """Lay the weights out in a square, then pick a column and a row in it.
+        """Return the index that a ``pair`` of independent uniform variates draws.
 
-        Two short running sums cost far less than one long one, or a Gumbel draw per choice.
+        The weights are laid out in a square. The first variate picks a column, and the second a row
+        in it. Two short running sums cost far less than one long one, or a Gumbel draw per choice.
         """
         square = _square(self.weights, 0.0)
         column = store(_invert(store(add_up(square)), pair[0]))
         return _invert(store(square[:, column]), pair[1]) * square.shape[1] + column
 
     def log_density(self, value: ArrayLike) -> Array:
+        """Return log(``weights[value] / weights.sum()``), in the shape of the index ``value``."""
         return jnp.log(self.weights[value] / self.weights.sum())
 
 
 def largest(values: Float[Array, "choices"]) -> Float[Array, ""]:
-    """Row by row through the square, which vectorises where a plain maximum does not."""
+    """Return the greatest value, row by row through a square, which unlike ``max`` vectorises."""
     return functools.reduce(jnp.maximum, _square(values, -jnp.inf)).max()
 
 

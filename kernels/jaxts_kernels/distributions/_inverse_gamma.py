@@ -1,3 +1,5 @@
+"""The inverse gamma law is that of a variance in a conjugate regression."""
+
 from typing import NamedTuple
 
 import jax
@@ -10,32 +12,48 @@ from jaxts_kernels.special import log
 
 
 class InverseGamma(NamedTuple):
-    """The law with density proportional to ``value ** -(shape + 1) * exp(-scale / value)``."""
+    """The density is proportional to ``value ** -(shape + 1) * exp(-scale / value)``."""
 
     shape: ArrayLike
     scale: ArrayLike
 
     def sample(self, key: PRNGKeyArray) -> Array:
+        """Return ``scale`` over a gamma variate, drawn as by Marsaglia and Tsang (2000).
+
+        There is one independent variate for each entry of ``shape``, so broadcast that to the
+        batch.
+        """
         return jnp.divide(self.scale, _gamma(key, jnp.asarray(self.shape)))
 
     def log_density(self, value: ArrayLike) -> Array:
+        """Return the log density at ``value``, which broadcasts against the fields.
+
+            -(shape + 1) log(value) - scale / value - log_normalizer()
+        """
         kernel = -(self.shape + 1) * jnp.log(value) - jnp.divide(self.scale, value)
         return kernel - self.log_normalizer()
 
     def log_normalizer(self) -> Array:
-        """Zero for the improper law 1 / value, whose shape and scale are zero."""
+        """Return log(Gamma(shape) / scale^shape), the log integral of the density's kernel.
+
+        It is taken as zero for the improper law 1 / value, whose shape and scale are zero.
+        """
         proper = gammaln(self.shape) - self.shape * log(self.scale)
         return jnp.where(jnp.equal(self.shape, 0), 0.0, proper)
 
 
 class TruncatedInverseGamma(NamedTuple):
-    """`InverseGamma` cut to values up to one. The shape is at least one."""
+    """This is `InverseGamma` cut to values up to one. The shape is at least one."""
 
     shape: ArrayLike
     scale: ArrayLike
 
     def sample(self, key: PRNGKeyArray) -> Array:
-        """By rejection, from the uncut law or else from Dagpunar's (1978) exponential envelope."""
+        """Return an independent draw for each entry of the broadcast shape and scale.
+
+        It is found by rejection: from the uncut law if the scale is at most the shape, and
+        otherwise from Dagpunar's (1978) exponential envelope.
+        """
         shape, scale = jnp.broadcast_arrays(self.shape, self.scale)
         rate = (scale - shape + jnp.sqrt((scale - shape) ** 2 + 4 * scale)) / 2
         peak = 1 + 1 / rate
@@ -54,12 +72,17 @@ class TruncatedInverseGamma(NamedTuple):
         return 1 / jax.lax.while_loop(lambda carry: jnp.any(carry[1] < 1), attempt, start)[1]
 
     def log_density(self, value: ArrayLike) -> Array:
+        """Return the log density at ``value``, which is minus infinity above one.
+
+        It is that of `InverseGamma` less log Q(shape, scale), where the regularised upper
+        incomplete gamma function Q is the uncut law's mass up to one.
+        """
         cut = InverseGamma(*self).log_density(value) - jnp.log(gammaincc(self.shape, self.scale))
         return jnp.where(jnp.less_equal(value, 1), cut, -jnp.inf)
 
 
 def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
-    """Marsaglia and Tsang's (2000) method, in a loop that all chains of a batch go round together.
+    """Draw by Marsaglia and Tsang's (2000) method, in a loop that a batch goes round together.
 
     The loop in ``jax.random.gamma`` runs chain by chain, and costs as much as a whole jump.
     """

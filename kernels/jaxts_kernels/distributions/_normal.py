@@ -1,3 +1,5 @@
+"""This module holds the normal laws of regression coefficients, and quick sources of variates."""
+
 import math
 from typing import NamedTuple
 
@@ -13,7 +15,7 @@ from jaxts_kernels.special import erfcx, log
 
 
 class Normal(NamedTuple):
-    """A normal vector with precision ``factor / variance``, as a regression delivers it.
+    """A normal vector has the precision ``factor / variance``, as a regression delivers it.
 
     ``rotated_mean`` is ``factor.lower.T @ mean``. Where ``active`` switches off trailing
     entries, they are zero and the rest have the law of the smaller regression.
@@ -25,16 +27,26 @@ class Normal(NamedTuple):
     active: ArrayLike = True
 
     def mean(self) -> Array:
+        """Return the mean, inv(``factor.lower.T``) ``rotated_mean``, as ``[size, *batch]``."""
         return self._unrotate(self.rotated_mean)
 
     def sample(self, key: PRNGKeyArray) -> Array:
+        """Return an independent draw for each law of the batch, as ``[size, *batch]``."""
         return self.from_normals(quick_normals(key, self.rotated_mean.shape))
 
     def from_normals(self, noise: Array) -> Array:
-        """Turn standard normal variates into a draw."""
+        """Return the draw that standard normal ``noise``, shaped ``[size, *batch]``, stands for.
+
+            inv(factor.lower') (rotated_mean + sqrt(variance / factor.pivots) noise)
+        """
         return self._unrotate(self.rotated_mean + self._sd() * noise)
 
     def log_density(self, value: Array) -> Array:
+        """Return the log density of ``value``, summed over the active entries and any batch.
+
+        ``value`` is ``[size, *batch]``. The entries of ``factor.lower.T @ value`` are independent
+        normal, with means ``rotated_mean`` and variances ``variance / factor.pivots``.
+        """
         rotated = add_up(self.factor.lower * value[:, None])
         return jnp.sum(norm.logpdf(rotated, self.rotated_mean, self._sd()), where=self.active)
 
@@ -46,7 +58,7 @@ class Normal(NamedTuple):
 
 
 class TruncatedNormal(NamedTuple):
-    """A normal law cut to (``lower``, ``upper``), sound however far out that interval lies."""
+    """A normal law is cut to (``lower``, ``upper``), which may lie any distance out in a tail."""
 
     center: Array
     sd: Array
@@ -54,16 +66,24 @@ class TruncatedNormal(NamedTuple):
     upper: ArrayLike
 
     def log_mass(self, multiplier: ArrayLike = 1.0) -> Array:
-        """The log of ``multiplier`` times the probability that the uncut law gives the interval."""
+        """Return the log of ``multiplier`` times the uncut law's probability of the interval.
+
+            log(multiplier (Phi((upper - center) / sd) - Phi((lower - center) / sd)))
+        """
         _, far, near = self._left_tail()
         below_far, below_near, log_scale = _scaled_masses(far, near)
         return log_scale + log(multiplier * (below_near - below_far))
 
     def sample(self, key: PRNGKeyArray) -> Array:
+        """Return one draw. For a batch of independent ones, use `from_uniform` or ``vmap``."""
         return self.from_uniform(jax.random.uniform(key))
 
     def from_uniform(self, uniform: Array) -> Array:
-        """Turn a uniform variate into a draw."""
+        """Return the draw that a ``uniform`` variate stands for, by inverting the normal law.
+
+        The variate is the share of the mass between the draw and the end that is nearer the centre.
+        It broadcasts against the fields.
+        """
         sign, far, near = self._left_tail()
         below_far, below_near, log_scale = _scaled_masses(far, near)
         below = below_near - uniform * (below_near - below_far)
@@ -74,12 +94,13 @@ class TruncatedNormal(NamedTuple):
         return jnp.clip(self.center + sign * self.sd * standard, self.lower, self.upper)
 
     def log_density(self, value: ArrayLike) -> Array:
+        """Return log N(``value``; center, sd^2) less `log_mass`, or minus infinity outside."""
         inside = jnp.greater_equal(value, self.lower) & jnp.less_equal(value, self.upper)
         uncut = norm.logpdf(value, self.center, self.sd)
         return jnp.where(inside, uncut - self.log_mass(), -jnp.inf)
 
     def _left_tail(self) -> tuple[Array, Array, Array]:
-        """The standardised ends, mirrored if need be into the tail that keeps its digits."""
+        """Return a sign and the standardised ends, mirrored into the tail that keeps its digits."""
         low, high = (self.lower - self.center) / self.sd, (self.upper - self.center) / self.sd
         sign = jnp.where(low + high > 0, -1.0, 1.0)
         return sign, jnp.minimum(sign * low, sign * high), jnp.maximum(sign * low, sign * high)
@@ -87,7 +108,7 @@ class TruncatedNormal(NamedTuple):
 
 @stores_result
 def _scaled_masses(far: Array, near: Array) -> tuple[Array, Array, Array]:
-    """The normal distribution function at both, over a factor whose log comes third."""
+    """Return the normal distribution function at both ends over a factor, and that factor's log."""
     outer, inner = (erfcx(jnp.abs(x) / math.sqrt(2)) / 2 for x in (far, near))
     log_scale = -(jnp.minimum(near, 0) ** 2) / 2
     below_near = jnp.where(near < 0, inner, 1 - inner * jnp.exp(-jnp.minimum(near**2 / 2, 600)))
@@ -95,18 +116,25 @@ def _scaled_masses(far: Array, near: Array) -> tuple[Array, Array, Array]:
 
 
 def quick_uniforms(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
-    """Of 32 bits, and neither 0 nor 1. They are made eight at a time, to fill a vector."""
+    """Return uniform variates of 32 bits, which are never 0 or 1.
+
+    They are made eight at a time, to fill a vector.
+    """
     count = math.prod(shape)
     bits = store(jax.random.bits(key, (count + -count % 8,), jnp.uint32))
     return ((bits[:count].astype(float) + 0.5) / 2.0**32).reshape(shape)
 
 
 def separate_uniforms(key: PRNGKeyArray, count: int) -> tuple[Array, ...]:
+    """Return ``count`` of the `quick_uniforms`, each as a scalar of its own."""
     return stored(*quick_uniforms(key, (count,)))
 
 
 def quick_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
-    """Made in single precision, at a fraction of the cost. No average can tell the difference."""
+    """Return standard normal variates that are made in single precision.
+
+    They cost a fraction of the usual ones, and no average can tell the difference.
+    """
     count = math.prod(shape)
     bits = store(jax.random.bits(key, (count + -count % 8,), jnp.uint32)).view(jnp.int32)
     size = -ndtri(((bits & 0x7FFFFFFF).astype(jnp.float32) + 0.5) / 2.0**32)

@@ -1,4 +1,4 @@
-"""The Full Bayesian Significance Test (Pereira and Stern 1999).
+"""The Full Bayesian Significance Test (Pereira and Stern 1999) weighs a sharp null.
 
 The surprise of a point is its posterior density over a reference density. The e-value is the
 posterior probability of the points that are no more surprising than the best one under the null.

@@ -1,4 +1,4 @@
-"""Exact e-values in a Gaussian regression (Diniz, Pereira and Stern 2020)."""
+"""A Gaussian regression has exact e-values (Diniz, Pereira and Stern 2020)."""
 
 import dataclasses
 from typing import NamedTuple
@@ -15,21 +15,22 @@ from jaxts_kernels.special import chi_square_tails
 
 
 class EValue(NamedTuple):
-    """The support for a null."""
+    """An e-value is the support for a null."""
 
     value: Array
     complement: Array
-    """One less the value, with its own digits."""
+    """This is one less the value, with its own digits."""
     standardized: Array
-    """The value on a scale that is asymptotically uniform under the null, like a p-value's."""
+    """This is the value on a p-value's scale, which is asymptotically uniform under the null."""
 
 
 @dataclasses.dataclass(frozen=True)
 class GaussianTest:
-    """Tests on the coefficients of `models.regression`, under its flat prior and a flat reference.
+    """This tests the coefficients of `models.regression`, under its flat prior.
 
-    ``coefficients`` counts those of one equation. The reference is flat in the covariance, or with
-    ``in_sd`` in the standard deviation of a single equation, as in the paper's unit-root test.
+    The regression has so many ``rows`` and ``equations``, and ``coefficients`` counts those of one
+    equation. The reference is flat in the covariance, or with ``in_sd`` in the standard deviation
+    of a single equation, as in the unit-root test of Diniz, Pereira and Stern (2020).
     """
 
     rows: int
@@ -39,15 +40,25 @@ class GaussianTest:
 
     @property
     def dimension(self) -> int:
-        """The number of parameters."""
+        """Return the number of parameters, n coefficients + n (n + 1) / 2 for n equations."""
         return self._law.dimension
 
     def null_shortfall(self, likelihood_ratio: ArrayLike) -> Array:
-        """`shortfall` at the best point of a null, from twice its log likelihood ratio."""
+        """Return the `shortfall` at the best point of a null on the coefficients.
+
+            likelihood_ratio (rows + equations + 1) / rows
+
+        ``likelihood_ratio`` is twice the null's log likelihood ratio, in any shape. With ``in_sd``
+        the 1 drops out.
+        """
         return jnp.multiply(likelihood_ratio, self._law.power / self.rows)
 
     def shortfall(self, state: regression.State, data: Moments) -> Float[Array, ""]:
-        """Twice the log surprise's drop from its maximum to ``state``."""
+        """Return twice the drop of the log surprise from its maximum to ``state``, a scalar.
+
+        The surprise is the posterior density given the moments ``data``, over the reference
+        density.
+        """
         prior, power = regression.flat_prior(data), self._law.power
         best = state._replace(
             coefficients=regression.coefficient_conditional(state, data, prior).mean()
@@ -61,7 +72,14 @@ class GaussianTest:
         return 2 * (log_surprise(best._replace(covariance=squares / power)) - log_surprise(state))
 
     def e_value(self, likelihood_ratio: ArrayLike, restrictions: ArrayLike) -> EValue:
-        """From twice the log likelihood ratio of a null that fixes ``restrictions`` parameters."""
+        """Return the exact e-value of a null that fixes ``restrictions`` parameters.
+
+            value = P(shortfall >= null_shortfall(likelihood_ratio) | data)
+
+        ``likelihood_ratio`` is twice the null's log likelihood ratio, and the results have its
+        shape. The standardized value takes the chi-square quantile with `dimension` degrees of
+        freedom that has this upper tail, and gives its tail with ``restrictions`` degrees.
+        """
         shortfall = self.null_shortfall(likelihood_ratio)
         position = jnp.clip(jnp.log(shortfall / self.dimension), *DOMAIN)
         unit = (2 * position - sum(DOMAIN)) / (DOMAIN[1] - DOMAIN[0])
@@ -82,7 +100,7 @@ class GaussianTest:
 
 
 def _chebyshev(coefficients: np.ndarray, x: Array) -> Array:
-    """Clenshaw's recurrence."""
+    """Return the value of a Chebyshev series at ``x``, by Clenshaw's recurrence."""
     near = far = jnp.zeros_like(x)
     for coefficient in coefficients[:0:-1].tolist():
         near, far = coefficient + 2 * x * near - far, near

@@ -1,4 +1,4 @@
-"""The e-value of any null in any model, from posterior draws."""
+"""Posterior draws give the e-value of any null in any model."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,12 +15,12 @@ _AT_ONCE = 1024
 
 
 class DrawnEValue(NamedTuple):
-    """``value`` is NaN if no search converged."""
+    """An e-value from draws comes with the work behind it. It is NaN if no search converged."""
 
     value: Float[Array, ""]
     log_surprises: Float[Array, "draws"]
     searches: Maximum
-    """The search for the null's best point from each start, on a first axis."""
+    """These are the searches for the null's best point, with the start on a first axis."""
 
 
 def e_value_from_draws(
@@ -29,10 +29,13 @@ def e_value_from_draws(
     draws: Float[Array, "draws size"],
     starts: int = 16,
 ) -> DrawnEValue:
-    """The share of draws no more surprising than the best point at which ``constraint`` is zero.
+    """Return the e-value (Pereira and Stern 1999) of the null that ``constraint`` is zero.
 
-    Half of the searches start from the draws nearest the null, and half from draws at large.
-    The draws also set the scales, so units do not matter.
+        value = share of draws with log_surprise(draw) <= greatest log_surprise under the null
+
+    ``draws`` come from the posterior and are ``[draws, size]``. Both functions take one point. The
+    maximum is the best of ``starts`` searches, of which half start from the draws nearest the null,
+    and half from draws at large. The draws also set the scales, so units do not matter.
     """
     surprises, violations = jax.lax.map(
         lambda draw: (log_surprise(draw), constraint(draw)), draws, batch_size=_AT_ONCE

@@ -1,4 +1,4 @@
-"""The posterior law of a Gaussian regression's shortfall: twice the log surprise's drop.
+"""This is the posterior law of a regression's shortfall, which is twice the log surprise's drop.
 
 By Bartlett's decomposition the shortfall is a chi-square variate plus, for each equation, an
 independent c - a - a log(c / a), where c is chi-square and a is the power of the determinant in
@@ -22,7 +22,8 @@ _NODES = np.arange(_STEP / 2, 24, _STEP)[:, None]
 
 
 class Law(NamedTuple):
-    """The degrees of freedom of the plain chi-square and of each c, and the power a."""
+    """The degrees of freedom of the plain chi-square and of each c, and the power a, fix the law.
+    """
 
     squares: int
     freedoms: tuple[int, ...] = ()
@@ -33,7 +34,7 @@ class Law(NamedTuple):
         return self.squares + len(self.freedoms)
 
     def log_transform(self, z: np.ndarray) -> np.ndarray:
-        """log E exp(-z shortfall)."""
+        """Return log E exp(-z shortfall)."""
         a, log_base = self.power, np.log(1 + 2 * z)
         total = -self.squares / 2 * log_base
         for half in np.divide(self.freedoms, 2):
@@ -42,7 +43,7 @@ class Law(NamedTuple):
         return total
 
     def derivatives(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The first two of `log_transform`, on the real line."""
+        """Return the first two derivatives of `log_transform`, on the real line."""
         a, base = self.power, 1 + 2 * z
         first, second = -self.squares / base, 2 * self.squares / base**2
         for half in np.divide(self.freedoms, 2):
@@ -52,7 +53,7 @@ class Law(NamedTuple):
         return first, second
 
     def log_tail(self, x: np.ndarray, upper: np.ndarray) -> np.ndarray:
-        """The log probability above ``x`` where ``upper``, and else below it."""
+        """Return the log probability above ``x`` where ``upper``, and else below it."""
         pole = min(self.freedoms, default=self.power) / (2 * self.power)
         low, high = np.where(upper, -pole, 0.0), np.where(upper, 0.0, 4 * (self.dimension + 1) / x)
         for _ in range(40):
@@ -70,7 +71,7 @@ class Law(NamedTuple):
 
 @functools.lru_cache(maxsize=128)
 def chi_square_map(law: Law) -> np.ndarray:
-    """Chebyshev coefficients of log(y / x) in log(x / dimension).
+    """Return the Chebyshev coefficients of log(y / x) in log(x / dimension).
 
     Here y is the chi-square quantile, with the law's dimension, that matches a shortfall of x.
     The two agree as the rows grow, so this function is small and smooth.

@@ -1,1 +1,1 @@
-"""One module or folder per model: its draws, moves, log density and simulator."""
+"""Each model has one module or folder, with its draws, moves, log density and simulator."""

@@ -1,4 +1,4 @@
-"""The Gaussian regression of one or more equations on shared regressors, Y = X B + E.
+"""This is the Gaussian regression of one or more equations on shared regressors, Y = X B + E.
 
 These are the Gibbs samplers of Diniz, Pereira and Stern (2020): with one equation that of the
 unit-root test, and with several that of the rank test. ``data`` is `moments.cross_products` of X
@@ -36,10 +36,12 @@ __all__ = [
 
 
 class State(NamedTuple):
+    """A state holds the coefficients B and the covariance of a row of errors."""
+
     coefficients: Float[Array, "regressors equations"]
-    """The paper's eta, or psi."""
+    """The paper calls these eta, or psi."""
     covariance: Float[Array, "equations equations"]
-    """The paper's Omega, or sigma squared."""
+    """The paper calls this Omega, or sigma squared."""
 
 
 class Prior(NamedTuple):
@@ -50,13 +52,20 @@ class Prior(NamedTuple):
 
 
 def flat_prior(data: Moments) -> Prior:
-    """The paper's improper prior, det(covariance) ** (-(equations + 1) / 2)."""
+    """Return the improper prior det(covariance)^(-(equations + 1) / 2), sized for ``data``.
+
+    It is flat in the coefficients, and is that of Diniz, Pereira and Stern (2020).
+    """
     unknown = InverseWishart(jnp.zeros(()), jnp.zeros_like(data.products))
     return Prior(jnp.zeros(len(data.gram)), unknown)
 
 
 def coefficient_conditional(state: State, data: Moments, prior: Prior) -> MatrixNormal:
-    """The coefficients given the covariance."""
+    """Return the law of the coefficients, ``[regressors, equations]``, given the covariance.
+
+    With P = X'X + diag(``prior.precision``), it is matrix normal with mean inv(P) X'Y, precision P
+    among the rows, and the state's covariance among the columns.
+    """
     block = integrate_block(data.gram, data.cross, prior.precision)
     return MatrixNormal(
         block.factor, block.rotated / block.factor.pivots[:, None], state.covariance
@@ -64,41 +73,51 @@ def coefficient_conditional(state: State, data: Moments, prior: Prior) -> Matrix
 
 
 def draw_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw from `coefficient_conditional`."""
+    """Return ``state`` with coefficients drawn from `coefficient_conditional`."""
     return state._replace(coefficients=coefficient_conditional(state, data, prior).sample(key))
 
 
 def covariance_conditional(state: State, data: Moments, prior: Prior) -> InverseWishart:
-    """The covariance given the coefficients."""
+    """Return the law of the covariance, ``[equations, equations]``, given the coefficients B.
+
+        InverseWishart(df + rows + k, scale + (Y - X B)'(Y - X B) + B' diag(precision) B)
+
+    The df, scale and precision are the prior's, and k counts the precisions above zero.
+    """
     spread = coefficient_conditional(state, data, prior).squares_at(state.coefficients)
     return InverseWishart(_count(data, prior), _least_squares(data, prior) + spread)
 
 
 def draw_covariance(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw from `covariance_conditional`."""
+    """Return ``state`` with a covariance drawn from `covariance_conditional`."""
     return state._replace(covariance=covariance_conditional(state, data, prior).sample(key))
 
 
 def sweep(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """The coefficients, then the covariance."""
+    """Return the state after `draw_coefficients` and `draw_covariance`, and an empty info."""
     kernel = gibbs.compose(coefficients=draw_coefficients, covariance=draw_covariance)
     return kernel(key, state, data, prior)
 
 
 def sampler(data: Moments, prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``data`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, data, prior)
 
 
 def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
-    """No coefficients, and a covariance drawn as if they explained nothing."""
+    """Return a start with coefficients of zero, and a covariance drawn given those."""
     return draw_covariance(key, State(jnp.zeros_like(data.cross), data.products), data, prior)
 
 
 def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
-    """The log posterior, up to a constant."""
+    """Return the log posterior density of ``state``, up to a constant, as a scalar.
+
+        -((d + equations + 1) log det(covariance) + tr(inv(covariance) S)) / 2
+
+    Here d and S are the degrees of freedom and the scale of `covariance_conditional`.
+    """
     coefficients = state.coefficients
     cross = coefficients.T @ data.cross
     fitted = coefficients.T @ (data.gram + jnp.diag(prior.precision)) @ coefficients
