@@ -1,4 +1,4 @@
-"""A unit root with an unknown lag order and unknown breaks (Vosseler's thesis, chapter 2).
+"""This model has a possible unit root, with unknown lags and breaks (Vosseler 2013, chapter 2).
 
     y[t] = intercept[regime] + slope[regime] * t + root * y[t-1] + psi . past diff(y) + e[t]
 

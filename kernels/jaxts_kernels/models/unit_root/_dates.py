@@ -1,4 +1,4 @@
-"""A break's date given the other parameters, with the regimes' coefficients integrated out."""
+"""A break's date is drawn given the other parameters, with the regimes' terms integrated out."""
 
 import math
 from typing import NamedTuple
@@ -29,13 +29,12 @@ _FLOOR = -70.0
 
 
 class _Window(NamedTuple):
-    """The two regimes on either side of a break."""
+    """A window spans the two regimes on either side of a break."""
 
     allowed: Array
     weights: Float[Array, "columns"]
     edges: tuple[tuple[Array, Array], ...]
-    """The prefix sums of the terms' products, and of the terms times the residuals, at both
-    ends."""
+    """At both ends, these are the prefix sums of the terms times the terms and the residuals."""
     precision: Float[Array, "terms"]
     middle: Array
 
@@ -49,7 +48,7 @@ class _Window(NamedTuple):
         return before * second + after * first, first * second
 
     def _fit(self, gram: Array, sums: Array) -> tuple[Array, Array]:
-        """The squares that one or two terms explain, as a numerator and a determinant."""
+        """Return the squares that one or two terms explain, as a numerator and a determinant."""
         size = gram[0, 0] + self.precision[0]
         if len(gram) == 1:
             return sums[0] ** 2, size
@@ -59,7 +58,17 @@ class _Window(NamedTuple):
 
 
 def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior) -> Categorical:
-    """The date of break number ``which``, over all rows."""
+    """Return the law of the date of break number ``which``, counted from zero.
+
+    It is given the root, the lag coefficients, the variance and the other dates, with the regimes'
+    coefficients integrated out. A date's weight is the product, over the regimes on its two sides,
+    of
+
+        exp(r'D inv(P) D'r / (2 variance)) / sqrt(det(P)),    P = D'D + diag(regime_precision)
+
+    where D holds the regime's terms, and r is what the root and the lags leave of y. There are
+    weights for 0 to all the rows, and they are zero where a regime would be too short.
+    """
     window = _window(which, state, data, prior)
     fit, determinant = window.split(data, slice(None))
     log_weights = fit / determinant - jnp.log(determinant) / 2
@@ -67,7 +76,7 @@ def date_conditional(which: ArrayLike, state: State, data: Moments, prior: Prior
 
 
 def draw_break_date(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw the date of one present break, picked at random, from its `date_conditional`.
+    """Return ``state`` with one break, picked at random, dated by its `date_conditional`.
 
     Weighing every date would be half of a sweep's work, so the weights are only rounded up, by
     tricks in single precision. One round of rejection sampling then makes the draw exact. That

@@ -1,4 +1,4 @@
-"""Conditional draws, each beside the law that it draws from."""
+"""Each conditional draw stands beside the law that it draws from."""
 
 import jax
 import jax.numpy as jnp
@@ -22,9 +22,11 @@ from jaxts_kernels.moments import Moments, between
 
 
 def draw_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """The root, one or below, with lag and regime coefficients integrated out.
+    """Return ``state`` with a new root, given the lags, the dates and the variance.
 
-    An exact draw, but for the Jeffreys prior, where it is a Metropolis step.
+    The lag and regime coefficients are integrated out. The law is then a mass at one and a normal
+    law cut to (``prior.root.lower``, 1). The draw is exact, except under the Jeffreys prior, where
+    it is a Metropolis step that proposes from that mixture.
     """
     if prior.root.family != "jeffreys":
         return state._replace(root=root_mixture(state, data, prior).sample(key))
@@ -33,18 +35,31 @@ def draw_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> S
 
 
 def variance_conditional(state: State, data: Moments, prior: Prior) -> InverseGamma:
-    """The variance given the model and the root, with other coefficients integrated out."""
+    """Return the law of the variance given the lags, the dates and the root.
+
+        InverseGamma(shape + rows / 2, scale + S / 2)
+
+    The shape and the scale are the prior's. The lag and regime coefficients are integrated out, so
+    S is the least value over them of the residual sum of squares plus the prior's penalty.
+    """
     fit, _ = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
     return variance_posterior(prior.variance, fit.squares_at(state.root), data.observations)
 
 
 def draw_variance(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw from `variance_conditional`."""
+    """Return ``state`` with a variance drawn from `variance_conditional`."""
     return state._replace(variance=variance_conditional(state, data, prior).sample(key))
 
 
 def lag_conditional(state: State, data: Moments, prior: Prior) -> Normal:
-    """The lag coefficients given the model, root and variance, with regimes integrated out."""
+    """Return the law of the lag coefficients given the lags, dates, root and variance.
+
+        N(inv(P) X'r, variance inv(P)),    P = X'X + diag(lag_precision)
+
+    X holds the lagged differences and r is y[t] - root y[t-1], with the regimes' coefficients
+    integrated out of their cross-products. A draw is ``[max_lags]``, and is zero beyond
+    ``state.lags``.
+    """
     lower, pivots = collapse_at(state.break_dates, data, prior).factor.stacked()
     rotated_mean = lower[-1, :-2] + (1 - state.root) * lower[-2, :-2]
     active = jnp.arange(len(rotated_mean)) < state.lags
@@ -52,12 +67,18 @@ def lag_conditional(state: State, data: Moments, prior: Prior) -> Normal:
 
 
 def draw_lag_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw from `lag_conditional`."""
+    """Return ``state`` with lag coefficients drawn from `lag_conditional`."""
     return state._replace(lag_coefficients=lag_conditional(state, data, prior).sample(key))
 
 
 def regime_conditional(state: State, data: Moments, prior: Prior) -> Normal:
-    """The regimes' intercepts and slopes given everything else."""
+    """Return the law of the regimes' intercepts and slopes given everything else.
+
+        N(inv(P) D'r, variance inv(P)),    P = D'D + diag(regime_precision)
+
+    The regimes are independent. In each, D holds the terms, and r is what the root and the lags
+    leave of y. A draw is ``[terms, max_breaks + 1]``, and is zero for absent regimes.
+    """
     regimes = between(data, regime_bounds(state.break_dates, data))
     block = integrate_block(regimes.gram, regimes.cross, prior.regime_precision)
     law = block.coefficients(residual_weights(state), state.variance)
@@ -65,5 +86,5 @@ def regime_conditional(state: State, data: Moments, prior: Prior) -> Normal:
 
 
 def draw_regime_coefficients(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """Draw from `regime_conditional`."""
+    """Return ``state`` with intercepts and slopes drawn from `regime_conditional`."""
     return state._replace(regime_coefficients=regime_conditional(state, data, prior).sample(key))

@@ -1,4 +1,4 @@
-"""The root as an estimate, at a fixed lag order and with no breaks."""
+"""The root is estimated here at a fixed lag order and with no breaks."""
 
 from typing import NamedTuple
 
@@ -17,14 +17,24 @@ _PIECES = 4
 
 
 class RootEstimate(NamedTuple):
+    """An estimate holds the root's posterior mean, and its probabilities up to a given value."""
+
     mean: Array
     below: Array
     up_to: Array
-    """The posterior probabilities of a root below a given value, and of one at or below it."""
+    """``below`` is the probability of a root below the value, and this of one at or below it."""
 
 
 def root_likelihood(series: Float[Array, "time *batch"], trend: Trend, lags: int) -> StudentKernel:
-    """With all else integrated out under flat priors. Its centre is the least-squares estimate."""
+    """Return the likelihood of the root, with all else integrated out under flat priors.
+
+        (1 + curvature (root - estimate)^2 / squares) ^ (-(freedom + 1) / 2)
+
+    The estimate, the residual squares and their degrees of freedom are those of least squares in
+    the Dickey-Fuller regression with ``trend`` and ``lags`` lags, and the curvature is the sum of
+    squares of y[t-1] about the other regressors. ``series`` is ``[time, *batch]``, and the kernel's
+    centre and scale are ``[*batch]``.
+    """
     columns = vec_columns(series[:, None], trend, lags)
     lower, pivots = factorize_columns(columns, stable=True)
     freedom = columns.shape[1] - len(columns) + 1
@@ -34,7 +44,12 @@ def root_likelihood(series: Float[Array, "time *batch"], trend: Trend, lags: int
 def estimate_root(
     likelihood: StudentKernel, prior: RootPrior, value: ArrayLike, upper: ArrayLike = 1.0
 ) -> RootEstimate:
-    """The prior's spread part runs up to ``upper``, which is one if it has a mass point."""
+    """Return the root's posterior mean, and its probabilities below and up to ``value``.
+
+    The posterior is proportional to ``likelihood``, from `root_likelihood`, times ``prior``. The
+    prior's spread part runs up to ``upper``, which is one if it has a mass point. The integrals are
+    by quadrature, and the results have the likelihood's batch shape.
+    """
     ends = jnp.stack(
         jnp.broadcast_arrays(
             prior.lower, jnp.clip(value, prior.lower, upper), upper, likelihood.center

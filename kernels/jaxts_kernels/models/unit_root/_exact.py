@@ -1,4 +1,4 @@
-"""The exact posterior of a model: every continuous parameter integrated out."""
+"""The exact posterior of a model has every continuous parameter integrated out."""
 
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ _GRID = 1024
 
 
 class Evidence(NamedTuple):
-    """Joint log densities of the rows and a model, with and without a unit root.
+    """These are the joint log densities of the rows and a model, with and without a unit root.
 
     The first axis runs over the allowed lag orders. Summed over all models they give the evidence.
     """
@@ -37,30 +37,48 @@ class Evidence(NamedTuple):
     log_unit_root: Float[Array, "orders *batch"]
     log_stationary: Float[Array, "orders *batch"]
     stationary_mean: Float[Array, "orders *batch"]
-    """The root's posterior mean given that it is below one."""
+    """This is the root's posterior mean given that it is below one."""
 
     def log_odds(self) -> Float[Array, "*batch"]:
-        """The log posterior odds of a unit root, averaged over lag orders."""
+        """Return the log posterior odds of a unit root over all lag orders, as ``[*batch]``.
+
+        logsumexp(log_unit_root) - logsumexp(log_stationary)
+        """
         if len(self.log_unit_root) == 1:
             return self.log_unit_root[0] - self.log_stationary[0]
         return logsumexp(self.log_unit_root, axis=0) - logsumexp(self.log_stationary, axis=0)
 
 
 def evidence(dates: Int[Array, "max_breaks *batch"], data: Moments, prior: Prior) -> Evidence:
-    """The evidence of a batch of partitions, under every lag order at once."""
+    """Return the exact evidence of a batch of partitions, under every lag order at once.
+
+        log_unit_root = log(p(model) p_unit_root L(1))
+        log_stationary = log(p(model) (1 - p_unit_root) integral of L(root) spread(root))
+
+    L is the density of the rows given the root, with the variance and the other coefficients
+    integrated out, and spread is the prior density below one. ``dates`` is
+    ``[max_breaks, *batch]``, as `partition` gives it, and the results are ``[orders, *batch]``.
+    """
     collapsed = collapse_at(dates, data, prior)
     return _evidence(collapsed, break_count(dates, data), data.observations, prior)
 
 
 def evidence_without_breaks(moments: Moments, prior: Prior) -> Evidence:
-    """The evidence of no break for a batch of series, from their `adf_moments`."""
+    """Return the `evidence` of no break for a batch of series, as ``[orders, *batch]``.
+
+    ``moments`` are their `autoregression.adf_moments` at the prior's largest lag order.
+    """
     return _evidence(
         collapse(one_regime(moments), prior), jnp.zeros((), int), moments.observations, prior
     )
 
 
 def draw_given_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """An independent draw of all parameters given the state's lags and break dates."""
+    """Return an independent draw of all parameters, given the state's lags and break dates.
+
+    The root comes first, from its marginal posterior on a fine grid. `draw_variance`,
+    `draw_lag_coefficients` and `draw_regime_coefficients` follow.
+    """
     return gibbs.compose(
         root=_draw_marginal_root,
         variance=_draws.draw_variance,
@@ -72,7 +90,12 @@ def draw_given_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prio
 def fitted_null(
     lags: Int[Array, ""], dates: Int[Array, "max_breaks"], data: Moments, prior: Prior
 ) -> State:
-    """A model's parameters at the centre of their posterior given a unit root."""
+    """Return the state with a unit root that is at the centre of a model's posterior.
+
+    The model has ``lags`` lags and breaks at ``dates``, shaped ``[max_breaks]``. The variance is
+    the scale over the shape of `variance_conditional`, and the coefficients are their posterior
+    means.
+    """
     state = state_of_model(lags, dates, prior)
     variance = _draws.variance_conditional(state, data, prior)
     state = state._replace(variance=jnp.divide(variance.scale, variance.shape))
@@ -83,9 +106,10 @@ def fitted_null(
 def tail_probability(
     threshold: Float[Array, ""], state: State, data: Moments, prior: Prior
 ) -> Array:
-    """P(root >= threshold) in the state's model, in the manner of Phillips (1991).
+    """Return P(root >= ``threshold``) given the lags and the dates of ``state``, as a scalar.
 
-    The prior has no mass point here: its spread part is continued up to a root of 1.1.
+    As in Phillips (1991), the prior has no mass point here: its spread part is continued up to a
+    root of 1.1.
     """
     kernel = _likelihood_in_model(state, data, prior)
 
@@ -104,7 +128,7 @@ def tail_probability(
 def _likelihood(
     collapsed: Collapsed, lags: Array, count: Array, prior: Prior
 ) -> tuple[StudentKernel, Array]:
-    """The likelihood of the root: its shape, and the log of its height at the top."""
+    """Return the likelihood of the root: its shape, and the log of its height at the top."""
     fit, log_determinant = collapsed.at_order(lags, prior)
     variance = conjugate.variance_posterior(prior.variance, fit.squares, count)
     kernel = StudentKernel(
@@ -140,7 +164,7 @@ def _evidence(collapsed: Collapsed, breaks: Array, count: Array, prior: Prior) -
 
 
 def _draw_marginal_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> State:
-    """The root with the variance integrated out too, by inversion on a fine grid."""
+    """Draw the root with the variance integrated out too, by inversion on a fine grid."""
     side_key, cell_key, within_key = jax.random.split(key, 3)
     kernel = _likelihood_in_model(state, data, prior)
     grid, log_jacobian = kernel.window(prior.root.lower, 1.0, (jnp.arange(_GRID) + 0.5) / _GRID)

@@ -1,4 +1,4 @@
-"""The state, the data, the joint density, and the regression with coefficients integrated out."""
+"""This module defines the state, the data, the joint density and the collapsed regression."""
 
 import math
 from typing import NamedTuple
@@ -19,28 +19,28 @@ from jaxts_kernels.special import log
 
 
 class State(NamedTuple):
-    """One point of the posterior. Coefficients of absent lags and regimes are zero."""
+    """A state is one point of the posterior. Coefficients of absent lags and regimes are zero."""
 
     lags: Int[Array, ""]
     break_dates: Int[Array, "max_breaks"]
-    """The first row of each new regime, rising; absent breaks sit at the number of rows."""
+    """These are the first rows of the new regimes, rising. Absent breaks sit at the row count."""
     root: Float[Array, ""]
-    """The paper's theta. Exactly one under the unit root."""
+    """The thesis calls this theta. It is exactly one under the unit root."""
     variance: Float[Array, ""]
     lag_coefficients: Float[Array, "max_lags"]
-    """The paper's psi."""
+    """The thesis calls these psi."""
     regime_coefficients: Float[Array, "terms max_breaks+1"]
-    """Intercepts (alpha) and, with a trend, slopes (beta), by regime."""
+    """These are the intercepts (alpha) and, with a trend, the slopes (beta), by regime."""
 
 
 class Collapsed(NamedTuple):
-    """A partition's regression with the regime coefficients integrated out."""
+    """This is a partition's regression with the regime coefficients integrated out."""
 
     factor: Entries
     determinant_ratio: Array
 
     def at_order(self, lags: Array, prior: Prior) -> tuple[RootFit, Array]:
-        """Integrate out ``lags`` lags as well: the fit of the root, and the log determinant."""
+        """Integrate out ``lags`` lags too, and return the root's fit and the log determinant."""
         ratio = self.determinant_ratio
         # Products of a few pivots save logarithms and cannot overflow.
         log_determinant = jnp.zeros(jnp.shape(lags))
@@ -57,9 +57,12 @@ def make_data(
     max_lags: int,
     length: ArrayLike | None = None,
 ) -> Moments:
-    """The ``data`` of every draw and move: prefix moments of the regression.
+    """Return the ``data`` of every draw and move: the prefix moments of the regression.
 
-    With a ``length``, the later values are padding, at whose end absent breaks then sit.
+    They are the `moments.prefix_moments` of ``terms``, shaped ``[term, time]``, and of the
+    Dickey-Fuller columns of ``series``, shaped ``[time]``. The rows are the periods after the first
+    ``max_lags + 1``. With a ``length``, the later values are padding, at whose end absent breaks
+    then sit.
     """
     chex.assert_rank(series, 1)
     chex.assert_shape(terms, (None, len(series)))
@@ -88,7 +91,7 @@ def active_regimes(dates: Array, data: Moments) -> Bool[Array, "regimes"]:
 
 
 def residual_weights(state: State) -> Float[Array, "columns"]:
-    """The combination of the data columns that is left for the regimes to explain."""
+    """Return the combination of the data columns that is left for the regimes to explain."""
     return jnp.concatenate([-state.lag_coefficients, 1 - state.root[None], jnp.ones(1)])
 
 
@@ -110,7 +113,13 @@ def log_model_prior(lags: Array, dates: Array, data: Moments, prior: Prior) -> A
 
 
 def log_density(state: State, data: Moments, prior: Prior) -> Float[Array, ""]:
-    """The joint log density of the rows and the state."""
+    """Return the log joint density of the rows and ``state``, as a scalar.
+
+        log N(errors; 0, variance) + log p(coefficients | variance)
+            + log p(variance) + log p(root) + log p(lags) + log p(dates)
+
+    It is minus infinity if a regime is too short, or the lag order is out of range.
+    """
     bounds = regime_bounds(state.break_dates, data)
     regimes = between(data, bounds)
     weights = residual_weights(state)
@@ -149,7 +158,13 @@ def simulate(
     initial: Float[Array, "max_lags+1"],
     terms: Float[Array, "terms time"],
 ) -> Float[Array, "time"]:
-    """A series that starts with ``initial`` and goes on by the model at ``state``."""
+    """Return a series that starts with ``initial`` and goes on by the model at ``state``.
+
+        y[t] = terms[:, t] . regime coefficients + root y[t-1] + psi . past diff(y) + e[t]
+
+    ``initial`` holds ``max_lags + 1`` values, oldest first. ``terms`` is ``[term, time]`` and
+    covers those periods too, as does the result, which is ``[time]``.
+    """
     terms = terms[:, len(initial) :]
     rows = jnp.arange(terms.shape[1])
     regime = jnp.sum(rows >= state.break_dates[:, None], axis=0)

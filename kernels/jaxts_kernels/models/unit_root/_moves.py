@@ -1,4 +1,4 @@
-"""Jumps between models.
+"""These moves jump between models.
 
 Each move holds the variance and integrates out all coefficients, the root among them. So a chain
 can go from a random walk to a stationary series with a break in one step. The coefficients are
@@ -32,37 +32,60 @@ _TRIES = 7
 def propose_birth_or_death(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> Proposal:
-    """With even odds, add a break at any date with room for one, or remove any one break."""
+    """Return a proposal that, with even odds, adds a break or removes one.
+
+    A birth picks any date with room for a break, and a death any present break. The log ratio is
+    the gain in the model's log posterior given the variance, plus
+
+        log(free dates / (breaks + 1)) for a birth,    log(breaks / free dates) for a death
+
+    where the free dates are counted in the model with fewer breaks. It is minus infinity if the
+    move is impossible.
+    """
     return _propose(["birth", "death"], key, state, data, prior)
 
 
 def propose_relocation(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
-    """Move any one break to any date with room for it, past its neighbours if need be."""
+    """Return a proposal that moves any one break to any date with room for it.
+
+    The break may pass its neighbours. The proposal is symmetric, so the log ratio is the gain in
+    the model's log posterior given the variance.
+    """
     return _propose(["relocation"], key, state, data, prior)
 
 
 def propose_lags(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
-    """Jump by a two-sided geometric number of lags: mostly one, sometimes many."""
+    """Return a proposal that changes the lag order: mostly by one, sometimes by many.
+
+    Up and down are equally likely, and the distance exceeds j with probability 0.4^j, for j below
+    ``max_lags``. The log ratio is the gain in the model's log posterior given the variance, or
+    minus infinity for an order out of range.
+    """
     return _propose(["lags"], key, state, data, prior)
 
 
 def propose_root(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
-    """The move that stays in the model: a Metropolis step for the root under the Jeffreys prior."""
+    """Propose to stay in the model, which under the Jeffreys prior is a step for the root."""
     return _propose(["stay"], key, state, data, prior)
 
 
 def propose_model(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Proposal:
-    """One of the other moves, picked at random from those that the model space allows."""
+    """Return the proposal of one move, picked evenly from those that the model space allows.
+
+    The moves are a birth and a death as in `propose_birth_or_death`, `propose_relocation`, and
+    `propose_lags`. Each leaves the coefficients stale until they are drawn again.
+    """
     return _propose(_allowed_moves(state, prior), key, state, data, prior)
 
 
 def walk_models(key: PRNGKeyArray, state: State, data: Moments, prior: Prior) -> Any:
-    """A step for `gibbs.compose` that tries `propose_model` seven times."""
+    """Try `propose_model` seven times, as one step for `gibbs.compose`."""
     candidate = functools.partial(_candidate, _allowed_moves(state, prior))
     return gibbs.walk(candidate, _uniform_count(prior), log_target, _TRIES)(key, state, data, prior)
 
 
 def log_target(state: State, data: Moments, prior: Prior) -> Array:
+    """Return the log density that the moves compare, up to a constant that all models share."""
     log_total = root_mixture(state, data, prior).log_total()
     if prior.root.family == "jeffreys":
         return log_total + log_correction(state.root, prior.root)
@@ -92,7 +115,7 @@ def _uniform_count(prior: Prior) -> int:
 def _candidate(
     kinds: list[_Kind], variates: Sequence[Array], state: State, data: Moments, prior: Prior
 ) -> tuple[State, Array]:
-    """A state to try, and the log odds of proposing the way back."""
+    """Return a state to try, and the log odds of proposing the way back."""
     kind, first, second, *pair = variates
     picked = {name: jnp.floor(kind * len(kinds)) == i for i, name in enumerate(kinds)}
     birth, death, relocation, jumps = (

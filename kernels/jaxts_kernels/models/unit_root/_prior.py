@@ -1,4 +1,4 @@
-"""Priors of the unit-root model."""
+"""This module builds the priors of the unit-root model."""
 
 import dataclasses
 import math
@@ -20,7 +20,7 @@ RootFamily = Literal["flat", "normal", "jeffreys"]
 @jax.tree_util.register_dataclass
 @dataclasses.dataclass(frozen=True)
 class RootPrior:
-    """Mass ``p_unit_root`` on a root of one, and the rest spread over (``lower``, 1).
+    """The prior has mass ``p_unit_root`` on a root of one, and the rest over (``lower``, 1).
 
     Build it with `root_prior`. The spread part is exp(-precision (root - mean)^2 / 2), times
     Phillips's (1991) factor in the Jeffreys family, over exp(``log_normalizer``).
@@ -35,40 +35,56 @@ class RootPrior:
     log_normalizer: Array
 
     def log_spread(self, root: Array) -> Array:
-        """The log density of the spread part, continued smoothly outside its range."""
+        """Return the log density of the spread part at ``root``, in the same shape.
+
+            -precision (root - mean)^2 / 2 + log_non_gaussian(root) - log_normalizer
+
+        It integrates to one over (``lower``, 1), and is continued smoothly outside that range.
+        """
         gaussian = -self.precision * (root - self.mean) ** 2 / 2
         return gaussian + self.log_non_gaussian(root) - self.log_normalizer
 
     def log_non_gaussian(self, root: Array) -> Array:
-        """The log of the factor that a normal likelihood cannot absorb."""
+        """Return the log of the factor at ``root`` that a normal likelihood cannot absorb.
+
+            log((T - (1 - root^(2 T)) / (1 - root^2)) / (1 - root^2)) / 2
+
+        That is Phillips's (1991) factor for a length T, in the Jeffreys family. In the other
+        families the result is zero.
+        """
         if self.family != "jeffreys":
             return jnp.zeros_like(root)
         return jnp.log(_information(root, self.length)) / 2
 
     def log_density(self, root: Array) -> Array:
-        """With respect to a unit mass at one plus length elsewhere."""
+        """Return the log density at ``root``, with respect to length plus a unit mass at one.
+
+        It is log(p_unit_root) at one, log(1 - p_unit_root) + `log_spread` from ``lower`` up to one,
+        and minus infinity elsewhere.
+        """
         spread = jnp.log1p(-self.p_unit_root) + self.log_spread(root)
         spread = jnp.where((root >= self.lower) & (root < 1), spread, -jnp.inf)
         return jnp.where(root == 1, jnp.log(self.p_unit_root), spread)
 
 
 class Prior(NamedTuple):
-    """The whole prior. Given the variance, coefficients are N(0, variance / precision)."""
+    """This is the whole prior. Given the variance, coefficients are N(0, variance / precision)."""
 
     root: RootPrior
     variance: InverseGamma
     regime_precision: Float[Array, "terms"]
     lag_precision: Float[Array, "max_lags"]
     log_lag_weights: Float[Array, "orders"]
-    """Log probabilities of the allowed lag orders, which end at ``max_lags``."""
+    """These are the log probabilities of the allowed lag orders, which end at ``max_lags``."""
     log_partition_weights: Float[Array, "max_breaks+1"]
-    """Log probability of any one placing of 0, 1, ... breaks."""
+    """These are the log probabilities of any one placing of 0, 1, ... breaks."""
     min_regime: Array
     rows: Array
-    """Those of the model space. The data may be padded beyond them."""
+    """This counts the rows of the model space. The data may be padded beyond them."""
 
     @property
     def min_lags(self) -> int:
+        """Return the smallest lag order that the prior allows."""
         return len(self.lag_precision) + 1 - len(self.log_lag_weights)
 
 
@@ -81,7 +97,13 @@ def root_prior(
     mean: ArrayLike = 1.0,
     sd: ArrayLike | None = None,
 ) -> RootPrior:
-    """A prior on the root. ``mean`` and ``sd`` (default sqrt(length)) shape the normal family."""
+    """Return a prior with mass ``p_unit_root`` on one, and the rest spread over (``lower``, 1).
+
+    The spread part is uniform if ``family`` is "flat". If it is "normal", it is the normal law with
+    ``mean`` and ``sd``, by default sqrt(length), cut to that range. If it is "jeffreys", it is
+    Phillips's (1991) prior for a series of ``length`` values. The numbers are scalars, and may be
+    traced.
+    """
     p_unit_root, lower, mean, sd, size = (
         jnp.asarray(x, float)
         for x in (p_unit_root, lower, mean, jnp.sqrt(length) if sd is None else sd, length)
@@ -109,18 +131,22 @@ def make_prior(
     variance_scale: ArrayLike = 0.0005,
     break_odds: ArrayLike | None = 0.5,
 ) -> Prior:
-    """A prior over ``space``; the defaults are meant for a standardised series.
+    """Return a prior over the models of ``space``, with the prior ``root`` on the root.
 
-    Lag orders are equally likely, each further break multiplies the probability by
-    ``break_odds``, and dates are uniform given their number. With ``break_odds=None`` the
-    weights are the published ones: length^(-coefficients / 2) for each single model.
+        variance ~ InverseGamma(variance_shape, variance_scale)
+        each other coefficient ~ N(0, coefficient_variance * variance)
+
+    The defaults are meant for a standardised series. Lag orders are equally likely, each further
+    break multiplies the probability by ``break_odds``, and dates are uniform given their number.
+    With ``break_odds=None`` the weights are the published ones: length^(-coefficients / 2) for each
+    single model.
     """
     variance = InverseGamma(jnp.asarray(variance_shape), jnp.asarray(variance_scale))
     return prior_from_sizes(Sizes.of(space), root, coefficient_variance, variance, break_odds)
 
 
 class Sizes(NamedTuple):
-    """A `ModelSpace` as arrays, so that a compiled `prior_from_sizes` serves every length."""
+    """This is a `ModelSpace` as arrays, so one compiled `prior_from_sizes` serves any length."""
 
     terms: np.ndarray
     lags: np.ndarray
@@ -143,6 +169,7 @@ def prior_from_sizes(
     variance: InverseGamma,
     break_odds: ArrayLike | None,
 ) -> Prior:
+    """Return the prior of `make_prior`, from ``sizes`` that may be traced."""
     breaks, log_counts = jnp.arange(len(sizes.log_counts)), sizes.log_counts
     if break_odds is None:
         penalty = jnp.log(sizes.rows + len(sizes.lags) + 1) / 2
@@ -163,7 +190,7 @@ def prior_from_sizes(
 
 
 def _information(root: Array, length: Array) -> Array:
-    """(T - (1 - root^2T) / (1 - root^2)) / (1 - root^2), by a series where that cancels."""
+    """Return (T - (1 - root^2T) / (1 - root^2)) / (1 - root^2), by a series where that cancels."""
     gap = (1 - root) * (1 + root)
     near = jnp.abs(gap) * length < 1e-3
     safe = jnp.where(near, 0.5, gap)

@@ -1,4 +1,4 @@
-"""The whole test as one function of a batch of series, for studies and calibration."""
+"""The whole test is one function of a batch of series, for studies and calibration."""
 
 import dataclasses
 from typing import NamedTuple
@@ -29,7 +29,10 @@ _PARTITIONS_AT_ONCE = 256
 
 @dataclasses.dataclass(frozen=True)
 class Procedure:
-    """How a series is analysed: exactly if ``chains`` is 0. Hashable, so it can be static."""
+    """A procedure says how a series is analysed: exactly if ``chains`` is 0, and else by sampling.
+
+    It is hashable, so it can be static.
+    """
 
     space: ModelSpace
     standardize: bool = True
@@ -73,17 +76,23 @@ class Procedure:
 
 
 class Odds(NamedTuple):
-    """Log posterior odds of a unit root, averaged over models; NaN where the work failed."""
+    """These are log posterior odds of a unit root over all models, or NaN where the work failed."""
 
     log_odds: Float[Array, "series"]
     unconverged: Bool[Array, "series"]
-    """Whether R-hat of the probability or of the break count exceeded 1.1."""
+    """This says whether R-hat of the probability or of the break count exceeded 1.1."""
 
 
 def posterior_odds(
     keys: PRNGKeyArray, series: Float[Array, "time series"], prior: Prior, procedure: Procedure
 ) -> Odds:
-    """Analyse every series. A sampler runs all chains of all series side by side."""
+    """Return the log posterior odds of a unit root for each series, averaged over the models.
+
+    ``series`` is ``[time, series]``, ``keys`` has a key for each, and the results are ``[series]``.
+    An exact ``procedure`` sums `evidence` over every partition, and uses no key. A sampling one
+    runs all chains of all series side by side, and averages the exact probability of a unit root
+    given the dates that they visit.
+    """
     space = procedure.space
     if procedure.chains:
         return _sample(keys, jax.vmap(procedure.data, 1)(series), prior, procedure)

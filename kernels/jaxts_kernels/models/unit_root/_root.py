@@ -1,4 +1,4 @@
-"""The root given the variance and the model, with all other coefficients integrated out."""
+"""The root has a mixed law given the variance and the model, with all else integrated out."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from jaxts_kernels.special import log_add
 
 
 class RootMixture(NamedTuple):
-    """A point mass at one and a truncated normal, weighted by their joint densities with the data.
+    """A mass at one and a truncated normal are weighted by their joint densities with the data.
 
     Under a flat or normal prior this is the root's conditional. Under the Jeffreys prior it
     lacks the factor `log_correction`, and serves as a proposal.
@@ -29,7 +29,7 @@ class RootMixture(NamedTuple):
     stationary: TruncatedNormal
 
     def log_total(self) -> Array:
-        """The model's log posterior given the variance, up to a constant shared by all models."""
+        """Return the model's log posterior given the variance, up to a shared constant."""
         return log_add(self.log_unit_root, self.log_stationary)
 
     def sample(self, key: PRNGKeyArray) -> Array:
@@ -45,7 +45,7 @@ class RootMixture(NamedTuple):
 
 
 def root_mixture(state: State, data: Moments, prior: Prior) -> RootMixture:
-    """The law of the root given the state's lags, break dates and variance."""
+    """Return the law of the root given the state's lags, break dates and variance."""
     fit, log_determinant = collapse_at(state.break_dates, data, prior).at_order(state.lags, prior)
     log_prior = log_model_prior(state.lags, state.break_dates, data, prior)
     fit, log_prior = stored(fit, log_prior)
@@ -66,5 +66,5 @@ def root_mixture(state: State, data: Moments, prior: Prior) -> RootMixture:
 
 
 def log_correction(root: Array, prior: RootPrior) -> Array:
-    """The root's log conditional density less that of its `RootMixture`, up to a constant."""
+    """Return the root's log conditional density less its `RootMixture`'s, up to a constant."""
     return jnp.where(root == 1, 0.0, prior.log_non_gaussian(root))

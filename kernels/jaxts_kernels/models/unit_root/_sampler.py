@@ -1,4 +1,4 @@
-"""The sweep, and where chains start."""
+"""This module composes the sweep, and says where chains start."""
 
 from typing import TYPE_CHECKING
 
@@ -30,10 +30,13 @@ _COLLAPSED_DRAWS = {
 def sweep(
     key: PRNGKeyArray, state: State, data: Moments, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """One sweep of the partially collapsed sampler (van Dyk and Park 2008).
+    """Return the state after one sweep of the partially collapsed sampler, and its info.
 
-    The order matters: a block that one step integrates out is drawn again before any later
-    step conditions on it.
+    The sweep tries `propose_model` seven times, which ``info["jumps"]`` reports. It then draws the
+    root, the variance, the lag coefficients, one break date and the regime coefficients.
+
+    The order matters (van Dyk and Park 2008): a block that one step integrates out is drawn again
+    before any later step conditions on it.
     """
     return gibbs.compose(
         jumps=_moves.walk_models,
@@ -43,16 +46,17 @@ def sweep(
 
 
 def sampler(data: Moments, prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``data`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, data, prior)
 
 
 def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
-    """A random start: any lag order, and evenly spread breaks, at least half as many as allowed.
+    """Return a random start, with any lag order and at least half as many breaks as allowed.
 
-    A chain sheds a needless break in a few sweeps, but can take hundreds to find several that
-    only help together. So the dates first settle with no jumps, or most chains would lose their
-    breaks before these had found their places, and agree on a model with none.
+    The breaks begin evenly spread. A chain sheds a needless break in a few sweeps, but can take
+    hundreds to find several that only help together. So the dates first settle with no jumps, or
+    most chains would lose their breaks before these had found their places, and agree on a model
+    with none.
     """
     max_breaks = len(prior.log_partition_weights) - 1
     model_key, settling_key = jax.random.split(key)
@@ -71,7 +75,10 @@ def initial_state(key: PRNGKeyArray, data: Moments, prior: Prior) -> State:
 
 
 def state_of_model(lags: Array, dates: Array, prior: Prior) -> State:
-    """A random walk of unit variance in the given model."""
+    """Return a random walk of unit variance, in the model with ``lags`` lags and these ``dates``.
+
+    ``dates`` is ``[max_breaks]``. The lag and regime coefficients are zero.
+    """
     regimes = jnp.zeros((len(prior.regime_precision), len(dates) + 1))
     return State(
         lags, dates, jnp.ones(()), jnp.ones(()), jnp.zeros_like(prior.lag_precision), regimes

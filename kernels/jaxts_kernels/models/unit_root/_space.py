@@ -1,4 +1,4 @@
-"""The set of models: lag orders, break counts and the ways to place the breaks."""
+"""The set of models is made of lag orders, break counts and the ways to place the breaks."""
 
 import dataclasses
 import math
@@ -13,9 +13,10 @@ from jaxts_kernels.linalg import widen
 
 @dataclasses.dataclass(frozen=True)
 class ModelSpace:
-    """The models compared on a series of ``length`` values. Hashable, so it can be static.
+    """A space holds the models that are compared on a series of ``length`` values.
 
-    Every model explains the same rows: the periods after the first ``max_lags + 1``.
+    Every model explains the same rows: the periods after the first ``max_lags + 1``. Each regime
+    has at least ``min_regime`` of them. A space is hashable, so it can be static.
     """
 
     length: int
@@ -27,15 +28,20 @@ class ModelSpace:
 
     @property
     def rows(self) -> int:
+        """Return the number of rows that every model explains, length - max_lags - 1."""
         return self.length - self.max_lags - 1
 
     @property
     def lag_orders(self) -> range:
+        """Return the allowed lag orders, from ``min_lags`` to ``max_lags``."""
         return range(self.min_lags, self.max_lags + 1)
 
     @property
     def partition_counts(self) -> list[int]:
-        """The number of ways to place 0, 1, ... breaks."""
+        """Return the number of ways to place m = 0, 1, ..., ``max_breaks`` breaks.
+
+        That is the binomial coefficient of rows - (m + 1) min_regime + m over m.
+        """
         return [
             math.comb(max(self.rows - (m + 1) * self.min_regime + m, 0), m)
             for m in range(self.max_breaks + 1)
@@ -43,14 +49,16 @@ class ModelSpace:
 
     @property
     def size(self) -> int:
-        """The number of combinations of a lag order and a partition."""
+        """Return the number of combinations of a lag order and a partition."""
         return len(self.lag_orders) * sum(self.partition_counts)
 
 
 def partition(index: Int[Array, "*batch"], space: ModelSpace) -> Int[Array, "breaks *batch"]:
-    """The break dates of partition number ``index``, so that no list of them need be stored.
+    """Return the break dates of partition number ``index`` in ``space``.
 
-    Partitions are numbered by break count, then in the combinatorial number system.
+    ``index`` is ``[*batch]`` and the result is ``[max_breaks, *batch]``, with absent breaks at
+    ``space.rows``. Partitions are numbered by break count, and then in the combinatorial number
+    system, so that no list of them need be stored.
     """
     if space.max_breaks == 0:
         return jnp.zeros((0, *index.shape), int)
