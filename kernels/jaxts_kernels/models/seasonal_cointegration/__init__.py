@@ -1,4 +1,4 @@
-"""The seasonally cointegrated VAR of Wróblewska (2020), for quarterly series.
+"""This is the seasonally cointegrated VAR of Wróblewska (2020), for quarterly series.
 
     y[t] - y[t-4] = A1 B1' y1[t] + A2 B2' y2[t] + 2 Re(A3 B3^H y3[t]) + short-run terms + e[t]
 

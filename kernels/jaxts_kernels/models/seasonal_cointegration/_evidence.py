@@ -1,4 +1,4 @@
-"""Draws from the prior, and the three parts of a model's evidence.
+"""This module draws from the prior, and gives the three parts of a model's evidence.
 
 The evidence under the truncated prior is the untruncated one, times the posterior probability of no
 explosive root, over the prior probability.
@@ -31,21 +31,33 @@ from jaxts_kernels.var import count_explosive_roots
 
 
 def draw_prior(key: PRNGKeyArray, prior: Prior, lags: int, batch: tuple[int, ...] = ()) -> State:
-    """Before any truncation."""
+    """Return independent states from the prior, before it is cut to stable models.
+
+    The model has ``lags`` lagged yearly differences. Every field ends in axes of the shape
+    ``batch``.
+    """
     first, second = jax.random.split(key)
     normals = quick_normals(first, (_variate_counts(prior, lags).sum(), *batch))
     return _from_variates(normals, _inverse_gammas(second, prior, batch), prior, lags)
 
 
 def explosive_roots(state: State, prior: Prior) -> Int[Array, "*batch"]:
-    """How many there are. The truncated prior allows none."""
+    """Return the number of explosive roots of each state's VAR, as ``[*batch]``.
+
+    The unit roots that the ranks impose are not counted. The truncated prior allows only states for
+    which the number is zero.
+    """
     return count_explosive_roots(
         level_form(state)[0], UNIT_ROOTS, len(state.covariance) - prior.ranks
     )
 
 
 def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sweeps: int) -> Array:
-    """One estimate of the prior probability of no explosive root."""
+    """Return one estimate of the log prior probability of no explosive root, with ``lags`` lags.
+
+    This is `particles.log_rare_probability` on `explosive_roots`, with so many ``chains`` and with
+    ``sweeps`` sweeps at each level.
+    """
     return particles.log_rare_probability(
         key,
         lambda normals, others: explosive_roots(
@@ -65,7 +77,12 @@ def anneal(
     sweeps: int,
     temperature: ArrayLike = 0.0,
 ) -> particles.Tempered:
-    """`particles.temper` on a batch of states, which at temperature zero are from `draw_prior`."""
+    """Return the log evidence before the cut to stable models, and ``sweeps`` posterior draws.
+
+    This is `particles.temper` with `sweep`. ``state`` holds the particles on one last axis, drawn
+    at ``temperature``; at zero they come from `draw_prior`. Each step weighs them by the gain in
+    `log_marginal`.
+    """
     typical = prior.shrinkage.scale / prior.shrinkage.shape
     first = 1e-2 / (typical * jnp.trace(data.products) + data.rows)
     advance = functools.partial(tempered_sweep, data=data, prior=prior)
@@ -73,13 +90,20 @@ def anneal(
 
 
 def log_marginal(state: State, data: Data, prior: Prior) -> Float[Array, "*batch"]:
-    """Of the rows, given the vectors and the shrinkage. The paper averages it over the prior."""
+    """Return the rows' log density given only the vectors and the shrinkage, as ``[*batch]``.
+
+        constant - (series log(det(P) / det(P0)) + (df + rows) log det(S)) / 2
+
+    P0 and P are the prior and the posterior precision of the loadings and the short-run terms, and
+    S is the covariance's posterior scale. The constant is the prior's
+    `InverseWishart.log_marginal_constant`. Wróblewska (2020) averages the density over the prior.
+    """
     found = regression(state, data, prior)
     return found.log_marginal(found.posterior(prior), prior)
 
 
 def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
-    """Of the normal variates behind the covariance, the coefficients and the vectors."""
+    """Return the numbers of normal variates behind the covariance, coefficients and vectors."""
     count = len(prior.covariance.scale)
     return count * np.array([count, (4 + lags) * count + 1, *map(len, prior.vector_precisions)])
 

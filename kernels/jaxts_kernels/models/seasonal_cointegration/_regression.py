@@ -33,7 +33,7 @@ class Regression(NamedTuple):
     rows: Array
 
     def posterior(self, prior: Prior, temperature: ArrayLike = 1.0) -> Factor:
-        """The factor of the cross-products with the prior's."""
+        """Return the factor of the cross-products, with those of the prior added."""
         size, ndim = len(self.precision), self.products.ndim
         diagonal = store(jnp.concatenate([self.precision, jnp.zeros_like(self.products[size:, 0])]))
         scale = widen(jnp.pad(prior.covariance.scale, (size, 0)), ndim)
@@ -41,7 +41,7 @@ class Regression(NamedTuple):
         return factorize(self.products * temperature + known)
 
     def log_marginal(self, factor: Factor, prior: Prior, temperature: ArrayLike = 1.0) -> Array:
-        """The rows' log density, from that factor."""
+        """Return the rows' log density, from the ``factor`` that `posterior` gives."""
         size, (df, scale), rows = len(self.precision), prior.covariance, self.rows * temperature
         constant = prior.covariance.log_marginal_constant(rows)
         ratios, squares = stored(
@@ -66,7 +66,7 @@ def regression(state: State, data: Data, prior: Prior) -> Regression:
 def regression_conditional(
     factor: Factor, data: Data, prior: Prior
 ) -> tuple[InverseWishart, MatrixNormal]:
-    """The covariance's law, and that of the coefficients once they are given a covariance."""
+    """Return the covariance's law, and that of the coefficients once they get a covariance."""
     size = len(factor.pivots) - len(prior.covariance.scale)
     lower = factor.lower[size:, size:]
     scale = multiply(lower * factor.pivots[size:], lower.swapaxes(0, 1))
@@ -76,14 +76,18 @@ def regression_conditional(
 
 
 def draw_regression(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """A Metropolis step of the shrinkage given the vectors alone, then a draw of the rest."""
+    """Return ``state`` with a new shrinkage, covariance, loadings and short-run terms.
+
+    A random-walk Metropolis step moves the log shrinkage given the vectors alone, by
+    `log_marginal`. The rest is then one exact draw from its conjugate normal-inverse-Wishart law.
+    """
     return draw_at_temperatures(key, state, data, prior, jnp.ones(1))[0]
 
 
 def draw_at_temperatures(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior, temperatures: Array
 ) -> tuple[State, Float[Array, "temperatures *batch"]]:
-    """`draw_regression` at the last one, with the old state's `log_marginal` at each."""
+    """Run `draw_regression` at the last temperature, and give the old `log_marginal` at each."""
     keys, found, old = jax.random.split(key, 4), regression(state, data, prior), state.shrinkage
 
     def weigh(_: None, turn: tuple[Array, Array]) -> tuple[None, tuple[Factor, Array]]:
@@ -122,7 +126,7 @@ def stacked(state: State) -> Array:
 
 
 def prior_weights(state: State) -> np.ndarray:
-    """Each coefficient's prior precision at unit shrinkage."""
+    """Return each coefficient's prior precision at unit shrinkage."""
     count = len(state.covariance)
     return np.repeat([*PARTS, 1.0], [count, count, 2 * count, len(state.short_run)])
 

@@ -1,4 +1,4 @@
-"""The sweeps. They leave out the truncation: drop the draws that `explosive_roots` finds."""
+"""The sweeps leave out the truncation, so drop the draws that have `explosive_roots`."""
 
 import functools
 from collections.abc import Callable
@@ -38,14 +38,22 @@ _AFTER_REGRESSION = {
 def sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """`draw_regression`, then each frequency's `draw_vectors` and `rebalance`, and nu."""
+    """Return the state after one sweep of the collapsed sampler, and an empty info.
+
+    It runs `draw_regression`, then `draw_vectors` and `rebalance` at each frequency, and then
+    `draw_shrinkage`. It leaves out the truncation, so drop the draws that have `explosive_roots`.
+    """
     return gibbs.compose(regression=draw_regression, **_AFTER_REGRESSION)(key, state, data, prior)
 
 
 def gibbs_sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """The paper's sweep."""
+    """Return the state after one sweep of Wróblewska's (2020) sampler, and an empty info.
+
+    It draws the covariance, the shrinkage, the short-run terms, and then the loadings and the
+    vectors at each frequency. It has the target of `sweep`, but mixes more slowly.
+    """
     return gibbs.compose(
         covariance=_draws.draw_covariance,
         shrinkage=_draws.draw_shrinkage,
@@ -57,12 +65,15 @@ def gibbs_sweep(
 def tempered_sweep(
     key: PRNGKeyArray, state: State, old: Array, new: Array, data: Data, prior: Prior
 ) -> tuple[State, Array]:
-    """`sweep` as `particles.temper` takes it. Only the vectors and nu enter the weight."""
+    """Run `sweep` at the power ``new``, and also return the log weights for `particles.temper`.
+
+    Only the vectors and nu enter those weights.
+    """
     (first, second), tempered = jax.random.split(key), data.tempered(new)
     state, (before, after) = draw_at_temperatures(first, state, data, prior, jnp.stack([old, new]))
     return gibbs.compose(**_AFTER_REGRESSION)(second, state, tempered, prior)[0], after - before
 
 
 def sampler(data: Data, prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``data`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, data, prior)

@@ -1,4 +1,4 @@
-"""What makes a prior free of units."""
+"""Scaling the series and the terms makes a prior free of units."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _LEAST_DRIFT = 2.0
 
 
 class Standardized(NamedTuple):
-    """The series less ``offset`` and over its scales, and the terms times ``weights``."""
+    """The series are less ``offset`` and over their scales, and the terms times ``weights``."""
 
     series: Float[Array, "time series"]
     terms: Float[Array, "5 longer"]
@@ -24,7 +24,10 @@ class Standardized(NamedTuple):
 
 
 def error_sds(series: Float[Array, "time series"], lags: int) -> Float[Array, "series"]:
-    """Of the least-squares fit with full ranks and all the terms."""
+    """Return each series' residual sd in the least-squares fit with full ranks and all the terms.
+
+    ``series`` is ``[time, series]``, the fit has ``lags`` lags, and the result is ``[series]``.
+    """
     count, terms = series.shape[1], deterministic_terms("rt", True, len(series), lags)
     columns = regression_columns(series - series.mean(axis=0), terms, lags)
     return residual_sds(columns, count)
@@ -37,7 +40,15 @@ def standardize(
     lags: int,
     centred: ArrayLike,
 ) -> Standardized:
-    """A term in the relations gets the size of the series beside it, and counts as one more."""
+    """Return ``series`` over its ``scales``, and ``terms`` in units that suit it.
+
+    ``series`` is ``[time, series]``, and loses its mean first if ``centred`` is true. ``terms``
+    come from `deterministic_terms`, and may run on beyond the series.
+
+    A term in the relations gets the root mean square of the filtered series beside it, in the
+    regression with ``lags`` lags, and so counts as one more. The free constant gets that of the
+    yearly differences, but at least 2.
+    """
     (length, count), terms = series.shape, jnp.asarray(terms)
     offset = series.mean(axis=0) * centred
     series = (series - offset) / scales

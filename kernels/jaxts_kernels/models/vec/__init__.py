@@ -1,4 +1,4 @@
-"""The vector error-correction model, with the common cycles of Wróblewska (2015).
+"""This is the vector error-correction model, with the common cycles of Wróblewska (2015).
 
     plain:   diff(y)[t] = A B' y[t-1] + Gamma' z[t] + free terms + e[t]
     weak:    diff(y)[t] = A B' y[t-1] + G D' z[t] + free terms + e[t]

@@ -1,4 +1,4 @@
-"""The joint density, and two estimators of the evidence before the truncation."""
+"""This module holds the joint density, and two estimators of the evidence before truncation."""
 
 import functools
 
@@ -24,7 +24,12 @@ from jaxts_kernels.models.vec._slopes import log_loading_prior
 
 
 def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
-    """Of the rows and one state, untruncated."""
+    """Return the log joint density of the data and ``state``, before the cut to stable models.
+
+    It is the normal log likelihood plus the log priors of B, A, D, G, the free terms, the
+    covariance, the shrinkages and any estimated tightness. The state has no batch axes, and the
+    result is a scalar.
+    """
     count = len(state.covariance)
     weights = residual_weights(state, prior)
     _, short_run, h = state.shrinkage
@@ -81,7 +86,12 @@ def anneal(
     *,
     bingham: bool = False,
 ) -> particles.Tempered:
-    """`particles.temper` on a batch of states, which at temperature zero are from `draw_prior`."""
+    """Return the log evidence before the cut to stable models, and ``sweeps`` posterior draws.
+
+    This is `particles.temper` with `sweep`, to which ``bingham`` is passed. ``state`` holds the
+    particles on one last axis, drawn at ``temperature``; at zero they come from `draw_prior`. Each
+    step weighs them by the gain in `log_marginal`.
+    """
     typical = jnp.max(jnp.divide(prior.shrinkage.scale, prior.shrinkage.shape))
     squares = jnp.trace(data.products) + data.sizes @ (1 + jnp.sum(data.fits**2, axis=1))
     advance = functools.partial(tempered_sweep, data=data, prior=prior, bingham=bingham)
@@ -91,11 +101,12 @@ def anneal(
 
 
 def log_savage_dickey(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
-    """One posterior draw's term in the paper's estimate. Their mean is one over the evidence.
+    """Return the log of one posterior draw's term in Wróblewska's (2015) estimate of the evidence.
 
-    It is the posterior over the prior density of A, D and the free terms at zero, given the rest,
-    over the evidence of white noise. Taking the ratio draw by draw allows for the terms' prior
-    depending on the covariance (Verdinelli and Wasserman 1995).
+    The terms' mean over the draws is one over the evidence, before the cut to stable models. A term
+    is the posterior over the prior density of A, D and the free terms at zero, given the rest, over
+    the evidence of white noise. Taking the ratio draw by draw allows for the terms' prior depending
+    on the covariance (Verdinelli and Wasserman 1995). ``state`` has no batch axes.
     """
     count, white, h = len(state.covariance), whitening(state.covariance), state.shrinkage[2]
     products, lagged = data.gram(slice(None), h), jnp.eye(len(state.short_run))

@@ -1,4 +1,4 @@
-"""The prior, the state, and the coefficients that they imply."""
+"""This module defines the prior, the state, and the coefficients that they imply."""
 
 from typing import Literal, NamedTuple
 
@@ -16,92 +16,110 @@ Form = Literal["vec", "weak", "strong"]
 
 
 class SpacePrior(NamedTuple):
-    """Normal columns, whose variance in some directions is ``tightness`` times that in the rest."""
+    """Columns are normal, with ``tightness`` times the usual variance in some directions.
+
+    A column of m entries that count is N(0, P / m), with P = I + (tightness - 1) away.
+    """
 
     away: Float[Array, "size size"]
-    """The projection on those directions. It is zero if all spaces are alike."""
+    """This is the projection on those directions. It is zero if all spaces are alike."""
     tightness: Float[ArrayLike, ""] = 1.0
-    """The paper's tau. With a ``law`` it is estimated, and this is only a typical value."""
+    """This is the paper's tau. With a ``law`` it is estimated, and this is only a typical value."""
     law: TruncatedInverseGamma | None = None
 
     def power(self, tightness: Array, exponent: float) -> Float[Array, "size size *batch"]:
-        """Of the paper's P."""
+        """Return P to the power ``exponent``, at a ``tightness`` shaped ``[*batch]``.
+
+            I + (tightness^exponent - 1) away
+
+        The result is ``[size, size, *batch]``.
+        """
         away = widen(self.away, tightness.ndim + 2)
         excess = store(tightness**exponent - 1)
         return identity_like(away) + away * excess
 
 
 class Cycles(NamedTuple):
-    """The reduced rank of the short run."""
+    """Common cycles reduce the rank of the short run by the number of ``cofeatures``."""
 
     cofeatures: Int[ArrayLike, ""]
     """With none the model is a plain VEC."""
     strong: Bool[ArrayLike, ""]
     space: SpacePrior
-    """Of G, so ``away`` projects on the co-feature vectors that are expected."""
+    """This is the prior of G, so ``away`` projects on the co-feature vectors that are expected."""
     tied: Bool[ArrayLike, ""] = True
-    """Whether the strong form's loadings share the lags' shrinkage, as in the paper."""
+    """This says whether the strong form's loadings share the lags' shrinkage, as in the paper."""
 
 
 class Prior(NamedTuple):
-    """With the model's structure, since all structures share one shape."""
+    """The prior includes the model's structure, since all structures share one shape."""
 
     relations: Bool[Array, "columns"]
-    """Which columns of B count. The rank is their number."""
+    """This marks the columns of B that count. The rank is their number."""
     levels: Bool[Array, "series+1"]
-    """Which rows of B count: the series, and the restricted term if there is one."""
+    """This marks the rows of B that count: the series, and the restricted term if there is one."""
     space: SpacePrior
     cycles: Cycles | None
     """None leaves the steps for common cycles out of the compiled program."""
     covariance: InverseWishart
     shrinkage: InverseGamma
-    """Of three variances: of the loadings, the short-run coefficients and the free terms."""
+    """This is the law of the variances of the loadings, the short run and the free terms."""
 
     @property
     def strong(self) -> Array | float:
-        """One in the strong form, and otherwise zero."""
+        """Return one in the strong form, and otherwise zero."""
         return jnp.asarray(self.cycles.strong, float) if self.cycles else 0.0
 
     @property
     def tied(self) -> Array | float:
-        """One if the loadings share the lags' shrinkage."""
+        """Return one if the loadings share the lags' shrinkage, and otherwise zero."""
         return self.strong * jnp.asarray(self.cycles.tied) if self.cycles else 0.0
 
     @property
     def live_cycles(self) -> Bool[Array, "series"]:
+        """Return which cycles count, as ``[series]``: all but one for each co-feature."""
         count = len(self.covariance.scale)
         return jnp.arange(count) < count - (self.cycles.cofeatures if self.cycles else 0)
 
     @property
     def live_vectors(self) -> Bool[Array, "series+1 columns"]:
+        """Return which entries of B count, as ``[series + 1, columns]``."""
         return self.levels[:, None] & self.relations
 
     @property
     def live_loadings(self) -> Bool[Array, "columns series"]:
+        """Return which loadings count, as ``[columns, series]``."""
         return self.relations[:, None] & (self.live_cycles | (self.strong == 0))
 
     def vector_precision(self, tightness: Array) -> Array:
+        """Return m inv(P), the prior precision of a column of B with m rows that count.
+
+        ``tightness`` is ``[*batch]``, and the result is ``[series + 1, series + 1, *batch]``.
+        """
         return self.space.power(tightness, -1) * self.levels.sum()
 
 
 class State(NamedTuple):
-    """Entries that do not count are zero. Any batch axes come last, and every draw handles them."""
+    """A state is one point of the posterior, in which the entries that do not count are zero.
+
+    Any batch axes come last, and every draw handles them.
+    """
 
     covariance: Float[Array, "series series *batch"]
     vectors: Float[Array, "series+1 columns *batch"]
-    """B, which spans the cointegrating space."""
+    """This is B, which spans the cointegrating space."""
     loadings: Float[Array, "columns series *batch"]
-    """The transpose of A. In the strong form, the relations' weights in each cycle."""
+    """This is the transpose of A. In the strong form it weighs the relations in each cycle."""
     short_run: Float[Array, "lags*series series *batch"]
-    """D, the lagged differences' weights in each cycle. In a plain VEC that is Gamma."""
+    """This is D, which weighs the lagged differences in each cycle. In a plain VEC it is Gamma."""
     cycles: Float[Array, "series series *batch"]
-    """The transpose of G: each cycle's effect on the series. In a plain VEC, the identity."""
+    """This is G', each cycle's effect on the series. In a plain VEC it is the identity."""
     terms: Float[Array, "terms series *batch"]
-    """The coefficients of the free terms."""
+    """These are the coefficients of the free terms."""
     shrinkage: Float[Array, "3 *batch"]
-    """The paper's nu_A, nu and h."""
+    """These are the paper's nu_A, nu and h."""
     tightness: Float[Array, "2 *batch"]
-    """Its tau and tau*."""
+    """These are the paper's tau and tau*."""
 
 
 def make_prior(
@@ -115,7 +133,15 @@ def make_prior(
     space: SpacePrior | None = None,
     cycles: Cycles | None = None,
 ) -> Prior:
-    """For ``count`` series. B is padded to ``columns``, so that ranks can share a shape."""
+    """Return the prior of a system of ``count`` series with ``rank`` relations.
+
+    ``covariance`` is the law of the errors' covariance. ``shrinkage`` is that of the variances of
+    the loadings, the short-run coefficients and the free terms; its fields are scalars or ``[3]``.
+
+    ``restricted`` gives B a row for a term in the relations. B is padded to ``columns``, so that
+    ranks can share a shape. ``space`` is its prior, by default one under which all spaces are
+    alike. Without ``cycles`` the model is a plain VEC.
+    """
     return Prior(
         jnp.arange(max(rank, 1) if columns is None else columns) < rank,
         jnp.arange(count + 1) < count + restricted,
@@ -132,7 +158,7 @@ def _by_form(prior: Prior, strong: Array, otherwise: Array) -> Array:
 
 
 def through_cycles(state: State, prior: Prior, matrix: Array) -> tuple[Array, Array]:
-    """What turns the loadings, and the short-run weights, into coefficients times ``matrix``."""
+    """Return what turns the loadings, and the short-run weights, into coefficients @ ``matrix``."""
     if prior.cycles is None:
         return matrix, matrix
     passed = matmul(state.cycles, matrix)
@@ -140,7 +166,10 @@ def through_cycles(state: State, prior: Prior, matrix: Array) -> tuple[Array, Ar
 
 
 def adjustment(state: State, prior: Prior) -> Float[Array, "columns series *batch"]:
-    """Each series' response to each relation, in any form."""
+    """Return each series' response to each relation, as ``[columns, series, *batch]``.
+
+    That is A' in the plain and the weak form, and A' G' in the strong form.
+    """
     if prior.cycles is None:
         return state.loadings
     return _by_form(prior, multiply(state.loadings, state.cycles), state.loadings)
@@ -148,13 +177,17 @@ def adjustment(state: State, prior: Prior) -> Float[Array, "columns series *batc
 
 @stores_result
 def coefficients(state: State, prior: Prior) -> tuple[Array, Array]:
-    """On the levels with the restricted term, and on the lagged differences."""
+    """Return the coefficients on the levels with the restricted term, and on the lagged changes."""
     lagged = multiply(state.short_run, state.cycles) if prior.cycles else state.short_run
     return (multiply(state.vectors, adjustment(state, prior)), lagged)
 
 
 def level_form(state: State, prior: Prior) -> tuple[Array, Array]:
-    """The autoregression of `var`, and the coefficients on the restricted and the free terms."""
+    """Return the autoregression in levels that ``state`` implies, and its terms' coefficients.
+
+    The first is ``[lags + 1, series, series, *batch]``, as the functions of `var` take it. The
+    second is ``[1 + terms, series, *batch]``, for the restricted term and then the free ones.
+    """
     (long_run, lagged), count = coefficients(state, prior), len(state.covariance)
     lagged = lagged.reshape(len(lagged) // count, *state.covariance.shape)
     autoregression = from_error_correction(long_run[:-1], lagged)
@@ -162,7 +195,7 @@ def level_form(state: State, prior: Prior) -> tuple[Array, Array]:
 
 
 def loading_metric(vectors: Array, prior: Prior) -> Float[Array, "columns columns *batch"]:
-    """The prior precision of a column of loadings, at unit shrinkage.
+    """Return the prior precision of a column of loadings, at unit shrinkage.
 
     In the strong form the paper's prior is for orthonormal vectors, which makes it B'B here.
     """

@@ -1,4 +1,4 @@
-"""Draws from the prior, and the stability condition that truncates it."""
+"""This module draws from the prior, and states the stability condition that truncates it."""
 
 import jax
 import jax.numpy as jnp
@@ -28,7 +28,11 @@ from jaxts_kernels.var import count_explosive_roots
 def draw_prior(
     key: PRNGKeyArray, prior: Prior, lags: int, terms: int, batch: tuple[int, ...] = ()
 ) -> State:
-    """Before any truncation, for so many free ``terms``."""
+    """Return independent states from the prior, before it is cut to stable models.
+
+    The model has ``lags`` lagged differences and so many free ``terms``. Every field ends in axes
+    of the shape ``batch``.
+    """
     keys, scale = jax.random.split(key, 4), prior.covariance.scale
     normals = quick_normals(keys[0], (_variate_counts(prior, lags).sum(), *batch))
     state = _from_variates(normals, _draw_scales(keys[1], prior, batch), prior, lags)
@@ -41,7 +45,11 @@ def draw_prior(
 
 
 def is_stable(state: State, prior: Prior) -> Bool[Array, "*batch"]:
-    """Whether the relations and the differences are stationary, as the truncated prior asks."""
+    """Return whether the relations and the differences are stationary, as ``[*batch]``.
+
+    They are if the companion matrix of B'y and the lagged differences has all its eigenvalues
+    inside the unit circle. The truncated prior allows only such states.
+    """
     vectors, (count, rank) = state.vectors[:-1], state.vectors[:-1].shape[:2]
     effects = jnp.concatenate([adjustment(state, prior), coefficients(state, prior)[1]])
     size = len(effects)
@@ -53,7 +61,11 @@ def is_stable(state: State, prior: Prior) -> Bool[Array, "*batch"]:
 
 
 def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sweeps: int) -> Array:
-    """One estimate of the prior probability of `is_stable`."""
+    """Return one estimate of the log prior probability of `is_stable`, with ``lags`` lags.
+
+    This is `particles.log_rare_probability` on the number of explosive roots, with so many
+    ``chains`` and with ``sweeps`` sweeps at each level.
+    """
 
     def explosive_roots(normals: Array, scales: Array) -> Array:
         lagged = level_form(_from_variates(normals, scales, prior, lags), prior)[0]
@@ -71,14 +83,14 @@ def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sw
 
 
 def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
-    """Of the normal variates behind B, A, D and G."""
+    """Return the numbers of normal variates behind B, A, D and G."""
     count, columns = len(prior.covariance.scale), len(prior.relations)
     cycles = count**2 if prior.cycles else 0
     return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles])
 
 
 def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Array:
-    """The three shrinkages, then the two tightnesses."""
+    """Draw the three shrinkages, and then the two tightnesses."""
 
     def tightness(key: PRNGKeyArray, space: SpacePrior | None) -> Array:
         if space is None or space.law is None:
@@ -96,7 +108,7 @@ def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Arr
 
 
 def _from_variates(normals: Array, scales: Array, prior: Prior, lags: int) -> State:
-    """Without the covariance and the free terms, on which stability does not depend."""
+    """Build a state without the covariance and the free terms, which do not affect stability."""
     count = len(prior.covariance.scale)
     batch = scales.shape[1:]
     shrinkage, tightness = jnp.split(scales, [3])

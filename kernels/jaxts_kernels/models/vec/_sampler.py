@@ -1,4 +1,4 @@
-"""The sweep. It leaves out the truncation: drop the draws that are not `is_stable`."""
+"""The sweep leaves out the truncation, so drop the draws that are not `is_stable`."""
 
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 def sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior, *, bingham: bool = False
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """Every block in turn. With ``bingham``, `draw_basis` takes the place of `draw_vectors`."""
+    """Return the state after a draw of every block in turn, and an empty info.
+
+    The order is the covariance, A, B, D, G, `rebalance`, the free terms, the shrinkages and the
+    tightnesses. With ``bingham``, `draw_basis` takes the place of `draw_vectors`. The sweep leaves
+    out the truncation, so drop the draws that are not `is_stable`.
+    """
     return gibbs.compose(
         covariance=_variances.draw_covariance,
         loadings=_slopes.draw_loadings,
@@ -34,11 +39,11 @@ def sweep(
 def tempered_sweep(
     key: PRNGKeyArray, state: State, old: Array, new: Array, data: Data, prior: Prior, bingham: bool
 ) -> tuple[State, Array]:
-    """`sweep` as `particles.temper` takes it."""
+    """Run `sweep` at the power ``new``, and also return the log weights for `particles.temper`."""
     before, after = (_variances.log_marginal(state, data, prior, power) for power in (old, new))
     return sweep(key, state, data.tempered(new, prior), prior, bingham=bingham)[0], after - before
 
 
 def sampler(data: Data, prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``data`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, data, prior)

@@ -1,4 +1,4 @@
-"""The conditionals of B, A, D and G. Given the other three, each is one `reduced_rank` term.
+"""Given the other three, each of B, A, D and G is one `reduced_rank` term.
 
 The free terms are integrated out of each, and follow its draw. Otherwise a constant would hold the
 relations among levels in place.
@@ -29,18 +29,25 @@ from jaxts_kernels.models.vec._variances import terms_conditional
 
 
 class Conditional(NamedTuple):
-    """A block's normal law, and the value and the residual cross-products that it starts from."""
+    """A block's normal law comes with the value and the residual products that it starts from."""
 
     law: reduced_rank.VectorLaw
     value: Array
     residuals: Array
 
     def sample(self, key: PRNGKeyArray) -> Array:
+        """Return ``value`` after a step along each of the law's directions, in the same shape."""
         return self.law.sample(key, self.value, self.residuals)
 
 
 def vectors_conditional(state: State, data: Data, prior: Prior) -> Conditional:
-    """Of B. In the strong form it has the further factor `log_loading_prior`."""
+    """Return the normal law of B given the rest, with the free terms integrated out.
+
+    It is the `reduced_rank.vector_law` of the lagged levels, whose loadings are the whitened
+    `adjustment` and whose prior precision is ``prior.vector_precision``. Its value is
+    ``[series + 1, columns, *batch]``. In the strong form the conditional has the further factor
+    `log_loading_prior`.
+    """
     levels, white = regressor_rows(prior)[0], whitening(state.covariance)
     law = reduced_rank.vector_law(
         matmul(adjustment(state, prior), white),
@@ -52,7 +59,11 @@ def vectors_conditional(state: State, data: Data, prior: Prior) -> Conditional:
 
 
 def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `vectors_conditional`, as Koop, León-González and Strachan (2010) do."""
+    """Return ``state`` with B drawn from `vectors_conditional`, and the free terms moved along.
+
+    This is the draw of Koop, León-González and Strachan (2010). The strong form's further factor is
+    met by Metropolis steps.
+    """
     law, value, residuals = vectors_conditional(state, data, prior)
 
     def log_weight(vectors: Array) -> Array:
@@ -64,7 +75,13 @@ def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> S
 
 
 def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
-    """The loadings' prior, as far as it depends on them and on the vectors."""
+    """Return the loadings' log prior, as far as it depends on them and on B, as ``[*batch]``.
+
+        (cycles log det(M) - tr(loadings' M loadings) / variance) / 2
+
+    M is B'B in the strong form, where the paper's prior is for orthonormal vectors, and otherwise
+    the identity. The variance is the loadings' shrinkage, and ``cycles`` is the number that count.
+    """
     metric = loading_metric(state.vectors, prior)
     squares = sum_entries(state.loadings * multiply(metric, state.loadings))
     log_pivots = store(jnp.log(factorize(metric).pivots))
@@ -77,7 +94,12 @@ def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
 def basis_conditional(
     state: State, data: Data, prior: Prior
 ) -> tuple[BinghamVonMisesFisher, Array, Array]:
-    """The law of the paper's orthonormal beta, with its value and the triangle K in B = beta K."""
+    """Return the law of the orthonormal beta in B = beta K, its value, and the triangle K.
+
+    The law is `vectors_conditional` given K, which is the Bingham-von Mises-Fisher law of
+    Wróblewska (2015). beta is ``[series + 1, columns, *batch]``, and the upper triangle K is
+    ``[columns, columns, *batch]``.
+    """
     law, vectors, residuals = vectors_conditional(state, data, prior)
     squares = cross(vectors, vectors) + widen(jnp.diag(1.0 - prior.relations), vectors.ndim)
     triangle = lower_root(squares).swapaxes(0, 1)
@@ -97,7 +119,10 @@ def basis_conditional(
 
 
 def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """A step under `basis_conditional`: the paper's alternative to `draw_vectors`."""
+    """Return ``state`` after a step under `basis_conditional`, with the free terms moved along.
+
+    This is the paper's alternative to `draw_vectors`. It keeps K as it is.
+    """
     law, basis, triangle = basis_conditional(state, data, prior)
     drawn = multiply(law.step(key, basis, prior.levels, prior.relations), triangle)
     return _with_terms_moved(
@@ -106,6 +131,12 @@ def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Sta
 
 
 def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
+    """Return the normal law of the loadings given the rest, with the free terms integrated out.
+
+    It is that of a regression of the differences on the relations B'y[t-1], which in the strong
+    form passes through G. The prior is that of `log_loading_prior`, and the value is
+    ``[columns, series, *batch]``.
+    """
     levels, vectors = regressor_rows(prior)[0], state.vectors
     effects = through_cycles(state, prior, whitening(state.covariance))[0]
     gram = cross(vectors, matmul(data.gram(levels, state.shrinkage[2]), vectors))
@@ -117,12 +148,17 @@ def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
 
 
 def draw_loadings(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `loadings_conditional`."""
+    """Return ``state`` with A from `loadings_conditional`, and the free terms moved along."""
     drawn = masked(loadings_conditional(state, data, prior).sample(key), prior.live_loadings)
     return _with_terms_moved(state, state._replace(loadings=drawn), data, prior)
 
 
 def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional:
+    """Return the normal law of D given the rest, with the free terms integrated out.
+
+    It is that of a regression of the differences on their lags, through G, in which each entry has
+    the prior N(0, nu). The value is ``[lags * series, series, *batch]``.
+    """
     lagged = regressor_rows(prior)[1]
     gram = data.gram(lagged, state.shrinkage[2])
     effects = through_cycles(state, prior, whitening(state.covariance))[1]
@@ -132,7 +168,10 @@ def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional
 
 
 def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `short_run_conditional`, if there are lags."""
+    """Return ``state`` with D from `short_run_conditional`, and the free terms moved along.
+
+    Without lags the state stays as it is.
+    """
     if not len(state.short_run):
         return state
     drawn = masked(short_run_conditional(state, data, prior).sample(key), prior.live_cycles[None])
@@ -140,7 +179,12 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
 
 
 def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditional, Array]:
-    """Of the matrix with a standard prior that gives ``state.cycles``, times the second result."""
+    """Return the normal law of W in ``state.cycles = W @ root`` given the rest, and that root.
+
+    The root is the square root of the prior covariance of G's columns, so W has a standard normal
+    prior. The law is that of a regression of the differences on the cycles, with the free terms
+    integrated out. Both matrices are ``[series, series, *batch]``.
+    """
     relations = multiply(state.vectors, state.loadings) * prior.strong
     weights = store(concatenate([relations, state.short_run, 0 * state.cycles]))
     pulled = data.times(slice(None), weights, state.shrinkage[2])
@@ -152,7 +196,10 @@ def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditio
 
 
 def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `cycles_conditional`, if there are co-features."""
+    """Return ``state`` with G from `cycles_conditional`, and the free terms moved along.
+
+    Without co-features the state stays as it is.
+    """
     if prior.cycles is None:
         return state
 
@@ -165,7 +212,10 @@ def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> St
 
 
 def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """`reduced_rank.rebalance` between B and A, and between D and G. The likelihood stays."""
+    """Return ``state`` after `reduced_rank.rebalance` between B and A, and between D and G.
+
+    The coefficients on the levels and on the lags stay as they are, and so does the likelihood.
+    """
     (first, second), count, weak = jax.random.split(key), len(state.covariance), 1 - prior.strong
     vectors, loadings = reduced_rank.rebalance(
         first,
@@ -203,7 +253,7 @@ def _short_run_precision(state: State) -> Array:
 
 
 def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
-    """The square root of the prior covariance of G's columns, or its inverse."""
+    """Return the square root of the prior covariance of G's columns, or its inverse."""
     assert prior.cycles is not None
     return prior.cycles.space.power(state.tightness[1], sign / 2) * len(state.cycles) ** (-sign / 2)
 
@@ -216,7 +266,10 @@ def _residual_products(state: State, data: Data, prior: Prior, rows: slice) -> A
 def _law_with_own_directions(
     effects: Array, gram: Array, precision: Array
 ) -> reduced_rank.VectorLaw:
-    """For regressors that change with each draw. Were the effects alike, these would be exact."""
+    """Return the law of a block whose regressors change with each draw.
+
+    Its directions would be exact if the effects were all alike.
+    """
     typical = store(sum_entries(effects**2) / len(effects))
     directions = reduced_rank.conjugate_directions(gram * typical + precision)
     return reduced_rank.vector_law(

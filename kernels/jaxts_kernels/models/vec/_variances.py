@@ -1,4 +1,4 @@
-"""The conditionals of the covariance, the free terms, the shrinkages and the tightnesses."""
+"""These are the conditionals of the covariance, the free terms, the shrinkages and tightnesses."""
 
 import jax
 import jax.numpy as jnp
@@ -21,7 +21,14 @@ from jaxts_kernels.models.vec._model import Prior, SpacePrior, State, loading_me
 def covariance_conditional(
     state: State, data: Data, prior: Prior, temperature: ArrayLike = 1.0
 ) -> InverseWishart:
-    """With the free terms integrated out."""
+    """Return the law of the covariance given the rest, with the free terms integrated out.
+
+        InverseWishart(df + rows, scale + W' (products + fits' diag(shares) fits) W)
+
+    The df and the scale are the prior's, W turns the columns into residuals, and the rest is as in
+    `Data`, with the likelihood raised to the power ``temperature``. A draw is
+    ``[series, series, *batch]``.
+    """
     weights = residual_weights(state, prior)
     fitted, squares = multiply(data.fits, weights), cross(weights, multiply(data.products, weights))
     shares = data._replace(sizes=data.sizes * temperature).shares(state.shrinkage[2])
@@ -31,7 +38,7 @@ def covariance_conditional(
 
 
 def draw_covariance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `covariance_conditional`, and then the free terms."""
+    """Return ``state`` with a covariance from `covariance_conditional`, and new free terms."""
     first, second = jax.random.split(key)
     drawn = store(covariance_conditional(state, data, prior).sample(first))
     return draw_terms(second, state._replace(covariance=drawn), data, prior)
@@ -40,7 +47,14 @@ def draw_covariance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -
 def log_marginal(
     state: State, data: Data, prior: Prior, temperature: ArrayLike = 1.0
 ) -> Float[Array, "*batch"]:
-    """Of the rows, with the covariance and the free terms integrated out."""
+    """Return the rows' log density with the covariance and the free terms integrated out.
+
+        constant - (series sum(log(1 + sizes h)) + d log det(S)) / 2
+
+    Here d and S are the degrees of freedom and the scale of `covariance_conditional`, and the
+    constant is the prior's `InverseWishart.log_marginal_constant`. The likelihood is raised to the
+    power ``temperature``, and the result is ``[*batch]``.
+    """
     df, scale = covariance_conditional(state, data, prior, temperature)
     sizes = widen(data.sizes * temperature, scale.ndim - 1)
     terms, squares = stored(
@@ -51,7 +65,12 @@ def log_marginal(
 
 
 def terms_conditional(state: State, data: Data, prior: Prior) -> MatrixNormal:
-    """Of the coefficients on the turned terms, which are ``data.rotation.T @ state.terms``."""
+    """Return the law of the turned terms' coefficients, ``data.rotation.T @ state.terms``.
+
+    Given the rest, row i is independent normal. Its mean is the least-squares fit times sizes[i] /
+    (sizes[i] + 1 / h), and its covariance is the errors' over sizes[i] + 1 / h. A draw is
+    ``[terms, series, *batch]``.
+    """
     ndim = state.covariance.ndim
     sizes = widen(data.sizes, ndim - 1)
     precision = sizes + 1 / state.shrinkage[2]
@@ -61,14 +80,20 @@ def terms_conditional(state: State, data: Data, prior: Prior) -> MatrixNormal:
 
 
 def draw_terms(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `terms_conditional`."""
+    """Return ``state`` with the free terms' coefficients drawn from `terms_conditional`."""
     return state._replace(
         terms=multiply(data.rotation, terms_conditional(state, data, prior).sample(key))
     )
 
 
 def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamma:
-    """Of the three variances, which are independent. Tied loadings do not use the first."""
+    """Return the independent laws of nu_A, nu and h given the rest, shaped ``[3, *batch]``.
+
+        InverseGamma(shape + coefficients / 2, scale + squares / 2)
+
+    Each counts the coefficients that it governs, and sums their squares in the metric of their
+    prior. Tied loadings go with nu, which leaves nu_A to its prior.
+    """
     loadings = sum_entries(
         state.loadings * multiply(loading_metric(state.vectors, prior), state.loadings)
     )
@@ -88,14 +113,20 @@ def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamm
 
 
 def draw_shrinkage(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `shrinkage_conditional`."""
+    """Return ``state`` with the three variances drawn from `shrinkage_conditional`."""
     return state._replace(shrinkage=shrinkage_conditional(state, data, prior).sample(key))
 
 
 def tightness_conditional(
     state: State, data: Data, prior: Prior
 ) -> tuple[TruncatedInverseGamma | None, ...]:
-    """Of tau and of tau*. None for one that is fixed."""
+    """Return the laws of tau and of tau* given the rest, with None for one that is fixed.
+
+        TruncatedInverseGamma(shape + columns tr(away) / 2, scale + m |away X|^2 / 2)
+
+    X is B for tau and G for tau*, and has so many columns and m rows that count. A draw is
+    ``[*batch]``.
+    """
 
     def given(
         space: SpacePrior, columns: Array, count: Array, size: ArrayLike
@@ -116,7 +147,7 @@ def tightness_conditional(
 
 
 def draw_tightness(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `tightness_conditional`."""
+    """Return ``state`` with each estimated tightness drawn from `tightness_conditional`."""
     each = zip(
         jax.random.split(key),
         tightness_conditional(state, data, prior),
