@@ -1,4 +1,4 @@
-"""Periodic autoregressions with at most one break (Vosseler 2013, chapters 3 to 5).
+"""This is the periodic autoregression with at most one break (Vosseler 2013, chapters 3 to 5).
 
     y[t] = phi[season] . past y + terms[season, regime] . (1, t) + e[t]
 

@@ -1,3 +1,5 @@
+"""This module lays a series out as a regression by year and season."""
+
 from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
@@ -11,7 +13,7 @@ Form = Literal["levels", "changes"]
 
 
 class ModelSpace(NamedTuple):
-    """All that fixes the shapes.
+    """A space holds all that fixes the shapes.
 
     The two forms are one model in two sets of coefficients, which matters only to a prior.
     "levels" is the thesis's: the lagged values, each regime's own terms, and a trend that counts
@@ -31,12 +33,12 @@ class ModelSpace(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """Of one season in one regime."""
+        """Return the number of deterministic terms of one season in one regime."""
         return TERM_COUNT[self.trend]
 
 
 class Data(NamedTuple):
-    """A regression of the change in y on each season's terms and lags.
+    """The data are a regression of the change in y on each season's terms and lags.
 
     A date is the position of a regime's first row among the ``[year, season]`` rows, counted in
     time order. Date 0 stands for no break.
@@ -44,17 +46,17 @@ class Data(NamedTuple):
 
     terms: Float[Array, "terms year season"]
     columns: Float[Array, "order+1 year season"]
-    """The lags, then the change."""
+    """These are the lags, and then the change."""
     weights: Float[Array, "year season"]
-    """Zero for padding. Multiply them by a temperature to temper the likelihood."""
+    """These are zero for padding. Multiply them by a temperature to temper the likelihood."""
     dates: Float[Array, "dates"]
-    """The prior probability of each date, given a break."""
+    """These are the prior probabilities of the dates, given a break."""
     basis: Float[Array, "order order"]
-    """Each lag column in terms of the lagged values."""
+    """This gives each lag column in terms of the lagged values."""
     carried: Float[Array, ""]
-    """One if the first regime's terms are shifts, and zero if they stand alone."""
+    """This is one if the first regime's terms are shifts, and zero if they stand alone."""
     recent: Float[Array, "order"]
-    """The last values, latest first."""
+    """These are the last values, latest first."""
     future_terms: Float[Array, "terms horizon"]
 
 
@@ -68,7 +70,13 @@ class Scaling(NamedTuple):
 def make_data(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Data:
-    """The regression on the last ``count`` values, so that one shape serves many lengths."""
+    """Return the ``data`` of every draw: the regression of ``series`` that ``space`` describes.
+
+    ``series`` is ``[space.length]``. With a ``count``, which may be traced, only so many last
+    values are used, so that one shape serves many lengths. The first ``space.max_order`` of them
+    serve only as lags. Break dates are equally likely among those that leave both regimes long
+    enough.
+    """
     order, period = space.max_order, space.period
     count = value_count(space, count)
     lagged = lagged_by_season(series, order, period)
@@ -101,10 +109,12 @@ def make_data(
 def standardize(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Scaling:
-    """What makes a prior free of units, from the last ``count`` values.
+    """Return the offset and the scale that make a prior for ``series`` free of units.
 
     The offset is the mean and the average seasonal pattern, with the average change as a slope if
-    there is a trend. The scale is the residual sd of a first-order fit.
+    ``space`` has a trend, and is zero if it has no terms. The scale is the residual sd of a
+    first-order periodic fit. ``series`` is ``[space.length]``, of which only the last ``count``
+    values are used if that is given.
     """
     length, period = space.length, space.period
     used = jnp.arange(length) >= length - (length if count is None else count)
@@ -136,12 +146,17 @@ def total_squares(data: Data) -> Float[Array, ""]:
 
 
 def level_coefficients(coefficients: Array, data: Data) -> Float[Array, "order season *batch"]:
-    """The thesis's phi, from a regression's coefficients as ``[column, season, *batch]``."""
+    """Return the coefficients phi on y[t-1], y[t-2], ..., as ``[order, season, *batch]``.
+
+        phi = data.basis' @ lag coefficients + (1, 0, ..., 0)
+
+    ``coefficients`` are those of the regression of the change, as ``[column, season, *batch]``.
+    """
     return jnp.tensordot(data.basis.T, coefficients[-len(data.basis) :], 1).at[0].add(1.0)
 
 
 def future_forcing(coefficients: Array, data: Data) -> Float[Array, "horizon *batch"]:
-    """What the last regime's terms add at each step ahead."""
+    """Return what the last regime's terms add at each step ahead."""
     count, horizon = data.future_terms.shape
     own = coefficients[:count, np.arange(horizon) % coefficients.shape[1]]
     return jnp.einsum("kh,kh...->h...", data.future_terms, own)

@@ -1,4 +1,4 @@
-"""Independent draws from the exact posterior."""
+"""The exact posterior gives independent draws."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from jaxts_kernels.particles import spread_evenly
 
 
 class Parameters(NamedTuple):
-    """Draws, on the last axis."""
+    """These are draws of the model and its parameters, with the draw on the last axis."""
 
     order: Int[Array, "draws"]
     tightness: Int[Array, "draws"]
@@ -37,9 +37,14 @@ class Parameters(NamedTuple):
 def draw_parameters(
     key: PRNGKeyArray, models: Models, data: Data, prior: Prior, groups: int, each: int
 ) -> Parameters:
-    """``each`` draws, an even number in antithetic pairs, for each of ``groups`` drawn models.
+    """Return ``groups * each`` draws from the exact posterior.
 
-    The prior has to be proper in the coefficients.
+    First ``groups`` models are drawn systematically from ``models``, which come from
+    `enumerate_models`. Each model then gives ``each`` draws, an even number, of the variance from
+    its inverse gamma law and of the coefficients from their normal law. They come in antithetic
+    pairs, which share a variance.
+
+    The coefficients are ``[column, season, draws]``. The prior has to be proper in them.
     """
     model_key, variance_key, noise_key = jax.random.split(key, 3)
     probabilities = models.probabilities().ravel()
@@ -76,7 +81,7 @@ def _coefficients(
     date: Array,
     noise: Float[Array, "columns season each groups"],
 ) -> Float[Array, "columns season each groups"]:
-    """The shared coefficients, then the shifts given those, and then the rest."""
+    """Draw the shared coefficients, then the shifts given those, and then the rest."""
     count, period, turns = len(data.terms), data.weights.shape[1], len(done.pivots)
     splits = (date + (jnp.arange(period)[:, None] - date) % period)[:, None]
     gram, cross = (

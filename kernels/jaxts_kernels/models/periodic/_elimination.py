@@ -1,4 +1,4 @@
-"""All the regressions at once. A break only adds shifts to the regression without one.
+"""All the regressions are solved at once, since a break only adds shifts to the one without.
 
 So each season's regression is factorised once, and the shifts' cross-products are carried along for
 each place at which a break can split its rows. A season has one such split a year. They are in time
@@ -25,18 +25,18 @@ class Elimination(NamedTuple):
 
     pivots: Float[Array, "turn tightness season"]
     rows: Float[Array, "turn turn+targets tightness season"]
-    """Over their pivots."""
+    """These are the eliminated rows, over their pivots."""
     loadings: Float[Array, "turn terms tightness splits"]
-    """The shifts' entries in those rows."""
+    """These are the shifts' entries in those rows."""
     gram: Float[Array, "turn terms terms tightness splits"]
-    """What is left of the shifts' cross-products after each turn,"""
+    """This is what is left of the shifts' cross-products after each turn."""
     cross: Float[Array, "turn terms targets tightness splits"]
-    """of theirs with the targets,"""
+    """This is what is left of their cross-products with the targets."""
     products: Float[Array, "turn targets targets tightness"]
-    """and of the targets' own."""
+    """This is what is left of the targets' own cross-products."""
 
     def shifts(self) -> Block:
-        """The targets regressed on the shifts. The batch is ``[order, tightness, split]``."""
+        """Return the targets regressed on the shifts, for a batch ``[order, tightness, split]``."""
         count = self.gram.shape[1]
         gram, cross = (jnp.moveaxis(x[count:], 0, 2) for x in (self.gram, self.cross))
         factor = factorize(gram, self.gram[0])
@@ -45,12 +45,13 @@ class Elimination(NamedTuple):
 
 
 def eliminate(data: Data, prior: Prior) -> Elimination:
+    """Take the last regime's terms and the lags out of each season's cross-products, in turn."""
     count, period = len(data.terms), data.weights.shape[1]
     whole, before = _cross_products(data)
     turns, penalty = len(whole) - 1, _penalty(data, prior)
 
     def widened(products: Array, axis: int) -> Array:
-        """With zeros for the shared coefficients, which meet no data."""
+        """Return ``products`` with zeros for the shared coefficients, which meet no data."""
         places = jnp.arange(len(penalty) - count)
         own = jnp.take(products, jnp.minimum(places, turns), axis, mode="clip")
         kept = (places < turns) | (places == places[-1])
@@ -79,7 +80,7 @@ def eliminate(data: Data, prior: Prior) -> Elimination:
 
 
 def _cross_products(data: Data) -> tuple[Array, Float[Array, "terms columns year season"]]:
-    """Each season's cross-products of the terms, lags and y; and the terms' before each year."""
+    """Return each season's cross-products of terms, lags and y, and the terms' before each year."""
     count = len(data.terms)
     columns = jnp.concatenate([data.terms, data.columns]).swapaxes(0, 1)
 
@@ -94,7 +95,7 @@ def _cross_products(data: Data) -> tuple[Array, Float[Array, "terms columns year
 
 
 def _penalty(data: Data, prior: Prior) -> Float[Array, "all all tightness"]:
-    """The prior as cross-products of the shifts, the last terms, the lags and the targets."""
+    """Return the prior as cross-products of the shifts, last terms, lags and targets."""
     count, size = len(data.terms), len(prior.precision)
     last, first, lags = jnp.split(jnp.eye(size), [count, 2 * count], axis=1)
     shared = [] if prior.shared_precision is None else [-jnp.eye(size)]
@@ -104,6 +105,6 @@ def _penalty(data: Data, prior: Prior) -> Float[Array, "all all tightness"]:
 
 
 def over_seasons(values: Float[Array, "... splits"], period: int) -> Float[Array, "... dates"]:
-    """For each date, the sum over its splits."""
+    """Return for each date the sum of ``values`` over its splits."""
     values, count = store(values), values.shape[-1] - period + 1
     return sum((values[..., s : s + count] for s in range(1, period)), values[..., :count])

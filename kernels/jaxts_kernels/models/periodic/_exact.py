@@ -1,4 +1,4 @@
-"""The posterior over every order and date."""
+"""The posterior over every order and date is found exactly."""
 
 import math
 from typing import NamedTuple
@@ -23,23 +23,32 @@ from jaxts_kernels.special import log
 
 
 class Models(NamedTuple):
-    """Date 0 is no break, and the first order is 1."""
+    """This holds every model's weight. Date 0 is no break, and the first order is 1."""
 
     log_weights: Float[Array, "order tightness dates"]
-    """Prior probability times evidence. NaN where a regression has lost its digits."""
+    """These are log(prior probability * evidence), or NaN where a regression lost its digits."""
     squares: Float[Array, "order tightness dates"]
-    """The residual sum of squares, with the prior's penalty."""
+    """These are the residual sums of squares, with the prior's penalty."""
     freedom: Float[Array, "order 2"]
-    """Rows less flat coefficients, without a break and with one."""
+    """These are the rows less the flat coefficients, without a break and with one."""
     elimination: Elimination
-    """The work behind these, which the draws reuse."""
+    """This is the work behind the rest, which the draws reuse."""
 
     def probabilities(self) -> Float[Array, "order tightness dates"]:
+        """Return each model's posterior probability, as ``[order, tightness, dates]``.
+
+        They are proportional to exp(``log_weights``), and sum to one over all three axes.
+        """
         return jax.nn.softmax(self.log_weights, axis=None)
 
 
 def enumerate_models(data: Data, prior: Prior) -> Models:
-    """One factorisation of each season gives every order and date."""
+    """Return the log posterior weight of every order, tightness and date.
+
+    A weight is the model's prior probability times its `conjugate.log_evidence`, in which the
+    coefficients and the variance are integrated out. The weights are ``[order, tightness, dates]``,
+    and one factorisation of each season gives them all.
+    """
     count, period = len(data.terms), data.weights.shape[1]
     done, flat = eliminate(data, prior), prior.precision == 0
     shifts = done.shifts()
@@ -83,7 +92,7 @@ def _by_date(pair: Float[Array, "order 2"], none: Array) -> Array:
 def _integrate_shared(
     shifts: Block, products: Array, precision: Array, period: int
 ) -> tuple[Array, Array]:
-    """Integrate out the shared coefficients: the squares, and the log determinant ratio.
+    """Integrate out the shared coefficients, and return the squares and log determinant ratio.
 
     They go first, as that does not depend on the date, and leave the seasons' shifts correlated.
     """

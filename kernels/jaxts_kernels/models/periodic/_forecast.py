@@ -1,4 +1,4 @@
-"""Forecasts from draws of the parameters."""
+"""Draws of the parameters give forecasts."""
 
 import jax
 import jax.numpy as jnp
@@ -15,7 +15,15 @@ def predict(
     data: Data,
     stationary: bool = False,
 ) -> Predictive:
-    """The mixture over the draws. With ``stationary`` the others get no weight; NaN if all do."""
+    """Return the forecast that mixes a normal law for each draw of the parameters.
+
+    A draw's mean is its path without shocks, and its variance is ``variance`` times
+    `periodicity.path_variances`. ``coefficients`` is ``[column, season, draws]``, ``variance`` is
+    ``[draws]``, and the means and sds are ``[horizon, draws]``.
+
+    With ``stationary``, the draws that are not stationary get no weight. The weights are NaN if no
+    draw is left.
+    """
     phi = level_coefficients(coefficients, data)
     kept = is_stationary(phi) if stationary else jnp.ones(variance.shape, bool)
     phi = jnp.where(kept, phi, 0.0)
@@ -30,7 +38,12 @@ def simulate_future(
     variance: Float[Array, "*draws"],
     data: Data,
 ) -> Float[Array, "horizon *draws"]:
-    """One path for each draw."""
+    """Return one path over the horizon for each draw, as ``[horizon, *draws]``.
+
+        y[t] = phi[season] . past y + the last regime's terms + N(0, variance)
+
+    ``coefficients`` is ``[column, season, *draws]``, and ``variance`` is ``[*draws]``.
+    """
     forcing = future_forcing(coefficients, data)
     forcing += jnp.sqrt(variance) * jax.random.normal(key, forcing.shape)
     return continue_path(data.recent, level_coefficients(coefficients, data), forcing)

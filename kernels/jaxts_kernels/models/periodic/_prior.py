@@ -1,3 +1,5 @@
+"""The seasons' coefficients are independent under one prior, and pooled under the other."""
+
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,11 +20,11 @@ class Prior(NamedTuple):
     """
 
     precision: Float[Array, "columns tightness"]
-    """A mixture with equal weights over the second axis."""
+    """The prior is a mixture with equal weights over the second axis."""
     shared_precision: Float[Array, "columns"] | None
     variance: InverseGamma
     orders: Float[Array, "orders"]
-    """The probabilities of orders 1, 2, ..."""
+    """These are the probabilities of orders 1, 2, ..."""
     p_break: Float[Array, ""]
 
 
@@ -35,7 +37,16 @@ def independent_prior(
     p_break: float = 0.5,
     min_order: int = 1,
 ) -> Prior:
-    """By default (5.3), for the form "levels". Infinite variances give (4.3)."""
+    """Return the prior under which the seasons' coefficients are independent normal.
+
+    They are centred on a random walk. Relative to the error variance, the last regime's terms have
+    the variance ``term_variance``, the first regime's ``shift_variance``, and the lags
+    ``lag_variance``. The error variance has the density 1 / variance. A break has the probability
+    ``p_break`` if ``space`` allows one, and the orders from ``min_order`` up are equally likely.
+
+    In the form "levels" the defaults give (5.3) of Vosseler (2013), and infinite variances give
+    (4.3).
+    """
     variances = np.repeat(
         [term_variance, shift_variance, lag_variance], [space.terms] * 2 + [space.max_order]
     )
@@ -51,9 +62,16 @@ def pooled_prior(
     p_break: float = 0.5,
     min_order: int = 1,
 ) -> Prior:
-    """Shrinks the seasons to one autoregression, for a standardised series in the form "changes".
+    """Return the prior that shrinks the seasons towards one shared autoregression.
 
-    ``periodicity`` has the sds by which a season's coefficients may differ from the shared ones.
+    It is meant for a standardised series, and a ``space`` in the form "changes". ``periodicity``
+    has the sds by which a season's coefficient on the last value may differ from the shared one,
+    and each is an equally likely tightness. That on lagged difference j has the variance sd^2 /
+    sqrt(j).
+
+    The shared lagged differences have the variance ``lag_variance``. The shared shifts, and each
+    season's about them, have ``shift_variance``. All are relative to the error variance.
+    ``p_break`` and ``min_order`` are as in `independent_prior`.
     """
     shifts, lags = [shift_variance] * space.terms, range(1, space.max_order)
     shared = [*[100.0, 1.0][: space.terms], *shifts, 0.25, *[lag_variance] * len(lags)]

@@ -1,4 +1,4 @@
-"""Classical forecasts: least squares, with the estimates taken as known and no break."""
+"""The classical forecasts use least squares, take the estimates as known, and allow no break."""
 
 import jax
 import jax.numpy as jnp
@@ -25,7 +25,12 @@ _MA_GRID = np.linspace(-0.95, 0.95, 39)
 
 
 def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
-    """The order by BIC, among those that leave each season two spare rows."""
+    """Return the least-squares forecast of a periodic autoregression, as one normal law a step.
+
+        y[t] = phi[season] . past y + terms[season] + e[t]
+
+    BIC picks the order, from ``min_order`` up, among those that leave each season two spare rows.
+    """
     count, period = len(data.terms), data.weights.shape[1]
     factor = _season_factor(data.terms, data.columns, data.weights)
     sizes = count + jnp.arange(1, len(data.recent) + 1)
@@ -42,7 +47,12 @@ def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
 
 
 def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
-    """Terms by season, and the same lag coefficients in all. The order is by BIC."""
+    """Return the least-squares forecast with terms by season and lag coefficients common to all.
+
+        y[t] = phi . past y + terms[season] + e[t]
+
+    BIC picks the order, from ``min_order`` up. The forecast is one normal law a step.
+    """
     count, period = len(data.terms), data.weights.shape[1]
     own, pooled = _pooled_factors(data.terms, data.columns, data.weights)
     orders = jnp.arange(1, len(data.recent) + 1)
@@ -56,9 +66,12 @@ def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
 def seasonal_arma(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Predictive:
-    """Terms by season, lags 1, S and S + 1, and an error from a year before.
+    """Return the forecast of a seasonal ARMA model with S seasons, as one normal law a step.
 
-    The conditional sum of squares is linear but for the moving average, which runs over a grid.
+        y[t] = a y[t-1] + b y[t-S] + c y[t-S-1] + terms[season] + e[t] + ma e[t-S]
+
+    The conditional sum of squares is linear but for ma, which runs over a grid from -0.95 to 0.95.
+    ``series``, ``space`` and ``count`` are as in `make_data`.
     """
     period, terms = space.period, space.terms
     data = make_data(series, space._replace(max_order=period + 1, form="levels"), count)
@@ -90,7 +103,12 @@ def seasonal_arma(
 def periodic_means(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Predictive:
-    """Each season's terms alone."""
+    """Return the least-squares forecast from each season's terms alone, as one normal law a step.
+
+        y[t] = terms[season] + e[t]
+
+    ``series``, ``space`` and ``count`` are as in `make_data`.
+    """
     data = make_data(
         jnp.append(0.0, series), space._replace(max_order=1), value_count(space, count) + 1
     )
@@ -103,7 +121,11 @@ def periodic_means(
 def seasonal_naive(
     series: Float[Array, "length"], space: ModelSpace, count: ArrayLike | None = None
 ) -> Predictive:
-    """The last year again, as for a seasonal random walk."""
+    """Return the forecast that repeats the last year, as one normal law a step.
+
+    As for a seasonal random walk, the variance in the k-th year ahead is k times the mean square of
+    the yearly changes. ``series``, ``space`` and ``count`` are as in `make_data`.
+    """
     period = space.period
     changes = series[period:] - series[:-period]
     used = jnp.arange(len(changes)) >= space.length - value_count(space, count)
@@ -122,7 +144,7 @@ def _season_factor(terms: Array, columns: Array, weights: Array) -> Factor:
 
 
 def _pooled_factors(terms: Array, columns: Array, weights: Array) -> tuple[Array, Factor]:
-    """Each season's coefficients of every column on the terms, and the factor of what is left."""
+    """Return each season's coefficients of every column on the terms, and the rest's factor."""
     count = len(terms)
     products = season_products(jnp.concatenate([terms, columns]), weights)
     block = integrate_block(products[:count, :count], products[:count, count:], jnp.zeros(count))
@@ -137,7 +159,7 @@ def _with_terms(own: Float[Array, "terms columns season"], lags: Float[Array, "l
 
 
 def _by_bic(squares: Array, sizes: Array, possible: Array, data: Data) -> tuple[Array, Array]:
-    """The best model's position and error variance, which is NaN if none is possible."""
+    """Return the best model's position and its error variance, which is NaN if none is possible."""
     rows = data.weights.sum()
     bic = rows * jnp.log(squares) + sizes * jnp.log(rows)
     best = jnp.argmin(jnp.where(possible & (squares > 0), bic, jnp.inf))

@@ -1,4 +1,4 @@
-"""Data augmentation: the thesis's Algorithm 2, corrected.
+"""This sampler augments the data with the future, as Algorithm 2 of Vosseler (2013), corrected.
 
 The order, the tightness and whether there is a break stay as they are in the state.
 """
@@ -25,19 +25,27 @@ if TYPE_CHECKING:
 
 
 class State(NamedTuple):
+    """A state holds a model, its parameters, and a path over the horizon."""
+
     order: Int[Array, ""]
     tightness: Int[Array, ""]
     date: Int[Array, ""]
-    """The thesis's T_B + 1, as `Data` counts it."""
+    """This is the thesis's T_B + 1, as `Data` counts it."""
     coefficients: Float[Array, "columns season"]
-    """The thesis's B, less the random walk. Those beyond the order are zero."""
+    """These are the thesis's B, less the random walk. Those beyond the order are zero."""
     shared: Float[Array, "columns"]
     variance: Float[Array, ""]
     future: Float[Array, "horizon"]
 
 
 def date_conditional(state: State, data: Data, prior: Prior) -> Categorical:
-    """From the whole likelihood: each row's fit under the first regime against the last."""
+    """Return the law of the break date given the rest, over all of ``data.dates``.
+
+        log weight[d] = log prior[d] + sum over t < d of (last[t]^2 - first[t]^2) / (2 variance)
+
+    Here first and last are a row's residuals under the first and the last regime, so the whole
+    likelihood counts. A state without a break keeps date 0.
+    """
     rows = data.weights.size
     last, first = (_residuals(state._replace(date=jnp.asarray(d)), data)[:rows] for d in (0, rows))
     gains = jnp.cumsum(jnp.append(0.0, data.weights.ravel() * (last**2 - first**2)))
@@ -47,19 +55,23 @@ def date_conditional(state: State, data: Data, prior: Prior) -> Categorical:
 
 
 def draw_date(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `date_conditional`."""
+    """Return ``state`` with a break date drawn from `date_conditional`."""
     return state._replace(date=date_conditional(state, data, prior).sample(key))
 
 
 def coefficient_conditional(state: State, data: Data, prior: Prior) -> Coefficients:
-    """The shared and the seasons' own coefficients together, given the future path too."""
+    """Return the joint law of the shared and the seasons' own coefficients, given the model.
+
+    It is that of each season's regression on the observed rows and the state's future path. The
+    variance is given when the law is drawn from: see `Coefficients`.
+    """
     products = season_products(*_regression(state, data))
     precision = prior.precision[:, state.tightness]
     return coefficient_law(products, precision, prior.shared_precision, _active(state, data))
 
 
 def draw_coefficients(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `coefficient_conditional`."""
+    """Return ``state`` with both kinds of coefficients drawn from `coefficient_conditional`."""
     size, period = state.coefficients.shape
     noise = jax.random.normal(key, (size, noise_columns(prior, period)))
     law = coefficient_conditional(state, data, prior)
@@ -68,13 +80,23 @@ def draw_coefficients(key: PRNGKeyArray, state: State, data: Data, prior: Prior)
 
 
 def propose_stationary(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Proposal:
-    """`draw_coefficients`, accepted if it is stationary."""
+    """Return `draw_coefficients` as a proposal that is accepted only if it is stationary.
+
+    The log ratio is zero if so, and otherwise minus infinity.
+    """
     drawn = draw_coefficients(key, state, data, prior)
     stationary = is_stationary(level_coefficients(drawn.coefficients, data))
     return Proposal(drawn, jnp.where(stationary, 0.0, -jnp.inf))
 
 
 def variance_conditional(state: State, data: Data, prior: Prior) -> InverseGamma:
+    """Return the law of the error variance given the rest.
+
+        InverseGamma(shape + (rows + k) / 2, scale + (residual squares + penalty) / 2)
+
+    The rows include the future ones. The penalty sums precision times squared distance from the
+    prior mean, over the k coefficients whose prior is proper.
+    """
     values, precisions = _normal_terms(state, data, prior)
     weights = _regression(state, data)[1].ravel()
     squares = jnp.sum(weights * _residuals(state, data) ** 2) + jnp.sum(precisions * values**2)
@@ -82,12 +104,15 @@ def variance_conditional(state: State, data: Data, prior: Prior) -> InverseGamma
 
 
 def draw_variance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Draw from `variance_conditional`."""
+    """Return ``state`` with a variance drawn from `variance_conditional`."""
     return state._replace(variance=variance_conditional(state, data, prior).sample(key))
 
 
 def draw_future(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """The whole path in one block. A step given the later ones has another law."""
+    """Return ``state`` with a new path over the horizon, from `simulate_future`.
+
+    The path is drawn as one block, since a single step given the later ones has another law.
+    """
     return state._replace(future=simulate_future(key, state.coefficients, state.variance, data))
 
 
@@ -100,19 +125,26 @@ def _compose(coefficients: gibbs.Step) -> gibbs.Kernel:
 def sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """The coefficients, the variance, the date and the future."""
+    """Return the state after new coefficients, variance, date and future, and an empty info.
+
+    This is Algorithm 2 of Vosseler (2013), corrected. The order, the tightness and whether there is
+    a break stay as they are.
+    """
     return _compose(draw_coefficients)(key, state, data, prior)
 
 
 def stationary_sweep(
     key: PRNGKeyArray, state: State, data: Data, prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """`sweep` for the prior cut to stationary coefficients."""
+    """Return the state and the info of `sweep` for the prior cut to stationary coefficients.
+
+    `propose_stationary` draws the coefficients, and ``info["coefficients"]`` reports on it.
+    """
     return _compose(propose_stationary)(key, state, data, prior)
 
 
 def sampler(data: Data, prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``data`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, data, prior)
 
 
@@ -124,7 +156,11 @@ def initial_state(
     tightness: ArrayLike = 0,
     breaks: ArrayLike = 1,
 ) -> State:
-    """A stationary start near a random walk, with a date from its prior."""
+    """Return a stationary start near a random walk, with phi = 0.99 in every season.
+
+    The chain keeps the given ``order``, and the place ``tightness`` in the prior's mixture. The
+    date is drawn from its prior if ``breaks`` is 1, and there is none if it is 0.
+    """
     (size, _), period = prior.precision.shape, data.weights.shape[1]
     return State(
         jnp.asarray(order),
@@ -138,7 +174,12 @@ def initial_state(
 
 
 def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
-    """Of the data, the future and the parameters, given the model."""
+    """Return the log joint density of the data, the future and the parameters, as a scalar.
+
+    It is given the order, the tightness and whether there is a break. It sums the normal log
+    likelihood of the observed and the future rows, and the log priors of the coefficients, the
+    variance and the date. A flat prior adds nothing.
+    """
     sd, weights = jnp.sqrt(state.variance), _regression(state, data)[1].ravel()
     values, precisions = _normal_terms(state, data, prior)
     return (
@@ -154,7 +195,7 @@ def _active(state: State, data: Data) -> Array:
 
 
 def _normal_terms(state: State, data: Data, prior: Prior) -> tuple[Array, Array]:
-    """What the prior makes independent and normal around zero, and the precisions."""
+    """Return what the prior makes independent and normal about zero, and the precisions."""
     active = _active(state, data)[:, None]
     values = state.coefficients - state.shared[:, None]
     precisions = jnp.broadcast_to(prior.precision[:, state.tightness, None], values.shape)
@@ -165,7 +206,7 @@ def _normal_terms(state: State, data: Data, prior: Prior) -> tuple[Array, Array]
 
 
 def _regression(state: State, data: Data) -> tuple[Array, Array]:
-    """The columns and the weights of the observed rows, and then of the future ones."""
+    """Return the columns and the weights of the observed rows, and then of the future ones."""
     order, horizon, period = len(data.recent), len(state.future), data.weights.shape[1]
     path = jnp.concatenate([data.recent[::-1], state.future])
     lagged = jnp.stack([path[order - m : len(path) - m] for m in range(order + 1)])

@@ -1,4 +1,4 @@
-"""The hypotheses (4.5) on a first-order model, for all dates at once.
+"""The hypotheses (4.5) of Vosseler (2013) are tested on a first-order model, at all dates at once.
 
 A point null is weighed against a flat prior on its stationary side, as in (4.12). Its odds are
 the posterior density at the point over the mean density on that side.
@@ -31,36 +31,49 @@ _FAR = 30.0
 
 
 class PointNull(NamedTuple):
-    """The posterior density at the null, and its mean over the alternative, as logs."""
+    """These are the logs of the posterior density at a null, and of its mean over the alternative.
+
+    Their difference is the log Bayes factor of the null.
+    """
 
     at_null: Array
     over_alternative: Array
 
 
 class RootTests(NamedTuple):
-    """The first axis of each entry is: given no break, given a break, averaged."""
+    """These are the tests of a periodic unit root, with the posterior behind them.
+
+    A first axis of three is: given no break, given a break, and averaged over both.
+    """
 
     product: PointNull
-    """H_B: the product of the coefficients is one, against flat on (-1, 1)."""
+    """H_B says that the product of the coefficients is one, against flat on (-1, 1)."""
     total: PointNull
-    """(4.6): their sum is the period, against flat between zero and that."""
+    """(4.6) says that their sum is the period, against flat between zero and that."""
     by_season: PointNull
-    """H_A: a season's coefficient is one, against flat on (-1, 1)."""
+    """H_A says that a season's coefficient is one, against flat on (-1, 1)."""
     f_statistics: Float[Array, "3 3"]
-    """The posterior mean, for all ones (H_C), all minus one (H_D) and all equal."""
+    """These are posterior means, for all ones (H_C), all minus one (H_D) and all equal."""
     p_values: Float[Array, "3 3"]
-    """The posterior mean of the probability outside the HPD region that touches each null."""
+    """Each is the posterior mean of the mass outside the HPD region that touches a null."""
     phi_mean: Float[Array, "3 season"]
     phi_square: Float[Array, "3 season"]
     log_break_odds: Float[Array, ""]
     dates: Float[Array, "dates"]
-    """Their probabilities, given a break."""
+    """These are the probabilities of the dates, given a break."""
     phi: Float[Array, "2 season draws"]
-    """Draws, given no break and given one."""
+    """These are draws of the coefficients, given no break and given one."""
 
 
 def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootTests:
-    """For order 1 and unpooled seasons. Only the product needs the ``draws``."""
+    """Return the tests of Vosseler (2013, chapter 4) for a unit root in a first-order model.
+
+        y[t] = phi[season] y[t-1] + terms[season, regime] + e[t]
+
+    ``data`` has order 1, and ``prior`` does not pool the seasons. Given a date, phi is Student-t,
+    and the results are averaged over the dates. They are exact but for the product of the phi,
+    which takes ``draws`` draws. `RootTests` lists them.
+    """
     models, period = enumerate_models(data, prior), data.weights.shape[1]
     log_weights = models.log_weights[0, 0]
     possible = len(log_weights) > 1
@@ -81,7 +94,7 @@ def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootT
 
 @stores_result
 def _estimates_by_split(done: Elimination) -> tuple[Array, Array]:
-    """The estimate of a season's coefficient less one, and its precision at unit variance."""
+    """Return a season's estimated coefficient less one, and its precision at unit variance."""
     (factor, rotated), years = done.shifts(), done.loadings.shape[-1] // done.pivots.shape[-1]
     loadings = solve_lower(factor, done.loadings[-1, :, None])
     weighted = loadings / factor.pivots
@@ -99,7 +112,7 @@ def _tests_given_dates(
     period: int,
     draws: int,
 ) -> tuple[tuple[PointNull, ...], tuple[Array, ...], Array]:
-    """The tests averaged over some dates, which are all with a break or all without."""
+    """Return the tests averaged over some dates, which are all with a break or all without."""
     first, count = dates.start, len(log_weights)
     splits = slice(first, first + count + period - 1)
     gaps, curvatures = (x[splits] for x in _estimates_by_split(models.elimination))
@@ -153,10 +166,11 @@ def _tests_given_dates(
 
 
 def _product_null(phi: Array, means: Array, sds: Array) -> PointNull:
-    """Each draw gives only a direction, and the posterior is integrated along it exactly.
+    """Return the product's density at one, and its mean over (-1, 1), from the draws ``phi``.
 
-    In sds from the origin, the distance w along a direction has a density proportional to
-    w^(period - 1) times a normal one. The product is a power of w, so little noise is left.
+    Each draw gives only a direction, and the posterior is integrated along it exactly. In sds from
+    the origin, the distance w along a direction has a density proportional to w^(period - 1) times
+    a normal one. The product is a power of w, so little noise is left.
     """
     period, standard = len(phi), phi / sds
     distance = jnp.sqrt(add_up(standard**2))
@@ -169,7 +183,7 @@ def _product_null(phi: Array, means: Array, sds: Array) -> PointNull:
     below_zero, below_limit, at_zero, at_limit = ends
 
     def moment(mass: Array, edge: Array) -> Array:
-        """The integral of the density from zero, by parts."""
+        """Return the integral of the density from zero, by parts."""
         before, now = mass, center * mass + at_zero - edge
         for power in range(1, period - 1):
             before, now = now, center * now + power * before - limit**power * edge

@@ -1,4 +1,4 @@
-"""Seasonal unit roots with a shift in the seasonal means (Franses, Hoek and Paap 1997).
+"""This model has seasonal unit roots and a shift in the means (Franses, Hoek and Paap 1997).
 
     y[t] = means[season] + trend * t + shifts[season] * (t >= date) + x[t]
     (1 - B^S) x[t] = pi . filtered past x + lag_coefficients . past (1 - B^S) x + e[t]

@@ -1,4 +1,4 @@
-"""The paper's full conditionals, each given all the rest, and its Metropolis step for pi."""
+"""These are the paper's full conditionals, each given all the rest, and its Metropolis step."""
 
 import jax
 import jax.numpy as jnp
@@ -29,19 +29,43 @@ Series = Float[Array, "time"]
 
 
 def means_conditional(state: State, series: Series, prior: Prior) -> Normal:
+    """Return the normal law of the seasonal means given the rest, shaped ``[period]``.
+
+    It is that of least squares for ``series``, shaped ``[time]``: the errors of the rows, and the
+    whitened deviations of the year before them, are linear in the means. Those deviations are the
+    means' only prior.
+    """
     return _level_conditional("means", jnp.zeros(()), True, state, series)
 
 
 def trend_conditional(state: State, series: Series, prior: Prior) -> Normal:
+    """Return the normal law of the slope given the rest, before any limit on it.
+
+    It is that of the regression of ``series`` in `means_conditional`, with the prior N(0, variance
+    / trend_precision). A draw is ``[1]``, or empty without a trend.
+    """
     return _level_conditional("trend", prior.trend_precision, True, state, series)
 
 
 def shifts_conditional(state: State, series: Series, prior: Prior) -> Normal:
+    """Return the normal law of the shifts given the rest, shaped ``[period]``.
+
+    It is that of the regression of ``series`` in `means_conditional`, with the prior N(0, variance
+    / shift_precision). A draw is zero if the state has no shift.
+    """
     shifted = has_shift(state, prior)
     return _level_conditional("shifts", prior.shift_precision, shifted, state, series)
 
 
 def variance_conditional(state: State, series: Series, prior: Prior) -> InverseGamma:
+    """Return the law of the error variance given the rest.
+
+        InverseGamma(shape + (rows + period + k) / 2, scale + (e'e + x'Q x + penalty) / 2)
+
+    Here e holds the errors of ``series``, and x the deviations of the year before them, which have
+    the precision Q. The penalty sums precision times square over the k slopes and shifts whose
+    prior is proper.
+    """
     errors, initial = _errors(state, series)
     period = len(initial)
     squares = errors @ errors + initial @ initial_precision(state.pi, state.roots) @ initial
@@ -53,7 +77,13 @@ def variance_conditional(state: State, series: Series, prior: Prior) -> InverseG
 
 
 def date_conditional(state: State, series: Series, prior: Prior) -> Categorical:
-    """Over the whole grid. A state without a shift keeps none, and one with a shift keeps it."""
+    """Return the law of the shift's date given the rest, with a last place for no shift.
+
+        log weight[d] = log prior[d] - (squared errors with the shifts from row d on) / (2 variance)
+
+    The errors are those of ``series``. A state without a shift keeps none, and one with a shift
+    keeps it.
+    """
     period, coefficients = len(state.pi), polynomial(state)
     deviations = series - deterministic(state._replace(shifts=jnp.zeros(period)), len(series))
     products = _shifts.series_products(coefficients, deviations, period)
@@ -65,12 +95,19 @@ def date_conditional(state: State, series: Series, prior: Prior) -> Categorical:
 
 
 def lag_conditional(state: State, series: Series, prior: Prior) -> Normal:
+    """Return the normal law of the lag coefficients given the rest, shaped ``[max_lags]``.
+
+        N(inv(P) X'r, variance inv(P)),    P = X'X + variance lag_precision I
+
+    X holds the lagged yearly differences of the deviations of ``series``, and r is what pi leaves
+    of the present one. A draw is zero beyond ``state.lags``.
+    """
     lagged = slice(len(state.pi), None)
     return least_squares_law(lagged, state, series, prior)
 
 
 def least_squares_law(part: slice, state: State, series: Series, prior: Prior) -> Normal:
-    """Of a ``part`` of pi and the lag coefficients, without the means' prior or pi's region."""
+    """Return the law of a ``part`` of pi and the lags, without the means' prior or pi's region."""
     period, lags = len(state.pi), len(state.lag_coefficients)
     deviations = series - deterministic(state, len(series))
     products = hegy_moments(deviations, np.zeros((0, len(series))), period, lags).products
@@ -90,39 +127,53 @@ def active_dynamics(state: State) -> Array:
 
 
 def draw_means(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with means drawn from `means_conditional` for ``series``."""
     return state._replace(means=means_conditional(state, series, prior).sample(key))
 
 
 def draw_trend(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with a slope drawn from `trend_conditional` for ``series``.
+
+    The old slope stays if the draw is beyond the prior's limit.
+    """
     trend = trend_conditional(state, series, prior).sample(key)
     return state._replace(trend=jnp.where(prior.allows(trend), trend, state.trend))
 
 
 def draw_shifts(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with shifts drawn from `shifts_conditional` for ``series``."""
     return state._replace(shifts=shifts_conditional(state, series, prior).sample(key))
 
 
 def draw_variance(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with a variance drawn from `variance_conditional` for ``series``."""
     return state._replace(variance=variance_conditional(state, series, prior).sample(key))
 
 
 def draw_date(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with a date drawn from `date_conditional` for ``series``."""
     return state._replace(date=date_conditional(state, series, prior).sample(key))
 
 
 def draw_lag_coefficients(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> State:
+    """Return ``state`` with lag coefficients drawn from `lag_conditional` for ``series``."""
     return state._replace(lag_coefficients=lag_conditional(state, series, prior).sample(key))
 
 
 def propose_pi(key: PRNGKeyArray, state: State, series: Series, prior: Prior) -> Proposal:
-    """The paper's (25): propose from the least-squares law, and accept by the means' prior."""
+    """Return a proposal for pi, which is step (25) of Franses, Hoek and Paap (1997).
+
+    The free entries are drawn from their least-squares law given ``series`` and the rest. So the
+    log ratio is the gain in the means' log prior, which is minus infinity for a pi that is not
+    stationary.
+    """
     law = least_squares_law(slice(len(state.pi)), state, series, prior)
     candidate = state._replace(pi=law.sample(key))
     return Proposal(candidate, log_means_prior(candidate, series) - log_means_prior(state, series))
 
 
 def _errors(state: State, series: Series) -> tuple[Array, Array]:
-    """Those of the rows, and the initial deviations."""
+    """Return the errors of the rows, and the initial deviations."""
     deviations = series - deterministic(state, len(series))
     return apply_filter(polynomial(state), deviations), initial_year(deviations, state)
 
@@ -130,7 +181,10 @@ def _errors(state: State, series: Series) -> tuple[Array, Array]:
 def _level_conditional(
     name: str, precision: Array, active: Array | bool, state: State, series: Series
 ) -> Normal:
-    """The errors are linear in each deterministic block, so their derivatives are its design."""
+    """Return the law of the deterministic block ``name`` given the rest.
+
+    The errors are linear in each such block, so their derivatives are its design.
+    """
 
     def errors_at(block: Array) -> tuple[Array, Array]:
         return _errors(state._replace(**{name: block}), series)

@@ -1,4 +1,4 @@
-"""Moves of pi and the roots, and draws of the lags, given the trend, the shifts and the variance.
+"""Pi, the roots and the lags move here, given the trend, the shifts and the variance.
 
 The seasonal means are integrated out of pi's moves, since a unit root takes away their meaning
 and a root near one widens their law without limit. So are the lag coefficients.
@@ -40,23 +40,23 @@ _WALK = 0.3
 
 
 class Dynamics(NamedTuple):
-    """The deviations' regression. Columns are the dummies, the filters, then the regressand."""
+    """The deviations' regression has the dummies, the filters and the regressand as columns."""
 
     lag_block: Block
-    """The columns on all the lags, with their prior."""
+    """This regresses those columns on all the lags, with their prior."""
     products: Float[Array, "2*period+1 2*period+1"]
-    """What the lags in the model leave of the columns."""
+    """This is what the lags in the model leave of the columns' cross-products."""
     initial: Float[Array, "period"]
 
 
 class PiPoint(NamedTuple):
-    """A value of pi and its `log_weight`."""
+    """A value of pi comes with its roots and its log density."""
 
     roots: Array
     pi: Array
     log_weight: Array
     correction: Normal
-    """The law of the seasonal means less the state's."""
+    """This is the law of the seasonal means less the state's."""
 
 
 def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) -> Dynamics:
@@ -75,7 +75,7 @@ def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) ->
 
 
 def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: Prior) -> PiPoint:
-    """The log density of pi and the roots, up to a constant."""
+    """Return the point with these ``roots`` and ``pi``, and its log density up to a constant."""
     period, precision = len(pi), initial_precision(pi, roots)
     response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
     pull = add_up(precision * dynamics.initial[:, None])
@@ -95,7 +95,7 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
 def draw_dynamics(
     key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
 ) -> tuple[State, JumpInfo]:
-    """A move at each frequency, then draws of the means, the lag count and its coefficients.
+    """Make a move at each frequency, and then draw the means, the lag count and its coefficients.
 
     A move proposes a unit root, a value from the least-squares law, or a step from the old value.
     """
@@ -143,7 +143,7 @@ def draw_dynamics(
 def lag_laws(
     state: State, dynamics: Dynamics, correction: Array, prior: Prior
 ) -> tuple[Categorical, Normal]:
-    """The lag count's law with the coefficients integrated out, and theirs with all the lags."""
+    """Return the lag count's law with the coefficients integrated out, and theirs with all lags."""
     pattern = add_up(seasonal_response(state.pi) * correction, axis=1)
     weights = jnp.concatenate([-pattern, -state.pi, jnp.ones(1)])
     law = dynamics.lag_block.coefficients(weights, state.variance)
@@ -163,7 +163,7 @@ def _propose(
     noise: Array,
     prior: Prior,
 ) -> tuple[Array, Array, Array]:
-    """New roots and pi, and the log of the proposal's density back over its density forth.
+    """Return new roots and pi, and the log of the proposal's density back over its density forth.
 
     ``picks`` selects the frequency's two entries of pi, or one and nothing. ``rows`` are theirs in
     the least-squares products of the filters and the regressand, over the variance.

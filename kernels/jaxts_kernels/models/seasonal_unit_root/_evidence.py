@@ -1,4 +1,4 @@
-"""The evidence of all the hypotheses that a prior's weights allow, by two routes.
+"""Two routes give the evidence of all the hypotheses that a prior's weights allow.
 
 Both work in the chains' most frequent roots and lag count, and correct for how frequent they are.
 """
@@ -24,7 +24,13 @@ _DRAWS_PER_DEPARTURE = 4
 def bridge_evidence(
     key: PRNGKeyArray, states: State, series: Float[Array, "time"], prior: Prior
 ) -> LogEvidence:
-    """By bridge sampling on `log_marginal`. ``states`` have axes for chain and draw."""
+    """Return the log evidence of ``series`` with its standard error, by bridge sampling.
+
+    ``states`` are posterior draws whose fields start with ``[chain, draw]``.
+    `evidence.bridge_sampling` integrates `log_marginal` over pi and the lag coefficients in the
+    most frequent roots and lag count. It corrects for how frequent those are, so the result covers
+    all the hypotheses that the prior allows.
+    """
     member, in_model = _modal_model(states, prior)
     return bridge_sampling(
         key,
@@ -38,9 +44,11 @@ def bridge_evidence(
 def chib_evidence(
     key: PRNGKeyArray, states: State, series: Float[Array, "time"], prior: Prior
 ) -> LogEvidence:
-    """By Chib and Jeliazkov's method, with the paper's Metropolis step on pi and the lags together.
+    """Return the log evidence of ``series`` with its error, as Chib and Jeliazkov (2001) find it.
 
-    Given those, the rest is drawn exactly, so the method's reduced run needs no chain.
+    ``states`` and the hypotheses covered are as in `bridge_evidence`. The Metropolis step is that
+    of `propose_pi`, on pi and the lags together, and the point is their posterior mean if that is
+    stationary. Given those, the rest is drawn exactly, so the method's reduced run needs no chain.
     """
     member, in_model = _modal_model(states, prior)
     centre = _with_dynamics(
@@ -72,7 +80,7 @@ def chib_evidence(
 
 
 def _modal_model(states: State, prior: Prior) -> tuple[State, Array]:
-    """A draw in the most frequent model, and which draws share that model."""
+    """Return a draw in the most frequent model, and which draws share that model."""
     combinations, counts = len(prior.weights.roots), len(prior.weights.lags)
     models = combination_of(states.roots) * counts + states.lags
     in_model = models == jnp.bincount(models.ravel(), length=combinations * counts).argmax()

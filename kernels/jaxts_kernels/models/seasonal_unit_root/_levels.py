@@ -37,14 +37,14 @@ from jaxts_kernels.special import log
 
 
 class Levels(NamedTuple):
-    """The regression on the means and the trend, and what it leaves for a shift to explain."""
+    """This is the regression on the means and the trend, with what it leaves for a shift."""
 
     block: Block
     squares: Float[Array, ""]
     observations: Float[Array, ""]
     log_determinant: Float[Array, ""]
     rotated: Float[Array, "terms rows+period"]
-    """The terms' products with each shift regressor, rotated as in ``block``."""
+    """These are the terms' products with each shift regressor, rotated as in ``block``."""
     band: Float[Array, "period rows"]
     response: Float[Array, "rows"]
 
@@ -97,7 +97,7 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
 
 @stores_result
 def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
-    """The density of each date and the rows, given pi and the lag coefficients alone."""
+    """Return the log density of each date and the rows, given pi and the lag coefficients alone."""
     weights, period = prior.weights.dates, len(levels.band)
     squares, count, log_determinant = levels.squares, levels.observations, levels.log_determinant
     if len(weights) > 1:
@@ -111,7 +111,12 @@ def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
 
 
 def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:
-    """`log_density` with all but the roots, pi, the lag count and its coefficients summed out."""
+    """Return the log joint density of the rows of ``series`` and the state's dynamics.
+
+    The dynamics are the roots, pi, the lag count and its coefficients. This is `log_density` with
+    the date summed out, and with the means, the trend, the shifts and the variance integrated out,
+    ignoring any limit on the slope. It is a scalar, and minus infinity if pi is not stationary.
+    """
     levels = regress_on_levels(state, series, prior)
     found = logsumexp(log_date_weights(levels, prior)) + log_dynamics_prior(state, prior)
     inside = log_determinant(initial_precision(state.pi, state.roots)) > -jnp.inf
@@ -119,12 +124,16 @@ def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Fl
 
 
 def date_probabilities(state: State, series: Float[Array, "time"], prior: Prior) -> Array:
-    """Of each date, and last of no shift, given pi and the lag coefficients alone."""
+    """Return the probability of each date, and last that of no shift, as ``[dates + 1]``.
+
+    They are given only ``series``, pi and the lag coefficients, and are proportional to the terms
+    that `log_marginal` sums.
+    """
     return jax.nn.softmax(log_date_weights(regress_on_levels(state, series, prior), prior))
 
 
 def laws_given_date(state: State, levels: Levels, prior: Prior) -> tuple[InverseGamma, Block]:
-    """The variance's law, and the regression on the shifts in the order in which they start."""
+    """Return the variance's law, and the regression on the shifts in the order that they start."""
     period, shifted = len(state.pi), has_shift(state, prior)
     response = jax.lax.dynamic_slice_in_dim(levels.response, state.date, period)
     gram = jnp.where(shifted, _shifts.window(levels.band, state.date), jnp.eye(period))
@@ -136,7 +145,7 @@ def laws_given_date(state: State, levels: Levels, prior: Prior) -> tuple[Inverse
 
 
 def means_and_trend_law(state: State, levels: Levels, starting: Array) -> Normal:
-    """Given the shifts in the order in which they start."""
+    """Return the law of the means and the trend, given the shifts in the order that they start."""
     reach = jax.lax.dynamic_slice_in_dim(levels.rotated, state.date, len(starting), axis=1)
     rest = levels.block.rotated[:, 0] - add_up(reach * starting, axis=1)
     return Normal(levels.block.factor, rest / levels.block.factor.pivots, state.variance)
@@ -145,9 +154,10 @@ def means_and_trend_law(state: State, levels: Levels, starting: Array) -> Normal
 def draw_levels(
     key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
 ) -> State:
-    """The date, the variance, the shifts, the means and the trend, in one exact draw.
+    """Return ``state`` with a new date, variance, shifts, means and trend, in one exact draw.
 
-    It is dropped if the slope is beyond the prior's limit.
+    Given ``series``, pi and the lag coefficients, the date has the `date_probabilities`, and the
+    rest is a conjugate regression. The draw is dropped if the slope is beyond the prior's limit.
     """
     old = state
     date_key, variance_key, normal_key = jax.random.split(key, 3)

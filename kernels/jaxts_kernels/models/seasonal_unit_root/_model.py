@@ -1,4 +1,4 @@
-"""The state of a chain, the joint density, and simulation from the model."""
+"""This module defines the state of a chain, the joint density, and simulation from the model."""
 
 import math
 from typing import Any, NamedTuple
@@ -21,17 +21,20 @@ from jaxts_kernels.seasonality import hegy_weights
 
 
 class State(NamedTuple):
-    """Season 0 is that of the first row. Entries that the model in hand lacks are zero."""
+    """A state is one point of the posterior, in which entries that its model lacks are zero.
+
+    ``roots`` marks the frequencies that have a unit root. Season 0 is that of the first row.
+    """
 
     roots: Bool[Array, "frequencies"]
     pi: Float[Array, "period"]
     lags: Int[Array, ""]
     lag_coefficients: Float[Array, "max_lags"]
     date: Int[Array, ""]
-    """The first shifted row; the last index of ``Weights.dates`` if there is no shift."""
+    """This is the first shifted row, or the last index of ``Weights.dates`` without a shift."""
     means: Float[Array, "period"]
     trend: Float[Array, "0 or 1"]
-    """The slope on time, which is zero in the middle of the series."""
+    """This is the slope on time, which is zero in the middle of the series."""
     shifts: Float[Array, "period"]
     variance: Float[Array, ""]
 
@@ -49,7 +52,7 @@ def centred_time(length: int) -> np.ndarray:
 
 
 def yearly(pattern: Array, length: int, first: int = 0) -> Array:
-    """``pattern`` over and over along its last axis, with its first entry at time ``first``."""
+    """Repeat ``pattern`` along its last axis, with its first entry at time ``first``."""
     period = pattern.shape[-1]
     skipped = -first % period
     return jnp.tile(pattern, (skipped + length) // period + 1)[..., skipped : skipped + length]
@@ -63,13 +66,13 @@ def deterministic(state: State, length: int) -> Float[Array, "time"]:
 
 
 def polynomial(state: State) -> Float[Array, "period+max_lags+1"]:
-    """The coefficients of A(B), which turns deviations into errors."""
+    """Return the coefficients of A(B), which turns deviations into errors."""
     weights = jnp.concatenate([-state.pi, -state.lag_coefficients, jnp.ones(1)])
     return weights @ hegy_weights(len(state.pi), len(state.lag_coefficients))
 
 
 def apply_filter(coefficients: Any, values: Array) -> Array:
-    """A lag polynomial along the last axis, for the periods that have all their lags."""
+    """Apply a lag polynomial along the last axis, in the periods that have all their lags."""
     order, length = len(coefficients) - 1, values.shape[-1]
     return sum_products(
         coefficients, (values[..., order - m : length - m] for m in range(order + 1))
@@ -77,13 +80,13 @@ def apply_filter(coefficients: Any, values: Array) -> Array:
 
 
 def initial_year(values: Any, state: State) -> Any:
-    """The year before the first row, which therefore starts with season 0."""
+    """Return the year before the first row, which therefore starts with season 0."""
     lags = len(state.lag_coefficients)
     return values[..., lags : lags + len(state.pi)]
 
 
 def log_dynamics_prior(state: State, prior: Prior) -> Array:
-    """Of the roots, the lag count and the lag coefficients, and of pi if it is stationary."""
+    """Return the log prior of the roots, the lags and their coefficients, and a stationary pi."""
     lagged = log_normal_prior(state.lag_coefficients, prior.lag_precision)
     return (
         log_root_weights(prior, len(state.pi))[combination_of(state.roots)]
@@ -97,7 +100,10 @@ def log_root_weights(prior: Prior, period: int) -> Array:
 
 
 def log_means_prior(state: State, series: Array) -> Array:
-    """The paper's (16): the density of the initial deviations. It rules out an explosive pi."""
+    """Return the log density of the initial deviations, which is the paper's (16).
+
+    It rules out an explosive pi.
+    """
     initial = initial_year(series - deterministic(state, len(series)), state)
     precision = initial_precision(state.pi, state.roots)
     scale = len(initial) * jnp.log(math.tau * state.variance)
@@ -105,7 +111,13 @@ def log_means_prior(state: State, series: Array) -> Array:
 
 
 def log_density(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:
-    """The joint density of the state and the rows, given the values before them."""
+    """Return the log joint density of ``state`` and the rows of ``series``, as a scalar.
+
+    The rows are the periods after the first ``period + max_lags``, and the values before them are
+    given. The density is the normal one of the errors, times the priors of the means, the roots,
+    pi, the lags, the trend, the date, the shifts and the variance. Its log is minus infinity if pi
+    is not stationary, or the slope is beyond the limit.
+    """
     errors = apply_filter(polynomial(state), series - deterministic(state, len(series)))
     shifts = log_normal_prior(state.shifts, prior.shift_precision, state.variance).sum()
     return (
@@ -123,7 +135,12 @@ def log_density(state: State, series: Float[Array, "time"], prior: Prior) -> Flo
 def simulate(
     key: PRNGKeyArray, state: State, initial: Float[Array, "period+max_lags"], rows: int
 ) -> Float[Array, "time"]:
-    """Continue ``initial`` for ``rows`` periods."""
+    """Return ``initial`` followed by ``rows`` periods of the model at ``state``.
+
+    The deviations from the means, the trend and the shifts follow the autoregression of pi and the
+    lag coefficients, with normal errors. ``initial`` holds ``period + max_lags`` values, oldest
+    first.
+    """
     level = deterministic(state, len(initial) + rows)
     errors = jnp.sqrt(state.variance) * jax.random.normal(key, (rows,))
     deviations = recurse(errors, -polynomial(state)[1:], initial - level[: len(initial)])

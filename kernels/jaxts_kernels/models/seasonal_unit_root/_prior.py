@@ -1,4 +1,4 @@
-"""The prior, and the hypotheses that a chain may visit."""
+"""This module defines the prior, and the hypotheses that a chain may visit."""
 
 import dataclasses
 import math
@@ -14,7 +14,7 @@ from jaxts_kernels.models.seasonal_unit_root._region import combination_of, comb
 
 @dataclasses.dataclass(frozen=True)
 class ModelSpace:
-    """The sizes of a problem. All models share the rows after the first ``period + max_lags``."""
+    """A space holds the sizes of a problem. It is hashable, so it can be static."""
 
     length: int
     period: int
@@ -25,30 +25,40 @@ class ModelSpace:
 
     @property
     def rows(self) -> int:
+        """Return the number of rows that all models share, length - period - max_lags."""
         return self.length - self.period - self.max_lags
 
     @property
     def date_count(self) -> int:
-        """A shift may start in any row but those of the last year."""
+        """Return the number of rows in which a shift may start: all but those of the last year.
+
+        It is zero if ``max_breaks`` is.
+        """
         return (self.rows - self.period) * self.max_breaks
 
 
 class Weights(NamedTuple):
-    """Log prior probabilities of the discrete choices. Minus infinity rules one out."""
+    """These are the discrete choices' log prior probabilities. Minus infinity rules one out."""
 
     roots: Float[Array, "combinations"]
     """Bit f of the index says that frequency f has a unit root."""
     lags: Float[Array, "max_lags+1"]
     dates: Float[Array, "dates+1"]
-    """By the first shifted row. The last entry stands for no shift."""
+    """These go by the first shifted row. The last entry stands for no shift."""
 
     def given_roots(self, roots: Bool[Array, "frequencies"]) -> "Weights":
-        """With unit roots at exactly these frequencies."""
+        """Return the weights given unit roots at exactly the frequencies that ``roots`` marks.
+
+        ``roots`` is ``[period // 2 + 1]``.
+        """
         chosen = jnp.arange(len(self.roots)) == combination_of(roots)
         return self._replace(roots=jnp.where(chosen, 0.0, -jnp.inf))
 
     def given_shift(self, shift: Bool[ArrayLike, ""]) -> "Weights":
-        """With a shift at some date, or with none."""
+        """Return the weights given a shift at some date if ``shift`` is true, and else given none.
+
+        The dates' probabilities are rescaled to sum to one.
+        """
         shifted = jnp.arange(len(self.dates)) < len(self.dates) - 1
         dates = jnp.where(shifted == shift, self.dates, -jnp.inf)
         return self._replace(dates=dates - jnp.log(jnp.exp(dates).sum()))
@@ -63,15 +73,19 @@ class Prior(NamedTuple):
 
     weights: Weights
     trend_precision: Float[Array, "0 or 1"]
-    """In units of the error precision, like that of the shifts; empty without a trend."""
+    """This is in units of the error precision, as the shifts' is. It is empty without a trend."""
     shift_precision: Float[Array, ""]
     lag_precision: Float[Array, ""]
     variance: InverseGamma
     trend_limit: ArrayLike = math.inf
-    """The steepest slope allowed. With a flat slope and a root at frequency 0, the posterior is
-    improper without one: as the lag coefficients' sum nears one, any slope fits."""
+    """This is the steepest slope allowed.
+
+    With a flat slope and a root at frequency 0, the posterior is improper without a limit: as the
+    lag coefficients' sum nears one, any slope fits.
+    """
 
     def allows(self, trend: Array) -> Array:
+        """Return whether the slope ``trend``, shaped ``[1]`` or empty, is within the limit."""
         return ~jnp.any(jnp.abs(trend) > self.trend_limit)
 
 
@@ -87,9 +101,16 @@ def make_prior(
     variance_scale: float = 0.0005,
     trend_limit: float = math.inf,
 ) -> Prior:
-    """Roots are independent across frequencies, and lag counts and dates equally likely.
+    """Return a prior over the models of ``space``, with defaults for a standardised series.
 
-    An infinite variance gives a flat prior.
+        variance ~ InverseGamma(variance_shape, variance_scale)
+        slope ~ N(0, trend_variance * variance), cut to sizes up to trend_limit
+        each shift ~ N(0, shift_variance * variance)
+        each lag coefficient ~ N(0, lag_variance)
+
+    An infinite variance gives a flat prior. Each frequency has a unit root with probability
+    ``p_unit_root``, independently. A shift has the probability ``p_break`` if the space allows one.
+    Lag counts are equally likely, and so are dates.
     """
     roots = np.where(combinations(space.period), p_unit_root, 1 - p_unit_root).prod(axis=1)
     lags = np.arange(space.max_lags + 1) >= space.min_lags
@@ -106,7 +127,7 @@ def make_prior(
 
 
 def log_normal_prior(values: Array, precision: Array, variance: ArrayLike = 1.0) -> Array:
-    """Entry by entry; zero where the prior is flat."""
+    """Return log N(values; 0, variance / precision) by entry, or zero where the prior is flat."""
     proper = precision > 0
     scaled = jnp.where(proper, precision, 1.0) / variance
     return jnp.where(proper, (jnp.log(scaled / math.tau) - scaled * values**2) / 2, 0.0)

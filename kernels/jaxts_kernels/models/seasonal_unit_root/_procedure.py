@@ -1,4 +1,4 @@
-"""The test as one function of a batch of series, for studies."""
+"""The test is one function of a batch of series, for studies."""
 
 from typing import NamedTuple
 
@@ -13,17 +13,18 @@ from jaxts_kernels.seasonality import remove_terms, seasonal_terms
 
 
 class RootProbabilities(NamedTuple):
-    """Of a unit root at each frequency, averaged over all else; NaN where the work failed."""
+    """Each frequency has a probability of a unit root, which is NaN where the work failed."""
 
     value: Float[Array, "frequencies series"]
     unconverged: Bool[Array, "frequencies series"]
-    """Whether R-hat exceeded 1.1."""
+    """This says whether R-hat exceeded 1.1."""
 
 
 def standardize(series: Float[Array, "time *batch"], space: ModelSpace) -> tuple[Array, Array]:
-    """The series less its least-squares means and trend, over its scale; and that scale.
+    """Return ``series`` less its least-squares means and trend and over its scale, and that scale.
 
-    The scale is the root mean square of the yearly differences.
+    ``space`` gives the period and the trend. The scale is the root mean square of the residuals'
+    yearly differences. ``series`` is ``[time, *batch]``, and the scale is ``[*batch]``.
     """
     rest = remove_terms(series, seasonal_terms(space.trend, space.period, space.length))
     scale = jnp.sqrt(jnp.mean((rest[space.period :] - rest[: -space.period]) ** 2, axis=0))
@@ -39,7 +40,14 @@ def root_probabilities(
     warmup: int,
     draws: int,
 ) -> RootProbabilities:
-    """Run all chains of all series side by side."""
+    """Return each series' posterior probability of a unit root, as ``[frequency, series]``.
+
+        (draws with the root + 1/2) / (chains * draws + 1)
+
+    ``series`` is ``[time, series]``, and ``keys`` has a key for each. Each is standardized for
+    ``space``, and gets ``chains`` chains of `sweep`, which keep ``draws`` draws after ``warmup``
+    sweeps. All chains of all series run side by side.
+    """
 
     def chain(key: PRNGKeyArray, values: Array, number: Array) -> Array:
         start_key, run_key = jax.random.split(jax.random.fold_in(key, number))

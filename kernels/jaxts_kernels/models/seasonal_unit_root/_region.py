@@ -1,4 +1,4 @@
-"""The polynomial c(B) = 1 - B^S - pi . filters, and the regions in which it is stationary."""
+"""The polynomial c(B) = 1 - B^S - pi . filters is stationary in the regions described here."""
 
 import functools
 
@@ -12,7 +12,10 @@ from jaxts_kernels.seasonality import hegy_filters, pi_frequencies, root_polynom
 
 
 def combinations(period: int) -> np.ndarray:
-    """Which frequencies have a root, as ``[combination, frequency]``. Bit f is frequency f."""
+    """Return every set of unit roots for ``period`` seasons, as ``[combination, frequency]``.
+
+    Frequency f, from 0 to period // 2, has a root if bit f of the combination's number is set.
+    """
     count = period // 2 + 1
     return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(bool)
 
@@ -22,12 +25,12 @@ def combination_of(roots: Bool[Array, "... frequencies"]) -> Array:
 
 
 def free_entries(roots: Bool[Array, "frequencies"], period: int) -> Bool[Array, "period"]:
-    """The entries of pi that the roots do not hold at zero."""
+    """Return which entries of pi the roots do not hold at zero."""
     return ~roots[pi_frequencies(period)]
 
 
 def seasonal_response(pi: Float[Array, "period"]) -> Float[Array, "period period"]:
-    """The matrix that c(B) applies to a pattern that repeats every year."""
+    """Return the matrix that c(B) applies to a pattern that repeats every year."""
     period = len(pi)
     seasons = np.arange(period)
     return -(
@@ -36,7 +39,7 @@ def seasonal_response(pi: Float[Array, "period"]) -> Float[Array, "period period
 
 
 def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencies"]) -> Array:
-    """The precision, at unit error variance, of a year of deviations that follow c(B).
+    """Return the precision, at unit error variance, of a year of deviations that follow c(B).
 
     The Schur-Cohn matrix of c is that precision where c is stationary. With unit roots it is the
     precision of the filtered series, and says nothing of the patterns that the filter removes.
@@ -48,7 +51,7 @@ def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencie
     weights = np.pad(-hegy_filters(period), ((0, 0), (1, 0)))
 
     def triangle(powers: np.ndarray) -> Array:
-        """Entry [k, i] is c's coefficient of ``B ** powers[i, k]`` for i >= k."""
+        """Return the matrix with c's coefficient of ``B ** powers[i, k]`` at [k, i], for i >= k."""
         kept = (gaps >= 0).T
         powers = np.where(kept, powers.T, 0)
         difference = (powers == 0) * 1.0 - (powers == period)
@@ -64,22 +67,29 @@ def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencie
 
 
 def log_determinant(precision: Float[Array, "period period"]) -> Array:
-    """Of `initial_precision`; minus infinity outside the stationary region."""
+    """Return the log determinant of `initial_precision`, or minus infinity if not stationary."""
     value = jnp.log(jnp.prod(factorize(precision).pivots))
     return jnp.where(jnp.isnan(value), -jnp.inf, value)
 
 
 def is_stationary(pi: Float[Array, "period"], roots: Bool[Array, "frequencies"]) -> Bool[Array, ""]:
-    """Whether the roots of c(B), apart from the unit ``roots``, lie outside the unit circle."""
+    """Return whether the roots of c(B), apart from its unit roots, lie outside the unit circle.
+
+        c(B) = 1 - B^S - pi . filters
+
+    ``pi`` is ``[period]``, and is zero at the frequencies that ``roots``, shaped
+    ``[period // 2 + 1]``, marks. The test is that of Schur and Cohn.
+    """
     return log_determinant(initial_precision(pi, roots)) > -jnp.inf
 
 
 @functools.cache
 def log_volumes(period: int) -> np.ndarray:
-    """Of each combination's stationary region in its free entries of pi.
+    """Return the log volume of the stationary region in the free entries of pi.
 
-    c is the unit roots' filter times a stationary polynomial, whose region has the volume of
-    Fam (1989). The map from its coefficients to pi is linear.
+    There is one for each of the `combinations` for ``period`` seasons. The polynomial of pi is the
+    unit roots' filter times a stationary polynomial, whose region has the volume of Fam (1989). The
+    map from its coefficients to pi is linear.
     """
 
     def log_volume(roots: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""The sweeps, and where chains start."""
+"""This module composes the sweeps, and says where chains start."""
 
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,13 @@ if TYPE_CHECKING:
 def sweep(
     key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """One sweep of the collapsed sampler. It also moves among roots, lag counts and no shift."""
+    """Return the state after one sweep of the collapsed sampler on ``series``, and its info.
+
+    After `draw_levels`, a move at each frequency proposes a unit root or new entries of pi, with
+    the means and the lag coefficients integrated out. The means, the lag count and its coefficients
+    are then drawn. So a chain moves among roots, lag counts and no shift. ``info["pi"]`` reports
+    the moves, as ``[frequency]``.
+    """
     levels_key, dynamics_key = jax.random.split(key)
     state = draw_levels(levels_key, state, series, prior)
     state, info = draw_dynamics(dynamics_key, state, series, prior)
@@ -35,7 +41,12 @@ def sweep(
 def gibbs_sweep(
     key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
 ) -> tuple[State, dict[str, JumpInfo]]:
-    """One sweep of the paper's sampler, which keeps the state's roots and lag count."""
+    """Return the state after one sweep of Franses, Hoek and Paap's (1997) sampler, and its info.
+
+    Given ``series``, it draws the means, the trend, the shifts, the variance, the date and the lag
+    coefficients, and then tries `propose_pi`, which ``info["pi"]`` reports. It keeps the state's
+    roots, its lag count, and whether it has a shift.
+    """
     return gibbs.compose(
         means=_draws.draw_means,
         trend=_draws.draw_trend,
@@ -48,12 +59,16 @@ def gibbs_sweep(
 
 
 def sampler(series: Float[Array, "time"], prior: Prior) -> "SamplingAlgorithm":
-    """`sweep` as a BlackJAX sampling algorithm."""
+    """Return `sweep` on ``series`` and ``prior`` as a BlackJAX sampling algorithm."""
     return gibbs.as_sampler(sweep, series, prior)
 
 
 def initial_state(key: PRNGKeyArray, period: int, prior: Prior) -> State:
-    """Roots, lag count and date from their prior, and the other roots of c(B) well inside."""
+    """Return a start for ``period`` seasons, with roots, lag count and date from their prior.
+
+    The free entries of pi are a random share, from 0.1 to 0.9, of those of white noise, so the
+    other roots are well within the stationary region. The variance is one, and all else is zero.
+    """
     uniforms = jax.random.uniform(key, (4, 2))
     combination, lags, date = (
         Categorical.from_log_weights(weights).from_uniforms(pair)

@@ -1,4 +1,4 @@
-"""A shift's regressors at every date at once.
+"""These functions handle a shift's regressors at every date at once.
 
 A shift from row s on, in the season of s alone, adds x[s][t] = h[t - s] to the errors, where h
 expands A(B) / (1 - B^S). A shift of all seasons at a date has the S regressors that follow it, so
@@ -21,7 +21,7 @@ _FEW_YEARS, _RUN = 128, 8
 def term_products(
     coefficients: Array, terms: np.ndarray, period: int
 ) -> Float[Array, "terms rows+period"]:
-    """The products of fixed columns with every x[s], and zero for a year beyond the last row."""
+    """Return the products of fixed columns with every x[s], and zeros for a year after the rows."""
     rows, order = terms.shape[1], len(coefficients) - 1
     padded = np.pad(terms, ((0, 0), (0, _years(rows, period, order) * period - rows)))
     years = padded.reshape(len(terms), -1, period)
@@ -31,7 +31,7 @@ def term_products(
 
 
 def series_products(coefficients: Array, series: Float[Array, "time"], period: int) -> Array:
-    """Likewise for the filtered series, and for the rows alone."""
+    """Return the products of the filtered series with x[s], for every row s."""
     order = len(coefficients) - 1
     rows = len(series) - order
     years = _years(rows, period, order)
@@ -42,7 +42,7 @@ def series_products(coefficients: Array, series: Float[Array, "time"], period: i
 
 
 def _years_to_come(values: Float[Array, "years period"]) -> Array:
-    """Each season's sums from each year on. Matrix products do that faster than ``cumsum``."""
+    """Return each season's sums from each year on, by matrix products, which beat ``cumsum``."""
     years, period = values.shape
     if years <= _FEW_YEARS:
         return (values.T @ np.tri(years)).T
@@ -54,7 +54,7 @@ def _years_to_come(values: Float[Array, "years period"]) -> Array:
 
 
 def shift_band(coefficients: Array, period: int, rows: int) -> Float[Array, "period rows"]:
-    """``[m, s]`` holds the product of x[s] with x[s + m].
+    """Return the band whose entry ``[m, s]`` is the product of x[s] with x[s + m].
 
     From the polynomial's end on h repeats every year, so one year there stands for all later ones.
     """
@@ -68,7 +68,7 @@ def shift_band(coefficients: Array, period: int, rows: int) -> Float[Array, "per
 
 
 def window(band: Float[Array, "period rows"], date: Array) -> Float[Array, "period period"]:
-    """The cross-products of one date's regressors."""
+    """Return the cross-products of one date's regressors."""
     period = len(band)
     places = np.arange(period)
     part = jax.lax.dynamic_slice_in_dim(band, date, period, axis=1)
@@ -76,7 +76,7 @@ def window(band: Float[Array, "period rows"], date: Array) -> Float[Array, "peri
 
 
 def quadratic_forms(band: Float[Array, "period rows"], values: Float[Array, "rows"]) -> Array:
-    """For every date, its `window` between the ``values`` from that date on."""
+    """Return for every date the quadratic form of its `window` in the ``values`` from then on."""
     period, rows = band.shape
     pairs = [band[m, : rows - m] * values[: rows - m] * values[m:] for m in range(period)]
     sums = [moving_sums(pair, period - m) for m, pair in enumerate(pairs)]
