@@ -55,14 +55,14 @@ class StudentKernel(NamedTuple):
     def log_value(self, x: ArrayLike) -> Array:
         """Return the log of the kernel at ``x``, which is zero at the centre.
 
-            -power log(1 + ((x - center) / scale)^2)
+        -power log(1 + ((x - center) / scale)^2)
         """
         return -self._depth(x) * self.power
 
     def log_total(self) -> Array:
         """Return the log of the kernel's integral over the whole line.
 
-            log(scale sqrt(pi) Gamma(power - 1/2) / Gamma(power))
+        log(scale sqrt(pi) Gamma(power - 1/2) / Gamma(power))
         """
         return log(self.scale) + _log_whole(self.power)
 

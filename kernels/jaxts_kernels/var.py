@@ -1,6 +1,6 @@
 """These functions work on vector autoregressions in levels, whose y[t] is a row.
 
-    y[t] = forcing[t] + sum_l y[t-l] @ coefficients[l-1]
+y[t] = forcing[t] + sum_l y[t-l] @ coefficients[l-1]
 """
 
 from collections.abc import Sequence

@@ -28,7 +28,7 @@ class InverseGamma(NamedTuple):
     def log_density(self, value: ArrayLike) -> Array:
         """Return the log density at ``value``, which broadcasts against the fields.
 
-            -(shape + 1) log(value) - scale / value - log_normalizer()
+        -(shape + 1) log(value) - scale / value - log_normalizer()
         """
         kernel = -(self.shape + 1) * jnp.log(value) - jnp.divide(self.scale, value)
         return kernel - self.log_normalizer()

@@ -118,8 +118,8 @@ class InverseWishart(NamedTuple):
     def log_density(self, value: Array) -> Array:
         """Return the log density of one covariance ``value``, shaped ``[n, n]``.
 
-            df log det(scale / 2) / 2 - log Gamma_n(df / 2)
-                - ((df + n + 1) log det(value) + tr(inv(value) scale)) / 2
+        df log det(scale / 2) / 2 - log Gamma_n(df / 2)
+            - ((df + n + 1) log det(value) + tr(inv(value) scale)) / 2
         """
         size, half = len(value), jnp.divide(self.df, 2)
         log_scale = jnp.log(factorize(self.scale).pivots).sum() - size * math.log(2)

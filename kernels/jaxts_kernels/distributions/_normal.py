@@ -37,7 +37,7 @@ class Normal(NamedTuple):
     def from_normals(self, noise: Array) -> Array:
         """Return the draw that standard normal ``noise``, shaped ``[size, *batch]``, stands for.
 
-            inv(factor.lower') (rotated_mean + sqrt(variance / factor.pivots) noise)
+        inv(factor.lower') (rotated_mean + sqrt(variance / factor.pivots) noise)
         """
         return self._unrotate(self.rotated_mean + self._sd() * noise)
 
@@ -68,7 +68,7 @@ class TruncatedNormal(NamedTuple):
     def log_mass(self, multiplier: ArrayLike = 1.0) -> Array:
         """Return the log of ``multiplier`` times the uncut law's probability of the interval.
 
-            log(multiplier (Phi((upper - center) / sd) - Phi((lower - center) / sd)))
+        log(multiplier (Phi((upper - center) / sd) - Phi((lower - center) / sd)))
         """
         _, far, near = self._left_tail()
         below_far, below_near, log_scale = _scaled_masses(far, near)

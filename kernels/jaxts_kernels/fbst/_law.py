@@ -22,8 +22,7 @@ _NODES = np.arange(_STEP / 2, 24, _STEP)[:, None]
 
 
 class Law(NamedTuple):
-    """The degrees of freedom of the plain chi-square and of each c, and the power a, fix the law.
-    """
+    """The law has the degrees of freedom of the plain chi-square and each c, and the power a."""
 
     squares: int
     freedoms: tuple[int, ...] = ()
