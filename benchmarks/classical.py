@@ -56,14 +56,15 @@ def batched(name: str) -> tuple[Callable[..., Any], np.ndarray]:
     """A test as the null simulations run it, and its input in blocks of their size."""
     import jax
 
-    from jaxts._analyses.classical.bai_perron import BaiPerron
-    from jaxts._analyses.classical.dickey_fuller import Adf
-    from jaxts._analyses.classical.hegy import Hegy
-    from jaxts._analyses.classical.johansen import Johansen
-    from jaxts._analyses.classical.zivot_andrews import ZivotAndrews
-    from jaxts._analyses.design import Design
-    from jaxts._analyses.fbst.rank import FbstRank
-    from jaxts._analyses.fbst.unit_root import FbstUnitRoot
+    from jaxts._method.design import Design
+    from jaxts._method.null_distribution import null_block
+    from jaxts._methods.classical.bai_perron import BaiPerron
+    from jaxts._methods.classical.dickey_fuller import Adf
+    from jaxts._methods.classical.hegy.rule import Hegy
+    from jaxts._methods.classical.johansen.rule import Johansen
+    from jaxts._methods.classical.zivot_andrews import ZivotAndrews
+    from jaxts._methods.fbst.rank import FbstRank
+    from jaxts._methods.fbst.unit_root import FbstUnitRoot
     from jaxts._runtime.compilation import jit
 
     system = Design(LENGTH, 4, "c", 1)
@@ -82,7 +83,7 @@ def batched(name: str) -> tuple[Callable[..., Any], np.ndarray]:
         E_UNIT_ROOT: (root, lambda y: root.e_values(root.likelihood_ratios(y[:, 0]))),
         E_RANKS: (johansen, lambda y: ranks.e_values(ranks.likelihood_ratios(y))),
     }[name]
-    block = test.series_at_once()
+    block = null_block(test)
     series = walks(name, BLOCKS * block).reshape(BLOCKS, block, LENGTH, -1).transpose(0, 2, 3, 1)
     return jit(lambda blocks: jax.lax.map(function, blocks)), jax.device_put(series)
 

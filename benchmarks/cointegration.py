@@ -44,10 +44,8 @@ def programs() -> dict[str, Any]:
     import jax
     import jax.numpy as jnp
 
-    from jaxts._analyses.seasonal_cointegration.prior import (
-        SeasonalCointegrationPrior,
-        kernel_prior,
-    )
+    from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
+    from jaxts._methods.seasonal_cointegration.regression import kernel_prior
     from jaxts._runtime.compilation import jit
     from jaxts_kernels.models import seasonal_cointegration as model
     from jaxts_kernels.streams import Purpose, stream

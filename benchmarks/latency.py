@@ -92,10 +92,10 @@ def many_fits() -> tuple[int, float, float, float]:
 
 
 def main() -> None:
-    from jaxts._cli.commands import app
+    from jaxts._cli.commands import make_app
     from jaxts._data.bundled import example_text
 
-    names = {one.callback.__name__.replace("_", "-") for one in app.registered_commands}
+    names = {one.name for one in make_app().registered_commands}
     if missing := names - {name.split()[0] for name in COMMANDS}:
         raise SystemExit(f"These commands are not timed: {missing}")
     os.sched_setaffinity(0, TWO)

@@ -55,8 +55,12 @@ def _block(static: Any, items: Any, _: Any) -> Any:
 def run_jaxts(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
     import jax
 
+    from jaxts._method.rule import Shape
+    from jaxts._methods.forecast.options import ForecastStudyOptions
+    from jaxts._methods.forecast.rule import ForecastRule
+    from jaxts._methods.periodic.options import PeriodicStudyOptions
+    from jaxts._methods.periodic.rule import study_rule
     from jaxts._runtime.runner import Runner
-    from jaxts._study.periodic_judges import ForecastStudyOptions, PeriodicStudyOptions
 
     if kind in TESTS:
         seasons = (f"season {s + 1}" for s in range(period))
@@ -64,12 +68,13 @@ def run_jaxts(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
         options = PeriodicStudyOptions(
             hypotheses=nulls if kind == "tests" else (), draws=TEST_DRAWS
         )
-        static = judge = options.judge(LENGTH, period)[0]
+        static = rule = study_rule(options, Shape(LENGTH, period))[0]
     else:
         given = {"max_order": ORDER, "horizon": HORIZON, "draws": FORECAST_DRAWS}
-        judge = ForecastStudyOptions(prior=kind, **given).judge(LENGTH + HORIZON, period)[0]
-        static = judge.forecaster
-    found, block = [], 2 ** int(np.log2(judge.most_series()))
+        options = ForecastStudyOptions(prior=kind, **given)
+        rule = ForecastRule.of(options, Shape(LENGTH + HORIZON, period))[0]
+        static = rule.forecaster
+    found, block = [], 2 ** int(np.log2(rule.series_at_once()))
     with jax.enable_x64(True):
         work = partial(
             Runner.on(1, False).map, _block, static, (np.arange(count), series(count)), 0

@@ -118,9 +118,9 @@ def count_operations() -> np.ndarray:
     spec, runner = read_spec(STUDY, {}), Runner.on(1, False)
     with runner.scope():
         (batch,), _ = batches.make_batches(spec, 1)
-        plan, operands = batch.plan, batch.operands(spec.settings, runner)
+        plan, shared = batch.plan, batch.shared(spec.settings, runner)
         block = np.arange(plan.replications)
-        given = jax.eval_shape(partial(step.empty, plan)), block, block >= 0, operands
+        given = jax.eval_shape(partial(step.empty, plan)), block, block >= 0, shared
         counts = operations.count(partial(step.add_block, plan), *given, tiny_loops=True)
         return counts / (len(block) * ROOTS)
 

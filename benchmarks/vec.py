@@ -35,29 +35,32 @@ def problem() -> tuple[Any, Any, np.ndarray]:
     import jax
 
     import jaxts
-    from jaxts._analyses.vec.options import VecOptions
-    from jaxts._analyses.vec.procedure import Procedure
+    from jaxts._method.design import design_at
+    from jaxts._method.rule import Shape
+    from jaxts._methods.vec.options import VecOptions
+    from jaxts._methods.vec.regression import Regression
     from jaxts_kernels.models import vec
 
     y = jaxts.example("danish_data")[["lrm", "lry", "ibo", "ide"]].to_numpy()
     options = VecOptions(seasonal=True, period=4, rank=2)
-    procedure = Procedure(options.design().at(*y.shape), 0, options.full_prior(), False)
+    design = design_at(options.design(), Shape(len(y), width=y.shape[1]))
+    regression = Regression(design, 0, options.full_prior(), False)
     with jax.enable_x64(True):
-        scales = procedure.scales(y)
-        one = procedure.candidates(options.models(4), np.asarray(scales))[0]
+        scales = regression.scales(y)
+        one = regression.candidates(options.models(4), np.asarray(scales))[0]
         one = one._replace(prior=one.prior._replace(relations=np.ones(2, bool)))
-        series, terms, *_ = procedure.standardize(y, scales, one)
+        series, terms, *_ = regression.standardize(y, scales, one)
         levels, _, lags, steps = np.split(
             np.asarray(vec.regression_columns(series, terms[0], 1)), [4, 5, 9]
         )
         return (
-            procedure.data(y, scales, one),
+            regression.data(y, scales, one),
             one.prior,
             np.vstack([levels, lags, terms[1:, 2:], steps]),
         )
 
 
-def run_block(sweeps: int, numbers: Any, operands: tuple) -> Any:
+def run_block(sweeps: int, numbers: Any, shared: tuple) -> Any:
     import jax
 
     from jaxts_kernels.chains import run_chain
@@ -65,8 +68,8 @@ def run_block(sweeps: int, numbers: Any, operands: tuple) -> Any:
     from jaxts_kernels.streams import Purpose, stream
 
     first, second = jax.random.split(stream(0, Purpose.CHAINS, numbers[0]))
-    start = vec.draw_prior(first, operands[1], 1, 4, (CHAINS,))
-    return run_chain(second, vec.sweep, start, *operands, sweeps)[0].vectors[None, :, :4]
+    start = vec.draw_prior(first, shared[1], 1, 4, (CHAINS,))
+    return run_chain(second, vec.sweep, start, *shared, sweeps)[0].vectors[None, :, :4]
 
 
 def count_operations() -> np.ndarray:
@@ -82,10 +85,10 @@ def sample(name: str, cores: int, timing: bool) -> tuple[float, np.ndarray | Non
     from jaxts._runtime.runner import Runner
 
     runner = Runner.on(cores, False)
-    (*operands, columns), sweeps = problem(), WARMUP + DRAWS[name]
+    (*shared, columns), sweeps = problem(), WARMUP + DRAWS[name]
     if name == "jaxts":
         with runner.scope():
-            work = partial(runner.map, run_block, sweeps, np.arange(cores), operands, block=1)
+            work = partial(runner.map, run_block, sweeps, np.arange(cores), shared, block=1)
             elapsed, vectors = timed(work)
         vectors = np.concatenate(np.moveaxis(vectors, -1, 1))
     else:

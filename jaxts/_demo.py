@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from jaxts._analyses.results import Results
-from jaxts._analyses.unit_root.api import unit_root
 from jaxts._data.bundled import example
 from jaxts._files import PathLike, write_atomically
+from jaxts._method.results import Results
+from jaxts._methods.unit_root.api import unit_root
 from jaxts._options import Device
 from jaxts._report.page import image
 from jaxts._study.api import study
@@ -28,7 +28,19 @@ _STUDY = {
 def demo(
     *, out: PathLike = "jaxts-demo", device: Device = "auto", devices: int | None = None
 ) -> None:
-    """Analyse the Nile series and run a small study; print both, and save plots in ``out``."""
+    """Analyse the Nile series and run a small power study, and print the summaries of both.
+
+    Args:
+        out: The folder for the plots and the reports.
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
+        devices: How many cores or accelerators to use; by default all.
+
+    >>> import jaxts, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     jaxts.demo(out=folder)  # doctest: +ELLIPSIS
+    1. Is the flow of the Nile a random walk, or stationary with a break?
+    ...
+    """
     folder = Path(out)
     print("1. Is the flow of the Nile a random walk, or stationary with a break?\n", flush=True)
     nile = unit_root(example("nile"), device=device, devices=devices, report=folder / "nile.html")

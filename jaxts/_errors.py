@@ -6,6 +6,11 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+LOST_PRECISION = (
+    "its regression is too close to an exact fit to compute. If the series grows explosively, "
+    "take logs; if it repeats itself, use fewer lags"
+)
+
 
 class InputError(ValueError):
     """The data or the options cannot be used. The message names the cause."""

@@ -1,15 +1,41 @@
-"""Checking options, with the same messages from Python, the command line and study files."""
+"""Checking options, with the same messages from Python, the command line and study files.
+
+The command line's help imports this, so NumPy and pydantic are loaded only when a value is checked.
+"""
 
 import dataclasses
 import difflib
 import functools
-from collections.abc import Iterable
-from typing import Annotated, Any, Literal
-
-import numpy as np
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+from collections.abc import Callable, Iterable, Iterator
+from typing import Annotated, Any, ClassVar, Literal
 
 from jaxts._errors import InputError
+
+
+class Limits:
+    """The limits on an annotated value, given as the keywords of pydantic's ``Field``."""
+
+    __is_annotated_types_grouped_metadata__ = True
+
+    def __init__(self, **limits: Any) -> None:
+        self._limits = limits
+
+    def __iter__(self) -> Iterator[Any]:
+        from pydantic import Field
+
+        return iter(Field(**self._limits).metadata)
+
+
+@dataclasses.dataclass(frozen=True)
+class Convert:
+    """A function that is applied to an annotated value before it is checked."""
+
+    function: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        from pydantic import BeforeValidator
+
+        return BeforeValidator(self.function).__get_pydantic_core_schema__(source, handler)
 
 
 def _as_tuple(value: Any) -> Any:
@@ -28,32 +54,36 @@ def _as_matrices(value: Any) -> Any:
     return [rows] if isinstance(rows, list) and rows and _as_rows(rows[0]) != rows[0] else rows
 
 
-Count = Annotated[int, Field(ge=0, strict=True)]
-Positive = Annotated[int, Field(ge=1, strict=True)]
+Count = Annotated[int, Limits(ge=0, strict=True)]
+Positive = Annotated[int, Limits(ge=1, strict=True)]
 Device = Literal["auto", "cpu", "gpu"]
-Seed = Annotated[Count, Field(lt=2**63)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-PositiveNumber = Annotated[Number, Field(gt=0)]
-Probability = Annotated[Number, Field(gt=0, lt=1)]
-Level = Annotated[Number, Field(ge=1e-4, lt=1)]
-Flag = Annotated[bool, Field(strict=True)]
-Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
-Matrix = Annotated[tuple[tuple[Number, ...], ...], BeforeValidator(_as_rows)]
-Matrices = Annotated[tuple[Matrix, ...], BeforeValidator(_as_matrices)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_tuple)]
-Counts = Annotated[tuple[Count, ...], BeforeValidator(_as_tuple)]
-Positives = Annotated[tuple[Positive, ...], BeforeValidator(_as_tuple)]
-Probabilities = Annotated[tuple[Probability, ...], BeforeValidator(_as_tuple)]
+Seed = Annotated[Count, Limits(lt=2**63)]
+Number = Annotated[float, Limits(strict=True, allow_inf_nan=False)]
+PositiveNumber = Annotated[Number, Limits(gt=0)]
+Probability = Annotated[Number, Limits(gt=0, lt=1)]
+Level = Annotated[Number, Limits(ge=1e-4, lt=1)]
+Flag = Annotated[bool, Limits(strict=True)]
+Numbers = Annotated[tuple[Number, ...], Convert(_as_tuple)]
+Matrix = Annotated[tuple[tuple[Number, ...], ...], Convert(_as_rows)]
+Matrices = Annotated[tuple[Matrix, ...], Convert(_as_matrices)]
+Names = Annotated[tuple[str, ...], Convert(_as_tuple)]
+Counts = Annotated[tuple[Count, ...], Convert(_as_tuple)]
+Positives = Annotated[tuple[Positive, ...], Convert(_as_tuple)]
+Probabilities = Annotated[tuple[Probability, ...], Convert(_as_tuple)]
 
 
 @dataclasses.dataclass(frozen=True)
 class Checked:
     """A frozen record whose fields are checked against their annotations."""
 
+    _none_means_default: ClassVar[tuple[str, ...]] = ()
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            value = check(field.name, getattr(self, field.name), field.type)
-            object.__setattr__(self, field.name, value)
+            value = getattr(self, field.name)
+            if value is None and field.name in self._none_means_default:
+                value = field.default
+            object.__setattr__(self, field.name, check(field.name, value, field.type))
 
 
 def field_names(kind: type[Checked]) -> list[str]:
@@ -62,6 +92,8 @@ def field_names(kind: type[Checked]) -> list[str]:
 
 def check(name: str, value: Any, annotation: Any) -> Any:
     """Return ``value`` as the annotated type, or refuse it by name."""
+    from pydantic import ValidationError
+
     value = plain(value)
     try:
         return _adapter(annotation).validate_python(value)
@@ -88,7 +120,11 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+    if not hasattr(value, "__array__"):
+        return value
+    import numpy as np
+
+    return np.asarray(value).tolist()
 
 
 def reject_unknown(names: Iterable[Any], valid: Iterable[str], what: str) -> None:
@@ -101,6 +137,14 @@ def reject_unknown(names: Iterable[Any], valid: Iterable[str], what: str) -> Non
             raise InputError(f"{name!r} is not a known {what}{hint}")
 
 
+def reject_unknown_keywords(names: Iterable[str], valid: Iterable[str]) -> None:
+    """Raise a `TypeError` for a keyword that is not valid, as Python would, but with a hint."""
+    try:
+        reject_unknown(names, valid, "keyword")
+    except InputError as error:
+        raise TypeError(str(error).partition(". Choose")[0]) from None
+
+
 def _nearest(name: Any, valid: list[str]) -> str:
     lowered = {choice.lower(): choice for choice in valid}
     close = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.5)
@@ -108,5 +152,7 @@ def _nearest(name: Any, valid: list[str]) -> str:
 
 
 @functools.cache
-def _adapter(annotation: Any) -> TypeAdapter:
+def _adapter(annotation: Any) -> Any:
+    from pydantic import TypeAdapter
+
     return TypeAdapter(annotation)

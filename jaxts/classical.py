@@ -1,31 +1,33 @@
 """Classical tests, with p-values simulated at the length and settings in hand.
 
-The arguments that all methods share are described in `jaxts.unit_root`. ``null_draws`` is the
-number of simulations behind the p-value and the critical values.
-
->>> import jaxts
->>> round(jaxts.classical.adf(jaxts.example("nile"), lags=1).statistic, 3)
--4.049
+Each takes one series or a table of them, and each is also a test in `jaxts.study`. In a table, a
+column that cannot be analysed gives a `jaxts.Failure`. If none can, `jaxts.InputError` says why.
 """
 
-import functools
 from typing import Any, Literal, Unpack
 
-from jaxts._analyses.classical.bai_perron import BaiPerronOptions, BaiPerronResult
-from jaxts._analyses.classical.bartlett import KpssOptions, PhillipsPerronOptions
-from jaxts._analyses.classical.base import ClassicalResult
-from jaxts._analyses.classical.boswijk_franses import BoswijkFransesOptions, BoswijkFransesResult
-from jaxts._analyses.classical.dickey_fuller import AdfOptions, DfglsOptions
-from jaxts._analyses.classical.hegy import HegyOptions, HegyResult
-from jaxts._analyses.classical.johansen import JohansenOptions, JohansenResult, YearlyOptions
-from jaxts._analyses.classical.vahid_engle import VahidEngleOptions, VahidEngleResult
-from jaxts._analyses.classical.zivot_andrews import ZivotAndrewsOptions, ZivotAndrewsResult
-from jaxts._analyses.intake import ColumnChoice, Request
-from jaxts._analyses.results import Results
-from jaxts._data.options import Reading
-from jaxts._errors import InputError
-from jaxts._files import PathLike
-from jaxts._options import Device, Flag, Level, check
+from jaxts._method.classical import ClassicalResult
+from jaxts._method.common import Common, documents
+from jaxts._method.fitting import fit
+from jaxts._method.results import Results
+from jaxts._methods.classical.bai_perron import BAI_PERRON, BaiPerronResult
+from jaxts._methods.classical.boswijk_franses import (
+    BOSWIJK_FRANSES,
+    BoswijkFransesResult,
+)
+from jaxts._methods.classical.dickey_fuller import ADF, DFGLS
+from jaxts._methods.classical.hegy import HEGY
+from jaxts._methods.classical.hegy.result import HegyResult
+from jaxts._methods.classical.johansen import JOHANSEN
+from jaxts._methods.classical.johansen.result import JohansenResult
+from jaxts._methods.classical.kpss import KPSS
+from jaxts._methods.classical.phillips_perron import PHILLIPS_PERRON
+from jaxts._methods.classical.vahid_engle import VAHID_ENGLE
+from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
+from jaxts._methods.classical.zivot_andrews import (
+    ZIVOT_ANDREWS,
+    ZivotAndrewsResult,
+)
 
 __all__ = [
     "BaiPerronResult",
@@ -48,6 +50,7 @@ __all__ = [
 ]
 
 
+@documents(ADF)
 def adf(
     data: Any,
     *,
@@ -55,30 +58,35 @@ def adf(
     lags: int | None = None,
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
-    """The augmented Dickey-Fuller test.
+    """Test for a unit root by the augmented regression of Dickey and Fuller (1979).
 
-    ``lags`` fixes the number of lagged differences. Otherwise ``criterion`` (default "aic")
-    picks it, up to ``max_lags`` (default 12 (T/100)^(1/4), rounded up).
+    Low statistics reject the unit root in favour of stationarity around the trend.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic``, its ``p_value`` and ``critical_values``, and the
+        ``lags`` used. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.adf(jaxts.example("nile"), lags=1)
+    >>> round(result.statistic, 3), result.p_value < 0.01
+    (-4.049, True)
     """
-    request = Request.of(locals())
-    options = AdfOptions(
-        trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
+    return fit(
+        ADF,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
     )
-    return request.each_series(options.analyze)
 
 
+@documents(DFGLS)
 def dfgls(
     data: Any,
     *,
@@ -86,82 +94,86 @@ def dfgls(
     lags: int | None = None,
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
-    """The DF-GLS test of Elliott, Rothenberg and Stock (1996).
+    """Test for a unit root by the DF-GLS test of Elliott, Rothenberg and Stock (1996).
 
-    Lags are set as in `adf`.
+    The trend is removed by generalised least squares first, which gives more power than `adf` has
+    when the series starts near its trend. Low statistics reject.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic``, its ``p_value`` and ``critical_values``, and the
+        ``lags`` used. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.dfgls(jaxts.example("nile"), lags=1)
+    >>> result.p_value < 0.05
+    True
     """
-    request = Request.of(locals())
-    options = DfglsOptions(
-        trend=trend, lags=lags, max_lags=max_lags, criterion=criterion, null_draws=null_draws
+    return fit(
+        DFGLS,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
     )
-    return request.each_series(options.analyze)
 
 
+@documents(PHILLIPS_PERRON)
 def pp(
     data: Any,
     *,
     trend: Literal["n", "c", "ct"] = "c",
     lags: int | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
-    """The Phillips-Perron Z-tau test.
+    """Test for a unit root by the Z-tau statistic of Phillips and Perron (1988).
 
-    ``lags`` is that of the Bartlett kernel (default 12 (T/100)^(1/4), rounded up).
+    A long-run variance corrects for autocorrelation, in place of lags. Low statistics reject.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic``, its ``p_value`` and ``critical_values``, and the
+        ``lags`` used. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.pp(jaxts.example("nile"))
+    >>> result.lags, result.p_value < 0.01
+    (12, True)
     """
-    request = Request.of(locals())
-    options = PhillipsPerronOptions(trend=trend, lags=lags, null_draws=null_draws)
-    return request.each_series(options.analyze)
+    return fit(PHILLIPS_PERRON, data, common, trend=trend, lags=lags, null_draws=null_draws)
 
 
+@documents(KPSS)
 def kpss(
     data: Any,
     *,
     trend: Literal["c", "ct"] = "c",
     lags: int | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
-    """The KPSS test, whose null is stationarity. Large statistics reject.
+    """Test for stationarity by the statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992).
 
-    ``lags`` is that of the Bartlett kernel; by default the rule of Hobijn, Franses and Ooms (2004)
-    picks it.
+    Stationarity is the null, and large statistics reject it. A shift in level is enough for that.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic``, its ``p_value`` and ``critical_values``, and the
+        ``lags`` used. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.kpss(jaxts.example("nile"))
+    >>> result.p_value < 0.05
+    True
     """
-    request = Request.of(locals())
-    options = KpssOptions(trend=trend, lags=lags, null_draws=null_draws)
-    return request.each_series(options.analyze)
+    return fit(KPSS, data, common, trend=trend, lags=lags, null_draws=null_draws)
 
 
+@documents(ZIVOT_ANDREWS)
 def zivot_andrews(
     data: Any,
     *,
@@ -170,26 +182,27 @@ def zivot_andrews(
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
     trim: float = 0.15,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> ZivotAndrewsResult | Results[ZivotAndrewsResult]:
-    """The Zivot-Andrews test of a unit root against a trend with one break.
+    """Test for a unit root against a trend with one break (Zivot and Andrews 1992).
 
-    The regression always has a constant and a trend. As in statsmodels and arch, ``trend`` says
-    what breaks: the level ("c"), the slope ("t") or both. Lags are set as in `adf`, once, without
-    a break. ``trim`` is the share of the dates ruled out at each end.
+    The regression always has a constant and a trend, and as in statsmodels and arch, ``trend`` says
+    what breaks. The lags are chosen once, without a break. Low statistics reject.
+
+    Returns:
+        A `ZivotAndrewsResult` with the ``statistic``, its ``p_value``, and in ``break_dates`` the
+        date least favourable to the unit root. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.zivot_andrews(jaxts.example("nile"), lags=1)
+    >>> result.break_dates
+    ['1899']
     """
-    request = Request.of(locals())
-    options = ZivotAndrewsOptions(
+    return fit(
+        ZIVOT_ANDREWS,
+        data,
+        common,
         trend=trend,
         lags=lags,
         max_lags=max_lags,
@@ -197,9 +210,9 @@ def zivot_andrews(
         trim=trim,
         null_draws=null_draws,
     )
-    return request.each_series(options.analyze)
 
 
+@documents(BAI_PERRON)
 def bai_perron(
     data: Any,
     *,
@@ -207,35 +220,35 @@ def bai_perron(
     lags: int = 0,
     max_breaks: int | None = None,
     min_regime: int | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> BaiPerronResult | Results[BaiPerronResult]:
-    """Break dates by least squares, their number by BIC, and sup-F tests (Bai and Perron 2003).
+    """Date breaks by least squares, count them by BIC, and test them (Bai and Perron 2003).
 
-    The series is regressed on ``trend`` and on ``lags`` of its own past values, and all the
-    coefficients break together. ``max_breaks`` defaults to 5, and ``min_regime`` to 15% of the
-    rows.
+    The series is regressed on its trend and its own past, and all the coefficients break together.
+
+    Returns:
+        A `BaiPerronResult` with the ``break_dates`` that BIC picks, and for each number of breaks
+        the best dates and the ``sup_f`` test against none. Several series give `Results`.
 
     >>> import jaxts
-    >>> jaxts.classical.bai_perron(jaxts.example("nile")).break_dates
+    >>> result = jaxts.classical.bai_perron(jaxts.example("nile"))
+    >>> result.break_dates
     ['1899']
     """
-    request = Request.of(locals())
-    options = BaiPerronOptions(
-        trend=trend, lags=lags, max_breaks=max_breaks, min_regime=min_regime, null_draws=null_draws
+    return fit(
+        BAI_PERRON,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_breaks=max_breaks,
+        min_regime=min_regime,
+        null_draws=null_draws,
     )
-    return request.each_series(options.analyze)
 
 
+@documents(HEGY)
 def hegy(
     data: Any,
     *,
@@ -245,25 +258,27 @@ def hegy(
     lags: int | None = None,
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> HegyResult | Results[HegyResult]:
-    """The tests of seasonal unit roots of Hylleberg, Engle, Granger and Yoo (1990).
+    """Test for a unit root at each seasonal frequency (Hylleberg, Engle, Granger and Yoo 1990).
 
-    ``seasonal`` adds seasonal dummies, which most series need. ``period``, from 2 to 12, comes
-    from the dates unless given. Lags are seasonal differences, and are set as in `adf`.
+    The lagged differences in its regression are seasonal ones.
+
+    Returns:
+        A `HegyResult` with ``statistics`` and ``p_values`` by frequency, in cycles a year, and the
+        joint F tests. Several series give `Results`.
+
+    >>> import jaxts
+    >>> unemployment = jaxts.example("macrodata")["unemp"]
+    >>> result = jaxts.classical.hegy(unemployment, seasonal=True, lags=1)
+    >>> result.p_values["1"] < 0.01 and result.p_values["2"] < 0.01
+    True
     """
-    request = Request.of(locals())
-    options = HegyOptions(
+    return fit(
+        HEGY,
+        data,
+        common,
         trend=trend,
         seasonal=seasonal,
         period=period,
@@ -272,36 +287,37 @@ def hegy(
         criterion=criterion,
         null_draws=null_draws,
     )
-    return request.each_series(options.analyze)
 
 
+@documents(BOSWIJK_FRANSES)
 def boswijk_franses(
     data: Any,
     *,
     trend: Literal["n", "c", "ct"] = "c",
     lags: int = 0,
     period: int | None = None,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> BoswijkFransesResult | Results[BoswijkFransesResult]:
-    """The test of a periodic unit root of Boswijk and Franses (1996).
+    """Test for a unit root in a periodic autoregression (Boswijk and Franses 1996).
 
-    The autoregression has order ``lags + 1``, and its terms are by season.
+    The statistic is the signed root of the likelihood ratio, and low values reject.
+
+    Returns:
+        A `BoswijkFransesResult` with the ``statistic``, its ``p_value``, the coefficients ``phi``,
+        and the ``periodic_filter`` that removes the root. Several series give `Results`.
+
+    >>> import jaxts
+    >>> unemployment = jaxts.example("macrodata")["unemp"]
+    >>> len(jaxts.classical.boswijk_franses(unemployment).periodic_filter)
+    4
     """
-    request = Request.of(locals())
-    options = BoswijkFransesOptions(trend=trend, lags=lags, period=period, null_draws=null_draws)
-    return request.each_series(options.analyze)
+    return fit(
+        BOSWIJK_FRANSES, data, common, trend=trend, lags=lags, period=period, null_draws=null_draws
+    )
 
 
+@documents(JOHANSEN)
 def johansen(
     data: Any,
     *,
@@ -313,44 +329,40 @@ def johansen(
     level: float = 0.05,
     rank_by: Literal["trace", "max_eigenvalue"] = "trace",
     by_season: bool = False,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> JohansenResult | Results[JohansenResult]:
-    """Johansen's trace and maximum-eigenvalue tests of the cointegration rank.
+    """Test the cointegration rank by the trace and maximum-eigenvalue tests of Johansen (1991).
 
-    The columns form one system, with the terms of `jaxts.fbst_rank`. The result's ``rank`` is the
-    first that the statistic ``rank_by`` does not reject at ``level``. With ``by_season`` each
-    column is tested alone, as the yearly system of its seasons. ``lags`` is then 0 by default, and
-    otherwise 1.
+    The columns form one system. With ``by_season`` each column is tested alone, as the yearly
+    system of its seasons (Franses 1994).
+
+    Returns:
+        A `JohansenResult` with both statistics and their p-values at each rank. Its ``rank`` is the
+        first that is not rejected. With ``by_season``, several series give `Results`.
+
+    >>> import jaxts
+    >>> money = jaxts.example("danish_data")[["lrm", "lry"]]
+    >>> jaxts.classical.johansen(money).rank
+    0
     """
-    request = Request.of(locals())
-    options = (YearlyOptions if check("by_season", by_season, Flag) else JohansenOptions)(
+    return fit(
+        JOHANSEN,
+        data,
+        common,
         trend=trend,
-        lags=int(not by_season) if lags is None else lags,
+        lags=lags,
         seasonal=seasonal,
         period=period,
+        regressors=regressors,
+        level=level,
         rank_by=rank_by,
+        by_season=by_season,
         null_draws=null_draws,
     )
-    level = check("level", level, Level)
-    if not isinstance(options, YearlyOptions):
-        analyze = functools.partial(options.analyze, level)
-        return request.as_system(analyze)
-    if regressors is not None:
-        raise InputError("by_season takes no regressors")
-    analyze = functools.partial(options.analyze_years, level)
-    return request.each_series(analyze)
 
 
+@documents(VAHID_ENGLE)
 def vahid_engle(
     data: Any,
     *,
@@ -362,31 +374,34 @@ def vahid_engle(
     period: int | None = None,
     regressors: Any = None,
     level: float = 0.05,
-    column: ColumnChoice = None,
-    log: bool = False,
-    logit: bool = False,
-    percent: bool = False,
     null_draws: int = 100_000,
-    seed: int = 0,
-    device: Device = "auto",
-    devices: int | None = None,
-    progress: bool = True,
-    report: PathLike | None = None,
-    **reading: Unpack[Reading],
+    **common: Unpack[Common],
 ) -> VahidEngleResult:
-    """Vahid and Engle's canonical-correlation test of common cycles, with chi-square p-values.
+    """Test for common cycles by the canonical correlations of Vahid and Engle (1993).
 
-    The forms are those of `jaxts.common_cycles`. Without ``rank``, `johansen` picks it.
+    A co-feature is a combination of the series' changes that the past does not predict. The forms
+    are those of `jaxts.common_cycles`, and the p-values are asymptotic.
+
+    Returns:
+        A `VahidEngleResult` with the ``statistics`` and ``p_values`` of at least 1, 2, ...
+        co-features. Its ``cofeatures`` is the most that are not rejected.
+
+    >>> import jaxts
+    >>> money = jaxts.example("danish_data")[["lrm", "lry"]]
+    >>> jaxts.classical.vahid_engle(money, rank=1, form="weak").degrees_of_freedom
+    [1, 4]
     """
-    request = Request.of(locals())
-    options = VahidEngleOptions(
+    return fit(
+        VAHID_ENGLE,
+        data,
+        common,
         trend=trend,
         lags=lags,
         rank=rank,
         form=form,
         seasonal=seasonal,
         period=period,
+        regressors=regressors,
+        level=level,
         null_draws=null_draws,
     )
-    analyze = functools.partial(options.analyze, check("level", level, Level))
-    return request.as_system(analyze)

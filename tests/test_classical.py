@@ -5,7 +5,7 @@ from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import jaxts
 import oracle
-from jaxts._analyses.null_distribution import NullDistribution, null_distributions
+from jaxts._method.null_distribution import NullDistribution, null_distributions
 from jaxts._runtime.cache import cached_array
 from montecarlo import assert_rate
 
@@ -37,7 +37,7 @@ def test_real_series_with_different_starts(reference):
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_the_simulated_null_is_mackinnons(nile, trend):
-    from jaxts._analyses.classical.dickey_fuller import Adf
+    from jaxts._methods.classical.dickey_fuller import Adf
     from jaxts._runtime.runner import Runner
 
     jaxts.classical.adf(nile, trend=trend, lags=0)

@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import jaxts
-from jaxts._cli import commands
-from jaxts._data.options import Reading
+from jaxts._cli.commands import make_app
 
 
 @pytest.fixture
@@ -76,18 +75,15 @@ def test_a_misspelt_example(refusal):
     assert "Did you mean 'nile'?" in refusal("example", "nil")
 
 
-COMMANDS = {one.callback.__name__: one.callback for one in commands.app.registered_commands}
+COMMANDS = {one.name.replace("-", "_"): one.callback for one in make_app().registered_commands}
 OUTPUTS = {"json", "csv", "latex", "save"}
 
 
 def defaults(function):
     parameters = inspect.signature(function).parameters.values()
-    found = {
+    return {
         p.name: p.default for p in parameters if p.default is not p.empty and p.name not in OUTPUTS
     }
-    return found | dict.fromkeys(
-        Reading.__annotations__ if any(p.name == "reading" for p in parameters) else ()
-    )
 
 
 @pytest.mark.parametrize(
@@ -97,9 +93,12 @@ def test_each_flag_is_a_keyword_with_the_same_default(name):
     assert defaults(COMMANDS[name]) == defaults(getattr(jaxts, name))
 
 
-def test_the_classical_command_has_a_flag_for_each_keyword(refusal, nile):
-    tests = (getattr(jaxts.classical, test.replace("-", "_")) for test in commands._CLASSICAL_TESTS)
-    assert set().union(*map(defaults, tests)) == set(defaults(commands.classical))
+def test_the_classical_command_has_a_flag_for_each_keyword(run, refusal, nile):
+    tests = (getattr(jaxts.classical, name) for name in jaxts.classical.__all__ if name.islower())
+    (command,) = make_app(["classical"]).registered_commands
+    assert set().union(*map(defaults, tests)) == set(defaults(command.callback))
+    own_help = run("classical", "kpss", "--help")[1]
+    assert ("Bartlett" in own_help, "--max-lags" in own_help) == (True, False)
     assert "kpss takes no --max-lags" in refusal("classical", "kpss", nile, "--max-lags", 0)
 
 
@@ -109,13 +108,15 @@ def python(code):
     ).stdout
 
 
-def test_help_loads_no_jax():
+def test_no_help_loads_jax_or_pandas():
     out = python(
         "import sys; from jaxts._cli.main import main\n"
-        "main(['--help']); print('jax' in sys.modules)"
+        f"for command in ['', *{list(COMMANDS)}]:\n"
+        "    assert main([*command.replace('_', '-').split(), '--help']) == 0\n"
+        "print({'jax', 'pandas'} & set(sys.modules))"
     )
     assert "unit-root" in out
-    assert out.endswith("False\n")
+    assert out.endswith("set()\n")
 
 
 def test_importing_changes_no_jax_setting():

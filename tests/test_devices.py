@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 
 import jaxts
-from jaxts._analyses.classical.hegy import Hegy
-from jaxts._analyses.null_distribution import NullDistribution
-from jaxts._machine.jobs import JOBS
+from jaxts._machine.jobs import all_jobs
+from jaxts._method.null_distribution import NullDistribution
+from jaxts._methods.classical.hegy.rule import Hegy
 from jaxts._runtime import devices
 from jaxts._runtime.compilation import compiler_options
 from jaxts._runtime.runner import Runner
@@ -98,17 +98,19 @@ def step_of(name, scale, monkeypatch):
         for module in [one for key, one in sys.modules.items() if key.startswith("jaxts.")]:
             for function in blanks.keys() & vars(module):
                 patch.setattr(module, function, blanks[function])
-        operands = batch.operands(spec.settings, runner)
+        shared = batch.shared(spec.settings, runner)
     block, total = (
         np.arange(batch.plan.replications),
         jax.eval_shape(lambda: step.empty(batch.plan)),
     )
-    return functools.partial(step.add_block, batch.plan), (total, block, block >= 0, operands)
+    return functools.partial(step.add_block, batch.plan), (total, block, block >= 0, shared)
 
 
 def test_the_studies_cover_every_process_and_test():
     assert {one[0]["kind"] for one in STUDIES.values()} == set(processes._BUILT_IN)
-    assert {test["name"] for one in STUDIES.values() for test in one[1]} == set(tests._OPTIONS)
+    assert {test["name"] for one in STUDIES.values() for test in one[1]} == set(
+        tests.study_methods()
+    )
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -146,9 +148,9 @@ def test_a_study_gives_the_same_on_any_number_of_devices(name):
 
 @pytest.mark.eight
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.parametrize("name", [name for name in JOBS if "study" not in name])
+@pytest.mark.parametrize("name", [name for name in all_jobs() if "study" not in name])
 def test_a_method_gives_the_same_on_any_number_of_devices(name):
-    one, *others = (JOBS[name](devices=n)[0] for n in (1, 2, 8))
+    one, *others = (all_jobs()[name](devices=n)[0] for n in (1, 2, 8))
     for other in others:
         np.testing.assert_allclose(other, one, rtol=1e-6, atol=1e-12)
 
@@ -225,7 +227,8 @@ def test_the_benchmark_compares_with_one_core(run):
 
 @pytest.mark.parametrize(("wrong", "status"), [(0.52, 0), (0.6, 1), (np.nan, 1)])
 def test_the_benchmark_catches_a_device_that_is_wrong(run, monkeypatch, wrong, status):
-    monkeypatch.setitem(JOBS, "vec", lambda devices, **_: ([0.5 if devices else wrong], 0.01))
+    jobs = {"vec": lambda devices, **_: ([0.5 if devices else wrong], 0.01)}
+    monkeypatch.setattr("jaxts._machine.benchmark.all_jobs", lambda: jobs)
     found, out, _ = run("benchmark", "--job", "vec")
     assert (found, "use --device cpu for them: vec" in out) == (status, bool(status))
     assert run("benchmark", "--job", "vec", "--json")[0] == status

@@ -15,7 +15,7 @@ from jaxts_kernels.processes import arma
 from montecarlo import assert_rate
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW_PAGES = {
     "classical",
     "fbst",
@@ -60,6 +60,7 @@ def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
         assert (page.parent / link).exists(), link
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", WITH_DOCTESTS)
 def test_docstring_examples(module):
     found = doctest.testmod(importlib.import_module(module))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jaxts
-from jaxts._analyses.unit_root.posterior import _all_partitions
+from jaxts._methods.unit_root.posterior import _all_partitions
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
 from montecarlo import assert_rate

@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 
 import jaxts
-from jaxts._analyses import saving
+from jaxts._analyze import verdicts
+from jaxts._analyze.plan import make_plan
 from jaxts._data.options import ReadOptions
 from jaxts._data.series import Transform, check_series
 from jaxts._data.table import read_table
 from jaxts._files import pack_arrays
-from jaxts._overview import verdicts
-from jaxts._overview.plan import make_plan
+from jaxts._method import saving
 from jaxts._report.page import image
 
 STORED = Path(__file__).parent / "stored" / "results_format_1"
@@ -64,7 +64,7 @@ def test_every_kind_of_record_is_in_a_stored_file():
         for path in STORED.glob("*.jaxts")
         for kind, _ in json.loads(np.load(path)["records"].tobytes())
     }
-    assert kinds >= set(saving._KINDS)
+    assert kinds >= set(saving.kinds())
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -11,11 +11,11 @@ import pytest
 from scipy import special, stats
 
 import jaxts
-from jaxts._analyses.diagnostics import unsettled
-from jaxts._analyses.seasonal import runs
-from jaxts._analyses.seasonal.hpd import log_hpd_volume
-from jaxts._analyses.seasons import filter_text
-from jaxts._runtime.chains import RunLengths
+from jaxts._method.diagnostics import unsettled
+from jaxts._method.seasons import filter_text
+from jaxts._methods.seasonal import runs
+from jaxts._methods.seasonal.hpd import log_hpd_volume
+from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.evidence import map_points
 from jaxts_kernels.models import seasonal_unit_root as model

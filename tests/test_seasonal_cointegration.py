@@ -12,8 +12,8 @@ from scipy.special import logsumexp
 
 import cointegration_oracle as oracle
 import jaxts
-from jaxts._analyses.cointegration import comparison
-from jaxts._analyses.seasonal_cointegration.options import CointegrationOptions
+from jaxts._methods.cointegration import comparison
+from jaxts._methods.seasonal_cointegration.options import CointegrationOptions
 from jaxts._study.processes.seasonal_vec import SeasonalVec
 from jaxts_kernels import processes
 from montecarlo import z_limit

@@ -94,8 +94,8 @@ def test_29_series_get_p_values():
 
 def test_long_samples_give_the_published_critical_values():
     """The 5% values of MacKinnon, Haug and Michelis (1999), for two common trends and for one."""
-    from jaxts._analyses.classical.johansen import Johansen
-    from jaxts._analyses.design import Design
+    from jaxts._method.design import Design
+    from jaxts._methods.classical.johansen.rule import Johansen
     from jaxts._runtime.runner import Runner
 
     published = {

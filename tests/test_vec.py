@@ -10,8 +10,8 @@ import pytest
 
 import jaxts
 import vec_oracle as oracle
-from jaxts._analyses.vec.beveridge_nelson import Cycles
-from jaxts._analyses.vec.options import CommonCyclesOptions, VecOptions
+from jaxts._methods.vec.beveridge_nelson import Cycles
+from jaxts._methods.vec.options import CommonCyclesOptions, VecOptions
 from jaxts._study.processes.common_cycles import CommonCycles
 from montecarlo import assert_rate, z_limit
 

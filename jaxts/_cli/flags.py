@@ -1,63 +1,82 @@
-"""Flags that several commands share. Their values are checked by the functions they reach."""
+"""Turning declared options into flags. Their values are checked by the functions they reach."""
 
-from typing import Annotated, Literal
+import inspect
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from inspect import Parameter, Signature
+from typing import Annotated, Any, Literal
 
-from typer import Option
+from typer import Argument, Option
 
-Trend = Annotated[
-    str, Option(metavar="n|c|ct", help="No terms, a constant, or a constant and a trend.")
-]
-Lags = Annotated[int | None, Option(help="Fix the number of lagged differences.")]
-Device = Annotated[
-    Literal["auto", "cpu", "gpu"], Option(help="auto takes the GPUs if JAX has any.")
-]
-Devices = Annotated[int | None, Option(help="Cores or accelerators to use. Default: all.")]
-Progress = Annotated[bool, Option(help="Show progress on standard error.")]
-SystemTrend = Annotated[
-    str,
-    Option(
-        metavar="n|rc|c|rt|ct", help="As n, c and ct; rc and rt put the last term in the relations."
-    ),
-]
-FixedLags = Annotated[int, Option(help="The number of lagged differences.")]
-Seasonal = Annotated[bool, Option("--seasonal", help="Add seasonal dummies.")]
-Period = Annotated[int | None, Option(help="Seasons in a year. Default: from the dates.")]
-Regressors = Annotated[
-    list[str] | None,
-    Option(
-        "--regressors",
-        "--regressor",
-        metavar="NAME",
-        help="A column to use as a regressor; may be repeated.",
-    ),
-]
-Level = Annotated[float, Option(help="The significance level.")]
-Cutoff = Annotated[
-    str,
-    Option(
-        metavar="simulated|asymptotic|NUMBER", help="The e-value below which a null is rejected."
-    ),
-]
-NullDraws = Annotated[int, Option(help="Simulations behind a p-value or cut-off.")]
-Route = Annotated[str, Option(metavar="exact|sampler", help="Integrate, or count Gibbs draws.")]
-Prior = Annotated[
-    str, Option(metavar="default|published", help="Proper and free of units, or the source's.")
-]
-Chains = Annotated[int | None, Option(help="The sampler's chains.")]
-Warmup = Annotated[int | None, Option(help="Sweeps dropped from each chain.")]
-Draws = Annotated[int | None, Option(help="Sweeps kept from each chain.")]
-SeasonalTrend = Annotated[
-    str, Option(metavar="n|c|ct", help="No terms, an intercept in each season, or a trend too.")
-]
-OneBreak = Annotated[
-    int | None, Option(metavar="0|1", help="Allow a break in the seasons' terms. Default: 1.")
-]
-Coverage = Annotated[float, Option(help="The probability of an interval.")]
-Horizon = Annotated[
-    int | None, Option(help="Steps ahead, from 1 to 240. Default: a year, and at least 4.")
-]
-Order = Annotated[int | None, Option(help="Fix the number of lagged values.")]
-MaxOrder = Annotated[
-    int | None, Option(help="Average over orders up to this. Default: a year and one.")
-]
-Stationary = Annotated[bool, Option("--stationary", help="Keep to stationary coefficients.")]
+from jaxts._keywords import Keyword, Spelling
+from jaxts._method.common import COMMON
+
+Command = Callable[..., None]
+
+
+def flag(keyword: Keyword) -> Parameter:
+    """Return the parameter from which Typer makes an option's flag."""
+    spelling = keyword.spelling or Spelling("")
+    kind, metavar = _bare(keyword.kind), spelling.metavar
+    repeated = spelling.repeated or (typing.get_origin(kind) is tuple and not spelling.parse)
+    if typing.get_origin(kind) is tuple:
+        kind = _bare(typing.get_args(kind)[0])
+    if typing.get_origin(kind) is Literal:
+        metavar = metavar or "|".join(typing.get_args(kind))
+    if spelling.parse or kind not in (bool, int, float):
+        kind = str
+
+    name, text = flag_name(keyword.name), keyword.help
+    if kind is bool and keyword.default is not False:
+        name += f"/--no-{name[2:]}"
+    if repeated:
+        kind, text = types.GenericAlias(list, kind), f"{text} The flag may be repeated."
+    option = Option(*filter(None, [name, spelling.alias]), metavar=metavar or None, help=text)
+    annotation: Any = Annotated[kind | None, option]
+    return Parameter(
+        keyword.name, Parameter.KEYWORD_ONLY, default=keyword.default, annotation=annotation
+    )
+
+
+def flag_name(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def argument(name: str, text: str) -> Parameter:
+    annotation = Annotated[str, Argument(metavar=name.upper(), help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation)
+
+
+def with_flags(command: Command, *keywords: Keyword, first: Sequence[Parameter] = ()) -> Command:
+    """Give a command more parameters, since Typer reads its flags from its signature."""
+    own = inspect.signature(command).parameters.values()
+    named = [one.replace(kind=one.KEYWORD_ONLY) for one in own if one.kind != one.VAR_KEYWORD]
+    parameters = [*first, *named, *map(flag, keywords)]
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {one.name: one.annotation for one in parameters}
+    return command
+
+
+def takes(*names: str) -> Callable[[Command], Command]:
+    """Return a decorator that gives a command these of the methods' common flags."""
+    return lambda command: with_flags(command, *(COMMON[name] for name in names))
+
+
+def parsed(given: Mapping[str, Any], keywords: Mapping[str, Keyword]) -> dict[str, Any]:
+    """Return the flags' values as the keywords of a function."""
+    found = dict(given)
+    for name, one in keywords.items():
+        if one.spelling and one.spelling.parse and given.get(name) is not None:
+            found[name] = one.spelling.parse(given[name])
+    return found
+
+
+def _bare(kind: Any) -> Any:
+    """Return a type without its marks and without None. Of a wider union, any text is taken."""
+    if typing.get_origin(kind) is Annotated:
+        return _bare(typing.get_args(kind)[0])
+    if typing.get_origin(kind) in (typing.Union, types.UnionType):
+        others = [one for one in typing.get_args(kind) if one is not types.NoneType]
+        return _bare(others[0]) if len(others) == 1 else str
+    return kind

@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from jaxts._cli.commands import app
+from jaxts._cli.commands import make_app
 from jaxts._cli.stopping import INTERRUPTED, prompt_stop
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._report.summary import printable
@@ -17,13 +17,14 @@ _REFUSED = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), prompt_stop():
         warnings.simplefilter("always", ReliabilityWarning)
         warnings.showwarning = _show_warning
         try:
-            status = app(arguments, prog_name="jaxts", standalone_mode=False) or 0
+            status = make_app(arguments)(arguments, prog_name="jaxts", standalone_mode=False) or 0
         except InputError as error:
             return _refuse(str(error))
         except typer.TyperException as error:

@@ -7,11 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import jaxts
-from jaxts._cli import flags
+from jaxts._cli.flags import takes
+from jaxts._cli.output import shown
 
 _Spec = Annotated[str, Argument(metavar="SPEC.toml", help="The study file.")]
 
 
+@shown
+@takes("device", "devices", "progress")
 def study(
     spec: _Spec,
     out: Annotated[
@@ -31,17 +34,23 @@ def study(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Only measure the time and memory needed.")
     ] = False,
-    device: flags.Device = "auto",
-    devices: flags.Devices = None,
     chunk: Annotated[int | None, Option(help="Replications in one piece of work.")] = None,
-    progress: flags.Progress = True,
+    **where: Any,
 ) -> Any:
     """Run a size and power study."""
-    given = dict(locals())
     if out is None and not dry_run:
         raise jaxts.InputError("Missing option '--out', the folder for the results")
     try:
-        result = jaxts.study(**given)
+        return jaxts.study(
+            spec,
+            out=out,
+            replications=replications,
+            target_std_error=target_std_error,
+            scheduler=scheduler,
+            dry_run=dry_run,
+            chunk=chunk,
+            **where,
+        )
     except KeyboardInterrupt:
         if not dry_run:
             print(
@@ -49,9 +58,9 @@ def study(
                 file=sys.stderr,
             )
         raise
-    return result
 
 
+@shown
 def status(
     folder: Annotated[str, Argument(metavar="DIR", help="A study's folder.")],
     failures: Annotated[
@@ -68,6 +77,7 @@ def status(
     return None
 
 
+@takes("device", "progress")
 def replay(
     spec: _Spec,
     cell: Annotated[int, Option(help="From 0, in the order of the results.")],
@@ -75,13 +85,12 @@ def replay(
     data: Annotated[
         str | None, Option(metavar="OUT.csv", help="Write the series to a file.")
     ] = None,
-    device: flags.Device = "auto",
-    progress: flags.Progress = True,
+    **where: Any,
 ) -> None:
     """Repeat one replication of a study, and show its data."""
     from jaxts._files import write_atomically
 
-    found = jaxts.replay(spec, cell, replication, device=device, progress=progress)
+    found = jaxts.replay(spec, cell, replication, **where)
     text = found.data.to_csv(index=False, lineterminator="\n")
     if data:
         write_atomically(Path(data), text)

@@ -21,9 +21,17 @@ def example_text(name: str) -> str:
 
 
 def example(name: str) -> "pd.DataFrame":
-    """A bundled data set, indexed by period.
+    """Return one of the public data sets that ship with jaxts.
 
-    The names are nile, macrodata, danish_data, elec_equip, elnino and co2.
+    Args:
+        name: One of nile, macrodata, danish_data, elec_equip, elnino and co2.
+
+    Returns:
+        A data frame with a column for each series, indexed by period.
+
+    >>> import jaxts
+    >>> jaxts.example("nile").shape
+    (100, 1)
     """
     import pandas as pd
 

@@ -1,17 +1,17 @@
 """How a table is to be read, where that cannot be told from the table."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict
 
-from pydantic import BeforeValidator
-
 from jaxts._errors import InputError
-from jaxts._options import Checked, field_names, reject_unknown
+from jaxts._keywords import Spelling
+from jaxts._options import Checked, Convert, reject_unknown_keywords
 
 MOST_BYTES, MOST_CELLS, MOST_ROWS, MOST_COLUMNS = 2**30, 50_000_000, 5_000_000, 100_000
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+_NAME = Spelling("NAME")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -31,21 +31,32 @@ def _as_ends(value: Any) -> Any:
     return value
 
 
-_Text = Annotated[str | None, BeforeValidator(_as_text)]
+_Text = Annotated[str | None, Convert(_as_text)]
 
 
 class Reading(TypedDict, total=False):
     """The keywords of `jaxts.read`, which every method takes too."""
 
-    sheet: str | int | None
-    separator: str | None
-    decimal: Literal[".", ","] | None
-    encoding: str | None
-    date_column: str | None
-    date_order: DateOrder | None
-    series_column: str | None
-    start: Any
-    span: Any
+    column: Annotated[
+        str | Sequence[str] | None,
+        "The columns to use, by name. By default all the numeric ones are used.",
+        Spelling("NAME", repeated=True),
+    ]
+    span: Annotated[
+        Any,
+        "The first and last dates to keep, as in 1960Q1..1980Q4. Either may be left out.",
+        Spelling("FROM..TO"),
+    ]
+    start: Annotated[
+        Any, "The first row's date, such as 1955Q1, in place of any others.", Spelling("DATE")
+    ]
+    sheet: Annotated[str | int | None, "A workbook's sheet, by name or by number from 1.", _NAME]
+    separator: Annotated[str | None, "One character, or the word tab or space.", Spelling("MARK")]
+    decimal: Annotated[Literal[".", ","] | None, "The decimal mark. The other one marks thousands."]
+    encoding: Annotated[str | None, "A text file's encoding, such as cp1250.", _NAME]
+    date_column: Annotated[str | None, "The column of dates, or the word none.", _NAME]
+    date_order: Annotated[DateOrder | None, "The order of the parts in dates such as 01/02/1979."]
+    series_column: Annotated[str | None, "The column that names stacked series.", _NAME]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -58,7 +69,7 @@ class ReadOptions(Checked):
     date_order: DateOrder | None = None
     series_column: _Text = None
     start: _Text = None
-    span: Annotated[tuple[_Text, _Text] | None, BeforeValidator(_as_ends)] = None
+    span: Annotated[tuple[_Text, _Text] | None, Convert(_as_ends)] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -71,11 +82,9 @@ class ReadOptions(Checked):
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    try:
-        reject_unknown(given, field_names(ReadOptions), "keyword")
-    except InputError as error:
-        raise TypeError(str(error).partition(". Choose")[0]) from None
-    return ReadOptions(**given)
+    """Check the keywords of `Reading`, all but the choice of columns."""
+    reject_unknown_keywords(given, Reading.__annotations__)
+    return ReadOptions(**{name: value for name, value in given.items() if name != "column"})
 
 
 def require_size(rows: int, columns: int) -> None:

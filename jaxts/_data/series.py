@@ -6,7 +6,6 @@ import dataclasses
 import numpy as np
 
 from jaxts._data.calendar import Calendar
-from jaxts._data.table import Column
 from jaxts._errors import InputError
 from jaxts._options import Checked, Flag
 from jaxts._words import counted
@@ -14,6 +13,16 @@ from jaxts._words import counted
 # Squares and products of values within these sizes neither overflow nor underflow.
 _LARGEST, _SMALLEST = 1e60, 1e-60
 _PERFECT_FIT = 1e-8
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Column:
+    """One series as it was given, oldest first, before any check of its values."""
+
+    name: str
+    cells: np.ndarray
+    """Numbers, with text wherever a cell is none."""
+    calendar: Calendar
 
 
 @dataclasses.dataclass(frozen=True)

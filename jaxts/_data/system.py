@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jaxts._data.calendar import Calendar
-from jaxts._data.series import Series, Transform, check_series, filled_rows
-from jaxts._data.table import Column
+from jaxts._data.series import Column, Series, Transform, check_series, filled_rows
 from jaxts._errors import InputError, about
 from jaxts._words import counted
 

@@ -16,20 +16,11 @@ from jaxts._data.dates import read_period
 from jaxts._data.files import Sheet, read_file
 from jaxts._data.long import unstack
 from jaxts._data.options import ReadOptions, require_size
+from jaxts._data.series import Column
 from jaxts._errors import InputError, about
 from jaxts._options import reject_unknown
 
 _NAMES_SHOWN = 8
-
-
-@dataclasses.dataclass(frozen=True)
-class Column:
-    """One series as it was given, oldest first, before any check of its values."""
-
-    name: str
-    cells: np.ndarray
-    """Numbers, with text wherever a cell is none."""
-    calendar: Calendar
 
 
 class Table(NamedTuple):

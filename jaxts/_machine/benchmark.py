@@ -3,7 +3,7 @@
 import dataclasses
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,9 @@ import pandas as pd
 from jaxts._errors import ReliabilityWarning
 from jaxts._files import PathLike
 from jaxts._machine import inventory
-from jaxts._machine.jobs import JOBS, Figures
+from jaxts._machine.jobs import Figures, all_jobs
 from jaxts._options import Device, check, reject_unknown
-from jaxts._report.presentable import Presentable, check_report
+from jaxts._report.reportable import Reportable, check_report
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.progress import track
 
@@ -36,7 +36,7 @@ class BenchmarkJob:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
-class Benchmark(Presentable):
+class Benchmark(Reportable):
     """Each job on the chosen devices, and on the ``reference``."""
 
     devices: inventory.Devices
@@ -83,12 +83,26 @@ def benchmark(
 ) -> Benchmark:
     """Run every method on the chosen devices and on the CPU, compare the results, and time both.
 
-    If the chosen device is the CPU, the reference is one of its cores. ``job`` names one or more
-    of the jobs; all of them take a few minutes the first time.
+    If the chosen device is the CPU, the reference is one of its cores.
+
+    Args:
+        job: The names of one or more jobs. All of them take a few minutes the first time.
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
+        devices: How many cores or accelerators to use; by default all.
+        progress: Show progress on standard error when the work takes long.
+        report: Also write an HTML page to this file.
+
+    Returns:
+        A `Benchmark`, which says whether each of the ``jobs`` ``agrees``, and gives its times.
+
+    >>> import jaxts
+    >>> jaxts.benchmark(job="enumeration").agrees
+    True
     """
-    chosen = check("job", job, str | Sequence[str] | None) or list(JOBS)
+    known = all_jobs()
+    chosen = check("job", job, str | Sequence[str] | None) or list(known)
     names = [chosen] if isinstance(chosen, str) else list(dict.fromkeys(chosen))
-    reject_unknown(names, JOBS, "job")
+    reject_unknown(names, known, "job")
     check_report(report)
     own: dict[str, Any] = {"device": device, "devices": devices}
     used = inventory.devices(**own)
@@ -98,8 +112,8 @@ def benchmark(
     with track("Running the jobs", len(names), progress) as advance, warnings.catch_warnings():
         warnings.simplefilter("ignore", ReliabilityWarning)
         for name in names:
-            (ours, first), (_, again) = (_run(name, own) for _ in range(2))
-            _, (theirs, compared) = (_run(name, reference) for _ in range(2))
+            (ours, first), (_, again) = (_run(known[name], own) for _ in range(2))
+            _, (theirs, compared) = (_run(known[name], reference) for _ in range(2))
             jobs.append(BenchmarkJob(name, *_compare(ours, theirs), first, again, compared))
             advance(1)
     found = Benchmark(
@@ -113,9 +127,9 @@ def benchmark(
     return found
 
 
-def _run(name: str, where: dict[str, Any]) -> tuple[Figures, float]:
+def _run(job: Callable[..., Figures], where: dict[str, Any]) -> tuple[Figures, float]:
     started = time.perf_counter()
-    return JOBS[name](**where, progress=False), time.perf_counter() - started
+    return job(**where, progress=False), time.perf_counter() - started
 
 
 def _compare(ours: Figures, theirs: Figures) -> tuple[bool, float | None]:

@@ -8,7 +8,7 @@ import psutil
 
 from jaxts._files import PathLike
 from jaxts._options import Device
-from jaxts._report.presentable import Presentable
+from jaxts._report.reportable import Reportable
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime import cache
 from jaxts._runtime.devices import memory
@@ -18,7 +18,7 @@ from jaxts._words import counted
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
-class Devices(Presentable):
+class Devices(Reportable):
     """The devices that a run would use."""
 
     platform: str
@@ -69,7 +69,15 @@ class Devices(Presentable):
 def devices(
     *, device: Device = "auto", devices: int | None = None, report: PathLike | None = None
 ) -> Devices:
-    """What any method would run on, given the same ``device`` and ``devices``.
+    """Describe what any method would run on, given the same ``device`` and ``devices``.
+
+    Args:
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
+        devices: How many cores or accelerators to use; by default all.
+        report: Also write an HTML page to this file.
+
+    Returns:
+        A `Devices` with their ``kinds`` and memory, and the libraries' ``versions``.
 
     >>> import jaxts
     >>> jaxts.devices(device="cpu", devices=1).kinds

@@ -1,15 +1,15 @@
 """Running any sweep over chains and data sets."""
 
-import dataclasses
 from collections.abc import Callable
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from pydantic import Field
 
-from jaxts._options import Checked, Count, Device, Positive, Seed
+from jaxts._options import Device, Positive, Seed, check
+from jaxts._runtime.blocks import at_once
 from jaxts._runtime.progress import track
+from jaxts._runtime.run_lengths import ChainCount, DrawCount, RunLengths, WarmupCount
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.chains import run_chain
 from jaxts_kernels.gibbs import Kernel
@@ -18,13 +18,10 @@ from jaxts_kernels.streams import Purpose, stream
 # Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
 _SEGMENT = 250
 CHAINS_AT_ONCE = 256
-_VALUES_AT_ONCE, _FEWEST_AT_ONCE = 2**17, 32
+_FEWEST_AT_ONCE = 32
 
 Start = Callable[[jax.Array, Any, Any], Any]
 Keep = Callable[[Any, Any, Any], Any]
-ChainCount = Annotated[Count, Field(ge=2, le=4096)]
-DrawCount = Annotated[Count, Field(ge=10, le=10**7)]
-WarmupCount = Annotated[Count, Field(le=10**7)]
 
 
 class Chains(NamedTuple):
@@ -34,38 +31,9 @@ class Chains(NamedTuple):
     info: Any
 
 
-class RunLengths(NamedTuple):
-    chains: int
-    warmup: int
-    draws: int
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class RunOptions(Checked):
-    """The size of a sampler's run, as far as the user has set it."""
-
-    chains: ChainCount | None = None
-    warmup: WarmupCount | None = None
-    draws: DrawCount | None = None
-
-    def run_lengths(self, defaults: RunLengths) -> RunLengths:
-        warmup = defaults.warmup if self.warmup is None else self.warmup
-        return RunLengths(self.chains or defaults.chains, warmup, self.draws or defaults.draws)
-
-
-@dataclasses.dataclass(frozen=True)
-class _Lengths(Checked):
-    chains: ChainCount
-    warmup: WarmupCount
-    draws: DrawCount
-    seed: Seed
-    block: Positive
-
-
 def chains_at_once(length: int) -> int:
-    """For a sweep that passes over a whole series, whose arrays should stay in a core's cache."""
-    fitting = max(_VALUES_AT_ONCE // length, _FEWEST_AT_ONCE)
-    return min(1 << fitting.bit_length() - 1, CHAINS_AT_ONCE)
+    """Return the block, a power of two, for a sweep that passes over a whole series."""
+    return min(1 << at_once(length, _FEWEST_AT_ONCE).bit_length() - 1, CHAINS_AT_ONCE)
 
 
 def run_chains(
@@ -87,39 +55,85 @@ def run_chains(
 ) -> Chains:
     """Run a sweep in float64 over chains and data sets, on all cores or accelerators.
 
-    ``kernel`` is ``(key, state, data, prior) -> (state, info)``, as `jaxts_kernels.gibbs.compose`
-    builds it, and ``start`` is ``(key, data, prior) -> state``. With ``batched``, the first axis
-    of every array in ``data`` runs over data sets. A chain's random numbers depend only on the
-    seed, the data set's number and its own. ``keep`` is ``(state, data, prior) -> arrays``, which
-    are then stored in place of each state. A core advances up to ``block`` chains side by side;
-    fewer are faster if each sweep passes over a long series.
+    A chain's random numbers depend only on the seed, the data set's number and its own.
+
+    Args:
+        kernel: The sweep ``(key, state, data, prior) -> (state, info)``, as
+            `jaxts_kernels.gibbs.compose` builds it.
+        start: The function ``(key, data, prior) -> state`` that starts a chain.
+        data: The arrays that the sweep takes as its data.
+        prior: The arrays that the sweep takes as its prior.
+        batched: If true, the first axis of every array in ``data`` runs over data sets.
+        keep: A function ``(state, data, prior) -> arrays``, whose values replace the states.
+        chains: The number of chains for each data set.
+        warmup: The sweeps that are dropped from the start of each chain.
+        draws: The sweeps that are kept from each chain.
+        seed: The same seed gives the same draws.
+        block: The most chains that a core advances side by side. Fewer are faster if each sweep
+            passes over a long series.
+        device: "cpu" or "gpu". With "auto" the GPUs are used if JAX has any.
+        devices: How many cores or accelerators to use. By default all are used.
+        progress: Show progress on standard error when the work takes long.
+
+    Returns:
+        The ``states`` and the sweeps' ``info`` as NumPy arrays. Their first axes run over the data
+        sets, if they are batched, then the chains, and then the draws.
+
+    >>> import jax, jaxts
+    >>> def sweep(key, x, data, prior):  # An autoregression whose mean is the data.
+    ...     return data + 0.5 * (x - data) + jax.random.normal(key), None
+    >>> states, _ = jaxts.run_chains(sweep, lambda key, data, prior: data, 3.0, None)
+    >>> states.shape, round(states.mean().item(), 1)
+    ((32, 2000), 3.0)
     """
-    lengths = _Lengths(chains, warmup, draws, seed, block)
+    lengths = RunLengths(
+        check("chains", chains, ChainCount),
+        check("warmup", warmup, WarmupCount),
+        check("draws", draws, DrawCount),
+    )
+    seed, block = check("seed", seed, Seed), check("block", block, Positive)
     runner = Runner.on(devices, progress, device)
     with runner.scope():
-        data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
-        found = _run(runner, (kernel, keep), start, data, prior, lengths)
-    return found if batched else jax.tree.map(lambda x: x[0], found)
+        return sample_chains(
+            kernel,
+            start,
+            data,
+            prior,
+            lengths,
+            seed,
+            runner,
+            batched=batched,
+            keep=keep,
+            block=block,
+        )
 
 
-def _run(
-    runner: Runner,
-    sweep: tuple[Kernel, Keep | None],
+def sample_chains(
+    kernel: Kernel,
     start: Start,
     data: Any,
     prior: Any,
-    lengths: _Lengths,
+    lengths: RunLengths,
+    seed: int,
+    runner: Runner,
+    *,
+    batched: bool = False,
+    keep: Keep | None = None,
+    block: int = CHAINS_AT_ONCE,
 ) -> Chains:
+    """Do the work of `run_chains`, with checked arguments and inside the runner's scope."""
+    data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
     numbers = np.indices(shape).reshape(2, -1).T
-    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(lengths.block))
-    shared = (lengths.seed, data, prior)
+    block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(block))
+    shared = (seed, data, prior)
+
     state = runner.map(_start_block, start, numbers, shared, block=block)
     total, kept = lengths.warmup + lengths.draws, None
     with track("Sampling", total, runner.progress) as advance:
         for first in range(0, total, _SEGMENT):
             state, part = runner.map(
-                _run_block, sweep, (numbers, state), (first, shared), block=block
+                _run_block, (kernel, keep), (numbers, state), (first, shared), block=block
             )
             kept = kept or jax.tree.map(
                 lambda x: np.empty((len(x), lengths.draws, *x.shape[2:]), x.dtype), part
@@ -129,7 +143,8 @@ def _run(
                 wanted = new[:, max(-place, 0) : total - first]
                 whole[:, max(place, 0) :][:, : wanted.shape[1]] = wanted
             advance(_SEGMENT)
-    return jax.tree.map(lambda x: x.reshape(shape + x.shape[1:]), kept)
+    axes = shape if batched else shape[1:]
+    return jax.tree.map(lambda x: x.reshape(axes + x.shape[1:]), kept)
 
 
 def _keys_and_data(number: jax.Array, seed: jax.Array, data: Any) -> tuple[jax.Array, Any]:
@@ -149,8 +164,8 @@ def _start_block(start: Start, numbers: jax.Array, shared: Any) -> Any:
     return jax.vmap(one)(numbers)
 
 
-def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, operands: Any) -> tuple[Any, Chains]:
-    (kernel, keep), (first, (seed, data, prior)) = sweep, operands
+def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, shared: Any) -> tuple[Any, Chains]:
+    (kernel, keep), (first, (seed, data, prior)) = sweep, shared
 
     def one(number: jax.Array, state: Any) -> tuple[Any, Chains]:
         keys, own = _keys_and_data(number, seed, data)

@@ -1,8 +1,8 @@
 """Cutting batched work into chunks and spreading it over devices.
 
 A block is the batch that one traced call handles, sized to stay in cache. A chunk is the run of
-blocks that the devices work through between two returns to Python. The next chunk is queued before
-this one is awaited, so devices never idle.
+blocks that the devices work through between two returns to Python. All batched work goes through
+`Runner.map_chunks`: tables of series, null distributions, bootstraps, chains and studies.
 
 The functions given to a runner take a hashable ``static`` description first and arrays after
 it. Equal descriptions and shapes share one compilation.
@@ -11,23 +11,22 @@ it. Equal descriptions and shapes share one compilation.
 import contextlib
 import dataclasses
 import functools
-import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax.sharding import Mesh, NamedSharding
 from jax.sharding import PartitionSpec as P
 
 from jaxts._options import Device
+from jaxts._runtime.calls import Call
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.devices import AXIS, block_scale, device_mesh
 from jaxts._runtime.progress import track
 
-_CHUNK_SECONDS = 0.5
-_CHUNK_GROWTH = 32
+# Fewer calls than this are not worth the compilation of a batch.
+_FEWEST_CALLS, _CALLS_IN_A_CHUNK = 32, 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,12 +39,6 @@ class Runner:
     @classmethod
     def on(cls, devices: int | None, progress: bool, device: Device = "auto") -> "Runner":
         return cls(device_mesh(devices, device), progress)
-
-    @property
-    def kind(self) -> Device:
-        """The ``device`` that selects these."""
-        platform = self.mesh.devices.flat[0].platform
-        return platform if platform in ("cpu", "gpu") else "auto"
 
     @property
     def scale(self) -> int:
@@ -61,18 +54,40 @@ class Runner:
         with jax.enable_x64(True), jax.default_device(self.mesh.devices.flat[0]):
             yield
 
+    def map_chunks(
+        self,
+        function: Callable[[Any, Any, Any], Any],
+        static: Hashable,
+        chunks: Iterable[Any],
+        shared: Any,
+        *,
+        tiny_loops: bool = False,
+    ) -> Iterator[Any]:
+        """Yield ``function(static, block, shared)`` for the blocks of each chunk, as NumPy.
+
+        A chunk and its result have the block on their first axis, which the devices share evenly.
+        The next chunk is queued before this one is awaited, so that devices never idle.
+        """
+        program = jit(_map_blocks, static=(0, 1, 2), tiny_loops=tiny_loops)
+        shared, running = jax.device_put(shared, NamedSharding(self.mesh, P())), list[Any]()
+        for chunk in chunks:
+            running.append(program(function, static, self.mesh, chunk, shared))
+            if len(running) > 1:
+                yield jax.tree.map(np.asarray, running.pop(0))
+        yield from jax.tree.map(np.asarray, running)
+
     def map(
         self,
         function: Callable[[Any, Any, Any], Any],
         static: Hashable,
         items: Any,
-        operands: Any,
+        shared: Any,
         *,
         block: int,
         blocks: int = 1,
         label: str | None = None,
     ) -> Any:
-        """Apply ``function(static, block_of_items, operands)`` to all items; return NumPy.
+        """Apply ``function(static, block_of_items, shared)`` to all items, and return NumPy.
 
         Items and results have the item on their first axis. Each device takes ``blocks`` blocks
         in a chunk, and the last chunk is filled up with repeats.
@@ -80,100 +95,57 @@ class Runner:
         count = len(jax.tree.leaves(items)[0])
         if self.scale > 1:  # Few items do not fill an accelerator's block.
             block = min(block, 1 << ((count - 1) // (self.mesh.size * blocks)).bit_length())
-        shape = (self.mesh.size * blocks, block)
-        size = shape[0] * block
-        call = functools.partial(_map, function, static, self.mesh)
-        operands = self._replicate(operands)
+        size, parts = self.mesh.size * blocks * block, list[Any]()
 
-        def launch(first: int) -> Any:
-            index = np.minimum(first + np.arange(size), count - 1).reshape(shape)
-            return call(jax.tree.map(lambda leaf: leaf[index], items), operands)
+        def chunk_from(first: int) -> Any:
+            index = np.minimum(first + np.arange(size), count - 1).reshape(-1, block)
+            return jax.tree.map(lambda leaf: leaf[index], items)
 
-        parts = []
+        chunks = map(chunk_from, range(0, count, size))
         with track(label or "", count, self.progress and label is not None) as advance:
-            running = launch(0)
-            for first in range(0, count, size):
-                done, running = running, launch(first + size) if first + size < count else None
-                parts.append(
-                    jax.tree.map(lambda x: np.asarray(x).reshape(size, *x.shape[2:]), done)
-                )
-                advance(min(size, count - first))
+            for part in self.map_chunks(function, static, chunks, shared):
+                advance(min(size, count - size * len(parts)))
+                parts.append(jax.tree.map(lambda x: x.reshape(size, *x.shape[2:]), part))
         if len(parts) == 1:
             return jax.tree.map(lambda x: x[:count], parts[0])
         return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *parts)
 
-    def accumulate(
-        self,
-        function: Callable[[Any, Any, jax.Array, jax.Array, Any], Any],
-        empty: Callable[[Any], Any],
-        static: Hashable,
-        operands: Any,
-        span: range,
-        *,
-        block: int,
-        chunk: int | None,
-        most: int,
-    ) -> Iterator[tuple[range, Any]]:
-        """Fold ``function(static, total, indices, live, operands)`` over the indices in ``span``.
+    def answer(self, calls: Sequence[Call]) -> list[Any]:
+        """Return the result of each call. Those that share a compilation are mapped together."""
+        groups: dict[Any, list[int]] = {}
+        for i, call in enumerate(calls):
+            leaves, structure = jax.tree.flatten(call.arguments)
+            groups.setdefault((*call[:2], structure, *map(np.shape, leaves)), []).append(i)
+        answers: dict[int, Any] = {}
+        for (function, static, *_), members in groups.items():
+            found = self._answer_alike(function, static, [calls[i].arguments for i in members])
+            answers |= zip(members, found, strict=True)
+        return [answers[i] for i in range(len(calls))]
 
-        Yields each chunk's span and total, which starts from ``empty(static)``. An index has
-        the same place in the same block however the span is cut, and ``live`` masks the places
-        outside the chunk. Without ``chunk``, chunks grow until they take about half a second.
-        None is longer than ``most``.
-        """
-        call = functools.partial(_accumulate, (function, empty, block), static, self.mesh)
-        operands = self._replicate(operands)
-        round_size = block * self.mesh.size
-        size = chunk or round_size
-
-        def launch(first: int) -> tuple[range, Any]:
-            part = range(first, span.stop)[: min(size, most) - (0 if chunk else first % block)]
-            return part, call(part.start, part.stop, operands) if part else None
-
-        part, running = launch(span.start)
-        started = time.perf_counter()
-        while part:
-            following = launch(part.stop)
-            totals = jax.tree.map(lambda x: np.asarray(x).sum(axis=0, dtype=x.dtype), running)
-            if chunk is None:
-                elapsed, started = time.perf_counter() - started, time.perf_counter()
-                growth = min(_CHUNK_SECONDS / elapsed, _CHUNK_GROWTH)
-                size = max(round(len(part) * growth / round_size), 1) * round_size
-            yield part, totals
-            part, running = following
-
-    def _replicate(self, operands: Any) -> Any:
-        return jax.device_put(operands, NamedSharding(self.mesh, P()))
+    def _answer_alike(self, function: Callable, static: Hashable, each: list[tuple]) -> list[Any]:
+        if len(each) < _FEWEST_CALLS:
+            program = _compiled(function)
+            return [jax.device_get(program(static, *arguments)) for arguments in each]
+        items = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
+        found = self.map(_call, (function, static), items, None, block=1, blocks=_CALLS_IN_A_CHUNK)
+        leaves, structure = jax.tree.flatten(found)
+        return [jax.tree.unflatten(structure, own) for own in zip(*leaves, strict=True)]
 
 
-@functools.partial(jit, static=(0, 1, 2))
-def _map(function: Callable, static: Hashable, mesh: Mesh, items: Any, operands: Any) -> Any:
-    def on_device(items: Any, operands: Any) -> Any:
-        return jax.lax.map(lambda block: function(static, block, operands), items)
+def _map_blocks(function: Callable, static: Hashable, mesh: Mesh, chunk: Any, shared: Any) -> Any:
+    def on_device(blocks: Any, shared: Any) -> Any:
+        return jax.lax.map(lambda block: function(static, block, shared), blocks)
 
-    return _spread(on_device, mesh, (P(AXIS), P()))(items, operands)
-
-
-@functools.partial(jit, static=(0, 1, 2), tiny_loops=True)
-def _accumulate(
-    steps: tuple[Callable, Callable, int], static: Hashable, mesh: Mesh, *arguments: Any
-) -> Any:
-    function, empty, block = steps
-
-    def on_device(first: jax.Array, stop: jax.Array, operands: Any) -> Any:
-        own = first // block + jax.lax.axis_index(AXIS)
-
-        def add(turn: jax.Array, total: Any) -> Any:
-            indices = (own + turn * mesh.size) * block + jnp.arange(block)
-            return function(static, total, indices, (indices >= first) & (indices < stop), operands)
-
-        turns = ((stop - 1) // block - own) // mesh.size + 1
-        return jax.tree.map(lambda x: x[None], jax.lax.fori_loop(0, turns, add, empty(static)))
-
-    return _spread(on_device, mesh, (P(), P(), P()))(*arguments)
-
-
-def _spread(on_device: Callable, mesh: Mesh, in_specs: tuple) -> Callable:
     return jax.shard_map(
-        on_device, mesh=mesh, in_specs=in_specs, out_specs=P(AXIS), check_vma=False
-    )
+        on_device, mesh=mesh, in_specs=(P(AXIS), P()), out_specs=P(AXIS), check_vma=False
+    )(chunk, shared)
+
+
+def _call(call: tuple[Callable, Hashable], items: tuple, _: None) -> Any:
+    function, static = call
+    return jax.lax.map(lambda arguments: function(static, *arguments), items)
+
+
+@functools.cache
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    return jit(function, static=0)

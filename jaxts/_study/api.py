@@ -49,10 +49,17 @@ def study(
         spec: A study file's name, or its content as a dictionary.
         out: A folder for ``results.csv`` and ``report.html``. The same study resumes there, and
             a different one is refused.
-        process, grid, null, tests, replications, level, seed, title: The keys of a study file,
-            which replace those in ``spec``. The process, or its ``kind``, may be a JAX function
-            ``(key, length, **parameters) -> series``. A test may be a `CustomTest`, a
+        process: The ``kind`` of process and its fixed parameters. It, or its ``kind``, may be a JAX
+            function ``(key, length, **parameters) -> series``. This and the arguments down to
+            ``target_std_error`` replace the keys of the same names in ``spec``.
+        grid: The values of each parameter that varies. Every combination of them is a cell.
+        null: The parameters' values under the null, which give size-adjusted power.
+        tests: Each is a method's name, a dictionary of its ``name`` and options, a `CustomTest`, a
             `CustomEstimator`, or a JAX function from a series to a p-value.
+        replications: The number of series in each cell; by default 1,000.
+        level: The tests' level; by default 0.05.
+        seed: The same seed gives the same series on any devices; by default 0.
+        title: The heading of the summary and the report.
         target_std_error: Stop short of ``replications`` once every rejection rate is this precise.
         scheduler: The address of a Dask scheduler that you trust. Its workers do the work.
         dry_run: Write nothing, and give the result a ``cost`` measured on a short trial.
@@ -60,6 +67,9 @@ def study(
         devices: How many cores or accelerators to use; by default all.
         chunk: Replications between two returns to Python; by default about half a second's worth.
         progress: Show progress on standard error when the work takes long.
+
+    Returns:
+        A `StudyResult`, whose table has a row for each cell, test and hypothesis.
 
     >>> import jaxts
     >>> grid = {"length": 50, "root": [0.3, 1.0]}
@@ -70,10 +80,8 @@ def study(
     entries = {"process": process, "grid": grid, "null": null, "tests": tests}
     settings = {"replications": replications, "level": level, "seed": seed, "title": title}
     checked = read_spec(spec, {**entries, **settings, "target_std_error": target_std_error})
-    chunk, scheduler = (
-        check("chunk", chunk, Positive | None),
-        check("scheduler", scheduler, str | None),
-    )
+    chunk = check("chunk", chunk, Positive | None)
+    scheduler = check("scheduler", scheduler, str | None)
     # With a scheduler, the choice of device is for its workers.
     device, folder = check("device", device, Device), None if out is None else Path(out)
     runner = Runner.on(devices, progress, "auto" if scheduler and device == "gpu" else device)
@@ -84,23 +92,20 @@ def study(
         backend: Backend = Local(runner, chunk)
         if scheduler is not None:
             backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
-        batches, outline = make_batches(checked, backend.scale)
-        identity, saved, totals = (
-            identify(checked, batches),
-            None,
-            list(map(Counts.none, outline.layout.groups)),
-        )
-        make_table(outline, totals)  # It refuses a clash of names now, and not after the work.
+        batches, design = make_batches(checked, backend.scale)
+        identity, saved = identify(checked, batches), None
+        totals = list(map(Counts.none, design.layout.groups))
+        make_table(design, totals)  # It refuses a clash of names now, and not after the work.
         if folder is not None:
-            saved, totals = stack.enter_context(store.claim(folder, identity, outline))
-        Run(outline, batches, totals, saved).finish(backend, runner)
+            saved, totals = stack.enter_context(store.claim(folder, identity, design))
+        Run(design, batches, totals, saved).finish(backend, runner)
 
-        notes, target = saved.notes if saved else [], outline.settings.target_std_error
+        notes, target = saved.notes if saved else [], design.settings.target_std_error
         if target and (error := largest_error(totals)) > target:
             notes.append(
                 f"The standard errors reach {error:.2g}, above the target. Raise replications."
             )
-        result = StudyResult._of(outline, totals, notes, folder=folder, _batches=batches)
+        result = StudyResult._of(design, totals, notes, folder=folder, _batches=batches)
         if folder is not None:
             _write(result, folder)
     for problem in result.warnings:
@@ -109,35 +114,44 @@ def study(
 
 
 def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult:
-    """The progress of the study in a folder, and its results so far. It may be running.
+    """Report the progress of the study in a folder and its results so far, even while it runs.
 
-    With ``all_failures``, the result's ``failures`` are not cut to the first 100 of each cell.
+    Args:
+        folder: The ``out`` of the study.
+        all_failures: Do not cut the result's ``failures`` to the first 100 of each cell.
+
+    Returns:
+        A `StudyResult` of the replications that have been saved.
+
+    >>> import jaxts, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = jaxts.study(grid={"length": 50}, tests=[{"name": "adf", "lags": 1}], out=folder)
+    ...     jaxts.study_status(folder).to_frame()["replications"].item()
+    1000
     """
     path = Path(folder)
     if not (path / manifest.NAME).exists():
         raise InputError(f"{path} holds no study: it has no {manifest.NAME}")
     found = manifest.Manifest.read(path)
-    if (outline := found.outline) is None:
+    if (design := found.design) is None:
         raise InputError(
             f"{path} is in format 1, which does not describe its table. Run its study there once "
             "more: that keeps the counts, and brings the folder up to date"
         )
-    saved = store.Store(path, found.fingerprint, outline.layout)
-    totals, (wanted, target) = (
-        saved.load(all_failures),
-        (outline.settings.replications, outline.settings.target_std_error),
-    )
+    saved = store.Store(path, found.fingerprint, design.layout)
+    totals = saved.load(all_failures)
+    wanted, target = design.settings.replications, design.settings.target_std_error
     share = sum(
-        len(cells) * own.done for (cells, _), own in zip(outline.layout.groups, totals, strict=True)
+        len(cells) * own.done for (cells, _), own in zip(design.layout.groups, totals, strict=True)
     )
-    share_done = share / (outline.layout.shape[0] * wanted)
+    share_done = share / (design.layout.shape[0] * wanted)
     even = len({own.spans for own in totals}) == 1 and share > 0
     state = f"stopped at {share_done:.1%}; the same command goes on from here"
     if store.is_running(path):
         state = f"running, with {share_done:.1%} saved"
     elif share_done == 1 or (target and even and largest_error(totals) <= target):
         state = "finished"
-    return StudyResult._of(outline, totals, saved.notes, folder=path, _state=state)
+    return StudyResult._of(design, totals, saved.notes, folder=path, _state=state)
 
 
 def replay(
@@ -148,27 +162,40 @@ def replay(
     device: Device = "auto",
     progress: bool = True,
 ) -> Replay:
-    """One replication of a study again: its data, and what each test made of them.
+    """Repeat one replication of a study, to see its data and what each test made of them.
 
-    Cells count from 0 in the order of the results, as in ``failures.csv``; so do replications.
+    Args:
+        spec: The study file's name, or its content as a dictionary.
+        cell: The cell's number, from 0 in the order of the results, as in ``failures.csv``.
+        replication: The replication's number, from 0.
+        device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
+        progress: Show progress on standard error when the work takes long.
+
+    Returns:
+        A `Replay` with the ``data`` and each test's ``outcomes``.
+
+    >>> import jaxts
+    >>> spec = {"grid": {"length": 50}, "tests": [{"name": "adf", "lags": 1}]}
+    >>> jaxts.replay(spec, cell=0, replication=7).data.shape
+    (50, 1)
     """
     checked, runner = read_spec(spec, {}), Runner.on(None, progress, device)
     with runner.scope():
-        batches, outline = make_batches(checked, runner.scale)
+        batches, design = make_batches(checked, runner.scale)
         identify(checked, batches)
-    return replay_one(outline, batches, cell, replication, runner)
+    return replay_one(design, batches, cell, replication, runner)
 
 
 def _try(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
     with runner.scope():
-        batches, outline = make_batches(spec, runner.scale)
-        identity, totals = identify(spec, batches), list(map(Counts.none, outline.layout.groups))
+        batches, design = make_batches(spec, runner.scale)
+        identity, totals = identify(spec, batches), list(map(Counts.none, design.layout.groups))
         if folder is not None:
             totals = store.Store(
-                folder, store.inspect(folder, identity).fingerprint, outline.layout
+                folder, store.inspect(folder, identity).fingerprint, design.layout
             ).load()
-        measured = cost.measure(outline, batches, totals, runner)
-    return StudyResult._of(outline, totals, [], folder=None, cost=measured, _batches=batches)
+        measured = cost.measure(design, batches, totals, runner)
+    return StudyResult._of(design, totals, [], folder=None, cost=measured, _batches=batches)
 
 
 def _write(result: StudyResult, folder: Path) -> None:

@@ -10,15 +10,16 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError, tracing
+from jaxts._method.rule import EstimateRule, Shape
+from jaxts._options import Checked
+from jaxts._runtime.blocks import at_once
 from jaxts._runtime.runner import Runner
-from jaxts._study.estimators import EstimateJudge
+from jaxts._study.design import Named, Settings, StudyDesign
 from jaxts._study.layout import Group, Layout
-from jaxts._study.outline import Named, Outline, Settings
 from jaxts._study.spec import Cell, Spec
 from jaxts._study.step import Plan
 
-# A block of series should stay within a core's second-level cache.
-_VALUES_AT_ONCE = 80_000
+_FEWEST_IN_A_BLOCK = 8
 
 
 PROCESS = "the process (key, length, **parameters)"
@@ -30,59 +31,63 @@ class Batch:
 
     cells: list[int]
     plan: Plan
+    options: list[Checked]
+    """Those of the test behind each of the plan's rules."""
     fixed: dict[str, Any]
     varying: dict[str, np.ndarray]
 
     def arguments(self, position: int) -> dict[str, Any]:
-        """Of one of its cells."""
+        """Return the process's numeric arguments in one of the cells."""
         place = divmod(position, self.plan.cells_per_tile)
         return {**self.fixed, **{name: values[place] for name, values in self.varying.items()}}
 
-    def operands(self, settings: Settings, runner: Runner) -> Any:
-        """What the step takes. This simulates any critical values."""
-        own = [judge.operands(settings.level, settings.seed, runner) for judge in self.plan.judges]
-        return settings.seed, self.fixed, self.varying, own
+    def shared(self, settings: Settings, runner: Runner) -> Any:
+        """Return the arrays that the step takes. This simulates any critical values."""
+        constants = [
+            rule.constants(options, settings.level, settings.seed, runner)
+            for rule, options in zip(self.plan.rules, self.options, strict=True)
+        ]
+        return settings.seed, self.fixed, self.varying, constants
 
 
-def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], Outline]:
-    """For devices whose blocks are ``scale`` times a core's."""
+def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], StudyDesign]:
+    """Group the cells for devices whose blocks are ``scale`` times a core's."""
     groups: dict[Any, list[int]] = {}
     for i, cell in enumerate(spec.cells):
         shapes = tuple((name, np.shape(value)) for name, value in _numeric(cell).items())
         groups.setdefault((cell.length, _static(cell), shapes), []).append(i)
-    batches, notes = [], []
-    for (_, static, _), members in groups.items():
-        first = spec.cells[members[0]]
-        shape, period = _shape(spec.process.function, first), spec.process.period(first.arguments)
-        judges, remarks = zip(*(test.at(shape, period) for test in spec.tests), strict=True)
-        notes += [note for group in remarks for note in group]
-        limits = [
-            max(_VALUES_AT_ONCE // math.prod(shape), 8),
-            *filter(None, (j.most_series() for j in judges)),
-        ]
-        block = min(limits) * scale
-        tiles = -(-len(members) // block)
-        width = -(-len(members) // tiles)
-        plan = Plan(
-            spec.process.function, shape, static, judges, len(members), tiles, width, block // width
-        )
-
-        padded = [_numeric(spec.cells[i]) for i in np.resize(members, tiles * width)]
-        columns = {name: np.array([cell[name] for cell in padded]) for name in padded[0]}
-        fixed = {name: values[0] for name, values in columns.items() if (values == values[0]).all()}
-        varying = {
-            name: values.reshape(tiles, width, *values.shape[1:])
-            for name, values in columns.items()
-            if name not in fixed
-        }
-        batches.append(Batch(members, plan, fixed, varying))
-        for judge in judges:
-            if isinstance(judge, EstimateJudge):
-                judge.truth(padded[0])
+    batches, notes = zip(*(_batch(spec, cells, scale) for cells in groups.values()), strict=True)
     layout = Layout([Group(batch.cells, batch.plan.slots()) for batch in batches])
     tests = [Named(test.label, test.name) for test in spec.tests]
     described = spec.settings, spec.process_kind, spec.fixed, spec.grid, spec.null, spec.null_cells
-    return batches, Outline(*described, tests, layout, list(dict.fromkeys(notes)))
+    distinct = list(dict.fromkeys(note for own in notes for note in own))
+    return list(batches), StudyDesign(*described, tests, layout, distinct)
+
+
+def _batch(spec: Spec, cells: list[int], scale: int) -> tuple[Batch, list[str]]:
+    first, process = spec.cells[cells[0]], spec.process.function
+    axes = _shape(process, first)
+    shape = Shape(first.length, spec.process.period(first.arguments), *axes[1:])
+    rules, notes = zip(*(test.rule_at(shape) for test in spec.tests), strict=True)
+    most = at_once(math.prod(axes), _FEWEST_IN_A_BLOCK)
+    block = min(min(rule.series_at_once() or most, most) for rule in rules) * scale
+    tiles = -(-len(cells) // block)
+    width = -(-len(cells) // tiles)
+    plan = Plan(process, axes, _static(first), rules, len(cells), tiles, width, block // width)
+
+    padded = [_numeric(spec.cells[i]) for i in np.resize(cells, tiles * width)]
+    columns = {name: np.array([cell[name] for cell in padded]) for name in padded[0]}
+    fixed = {name: values[0] for name, values in columns.items() if (values == values[0]).all()}
+    varying = {
+        name: values.reshape(tiles, width, *values.shape[1:])
+        for name, values in columns.items()
+        if name not in fixed
+    }
+    for rule in rules:
+        if isinstance(rule, EstimateRule):
+            rule.true_value(padded[0])  # This refuses an unknown truth before any work is done.
+    options = [test.options for test in spec.tests]
+    return Batch(cells, plan, options, fixed, varying), [note for own in notes for note in own]
 
 
 def _shape(process: Callable[..., Any], cell: Cell) -> tuple[int, ...]:

@@ -40,13 +40,11 @@ class Cluster:
         self._needs = tuple(library_versions().items()), device
         self.scale: int = next(self._finished({self._submit(_scale)}))
 
-    def run(
-        self, plan: Plan, operands: Any, spans: Sequence[range]
-    ) -> Generator[Counts, None, None]:
+    def run(self, plan: Plan, shared: Any, spans: Sequence[range]) -> Generator[Counts, None, None]:
         import cloudpickle
 
         try:
-            job = cloudpickle.dumps((plan, jax.device_get(operands)))
+            job = cloudpickle.dumps((plan, jax.device_get(shared)))
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(
                 f"the study's functions cannot be sent to the workers: {error}"
@@ -179,8 +177,8 @@ def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]
     runner = _runner(*needs)
     with _ONE_AT_A_TIME, runner.scope():
         started, local = time.perf_counter(), Local(runner, len(span))
-        plan, operands = _unpickled(job)
-        counts = functools.reduce(Counts.__add__, local.run(plan, operands, [span]))
+        plan, shared = _unpickled(job)
+        counts = functools.reduce(Counts.__add__, local.run(plan, shared, [span]))
         return counts.pack(), time.perf_counter() - started
 
 

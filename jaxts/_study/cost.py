@@ -9,8 +9,8 @@ import psutil
 from jaxts._runtime.runner import Runner
 from jaxts._study.batches import Batch
 from jaxts._study.counts import Counts
+from jaxts._study.design import StudyDesign
 from jaxts._study.local import Local
-from jaxts._study.outline import Outline
 from jaxts._words import counted
 
 _TRIAL_SECONDS = 1.0
@@ -43,18 +43,18 @@ class StudyCost:
 
 
 def measure(
-    outline: Outline, batches: list[Batch], totals: list[Counts], runner: Runner
+    design: StudyDesign, batches: list[Batch], totals: list[Counts], runner: Runner
 ) -> StudyCost:
-    process, wanted = psutil.Process(), outline.settings.replications
+    process, wanted = psutil.Process(), design.settings.replications
     series, setup, seconds, memory = 0, 0.0, 0.0, process.memory_info().rss
     for batch, own in zip(batches, totals, strict=True):
         if (left := wanted - own.done) <= 0:
             continue
         started, local, tried = time.perf_counter(), Local(runner, None), 0
-        operands = batch.operands(outline.settings, runner)
-        list(local.run(batch.plan, operands, [range(1)]))
+        shared = batch.shared(design.settings, runner)
+        list(local.run(batch.plan, shared, [range(1)]))
         compiled = time.perf_counter()
-        with contextlib.closing(local.run(batch.plan, operands, [range(left)])) as chunks:
+        with contextlib.closing(local.run(batch.plan, shared, [range(left)])) as chunks:
             for counts in chunks:
                 tried, elapsed = tried + counts.done, time.perf_counter() - compiled
                 memory = max(memory, process.memory_info().rss)
@@ -65,7 +65,7 @@ def measure(
     # A run also holds its totals, and what it has not yet saved.
     memory += 2 * sum(x.nbytes for own in totals for x in own.sums.values())
     return StudyCost(
-        outline.layout.shape[0], series, runner.mesh.size, setup, seconds, memory / 2**20
+        design.layout.shape[0], series, runner.mesh.size, setup, seconds, memory / 2**20
     )
 
 

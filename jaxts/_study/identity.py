@@ -10,9 +10,8 @@ import jax
 import jax.numpy as jnp
 
 from jaxts._errors import InputError, tracing
+from jaxts._method.custom import CustomRule
 from jaxts._study.batches import PROCESS, Batch
-from jaxts._study.estimators import CustomEstimateJudge, CustomEstimator
-from jaxts._study.judges import CustomJudge, CustomTest
 from jaxts._study.processes import CustomProcess
 from jaxts._study.spec import Spec
 from jaxts._study.tests import StudyTest
@@ -44,8 +43,7 @@ def as_json(value: Any) -> Any:
 
 def _describe(test: StudyTest) -> dict[str, Any]:
     options = _set_fields(test.options)
-    if isinstance(test.options, CustomTest | CustomEstimator):
-        del options["function"]
+    options.pop("function", None)
     return {**options, "name": test.name, "label": test.label}
 
 
@@ -64,12 +62,10 @@ def _programs(spec: Spec, batch: Batch) -> list[str]:
     plan, key, found = batch.plan, jax.random.key(0), []
     if isinstance(spec.process, CustomProcess):
         found.append(_trace(PROCESS, [plan.shape], plan.simulate, key, batch.arguments(0)))
-    for test, judge in zip(spec.tests, plan.judges, strict=True):
-        if isinstance(judge, CustomJudge | CustomEstimateJudge):
-            shapes: list[tuple[int, ...]] = [()] if isinstance(judge, CustomJudge) else [(), (3,)]
-            found.append(
-                _trace(f"test {test.label!r}", shapes, judge.value, key, jnp.zeros(plan.shape))
-            )
+    for test, rule in zip(spec.tests, plan.rules, strict=True):
+        if isinstance(rule, CustomRule):
+            what, series = f"test {test.label!r}", jnp.zeros(plan.shape)
+            found.append(_trace(what, rule.result_shapes, rule.value, key, series))
     return found
 
 

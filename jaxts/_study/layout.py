@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxts._errors import InputError
+from jaxts._method.rule import REJECTION
 
 # A row of the table takes 6 kB on each device.
 MOST_ROWS = 50_000
 _MOST_PAIRS = 200_000
-REJECTION, SQUARED_ERROR = "rejection", "squared error"
 
 
 class Slot(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any
 
 from jaxts._errors import InputError
 from jaxts._files import read_bytes, write_atomically
+from jaxts._study.design import StudyDesign
 from jaxts._study.identity import as_json
-from jaxts._study.outline import Outline
 
 FORMAT_VERSION = 2
 NAME = "study.json"
@@ -21,7 +21,7 @@ class Manifest:
     """Its identity."""
     versions: dict[str, str]
     """Of the libraries that began it."""
-    outline: Outline | None
+    design: StudyDesign | None
     """None in format 1."""
 
     @property
@@ -34,8 +34,8 @@ class Manifest:
         try:
             stored = json.loads(content)
             if (version := stored["format_version"]) <= FORMAT_VERSION:
-                outline = Outline.from_json(stored["outline"]) if version > 1 else None
-                return cls(dict(stored["study"]), dict(stored["versions"]), outline)
+                design = StudyDesign.from_json(stored["outline"]) if version > 1 else None
+                return cls(dict(stored["study"]), dict(stored["versions"]), design)
         except (ValueError, KeyError, TypeError):
             raise refusal(folder, f"has a {NAME} that cannot be read") from None
         raise refusal(folder, f"is in format {version}, which needs a newer jaxts")
@@ -44,7 +44,9 @@ class Manifest:
         stored = {
             "format_version": FORMAT_VERSION,
             "fingerprint": self.fingerprint,
-            **dataclasses.asdict(self),
+            "study": self.study,
+            "versions": self.versions,
+            "outline": self.design and dataclasses.asdict(self.design),
         }
         write_atomically(folder / NAME, json.dumps(as_json(stored), indent=1) + "\n")
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from jaxts._method.rule import REJECTION, SQUARED_ERROR
 from jaxts._report.plots import COLORS, LINE_STYLES, literal, panels
-from jaxts._study.layout import REJECTION
-from jaxts._study.outline import Outline
+from jaxts._study.design import StudyDesign
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,30 +26,30 @@ _TITLES = {
 }
 
 
-def curve_axis(spec: Outline) -> str | None:
+def curve_axis(design: StudyDesign) -> str | None:
     """The axis that curves run along: one that the null sets if any does, and then the longest."""
-    axes = [name for name, values in spec.grid.items() if len(values) > 1]
-    return max(axes, key=lambda name: (name in spec.null, len(spec.grid[name])), default=None)
+    axes = [name for name, values in design.grid.items() if len(values) > 1]
+    return max(axes, key=lambda name: (name in design.null, len(design.grid[name])), default=None)
 
 
-def plot(spec: Outline, table: pd.DataFrame) -> "Figure":
+def plot(design: StudyDesign, table: pd.DataFrame) -> "Figure":
     """A row of panels for each combination of the other axes and the hypothesis."""
-    along, only_forecasts = curve_axis(spec), all(test.name == "forecast" for test in spec.tests)
-    if only_forecasts:
+    along = curve_axis(design)
+    if all(slot.measure not in (REJECTION, SQUARED_ERROR) for slot in design.layout.slots):
         table = table.assign(step=table["hypothesis"].str.removeprefix("step ").astype(int))
         along, table = "step", table.drop(columns="hypothesis")
-    if all(slot.measure != REJECTION for slot in spec.layout.slots):
+    if all(slot.measure != REJECTION for slot in design.layout.slots):
         table = table.drop(columns=["rejection_rate", "size_adjusted"])
-    others = [name for name in (*spec.grid, "hypothesis") if name != along and name in table]
+    others = [name for name in (*design.grid, "hypothesis") if name != along and name in table]
     captions = [
         ", ".join(f"{name} = {row[name]}" for name in others if row[name] != "")
         for row in table.to_dict("records")
     ]
     groups = list(table.groupby(np.array(captions), sort=False))[:MOST_PANELS]
     measures = [
-        name for name in _TITLES if name in table and (spec.null or name != "size_adjusted")
+        name for name in _TITLES if name in table and (design.null or name != "size_adjusted")
     ]
-    tests = [test.label for test in spec.tests]
+    tests = [test.label for test in design.tests]
     lines = {}
     layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]
     figure, axes = panels(layout, 3.1 * len(groups) + 0.7)
@@ -60,7 +60,7 @@ def plot(spec: Outline, table: pd.DataFrame) -> "Figure":
                 x = list(curve[along] if along else curve["test"])
                 lines[test] = _curve(panel, x, curve, measure, tests.index(str(test)))
             if measure in ("rejection_rate", "size_adjusted"):
-                panel.axhline(spec.settings.level, color="0.5", linewidth=0.8)
+                panel.axhline(design.settings.level, color="0.5", linewidth=0.8)
             panel.set(
                 xlabel=literal(along or ""),
                 ylim=None if measure in ("mean_loss", "bias", "rmse") else (-0.02, 1.02),

@@ -7,15 +7,14 @@ from typing import Annotated, Any
 import jax
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from jaxts._options import Count, check
+from jaxts._options import Count, Limits, check
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts._study.batches import Batch
-from jaxts._study.outline import Outline
-from jaxts._study.step import Plan, judge_block
+from jaxts._study.design import StudyDesign
+from jaxts._study.step import Plan, block_outcomes
 from jaxts_kernels.streams import Purpose, stream
 
 
@@ -52,23 +51,23 @@ class Replay:
 
 
 def replay_one(
-    outline: Outline, batches: list[Batch], cell: int, replication: int, runner: Runner
+    design: StudyDesign, batches: list[Batch], cell: int, replication: int, runner: Runner
 ) -> Replay:
-    cell = check("cell", cell, Annotated[Count, Field(lt=outline.layout.shape[0])])
-    replication = check("replication", replication, Annotated[Count, Field(lt=2**31)])
+    cell = check("cell", cell, Annotated[Count, Limits(lt=design.layout.shape[0])])
+    replication = check("replication", replication, Annotated[Count, Limits(lt=2**31)])
     batch = next(one for one in batches if cell in one.cells)
     plan, row, place = batch.plan, batch.cells.index(cell), replication % batch.plan.replications
     with runner.scope():
         # The whole block is run, as in the study, since its series may share random numbers.
         block = replication - place + np.arange(plan.replications)
-        found = _judge(plan, block, batch.operands(outline.settings, runner))
+        found = _outcomes(plan, block, batch.shared(design.settings, runner))
         series = np.asarray(
-            _simulate(plan, outline.settings.seed, replication, batch.arguments(row))
+            _simulate(plan, design.settings.seed, replication, batch.arguments(row))
         )
     value, margin = (np.asarray(x)[row, :, place] for x in found[:2])
     failed, slots = ~np.isfinite(value) | np.isnan(margin), plan.slots()
     outcomes = {
-        "test": [outline.tests[slot.test].label for slot in slots],
+        "test": [design.tests[slot.test].label for slot in slots],
         "hypothesis": [slot.hypothesis for slot in slots],
         "statistic": value,
         "rejected": (margin < 0) & ~failed,
@@ -78,13 +77,13 @@ def replay_one(
     return Replay(
         cell,
         replication,
-        outline.point_of(cell),
+        design.point_of(cell),
         pd.DataFrame(series, columns=names),
         pd.DataFrame(outcomes),
     )
 
 
-_judge = jit(judge_block, static=0)
+_outcomes = jit(block_outcomes, static=0)
 
 
 @functools.partial(jit, static=0)

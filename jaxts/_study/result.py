@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from jaxts._analyses.periodic.options import F_NULLS
-from jaxts._analyses.result import as_plain
 from jaxts._errors import InputError
-from jaxts._report.presentable import Presentable
+from jaxts._method.result import as_plain
+from jaxts._method.rule import REJECTION
+from jaxts._report.reportable import Reportable
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.runner import Runner
 from jaxts._runtime.versions import library_versions
-from jaxts._study import accounts, plot
+from jaxts._study import differences, plot
 from jaxts._study.batches import Batch
 from jaxts._study.cost import StudyCost
 from jaxts._study.counts import Counts
-from jaxts._study.layout import REJECTION
-from jaxts._study.outline import Outline
+from jaxts._study.design import StudyDesign
 from jaxts._study.replay import Replay, replay_one
 from jaxts._study.table import make_table
+from jaxts._study.tests import study_methods
 from jaxts._words import counted
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ _PAGE_ROWS = 1000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class StudyResult(Presentable):
+class StudyResult(Reportable):
     """Rejection rates by cell and test."""
 
     folder: Path | None
@@ -42,7 +42,7 @@ class StudyResult(Presentable):
     warnings: tuple[str, ...]
     cost: StudyCost | None = None
     """What the study would take, if this was a dry run."""
-    _spec: Outline
+    _design: StudyDesign
     _table: pd.DataFrame
     _totals: list[Counts]
     _state: str = ""
@@ -50,13 +50,13 @@ class StudyResult(Presentable):
 
     @classmethod
     def _of(
-        cls, outline: Outline, totals: list[Counts], notes: list[str], **fields: Any
+        cls, design: StudyDesign, totals: list[Counts], notes: list[str], **fields: Any
     ) -> "StudyResult":
-        table, problems = make_table(outline, totals)
+        table, problems = make_table(design, totals)
         return cls(
-            notes=(*outline.notes, *notes),
+            notes=(*design.notes, *notes),
             warnings=tuple(problems),
-            _spec=outline,
+            _design=design,
             _table=table,
             _totals=totals,
             **fields,
@@ -65,12 +65,12 @@ class StudyResult(Presentable):
     @functools.cached_property
     def differences(self) -> pd.DataFrame:
         """The table of ``differences.csv``: pairs of tests, compared on the same series."""
-        return accounts.differences(self._spec, self._totals)
+        return differences.differences(self._design, self._totals)
 
     @functools.cached_property
     def failures(self) -> pd.DataFrame:
         """The table of ``failures.csv``: the ``cell`` and ``replication`` of those that failed."""
-        return accounts.failures(self._spec, self._totals)
+        return differences.failures(self._design, self._totals)
 
     def replay(self, cell: int, replication: int) -> Replay:
         """As `jaxts.replay`."""
@@ -78,7 +78,7 @@ class StudyResult(Presentable):
             raise InputError(
                 "a folder does not hold the study itself. Give its file to jaxts.replay"
             )
-        return replay_one(self._spec, self._batches, cell, replication, Runner.on(None, False))
+        return replay_one(self._design, self._batches, cell, replication, Runner.on(None, False))
 
     def to_frame(self) -> pd.DataFrame:
         """The table of ``results.csv``."""
@@ -86,13 +86,13 @@ class StudyResult(Presentable):
 
     def plot(self) -> "Figure":
         """The power curves, with bands of two standard errors, and their size-adjusted twins."""
-        return plot.plot(self._spec, self._table)
+        return plot.plot(self._design, self._table)
 
     def to_dict(self) -> dict[str, Any]:
         """The table's rows as ``results``."""
         rows = self._table.astype(object).where(self._table.notna(), None).to_dict("records")
         found = {"results": rows, "notes": self.notes, "warnings": self.warnings, "cost": self.cost}
-        return as_plain(found | {"settings": self._spec.settings, "versions": library_versions()})
+        return as_plain(found | {"settings": self._design.settings, "versions": library_versions()})
 
     def _page(self) -> tuple[Summary, list["Figure"]]:
         summary = dataclasses.replace(self, folder=None)._summary(_PAGE_ROWS)
@@ -103,18 +103,19 @@ class StudyResult(Presentable):
         return dataclasses.replace(summary, notes=[*summary.notes, note]), [self.plot()]
 
     def _summary(self, most_rows: int = _TEXT_ROWS) -> Summary:
-        spec, settings = self._spec, self._spec.settings
+        design, settings = self._design, self._design.settings
         setting = [
-            ("Process", ", ".join(filter(None, [spec.process_kind, _assignments(spec.fixed)]))),
+            ("Process", ", ".join(filter(None, [design.process_kind, _assignments(design.fixed)]))),
             (
                 "Replications",
-                f"{self._done()} in each of {counted(len(spec.points), 'cell')}, from seed "
+                f"{self._done()} in each of {counted(len(design.points), 'cell')}, from seed "
                 f"{settings.seed}",
             ),
             ("Level", f"{settings.level:g}"),
         ]
-        setting += [("State", self._state)] * bool(self._state)
-        if self.folder and not self._state:
+        if self._state:
+            setting.append(("State", self._state))
+        elif self.folder:
             setting.append(("Wrote", f"results.csv and report.html in {self.folder}"))
         if self.cost:
             return Summary(
@@ -125,14 +126,14 @@ class StudyResult(Presentable):
             "rejection_rate": f"Rejection rate (standard errors at most {largest_error:.3f})"
         }
         notes = list(self.notes)
-        if spec.null:
-            setting.append(("Null", _assignments(spec.null)))
+        if design.null:
+            setting.append(("Null", _assignments(design.null)))
             captions["size_adjusted"] = "Size-adjusted power"
         if "selection_rate" in self._table:
             captions["selection_rate"] = (
                 "How often each hypothesis is picked; one not shown takes the rest"
             )
-        if all(slot.measure != REJECTION for slot in spec.layout.slots):
+        if all(slot.measure != REJECTION for slot in design.layout.slots):
             captions = {}
         each = {
             "mean_loss": "Mean forecast loss",
@@ -141,26 +142,33 @@ class StudyResult(Presentable):
         }
         each["coverage"] = f"Coverage (standard errors at most {largest_error:.3f})"
         captions |= {name: caption for name, caption in each.items() if name in self._table}
-        if any(test.name.endswith("unit-root") and test.name[:4] != "fbst" for test in spec.tests):
-            notes.append(
-                "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the "
-                "stated level. Compare it with the others by size-adjusted power."
-            )
-        if "hypothesis" in self._table and self._table["hypothesis"].isin(F_NULLS).any():
-            notes.append("The F tests of all coefficients reject at a p-value below the level.")
-        if any(test.name.startswith("fbst") for test in spec.tests):
-            notes.append("An e-value is support for the null, so one below its cut-off rejects.")
+        notes += self._method_notes()
         tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]
         return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
 
+    def _method_notes(self) -> list[str]:
+        """Return what the declarations say of the tests and hypotheses in this study."""
+        tests, slots = self._design.tests, self._design.layout.slots
+        used = {(tests[one.test].name, key) for one in slots for key in ("", one.hypothesis)}
+        notes = (
+            note
+            for name, method in study_methods().items()
+            for hypothesis, note in method.study_notes.items()
+            if (name, hypothesis) in used
+        )
+        return list(dict.fromkeys(notes))
+
     def _done(self) -> str:
-        done, wanted = sorted({one.done for one in self._totals}), self._spec.settings.replications
+        done, wanted = (
+            sorted({one.done for one in self._totals}),
+            self._design.settings.replications,
+        )
         counts = " to ".join(f"{x:,}" for x in dict.fromkeys([done[0], done[-1]]))
         return counts if done == [wanted] else f"{counts} of {wanted:,}"
 
     def _wide(self, column: str, caption: str, most_rows: int) -> Table:
-        spec, points = self._spec, self._spec.points
-        table, labels = self._table, [test.label for test in spec.tests]
+        design, points = self._design, self._design.points
+        table, labels = self._table, [test.label for test in design.tests]
         named = "hypothesis" in table
         names = table["hypothesis"] if named else [""] * len(table)
         hypotheses = list(dict.fromkeys(names))
@@ -173,7 +181,7 @@ class StudyResult(Presentable):
         most_rows = max(most_rows // len(hypotheses), 2)
         stride = -(-len(points) // most_rows)
         shown = [
-            i for i in range(len(points)) if i % stride == 0 or i in spec.null_cells[i : i + 1]
+            i for i in range(len(points)) if i % stride == 0 or i in design.null_cells[i : i + 1]
         ]
         shown = shown if len(shown) <= 2 * most_rows else shown[:: -(-len(shown) // most_rows)]
         if len(shown) < len(points):
@@ -184,7 +192,7 @@ class StudyResult(Presentable):
             for i in shown
             if any(cells := [values.get((i, name, label), "") for label in labels])
         ]
-        return Table(caption, [*spec.grid, *["hypothesis"] * named, *labels], rows)
+        return Table(caption, [*design.grid, *["hypothesis"] * named, *labels], rows)
 
 
 def _value(value: Any) -> str:

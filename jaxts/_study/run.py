@@ -10,8 +10,8 @@ from jaxts._runtime.progress import track
 from jaxts._runtime.runner import Runner
 from jaxts._study.batches import Batch
 from jaxts._study.counts import Counts
+from jaxts._study.design import StudyDesign
 from jaxts._study.local import Backend
-from jaxts._study.outline import Outline
 from jaxts._study.store import Store
 from jaxts_kernels.tally import REJECTING_BINS
 
@@ -27,29 +27,25 @@ class Run:
     """``totals`` are by group, and are kept up to date."""
 
     def __init__(
-        self, outline: Outline, batches: list[Batch], totals: list[Counts], store: Store | None
+        self, design: StudyDesign, batches: list[Batch], totals: list[Counts], store: Store | None
     ) -> None:
-        self._settings, self._batches, self.totals, self._store = (
-            outline.settings,
-            batches,
-            totals,
-            store,
-        )
+        self._settings, self._batches, self._store = design.settings, batches, store
+        self.totals = totals
         self._started = time.monotonic()
         self._due = self._started + _SOONEST
 
     def finish(self, backend: Backend, runner: Runner) -> None:
-        wanted, operands = self._settings.replications, dict[int, Any]()
+        wanted, shared = self._settings.replications, dict[int, Any]()
         for i, batch in enumerate(self._batches):
             if self.totals[i].missing(wanted):
-                operands[i] = batch.operands(self._settings, runner)
+                shared[i] = batch.shared(self._settings, runner)
         work = sum(
             len(one.cells) * (wanted - own.done)
             for one, own in zip(self._batches, self.totals, strict=True)
         )
         with track("Running the study", work, runner.progress) as advance:
             for stop in self._stops():
-                for i, own in operands.items():
+                for i, own in shared.items():
                     if spans := self.totals[i].missing(stop):
                         with contextlib.closing(
                             backend.run(self._batches[i].plan, own, spans)

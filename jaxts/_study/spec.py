@@ -8,20 +8,20 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
 
 from jaxts._errors import InputError
 from jaxts._files import read_bytes
 from jaxts._options import (
     Count,
+    Limits,
     Number,
     check,
     field_names,
     plain,
     reject_unknown,
 )
+from jaxts._study.design import Settings, combinations
 from jaxts._study.layout import MOST_ROWS, require_room
-from jaxts._study.outline import Settings, combinations
 from jaxts._study.processes import Process, find_process
 from jaxts._study.tests import StudyTest, read_test
 
@@ -40,7 +40,7 @@ RESERVED_COLUMNS = (
     "mean_loss",
     "coverage",
 )
-_Length = Annotated[Count, Field(ge=2, le=100_000)]
+_Length = Annotated[Count, Limits(ge=2, le=100_000)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -141,7 +141,9 @@ def _read_axis(name: str, values: Any) -> list[Any]:
         if len(values) < len(keys):
             raise InputError(f"the range of {name} needs from, to and steps")
         start, stop = (check(f"{name}.{key}", values[key], Number) for key in keys[:2])
-        steps = check(f"{name}.steps", values["steps"], Annotated[Count, Field(ge=2, le=MOST_ROWS)])
+        steps = check(
+            f"{name}.steps", values["steps"], Annotated[Count, Limits(ge=2, le=MOST_ROWS)]
+        )
         # Rounding lets 0.8 + 20 * 0.01 be the 1.0 that [null] names.
         digits = 12 - math.ceil(math.log10(max(abs(start), abs(stop), 1e-200)))
         points = [round(point, digits) + 0.0 for point in np.linspace(start, stop, steps).tolist()]

@@ -9,9 +9,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxts._study.estimators import EstimateJudge
-from jaxts._study.judges import Judge
-from jaxts._study.layout import SQUARED_ERROR, Comparisons, Slot
+from jaxts._method.rule import SQUARED_ERROR, EstimateRule, Rule
+from jaxts._study.layout import Comparisons, Slot
 from jaxts_kernels.ledger import Ledger, add_losses, add_verdicts, empty_ledger
 from jaxts_kernels.streams import Purpose, stream
 from jaxts_kernels.tally import Outcome, Tally, empty_tally, record
@@ -31,7 +30,7 @@ class Plan:
     shape: tuple[int, ...]
     """The length and, for a system, the number of series."""
     static_arguments: tuple[tuple[str, Any], ...]
-    judges: tuple[Judge, ...]
+    rules: tuple[Rule, ...]
     cells: int
     tiles: int
     cells_per_tile: int
@@ -48,9 +47,9 @@ class Plan:
 
     def slots(self) -> list[Slot]:
         return [
-            Slot(i, name, judge.selects(), judge.measure(), judge.has_interval())
-            for i, judge in enumerate(self.judges)
-            for name in judge.hypotheses()
+            Slot(i, name, rule.selects(), rule.measure(), rule.has_interval())
+            for i, rule in enumerate(self.rules)
+            for name in rule.hypotheses()
         ]
 
 
@@ -71,9 +70,9 @@ def empty(plan: Plan) -> Total:
 
 
 def add_block(
-    plan: Plan, total: Total, replications: jax.Array, live: jax.Array, operands: Any
+    plan: Plan, total: Total, replications: jax.Array, live: jax.Array, shared: Any
 ) -> Total:
-    outcome, slots, ledger = judge_block(plan, replications, operands), plan.slots(), total.ledger
+    outcome, slots, ledger = block_outcomes(plan, replications, shared), plan.slots(), total.ledger
     usable = jnp.isfinite(outcome.value) & ~jnp.isnan(outcome.margin)
     counted, (verdicts, own, gaps) = usable & live, Comparisons.among(slots, plan.cells)
     if verdicts:
@@ -92,9 +91,12 @@ def add_block(
     return Total(record(total.tally, outcome, live), ledger, failed)
 
 
-def judge_block(plan: Plan, replications: jax.Array, operands: Any) -> Outcome:
-    """As ``[cell, slot, replication]``. A replication's shocks are drawn once for all cells."""
-    seed, fixed, varying, judge_operands = operands
+def block_outcomes(plan: Plan, replications: jax.Array, shared: Any) -> Outcome:
+    """Simulate and test a block, and return the outcomes as ``[cell, slot, replication]``.
+
+    A replication's shocks are drawn once for all cells.
+    """
+    seed, fixed, varying, constants = shared
     shock_keys = jax.vmap(lambda i: stream(seed, Purpose.SHOCKS, i))(replications)
     test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(
         jnp.repeat(replications, plan.cells_per_tile)
@@ -107,16 +109,16 @@ def judge_block(plan: Plan, replications: jax.Array, operands: Any) -> Outcome:
             lambda own: function({**fixed, **own}), out_axes=-1, axis_size=plan.cells_per_tile
         )(tile)
 
-    def judge_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
+    def run_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
         series = jax.vmap(
             lambda key: by_cell(functools.partial(plan.simulate, key), tile), out_axes=-2
         )(shock_keys)
         series, outcomes = series.reshape(*plan.shape, -1), []
-        for judge, own in zip(plan.judges, judge_operands, strict=True):
-            if isinstance(judge, EstimateJudge):
-                own = jnp.tile(by_cell(judge.truth, tile), plan.replications)
+        for rule, own in zip(plan.rules, constants, strict=True):
+            if isinstance(rule, EstimateRule):
+                own = jnp.tile(by_cell(rule.true_value, tile), plan.replications)
             outcomes.append(
-                Outcome._make(jnp.broadcast_arrays(*judge.outcome(test_keys, series, own)))
+                Outcome._make(jnp.broadcast_arrays(*rule.outcome(test_keys, series, own)))
             )
         return None, jax.tree.map(lambda *parts: jnp.vstack(parts), *outcomes)
 
@@ -124,4 +126,4 @@ def judge_block(plan: Plan, replications: jax.Array, operands: Any) -> Outcome:
         part = part.reshape(plan.tiles, -1, plan.replications, plan.cells_per_tile)
         return part.transpose(0, 3, 1, 2).reshape(-1, part.shape[1], plan.replications)
 
-    return jax.tree.map(by_row, jax.lax.scan(judge_tile, None, varying, length=plan.tiles)[1])
+    return jax.tree.map(by_row, jax.lax.scan(run_tile, None, varying, length=plan.tiles)[1])

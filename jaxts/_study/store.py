@@ -15,9 +15,9 @@ from jaxts._files import pack_arrays, read_bytes, unpack_arrays, write_atomicall
 from jaxts._runtime.versions import library_versions
 from jaxts._study import manifest
 from jaxts._study.counts import Counts
+from jaxts._study.design import StudyDesign
 from jaxts._study.layout import Layout
 from jaxts._study.manifest import Manifest, refusal
-from jaxts._study.outline import Outline
 from jaxts_kernels.tally import Tally
 
 RESULTS, REPORT, DIFFERENCES, FAILURES = (
@@ -114,19 +114,19 @@ def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
 
 @contextlib.contextmanager
 def claim(
-    folder: Path, identity: dict[str, Any], outline: Outline
+    folder: Path, identity: dict[str, Any], design: StudyDesign
 ) -> Iterator[tuple[Store, list[Counts]]]:
     """Hold the folder for one run, and give the counts that it has."""
     inspect(folder, identity)
     with _locked(folder):
         found = inspect(folder, identity)
-        store = Store(folder, found.fingerprint, outline.layout)
-        totals, wanted = store.load(), outline.settings.replications
+        store = Store(folder, found.fingerprint, design.layout)
+        totals, wanted = store.load(), design.settings.replications
         if (reach := max(one.reach for one in totals)) > wanted:
             raise refusal(
                 folder, f"holds {reach:,} replications, more than the {wanted:,} asked for"
             )
-        dataclasses.replace(found, outline=outline).write(folder)
+        dataclasses.replace(found, design=design).write(folder)
         for path in store.damaged:
             with contextlib.suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))

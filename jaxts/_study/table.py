@@ -6,19 +6,20 @@ import numpy as np
 import pandas as pd
 
 from jaxts._errors import InputError
-from jaxts._study.accounts import loss_sums, mean_and_error
+from jaxts._method.rule import REJECTION, SQUARED_ERROR
 from jaxts._study.counts import Counts
-from jaxts._study.layout import REJECTION, SQUARED_ERROR, Layout
-from jaxts._study.outline import Outline
+from jaxts._study.design import StudyDesign
+from jaxts._study.differences import loss_sums, mean_and_error
+from jaxts._study.layout import Layout
 from jaxts_kernels.tally import FRACTION, REJECTING_BINS, Tally
 
 # Above this share of a null cell in the cut-off's bin, the size adjustment is mostly interpolation.
 _COARSE_SHARE = 0.1
 
 
-def make_table(spec: Outline, totals: list[Counts]) -> tuple[pd.DataFrame, list[str]]:
+def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame, list[str]]:
     """A row for each of the grid's cells, test and hypothesis, indexed by cell; and warnings."""
-    points, layout = spec.points, spec.layout
+    points, layout = design.points, design.layout
     histogram, whole, fraction, unconverged, selected = (
         layout.gather([one.sums[name] for one in totals]) for name in Tally._fields
     )
@@ -28,10 +29,10 @@ def make_table(spec: Outline, totals: list[Counts]) -> tuple[pd.DataFrame, list[
     with np.errstate(invalid="ignore", divide="ignore"):
         rate = histogram[..., :REJECTING_BINS].sum(axis=-1) / usable
         adjusted = size = coarse = np.full((len(points), len(layout.slots)), np.nan)
-        if spec.null_cells:
-            size = rate[spec.null_cells]
+        if design.null_cells:
+            size = rate[design.null_cells]
             adjusted, coarse = _size_adjusted(
-                histogram[: len(points)], histogram[spec.null_cells], spec.settings.level
+                histogram[: len(points)], histogram[design.null_cells], design.settings.level
             )
         columns = {
             "replications": done,
@@ -53,19 +54,22 @@ def make_table(spec: Outline, totals: list[Counts]) -> tuple[pd.DataFrame, list[
     cells, slots = np.nonzero(present[: len(points)])
     named = any(slot.hypothesis for slot in layout.slots)
     names = [
-        {"test": spec.tests[slot.test].label, **({"hypothesis": slot.hypothesis} if named else {})}
+        {
+            "test": design.tests[slot.test].label,
+            **({"hypothesis": slot.hypothesis} if named else {}),
+        }
         for slot in layout.slots
     ]
     rows = [{**points[cell], **names[slot]} for cell, slot in zip(cells, slots, strict=True)]
     table = pd.DataFrame(rows, index=cells)
-    for name in set(columns) & set(spec.grid):
+    for name in set(columns) & set(design.grid):
         raise InputError(
             f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
         )
     table = table.assign(**{name: values[cells, slots] for name, values in columns.items()})
 
     warnings: list[str] = []
-    for i, test in enumerate(spec.tests):
+    for i, test in enumerate(design.tests):
         own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
         ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(max(done.max(), 1))).any()
         sums = (int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged))

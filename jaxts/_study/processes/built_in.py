@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from jaxts._errors import InputError
 from jaxts._options import (
     Checked,
+    Limits,
     Number,
     field_names,
 )
 from jaxts_kernels import processes
 
-_Share = Annotated[Number, Field(ge=0, lt=1)]
+_Share = Annotated[Number, Limits(ge=0, lt=1)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Shocks(Checked):
     """None leaves a parameter at the kernel's default."""
 
     errors: processes.Errors = "normal"
-    df: Annotated[Number, Field(gt=2)] | None = None
+    df: Annotated[Number, Limits(gt=2)] | None = None
     garch_alpha: _Share | None = None
     garch_beta: _Share | None = None
 

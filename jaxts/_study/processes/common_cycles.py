@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
 
 from jaxts._errors import InputError
-from jaxts._options import Count, Matrix, Number, Numbers
+from jaxts._options import Count, Limits, Matrix, Number, Numbers
 from jaxts._study.processes.built_in import Shocks
 from jaxts._study.processes.vec import Vec
 from jaxts_kernels.models.vec import Form
@@ -17,9 +16,9 @@ from jaxts_kernels.models.vec import Form
 @dataclasses.dataclass(frozen=True)
 class _Parameters(Shocks):
     form: Form = "strong"
-    series: Annotated[Count, Field(ge=2, le=100)] = 3
+    series: Annotated[Count, Limits(ge=2, le=100)] = 3
     rank: Count = 1
-    cofeatures: Annotated[Count, Field(ge=1)] = 1
+    cofeatures: Annotated[Count, Limits(ge=1)] = 1
     """A plain VEC ignores it, so that ``form`` can vary on a grid."""
     adjustment: Number = 0.3
     persistence: Number = 0.5

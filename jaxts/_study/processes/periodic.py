@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import Field
 
-from jaxts._analyses.seasons import Period
 from jaxts._errors import InputError
-from jaxts._options import Count, Matrix, Number, Numbers, Positive, PositiveNumber, check
+from jaxts._method.options import Period
+from jaxts._options import Count, Limits, Matrix, Number, Numbers, Positive, PositiveNumber, check
 from jaxts._study.processes.built_in import BuiltIn, Shocks, by_season
 from jaxts_kernels import processes
 
@@ -26,7 +25,7 @@ class _PeriodicParameters(Shocks):
     trends: Numbers = ()
     shifts: Numbers = ()
     break_date: Positive | None = None
-    burn_in: Annotated[Count, Field(le=10_000)] | None = None
+    burn_in: Annotated[Count, Limits(le=10_000)] | None = None
     scale: PositiveNumber | None = None
     ar: Numbers = ()
     ma: Numbers = ()

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
 
-from jaxts._analyses.seasons import Period
 from jaxts._errors import InputError
-from jaxts._options import Counts, Number, Numbers, Positive, PositiveNumber
+from jaxts._method.options import Period
+from jaxts._options import Counts, Limits, Number, Numbers, Positive, PositiveNumber
 from jaxts._study.processes.built_in import BuiltIn, Shocks, by_season
 from jaxts_kernels import processes
 from jaxts_kernels.seasonality import root_polynomial
@@ -28,7 +27,7 @@ class _SeasonalParameters(Shocks):
     dgp: Literal["I", "II", "III", "IV"] | None = None
     period: Period = 4
     roots: Counts | None = None
-    modulus: Annotated[Number, Field(ge=0)] = 1.0
+    modulus: Annotated[Number, Limits(ge=0)] = 1.0
     means: Numbers = ()
     trend: Number | None = None
     shifts: Numbers = ()

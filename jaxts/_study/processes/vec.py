@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
 
 from jaxts._errors import InputError
 from jaxts._options import (
     Count,
+    Limits,
     Matrices,
     Matrix,
     Number,
@@ -23,7 +23,7 @@ _ADJUSTMENT = 0.2
 
 @dataclasses.dataclass(frozen=True)
 class _VecParameters(Shocks):
-    series: Annotated[Count, Field(ge=2, le=100)] | None = None
+    series: Annotated[Count, Limits(ge=2, le=100)] | None = None
     rank: Count | None = None
     adjustment: Number | None = None
     loadings: Matrix = ()
@@ -31,7 +31,7 @@ class _VecParameters(Shocks):
     lag_coefficients: Matrices = ()
     intercept: Numbers = ()
     trend: Numbers = ()
-    correlation: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    correlation: Annotated[Number, Limits(gt=-1, lt=1)] | None = None
     covariance: Matrix = ()
 
 

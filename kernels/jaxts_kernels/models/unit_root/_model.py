@@ -99,7 +99,7 @@ def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
     ridge = jnp.pad(prior.lag_precision, (0, 2))
     factor, block = integrate_regimes(regimes, prior.regime_precision, ridge)
-    ratio = store(math.prod(block.determinant_ratio(prior.regime_precision)))
+    ratio: Any = store(math.prod(block.determinant_ratio(prior.regime_precision)))
     return Collapsed(factor, ratio)
 
 

@@ -1,1 +1,0 @@
-"""The classical tests: for each its options, its fixed form and its result."""

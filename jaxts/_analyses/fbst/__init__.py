@@ -1,1 +1,0 @@
-"""The Full Bayesian Significance Test: of a unit root, of the rank, and of any null."""

@@ -1,1 +1,0 @@
-"""Forecasts from periodic autoregressions, and their comparison with rivals."""

@@ -1,1 +1,0 @@
-"""The Bayesian tests of a periodic unit root."""

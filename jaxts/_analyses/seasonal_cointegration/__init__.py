@@ -1,1 +1,0 @@
-"""The seasonally cointegrated VAR."""

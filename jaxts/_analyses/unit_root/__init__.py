@@ -1,1 +1,0 @@
-"""The Bayesian unit-root test with unknown lags and breaks."""

@@ -1,1 +1,0 @@
-"""Bayesian error-correction models, plain or with common cycles."""

@@ -1,0 +1,125 @@
+"""`analyze`."""
+
+import os
+import shlex
+import warnings
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack
+
+from jaxts._analyze.options import AnalyzeOptions
+from jaxts._analyze.plan import Step, make_plan
+from jaxts._analyze.result import Analysis, Part
+from jaxts._analyze.verdicts import compare
+from jaxts._catalog import public_function
+from jaxts._data.series import Series, check_series
+from jaxts._data.table import Table
+from jaxts._docstrings import documented
+from jaxts._errors import InputError, ReliabilityWarning, attempt
+from jaxts._keywords import keywords_of
+from jaxts._method.common import COMMON, RECORDED, Common
+from jaxts._method.fitting import Request, as_failure
+from jaxts._method.result import Failure
+from jaxts._method.results import Results
+from jaxts._runtime.progress import track
+
+_TREND_NOTE = (
+    "A series got a linear trend if a line explains two thirds of its variance. Give trend to "
+    "choose."
+)
+
+
+@documented(keywords_of(AnalyzeOptions), COMMON)
+def analyze(
+    data: Any, *, trend: Literal["c", "ct"] | None = None, **common: Unpack[Common]
+) -> Analysis:
+    """Run the methods that suit a table, and set Bayesian and classical verdicts side by side.
+
+    The frequency, the length and the number of the series decide which methods are run.
+
+    Returns:
+        An `Analysis` with the ``comparisons`` of the verdicts, each method's results in ``parts``,
+        and ``further`` commands that suit the data but take longer.
+
+    >>> import jaxts
+    >>> jaxts.analyze(jaxts.example("nile")).comparisons[0].question
+    'Unit root'
+    """
+    request = Request.of(common)
+    table, trend = request.read(data), AnalyzeOptions(trend=trend).trend
+    checked = {
+        one.name: attempt(check_series, one, request.context.transform) for one in table.columns
+    }
+    series = [one for one in checked.values() if isinstance(one, Series)]
+    failures = [as_failure(name, x) for name, x in checked.items() if isinstance(x, InputError)]
+    if not series:
+        raise InputError(failures[0].error)
+
+    file = os.fspath(data) if isinstance(data, str | os.PathLike) else "FILE"
+
+    def command_line(step: Step) -> str:
+        is_choice = request.column is not None or len(step.columns) < len(checked)
+        settings = {name: value for name, value in request.settings.items() if value}
+        flags = {"column": step.columns if is_choice else [], **step.options, **settings}
+        return shlex.join(["jaxts", *step.command.split(), file, *_as_flags(flags)])
+
+    (steps, further), parts = make_plan(series, trend), []
+    shared = {name: x for name, x in common.items() if name in (*RECORDED, "device", "devices")}
+    with track("Running the methods", len(steps), request.context.runner.progress) as advance:
+        for step in steps:
+            parts.append(_run(step, command_line(step), table, shared))
+            advance(1)
+
+    by_method: dict[str, dict[str, Any]] = {part.method: {} for part in parts}
+    problems, refused = [], []
+    for part in parts:
+        for one in part.results:
+            if isinstance(one, Failure):
+                refused.append(f"In {part.method}, {one.error}.")
+            else:
+                name = one.series if isinstance(one.series, str) else ""
+                by_method[part.method][name] = one
+                problems += [f"{part.method} of {name or 'the system'}: {x}" for x in one.warnings]
+    if not any(by_method.values()):
+        raise InputError(parts[0].refusal or refused[0])
+    analysed = {name for results in by_method.values() for name in results}
+    failures += [
+        Failure(one.name, f"no method could analyse {one.name!r}")
+        for one in series
+        if one.name not in analysed
+    ]
+    result = Analysis(
+        comparisons=list(compare(by_method, [one.name for one in series])),
+        parts=parts,
+        further=list(map(command_line, further)),
+        failures=failures,
+        read=table.description,
+        notes=(*table.notes, *([] if trend else [_TREND_NOTE]), *refused),
+        warnings=tuple(problems),
+        _series=series,
+    )
+    for problem in problems:
+        warnings.warn(problem, ReliabilityWarning, stacklevel=2)
+    if request.report is not None:
+        result.report(request.report)
+    return result
+
+
+def _run(step: Step, command_line: str, table: Table, shared: Mapping[str, Any]) -> Part:
+    function = public_function(step.command)
+    try:
+        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+            found = function(table, column=step.columns, progress=False, **step.options, **shared)
+    except InputError as error:
+        return Part(step.command, command_line, [], str(error))
+    return Part(step.command, command_line, list(found) if isinstance(found, Results) else [found])
+
+
+def _as_flags(options: Mapping[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        if name == "span" and not isinstance(value, str):
+            value = "..".join(str(end or "") for end in value)
+        for one in value if isinstance(value, list) else [value]:
+            words += [flag] if one is True else [flag, str(one)]
+    return words

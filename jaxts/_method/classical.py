@@ -1,0 +1,241 @@
+"""What the classical tests of one series share: their rule, their fit and their result."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._method.declaration import Context, Method
+from jaxts._method.lag_choice import Criterion, lags_text
+from jaxts._method.null_distribution import (
+    LEVELS,
+    NullDistribution,
+    null_among,
+    null_distributions,
+    p_value_text,
+)
+from jaxts._method.options import NullDrawsOption
+from jaxts._method.result import STATIONARY_AROUND, Result, describe
+from jaxts._method.rule import Array, Rule, Shape
+from jaxts._options import Checked
+from jaxts._report.summary import Summary
+from jaxts._runtime.blocks import pad, padded_length
+from jaxts._runtime.calls import Call, Steps
+
+if TYPE_CHECKING:
+    from jaxts._runtime.runner import Runner
+    from jaxts_kernels.tally import Outcome
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ClassicalResult(Result):
+    """A classical test of one series."""
+
+    test: str
+    statistic: float
+    p_value: float
+    p_value_is_bound: bool
+    """The statistic lies beyond every simulated one, so the true p-value is smaller still."""
+    critical_values: dict[str, float]
+    """By level: "1%", "5%" and "10%"."""
+    trend: str
+    lags: int
+    """The lagged differences used; for Phillips-Perron and KPSS, the Bartlett kernel's lags."""
+    criterion: str | None
+    max_lags: int | None
+    null_draws: int
+    seed: int
+    _test: "ClassicalTest"
+
+    def _p_values(self) -> dict[str, float]:
+        return {self._test.null_and_alternative()[0]: self.p_value}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("P-value", self.p_value), ("Statistic", self.statistic), ("Lags", self.lags)]
+
+    def _summary(self) -> Summary:
+        null, alternative = self._test.null_and_alternative()
+        rejected = [name for name, level in LEVELS.items() if self.p_value < level]
+        verdict = (
+            f"rejected at the {rejected[0]} level" if rejected else "not rejected at the 10% level"
+        )
+        critical = ", ".join(
+            f"{value:.3f} ({name})" for name, value in self.critical_values.items()
+        )
+        simulated = "random walks" if self._test.null_root else "series of white noise"
+        return Summary(
+            title=f"{self._test.title} test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", null),
+                ("Alternative", alternative),
+                ("Lags", lags_text(self.lags, self.criterion, self.max_lags)),
+            ],
+            verdict=f"{self._test.null_name} is {verdict}.",
+            findings=[
+                ("Statistic", f"{self.statistic:.3f}"),
+                ("P-value", p_value_text(self.p_value, self.p_value_is_bound)),
+                ("Critical values", critical),
+                ("Simulated from", f"{self.null_draws:,} {simulated} of this length"),
+            ],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class ClassicalTest(Rule):
+    """A statistic whose null distribution is simulated. By default it tests for a unit root.
+
+    A test sets `name` and `title` and defines `compute`; all else has a default.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    null_name: ClassVar[str] = "The unit root"
+    null_root: ClassVar[float] = 1.0
+    """The null is simulated as an AR(1) with this root."""
+    rejects_above: ClassVar[bool] = False
+
+    length: int
+    trend: Any
+    lags: Any
+    criterion: Criterion | None = None
+
+    def compute(self, series: Array) -> Any:
+        """Return the kernel's output for ``series[time, *batch]``, with ``value`` and ``lags``."""
+        raise NotImplementedError
+
+    def statistic(self, series: Array) -> Array:
+        return self.compute(series).value
+
+    def null_statistics(self, keys: Array) -> Array:
+        return self.statistic(null_series(keys, self.length, self.null_root))
+
+    def footprint(self) -> int:
+        return 2 * self.length
+
+    def constants(self, options: Any, level: float, seed: int, runner: "Runner") -> float:
+        return null_distributions(self, options.null_draws, seed, runner)[0].critical_value(level)
+
+    def outcome(self, keys: Array, series: Array, critical: Any) -> "Outcome":
+        from jaxts_kernels.tally import Outcome
+
+        value = self.statistic(series)
+        return Outcome(value, critical - value if self.rejects_above else value - critical)
+
+    def null_and_alternative(self) -> tuple[str, str]:
+        return "a unit root", f"stationary around {STATIONARY_AROUND[self.trend]}"
+
+    def lagged_values(self) -> int:
+        """Return the most of the series' own past values that its regression holds."""
+        return self.lags + 1
+
+    def rows(self, lags: int) -> int:
+        """Return the rows of the regression, once it has chosen so many ``lags``."""
+        return self.length - 1 - lags
+
+    def call(self, values: np.ndarray) -> Call:
+        """Return the request to `compute` one series."""
+        return Call(_compute, self, (values,))
+
+    def run(self, series: Series) -> Steps[Any]:
+        """Check the series, and give the fields of what `compute` returns as plain numbers."""
+        refuse_perfect_fit(series, self.lagged_values() - 1)
+        found = yield self.call(series.values)
+        return found._make(part.tolist() for part in found)
+
+    def result(self, found: Any, fields: dict[str, Any]) -> ClassicalResult:
+        """Build the result from what `run` found and the fields of a `ClassicalResult`."""
+        return ClassicalResult(**fields)
+
+    def fields(self, statistic: float, lags: int, null: NullDistribution) -> dict[str, Any]:
+        """Return the fields of a `ClassicalResult` that follow from the test."""
+        return {
+            "rows": self.rows(lags),
+            "test": self.name,
+            "statistic": statistic,
+            "p_value": null.p_value(statistic),
+            "p_value_is_bound": null.is_beyond(statistic),
+            "critical_values": null.critical_values(),
+            "trend": self.trend,
+            "lags": lags,
+            "criterion": self.criterion,
+            "max_lags": self.lags if self.criterion else None,
+            "null_draws": len(null.draws),
+            "_test": self,
+        }
+
+
+class PaddedTest(ClassicalTest):
+    """A test whose kernel takes a traced length and lags, so a table needs few compilations."""
+
+    def kernel(self, series: Array, lags: Any, length: Array | None) -> Any:
+        """Test the first ``length`` values, or all. Traced ``lags`` are at most ``self.lags``."""
+        raise NotImplementedError
+
+    def most_lags(self) -> int:
+        """Return the bound on the lags that is compiled in, if the kernel needs one."""
+        return 0
+
+    def compute(self, series: Array) -> Any:
+        return self.kernel(series, self.lags, None)
+
+    def call(self, values: np.ndarray) -> Call:
+        places = padded_length(self.length)
+        shared = dataclasses.replace(self, length=places, lags=self.most_lags())
+        return Call(_compute_padded, shared, (pad(values, places), self.lags, self.length))
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ClassicalOptions(Checked):
+    null_draws: NullDrawsOption = 100_000
+
+
+MakeTest = Callable[[Any, Shape], tuple[ClassicalTest, list[str]]]
+
+
+def fit_statistic(
+    rule: MakeTest, options: ClassicalOptions, series: Series, context: Context
+) -> Steps[ClassicalResult]:
+    """Compute a series' statistic, and place it in the null distribution at its length."""
+    test, notes = rule(options, Shape(len(series.values)))
+    found = yield from test.run(series)
+    if not math.isfinite(found.value):
+        raise InputError(LOST_PRECISION)
+
+    def null_at(length: int) -> NullDistribution:
+        own = rule(options, Shape(length))[0]
+        return null_distributions(own, options.null_draws, context.seed, context.runner)[0]
+
+    null, remarks = null_among(null_at, test.length, series.table_lengths)
+    fields = describe(series, notes + remarks) | test.fields(found.value, found.lags, null)
+    return test.result(found, {**fields, "seed": context.seed})
+
+
+def classical_test(*, rule: MakeTest, saved: Mapping[str, str], **fields: Any) -> Method:
+    """Declare a `ClassicalTest`. The keywords are those of `Method`, but ``fit`` has a default."""
+    fields.setdefault("fit", functools.partial(fit_statistic, rule))
+    return Method(rule=rule, saved={"classical": f"{__name__}:ClassicalResult", **saved}, **fields)
+
+
+def null_series(keys: Array, length: int, root: float = 1.0) -> Array:
+    """Return Gaussian random walks from zero, or white noise, shaped ``[time, key]``."""
+    import jax
+
+    from jaxts_kernels.processes import arma
+
+    return jax.vmap(lambda key: arma(key, length, root=root), out_axes=1)(keys)
+
+
+def _compute(test: ClassicalTest, values: Array) -> Any:
+    return test.compute(values)
+
+
+def _compute_padded(test: PaddedTest, values: Array, lags: Any, length: Array) -> Any:
+    return test.kernel(values, lags, length)

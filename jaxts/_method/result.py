@@ -1,0 +1,164 @@
+"""What all results share."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from jaxts._data.series import Series
+from jaxts._data.system import System
+from jaxts._files import PathLike
+from jaxts._options import plain
+from jaxts._report.reportable import Reportable
+from jaxts._report.summary import Summary
+from jaxts._runtime.versions import library_versions
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
+
+
+_ENTRIES_IN_A_ROW = 13
+_NOT_IN_A_ROW = {"read", "settings", "versions", "notes", "break_probabilities", "span"}
+
+
+class Storable(Reportable):
+    def save(self, path: PathLike) -> None:
+        """Write a file that `jaxts.load` opens, also in later versions."""
+        from jaxts._method.saving import save
+
+        save(self, path)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(Storable):
+    """The outcome of one method on one series or system."""
+
+    series: str | list[str]
+    """The name of the series, or for a system their names."""
+    rows: int
+    """Rows in the regression."""
+    span: tuple[str, str]
+    """The first and last dates used."""
+    transform: str | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    read: str = ""
+    """The whole table that the series came from, as the summary describes it."""
+    settings: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """The method's keywords, as they were given."""
+    versions: dict[str, str] = dataclasses.field(default_factory=library_versions)
+    _source: Series | System
+
+    @property
+    def frequency(self) -> str:
+        return self._source.calendar.frequency
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as ``--json`` prints it."""
+        entries = as_plain(self) | {"frequency": self.frequency}
+        del entries["read"]
+        return {name: value for name, value in entries.items() if name != "diagnostics" or value}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, as in `Results.to_frame`."""
+        import pandas as pd
+
+        return pd.DataFrame([self._row()])
+
+    def plot(self) -> "Figure":
+        """The series with any breaks, and the p-value of each null."""
+        from jaxts._method.series_plot import plot_test
+
+        return plot_test(self._source, getattr(self, "break_dates", []), self._p_values())
+
+    def _p_values(self) -> dict[str, float]:
+        return {}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        """The figures for a table of many series. The first is a number."""
+        raise NotImplementedError
+
+    def _row(self) -> dict[str, Any]:
+        """Every figure that is one value, or a few."""
+        row: dict[str, Any] = {"series": self.series, "start": self.span[0], "end": self.span[1]}
+        for name in (one.name for one in dataclasses.fields(self)):
+            if name[0] == "_" or name in _NOT_IN_A_ROW:
+                continue
+            value = vars(x) if (x := getattr(self, name)) and name == "diagnostics" else x
+            if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+                row[name] = "; ".join(value)
+            elif isinstance(value, dict | list) and len(value) <= _ENTRIES_IN_A_ROW:
+                items = value.items() if isinstance(value, dict) else enumerate(value)
+                row |= {f"{name}[{key}]": x for key, x in items if isinstance(x, float | int)}
+            elif value is None or isinstance(value, float | int | str):
+                row[name] = value
+        return row
+
+    def _full_summary(self) -> Summary:
+        summary = self._summary()
+        return dataclasses.replace(
+            summary, setting=[*[("Read", self.read)] * bool(self.read), *summary.setting]
+        )
+
+    def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
+        transformed = f", {self.transform} of the values" if self.transform else ""
+        size = f"{len(self._source.values)} values, {self.rows} {rows}"
+        return "Sample", f"{self.span[0]} to {self.span[1]}{transformed} ({size})"
+
+
+@dataclasses.dataclass(frozen=True)
+class Failure(Reportable):
+    """A column of a table that could not be analysed."""
+
+    series: str
+    error: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    _row = to_dict
+
+    def _summary(self) -> Summary:
+        return Summary(f"Not analysed: {self.series}", verdict=self.error)
+
+
+R = TypeVar("R", bound=Result)
+
+
+def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
+    """The fields of a `Result` that follow from its series."""
+    return {
+        "series": series.name,
+        "span": (series.calendar.label(0), series.calendar.label(-1)),
+        "transform": series.transform,
+        "notes": (*series.notes, *notes),
+        "_source": series,
+    }
+
+
+def break_fields(series: Series, positions: Sequence[int]) -> dict[str, Any]:
+    """A result's fields for new regimes that start at ``positions``."""
+    return {
+        "break_dates": [series.calendar.label(row) for row in positions],
+        "last_dates_before_breaks": [series.calendar.label(row, -1) for row in positions],
+    }
+
+
+def describe_breaks(first_new: Sequence[str], last_old: Sequence[str]) -> list[tuple[str, str]]:
+    pairs = zip(last_old, first_new, strict=True)
+    return [("Break", f"old regime ends {old}, new regime starts {new}") for old, new in pairs]
+
+
+def as_plain(value: Any) -> Any:
+    """What JSON can hold. A record gives its public fields."""
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = {
+            f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name[0] != "_"
+        }
+    if isinstance(value, complex):
+        return {"real": value.real, "imaginary": value.imag}
+    if isinstance(value, dict):
+        return {str(key): as_plain(item) for key, item in value.items()}
+    return [as_plain(item) for item in value] if isinstance(value, list | tuple) else plain(value)

@@ -1,0 +1,87 @@
+"""The results of one method on the series of a table."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Generic, overload
+
+import pandas as pd
+
+from jaxts._method.result import Failure, R, Storable
+from jaxts._report.summary import Summary, Table, cell_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# More series than this are shown as the table alone.
+_IN_FULL = 20
+
+
+class Results(Storable, Sequence[R | Failure], Generic[R]):
+    """One result or `Failure` for each series of a table, by position or by name."""
+
+    def __init__(self, results: Sequence[R | Failure]) -> None:
+        self._results = tuple(results)
+
+    @overload
+    def __getitem__(self, which: int | str) -> R | Failure: ...
+    @overload
+    def __getitem__(self, which: slice) -> Sequence[R | Failure]: ...
+    def __getitem__(self, which: int | str | slice) -> Any:
+        return self._by_name[which] if isinstance(which, str) else self._results[which]
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each series, with an ``error`` where it could not be analysed."""
+        rows = [one._row() for one in self]
+        names = dict.fromkeys(name for row in rows for name in row if name != "error")
+        return pd.DataFrame(rows, columns=[*names, "error"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"results": [one.to_dict() for one in self]}
+
+    def plot(self) -> "Figure":
+        """The leading figure of each series, or with many series their histogram."""
+        from jaxts._method.series_plot import plot_by_series
+
+        label = self._analysed[0]._headline()[0][0]
+        return plot_by_series(
+            label, {str(one.series): one._headline()[0][1] for one in self._analysed}
+        )
+
+    @functools.cached_property
+    def _by_name(self) -> dict[str, R | Failure]:
+        return {str(result.series): result for result in self._results}
+
+    @functools.cached_property
+    def _analysed(self) -> list[R]:
+        return [one for one in self._results if not isinstance(one, Failure)]
+
+    def _sections(self, for_page: bool = False) -> Iterator[Any]:
+        yield self
+        yield from self._results if len(self) <= _IN_FULL else ()
+
+    def _summary(self) -> Summary:
+        first, short = self._analysed[0]._full_summary(), len(self) > _IN_FULL
+        rows = [
+            [str(one.series), *one.span, *(cell_text(value) for _, value in one._headline())]
+            for one in self._analysed
+        ]
+        header = ["Series", "From", "To", *(name for name, _ in self._analysed[0]._headline())]
+        failures = [one.error for one in self if isinstance(one, Failure)]
+        warnings = [
+            f"{one.series}: {warning}" for one in self._analysed for warning in one.warnings
+        ]
+        notes = dict.fromkeys(
+            note for one in self._analysed for note in one.notes if "empty cell" not in note
+        )
+        return Summary(
+            f"{first.title.partition(': ')[0]}: {len(self):,} series",
+            [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
+            tables=[Table("Each series", header, rows)],
+            notes=[*notes, "For all the figures of one series, choose its column."]
+            if short
+            else (),
+            warnings=[*failures, *warnings] if short else (),
+        )

@@ -1,0 +1,94 @@
+"""A method's mathematics, with every setting fixed, as a pure function of a block of series."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+from jaxts._errors import InputError
+
+if TYPE_CHECKING:
+    from jax import Array as Array
+
+    from jaxts._runtime.runner import Runner
+    from jaxts_kernels.tally import Outcome
+else:
+    Array = Any  # The command line's help imports rules, and must not load JAX.
+
+REJECTION, SQUARED_ERROR = "rejection", "squared error"
+
+
+@dataclasses.dataclass(frozen=True)
+class Shape:
+    """All that a rule may know of its data before it sees them."""
+
+    length: int
+    period: int | None = None
+    """The seasons in a year, if the dates or the process have any."""
+    width: int | None = None
+    """The number of series in a system. It is None for a single series."""
+
+
+class Rule:
+    """The base of all rules. A rule is frozen and hashable, so that it can key a compilation.
+
+    A fit, a null distribution, a bootstrap and a study all map the same rule over their series.
+    """
+
+    def hypotheses(self) -> tuple[str, ...]:
+        """Return the names of the nulls. A test's only null has an empty name."""
+        return ("",)
+
+    def selects(self) -> bool:
+        """Return whether the test picks one of its hypotheses."""
+        return False
+
+    def measure(self) -> str:
+        """Return what a study compares it by: rejections, squared error, or a forecast's loss."""
+        return REJECTION
+
+    def has_interval(self) -> bool:
+        """Return whether an estimate or a forecast comes with an interval."""
+        return True
+
+    def series_at_once(self) -> int | None:
+        """Return a limit on the series in a block, if this rule is heavy enough to need one."""
+        return None
+
+    def constants(self, options: Any, level: float, seed: int, runner: "Runner") -> Any:
+        """Return the arrays that `outcome` needs, such as critical values or a prior.
+
+        They are traced, so a change in them costs no compilation. By default they are the level.
+        """
+        return level
+
+    def outcome(self, keys: Array, series: Array, constants: Any) -> "Outcome":
+        """Return the value and the margin of ``series[..., i]``, shaped ``[hypothesis, i]``.
+
+        A negative margin rejects. Any random numbers for that series come from ``keys[i]``.
+        """
+        raise NotImplementedError
+
+
+@dataclasses.dataclass(frozen=True)
+class EstimateRule(Rule):
+    """The rule of an estimator, whose `outcome` is given each series' true value as its constants.
+
+    The value is the error, and an interval that misses the truth rejects.
+    """
+
+    truth: str | float
+
+    def measure(self) -> str:
+        return SQUARED_ERROR
+
+    def true_value(self, arguments: dict[str, Any]) -> Any:
+        """Return the truth in the cell whose process has these arguments."""
+        import jax.numpy as jnp
+
+        if not isinstance(self.truth, str):
+            return self.truth
+        if self.truth not in arguments or jnp.size(arguments[self.truth]) != 1:
+            raise InputError(
+                "an estimator's truth should be a number, or a parameter that the study sets to "
+                f"one number; got {self.truth!r}"
+            )
+        return jnp.reshape(arguments[self.truth], ())

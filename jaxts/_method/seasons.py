@@ -1,0 +1,135 @@
+"""The period of a seasonal series, what rules a series out, and the names of frequencies."""
+
+import numpy as np
+
+from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._errors import InputError
+from jaxts._method.sample_size import capped_note
+
+SEASONAL_TERMS = {
+    "n": "no terms",
+    "c": "an intercept in each season",
+    "ct": "an intercept and a trend in each season",
+}
+_FEWEST_YEARS = 5
+_CYCLES = {0: "long run", 1: "annual", 2: "half-yearly"}
+
+
+def period_of(series: Series, given: int | None) -> int:
+    calendar = series.calendar
+    if calendar.unit == "year":
+        raise InputError("its dates are annual, and the test needs quarterly or monthly data")
+    if given and calendar.period not in (None, given):
+        raise InputError(f"its dates show {calendar.period} seasons in a year; got period={given}")
+    return require_period(given or calendar.period)
+
+
+def require_period(period: int | None) -> int:
+    if period is None:
+        raise InputError(
+            "the number of seasons in a year is unknown. Give quarterly or monthly dates, or a "
+            "period"
+        )
+    return period
+
+
+def require_years(length: int, period: int) -> None:
+    if length < _FEWEST_YEARS * period:
+        raise InputError(
+            f"it is too short: the test needs at least {_FEWEST_YEARS} years, or "
+            f"{_FEWEST_YEARS * period} values; got {length}"
+        )
+
+
+def require_values(length: int, needed: int, period: int, subject: str) -> None:
+    if length < needed:
+        years = f" ({needed / period:.3g} years)" * (period > 1)
+        raise InputError(f"it is too short: {subject} needs {needed} values{years}; got {length}")
+
+
+def breaks_allowed(
+    given: int | None, terms: int, length: int, needed: int, period: int
+) -> tuple[int, list[str]]:
+    """``max_breaks`` of a periodic model, with a note if its default had to be capped."""
+    if given is None:
+        return int(terms > 0 and length >= needed), [capped_note("max_breaks", 1, 0)] * (
+            terms > 0 and length < needed
+        )
+    if given and not terms:
+        raise InputError("trend n leaves nothing to break. Use trend c, or max_breaks=0")
+    require_values(length, needed * given, period, "max_breaks=1")
+    return given, []
+
+
+def season_of(series: Series, position: int, period: int) -> int:
+    """From 0, which undated series start in."""
+    calendar = series.calendar
+    return ((int(calendar.ticks[0]) // calendar.step if calendar.period else 0) + position) % period
+
+
+def calendar_order(series: Series, period: int) -> np.ndarray:
+    """The periodic kernels' number for season 1, season 2, ..."""
+    return (np.arange(period) - season_of(series, len(series.values), period)) % period
+
+
+def as_terms(period: int, terms: int) -> int:
+    """The terms that would cost an ADF regression as many values as this one's cost it."""
+    return terms + 2 * (period - 1)
+
+
+def refuse_exact_pattern(series: Series, period: int, lags: int) -> None:
+    """Also one on a line, or with one shift."""
+    values = series.values
+    changes = values[period:] - values[:-period]
+    noise = max(1e-8 * values.std(), 8 * np.spacing(np.abs(values).max()))
+    if np.sum(np.abs(changes - np.median(changes)) > noise) <= period:
+        raise InputError(
+            "it repeats an exact seasonal pattern, which leaves no random part to test"
+        )
+    refuse_perfect_fit(series, period + lags - 1)
+
+
+def refuse_constant_season(series: Series, period: int) -> None:
+    for position in range(period):
+        if np.ptp(series.values[position:-1:period]) == 0:
+            season = season_of(series, position, period) + 1
+            raise InputError(
+                f"season {season} has the same value every year, so the next one's coefficient on "
+                "it cannot be estimated"
+            )
+
+
+def frequency_keys(period: int) -> tuple[str, ...]:
+    return tuple(map(str, range(period // 2 + 1)))
+
+
+def frequency_name(key: str) -> str:
+    return f"{key} ({_CYCLES[int(key)]})" if int(key) in _CYCLES else key
+
+
+def describe_roots(keys: list[str], period: int) -> str:
+    if len(keys) in (0, len(frequency_keys(period))):
+        return "unit roots at all frequencies" if keys else "no unit root"
+    if len(keys) == 1:
+        return f"a unit root at frequency {keys[0]} alone"
+    return f"unit roots at frequencies {', '.join(keys[:-1])} and {keys[-1]}"
+
+
+def filter_text(keys: list[str], period: int) -> str:
+    """The lag polynomial that removes unit roots at these frequencies."""
+    from jaxts_kernels.seasonality import root_polynomial
+
+    frequencies = list(map(int, keys))
+    whole = root_polynomial(period, frequencies)
+    if len(keys) < 2 or np.count_nonzero(whole) == 2:
+        return _polynomial_text(whole)
+    return "".join(f"({_polynomial_text(root_polynomial(period, [f]))})" for f in frequencies)
+
+
+def _polynomial_text(coefficients: np.ndarray) -> str:
+    terms = (
+        f" {'-' if c < 0 else '+'} {f'{abs(c):.4g}' * int(abs(c) != 1)}B{f'^{m}' * (m > 1)}"
+        for m, c in enumerate(coefficients)
+        if m and c
+    )
+    return "1" + "".join(terms)

@@ -1,0 +1,105 @@
+"""The Boswijk-Franses test of a periodic unit root."""
+
+import dataclasses
+from typing import Annotated, Any
+
+import numpy as np
+
+from jaxts._data.series import Series
+from jaxts._method import seasons
+from jaxts._method.classical import (
+    ClassicalOptions,
+    ClassicalResult,
+    ClassicalTest,
+    classical_test,
+    fit_statistic,
+)
+from jaxts._method.declaration import Context
+from jaxts._method.options import TERM_COUNT, PeriodOption, SeasonalTrendOption
+from jaxts._method.rule import Array, Shape
+from jaxts._method.suitability import with_seasons
+from jaxts._options import Count, Limits
+from jaxts._report.summary import Summary
+from jaxts._runtime.calls import Steps
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BoswijkFransesResult(ClassicalResult):
+    """``statistic`` is the signed root of the likelihood ratio. Seasons run from the first."""
+
+    likelihood_ratio: float
+    phi: list[list[float]]
+    """The unrestricted estimates, by lag and season."""
+    periodic_filter: list[float]
+    """The a of the differences y[t] - a y[t-1] under the null. Their product is one."""
+    period: int
+
+    def _summary(self) -> Summary:
+        summary, weights = super()._summary(), ", ".join(f"{a:.3f}" for a in self.periodic_filter)
+        differences = "Under the null", f"y[t] - a y[t-1] is stationary, with a = {weights}"
+        return dataclasses.replace(summary, findings=[*summary.findings, differences])
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class BoswijkFransesOptions(ClassicalOptions):
+    trend: SeasonalTrendOption = "c"
+    lags: Annotated[Count, Limits(le=12), "The periodic autoregression's order, less one."] = 0
+    period: PeriodOption = None
+
+
+@dataclasses.dataclass(frozen=True)
+class BoswijkFranses(ClassicalTest):
+    name, title, null_name = "boswijk-franses", "Boswijk-Franses", "The periodic unit root"
+
+    period: int = 4
+
+    @classmethod
+    def of(cls, options: BoswijkFransesOptions, shape: Shape) -> tuple["BoswijkFranses", list[str]]:
+        period, lags = seasons.require_period(options.period or shape.period), options.lags
+        seasons.require_years(shape.length, period)
+        needed = lags + 1 + period * (lags + 2 + TERM_COUNT[options.trend])
+        seasons.require_values(shape.length, needed, period, f"lags={lags}")
+        return cls(shape.length, options.trend, lags, period=period), []
+
+    def compute(self, series: Array) -> Any:
+        from jaxts_kernels.classical import boswijk_franses
+
+        return boswijk_franses(series, self.period, self.trend, self.lags)
+
+    def null_and_alternative(self) -> tuple[str, str]:
+        around = seasons.SEASONAL_TERMS[self.trend]
+        return f"a periodic unit root in {self.period} seasons", f"stationary, with {around}"
+
+    def footprint(self) -> int:
+        return 2 * self.length * (self.lags + 2)
+
+    def result(self, found: Any, fields: dict[str, Any]) -> ClassicalResult:
+        order = seasons.calendar_order(fields["_source"], self.period)
+        return BoswijkFransesResult(
+            **fields,
+            likelihood_ratio=found.value**2,
+            phi=np.array(found.phi)[:, order].tolist(),
+            periodic_filter=np.array(found.filter)[order].tolist(),
+            period=self.period,
+        )
+
+
+def _fit(
+    options: BoswijkFransesOptions, series: Series, context: Context
+) -> Steps[ClassicalResult]:
+    options = dataclasses.replace(options, period=seasons.period_of(series, options.period))
+    period = BoswijkFranses.of(options, Shape(len(series.values)))[0].period
+    seasons.refuse_exact_pattern(series, period, 0)
+    seasons.refuse_constant_season(series, period)
+    return fit_statistic(BoswijkFranses.of, options, series, context)
+
+
+BOSWIJK_FRANSES = classical_test(
+    name=BoswijkFranses.name,
+    summary="The Boswijk-Franses test of a periodic unit root.",
+    options=BoswijkFransesOptions,
+    rule=BoswijkFranses.of,
+    fit=_fit,
+    saved={"bf": f"{__name__}:BoswijkFranses BoswijkFransesResult"},
+    suits=with_seasons,
+)

@@ -1,0 +1,86 @@
+"""The result of the HEGY tests, and how it reads."""
+
+import dataclasses
+from typing import Any
+
+from jaxts._method import seasons
+from jaxts._method.lag_choice import lags_text
+from jaxts._method.null_distribution import p_value_text
+from jaxts._method.result import STATIONARY_AROUND, Result
+from jaxts._report.summary import Summary, Table
+
+_LEVEL = 0.05
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class HegyResult(Result):
+    """The HEGY tests. Frequencies are in cycles a year."""
+
+    statistics: dict[str, float]
+    """By frequency: t for a real root, which rejects when small, and F for a complex pair."""
+    p_values: dict[str, float]
+    """A statistic beyond every simulated one gets the bound 1 / (1 + ``null_draws``)."""
+    critical_values_by_frequency: dict[str, dict[str, float]]
+    seasonal_statistic: float
+    """With the next two: the F test of all the roots but that at frequency zero."""
+    seasonal_p_value: float
+    seasonal_critical_values: dict[str, float]
+    statistic: float
+    """With the next two: the F test of all the roots."""
+    p_value: float
+    critical_values: dict[str, float]
+    pi: list[float]
+    period: int
+    trend: str
+    seasonal: bool
+    lags: int
+    criterion: str | None
+    max_lags: int | None
+    null_draws: int
+    seed: int
+
+    def _p_values(self) -> dict[str, float]:
+        return {f"a root at {seasons.frequency_name(key)}": p for key, p in self.p_values.items()}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [(f"P-value at {key}", p) for key, p in self.p_values.items()]
+
+    def _summary(self) -> Summary:
+        def row(
+            name: str, kind: str, value: float, cutoffs: dict[str, float], p: float
+        ) -> list[str]:
+            p_value = p_value_text(p, p * self.null_draws < 1)
+            return [name, kind, f"{value:.3f}", f"{cutoffs['5%']:.3f}", p_value]
+
+        rows = [
+            row(
+                seasons.frequency_name(key),
+                "F" if 2 * int(key) % self.period else "t",
+                value,
+                self.critical_values_by_frequency[key],
+                self.p_values[key],
+            )
+            for key, value in self.statistics.items()
+        ]
+        together = self.seasonal_statistic, self.seasonal_critical_values, self.seasonal_p_value
+        rows += [
+            row("all but 0", "F", *together),
+            row("all", "F", self.statistic, self.critical_values, self.p_value),
+        ]
+        kept = [key for key, p_value in self.p_values.items() if p_value >= _LEVEL]
+        around = STATIONARY_AROUND[self.trend] + ", with seasonal dummies" * self.seasonal
+        header = ["Cycles a year", "Test", "Statistic", "5% value", "P-value"]
+        caption = f"P-values from {self.null_draws:,} seasonal random walks of this length"
+        return Summary(
+            title=f"HEGY test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", f"a unit root, at each frequency of {self.period} seasons in turn"),
+                ("Alternative", f"stationary there around {around}"),
+                ("Lags", lags_text(self.lags, self.criterion, self.max_lags)),
+            ],
+            verdict=f"The tests at the 5% level leave {seasons.describe_roots(kept, self.period)}.",
+            findings=[("Filter", seasons.filter_text(kept, self.period))] * bool(kept),
+            tables=[Table(caption, header, rows)],
+            notes=self.notes,
+        )

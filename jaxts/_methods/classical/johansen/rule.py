@@ -1,0 +1,95 @@
+"""The rule of Johansen's tests."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._data.system import System
+from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._method import seasons
+from jaxts._method.design import Design, design_at
+from jaxts._method.null_distribution import NullDistribution, critical_column, null_distributions
+from jaxts._method.ranks import rank_outcome
+from jaxts._method.rule import Rule, Shape
+from jaxts._methods.classical.johansen.options import JohansenOptions, RankStatistic
+from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.runner import Runner
+from jaxts_kernels import classical
+from jaxts_kernels.tally import Outcome
+
+
+@dataclasses.dataclass(frozen=True)
+class Johansen(Rule):
+    rejects_above: ClassVar[bool] = True
+
+    design: Design
+    rank_by: RankStatistic = "trace"
+
+    @classmethod
+    def of(cls, options: JohansenOptions, shape: Shape) -> tuple["Johansen", list[str]]:
+        return cls(design_at(options, shape), options.rank_by), []
+
+    def compute(self, series: jax.Array, stable: bool = False) -> classical.RankStatistics:
+        design = self.design
+        return classical.johansen(
+            series, design.trend, design.lags, design.extra_terms(), stable=stable
+        )
+
+    def run(self, system: System) -> Steps[classical.RankStatistics]:
+        """Compute the statistics of one system, in the form that keeps more digits."""
+        found = yield Call(_compute, self, (system.values,))
+        if not np.isfinite(found).all():
+            raise InputError(LOST_PRECISION)
+        return found
+
+    def null_statistics(self, keys: jax.Array) -> jax.Array:
+        design = self.design
+        size = design.length, design.count
+        return jnp.stack(
+            classical.johansen_null(keys, *size, design.trend, design.lags, design.extra_terms())
+        )
+
+    def footprint(self) -> int:
+        return self.design.length * self.design.coefficients
+
+    def nulls(
+        self, statistic: RankStatistic, draws: int, seed: int, runner: Runner
+    ) -> Sequence[NullDistribution]:
+        """Return the statistic's null at each rank. One simulation serves both statistics."""
+        both = null_distributions(Johansen(self.design), draws, seed, runner)
+        count = self.design.count
+        return both[:count] if statistic == "trace" else both[count:]
+
+    def hypotheses(self) -> tuple[str, ...]:
+        return tuple(map(str, range(self.design.count)))
+
+    def selects(self) -> bool:
+        return True
+
+    def constants(self, options: JohansenOptions, level: float, seed: int, runner: Runner) -> Any:
+        return critical_column(self.nulls(self.rank_by, options.null_draws, seed, runner), level)
+
+    def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:
+        value = getattr(self.compute(series), self.rank_by)
+        return rank_outcome(value, critical - value)
+
+
+class YearlyJohansen(Johansen):
+    """The tests on the whole years of one series."""
+
+    @classmethod
+    def of(cls, options: Any, shape: Shape) -> tuple["Johansen", list[str]]:
+        period = seasons.require_period(options.period or shape.period)
+        return super().of(options.of_years(), Shape(shape.length // period, width=period))
+
+    def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:
+        years, period = self.design.length, self.design.count
+        return super().outcome(keys, series[: years * period].reshape(years, period, -1), critical)
+
+
+def _compute(test: Johansen, values: jax.Array) -> classical.RankStatistics:
+    return test.compute(values, stable=True)

@@ -1,0 +1,53 @@
+"""The result of Vahid and Engle's test, and how it reads."""
+
+import dataclasses
+
+from jaxts._method.design import DesignResult
+from jaxts._report.summary import Summary, Table
+from jaxts._words import counted
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class VahidEngleResult(DesignResult):
+    """Each list runs over the null's number of co-features, from 1. Large statistics reject."""
+
+    cofeatures: int
+    """The most that are not rejected at ``level``, testing upwards."""
+    form: str
+    rank: int
+    statistics: list[float]
+    degrees_of_freedom: list[int]
+    p_values: list[float]
+    """From the asymptotic chi-square law."""
+    statistic: float
+    """With ``p_value`` and ``critical_values``: the test of at least one co-feature."""
+    p_value: float
+    critical_values: dict[str, float]
+
+    def _p_values(self) -> dict[str, float]:
+        return {f"at least {counted(s, 'co-feature')}": p for s, p in enumerate(self.p_values, 1)}
+
+    def _summary(self) -> Summary:
+        each = enumerate(
+            zip(self.statistics, self.degrees_of_freedom, self.p_values, strict=True), 1
+        )
+        rows = [
+            [str(s), f"{value:.3f}", str(df), f"{p:.4f}" if p >= 1e-4 else "< 0.0001"]
+            for s, (value, df, p) in each
+        ]
+        null = f"at least so many {self.form}-form co-features, for each number in turn"
+        return Summary(
+            title=f"Vahid and Engle's test of common cycles: {', '.join(self.series)}",
+            setting=[*self._setting(null, "fewer"), ("Rank", str(self.rank))],
+            verdict=f"At the {100 * self.level:g}% level the test picks "
+            f"{counted(self.cofeatures, 'co-feature')}, which leaves "
+            f"{counted(len(self.series) - self.cofeatures, 'cycle')}.",
+            tables=[
+                Table(
+                    "Asymptotic chi-square p-values",
+                    ["Co-features", "Statistic", "Degrees", "P-value"],
+                    rows,
+                )
+            ],
+            notes=self.notes,
+        )

@@ -1,0 +1,181 @@
+"""A system's forecasts, responses and variance shares, from draws of its VAR in levels."""
+
+import dataclasses
+from typing import TYPE_CHECKING, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._data.series import Transform
+from jaxts._data.system import System
+from jaxts._errors import InputError
+from jaxts._method.result import Result
+from jaxts._methods.forecast.result import ForecastStep
+from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.summary import Table
+from jaxts._runtime.compilation import jit
+from jaxts_kernels import var
+from jaxts_kernels.distributions._matrix import lower_root
+from jaxts_kernels.linalg import multiply
+from jaxts_kernels.streams import Purpose, stream
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PATHS_PER_DRAW = 4
+
+
+class Autoregressions(NamedTuple):
+    """Draws, on the last axis, in the units of the transformed series."""
+
+    coefficients: np.ndarray
+    forcing: np.ndarray
+    """What the deterministic terms add at each step ahead."""
+    covariance: np.ndarray
+
+
+@dataclasses.dataclass(frozen=True)
+class Band:
+    """The posterior median and interval at each step."""
+
+    median: list[float]
+    lower: list[float]
+    upper: list[float]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DynamicsResult(Result):
+    forecast: dict[str, list[ForecastStep]]
+    """By series, in the data's own units."""
+    impulse_responses: dict[str, dict[str, Band]]
+    """By shock and then by series, on the transformed scale, from the impact on. A shock is one sd,
+    and has no impact on the series before its own."""
+    variance_decomposition: dict[str, dict[str, Band]]
+    """By shock and then by series: the shock's share in the forecast variance, from one step on."""
+    coverage: float
+    _history: np.ndarray
+
+    def plot_forecast(self) -> "Figure":
+        """Each series' last years, and its median forecast with the interval."""
+        figure, axes = panels(
+            [[str(i)] for i in range(len(self.forecast))], 2.1 * len(self.forecast)
+        )
+        for panel, values, (name, steps) in zip(
+            axes.values(), self._history.T, self.forecast.items(), strict=True
+        ):
+            past = values[-max(3 * len(steps), 24) :]
+            ahead = np.arange(len(steps) + 1) + len(past) - 1
+            lines = [[past[-1]] * 3, *([one.median, one.lower, one.upper] for one in steps)]
+            draw_band(panel, ahead, Band(*np.transpose(lines)))
+            panel.plot(past, color="black", linewidth=1.2)
+            offsets = range(1 - len(past), len(steps) + 1)
+            label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
+            panel.set_title(f"Forecast of {literal(name)}", loc="left")
+        return figure
+
+    def plot_impulse_responses(self) -> "Figure":
+        """A row for each series, and a column for each shock."""
+        return _plot_by_shock(self.impulse_responses, 0)
+
+    def plot_variance_decomposition(self) -> "Figure":
+        """A row for each series, and a column for each shock."""
+        figure = _plot_by_shock(self.variance_decomposition, 1)
+        for panel in figure.axes:
+            panel.set_ylim(0, 1)
+        return figure
+
+    def _forecast_table(self) -> Table:
+        rows = [
+            [
+                steps[0].date,
+                *(
+                    "{} ({} to {})".format(*map(_number, (one.median, one.lower, one.upper)))
+                    for one in steps
+                ),
+            ]
+            for steps in zip(*self.forecast.values(), strict=True)
+        ]
+        caption = f"Median forecasts, with {100 * self.coverage:g}% intervals"
+        return Table(caption, ["Date", *self.forecast], rows)
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
+
+
+def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> "Figure":
+    names = list(bands)
+    layout = [[f"{i} {j}" for j in range(len(names))] for i in range(len(names))]
+    figure, axes = panels(layout, 1.9 * len(names) + 0.5)
+    for i, j in np.ndindex(len(names), len(names)):
+        panel, band = axes[f"{i} {j}"], bands[names[j]][names[i]]
+        draw_band(panel, np.arange(len(band.median)) + first, band)
+        panel.axhline(0, color="0.5", linewidth=0.8)
+        panel.set_title(literal(f"{names[j]} on {names[i]}"), loc="left", fontsize=10)
+    return figure
+
+
+def draw_band(panel: "Axes", x: np.ndarray, band: Band) -> None:
+    panel.fill_between(x, band.lower, band.upper, color=COLORS[0], alpha=0.2, linewidth=0)
+    panel.plot(x, band.median, color=COLORS[0])
+
+
+def band_levels(coverage: float) -> list[float]:
+    return [0.5, (1 - coverage) / 2, (1 + coverage) / 2]
+
+
+def dynamics_fields(
+    drawn: Autoregressions, system: System, transform: Transform, coverage: float, seed: int
+) -> dict:
+    """The fields of a `DynamicsResult`."""
+    recent = system.values[::-1][: len(drawn.coefficients)]
+    paths, responses = jax.device_get(_simulate(seed, drawn, recent))
+    levels, names = band_levels(coverage), [one.name for one in system.members]
+    table = transform.undo(np.quantile(paths, levels, axis=(1, 3)))
+    if not np.isfinite(table).all():
+        raise InputError("its forecast overflows. Use a shorter horizon")
+    means = transform.undo(paths).mean(axis=(1, 3))
+    squares = np.cumsum((responses[:-1] / np.abs(responses[0]).max(axis=0)) ** 2, axis=0)
+
+    def by_shock(drawn: np.ndarray) -> dict[str, dict[str, Band]]:
+        bands = np.quantile(drawn, levels, axis=3)
+        return {
+            shock: {name: Band(*bands[:, :, j, i].tolist()) for i, name in enumerate(names)}
+            for j, shock in enumerate(names)
+        }
+
+    return {
+        "forecast": {
+            name: [
+                ForecastStep(
+                    system.calendar.label(-1, h + 1),
+                    median,
+                    None if transform.log else float(means[h, i]),
+                    lower,
+                    upper,
+                    {},
+                )
+                for h, (median, lower, upper) in enumerate(table[:, :, i].T.tolist())
+            ]
+            for i, name in enumerate(names)
+        },
+        "impulse_responses": by_shock(responses),
+        "variance_decomposition": by_shock(squares / squares.sum(axis=1, keepdims=True)),
+        "coverage": coverage,
+        "_history": transform.undo(system.values),
+    }
+
+
+@jit
+def _simulate(seed: jax.Array, drawn: Autoregressions, recent: jax.Array) -> tuple:
+    (horizon, count, draws), coefficients = drawn.forcing.shape, jnp.asarray(drawn.coefficients)
+    impacts = lower_root(jnp.asarray(drawn.covariance)).swapaxes(0, 1)
+    noise = jax.random.normal(
+        stream(seed, Purpose.SHOCKS, 0), (horizon * _PATHS_PER_DRAW, count, draws)
+    )
+    forcing = drawn.forcing[:, None] + multiply(noise, impacts).reshape(horizon, -1, count, draws)
+    return var.continue_system(recent, coefficients, forcing), var.impulse_responses(
+        coefficients, impacts, horizon
+    )

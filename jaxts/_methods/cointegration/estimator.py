@@ -1,0 +1,96 @@
+"""One run on a model's moments, in the hashable form that compiled programs take."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts_kernels.particles import Tempered
+
+PARTICLES, SWEEPS = 64, 8
+DRAWS_IN_A_RUN = PARTICLES * SWEEPS
+
+
+class Specification(Protocol):
+    """One of the models that are compared."""
+
+    @property
+    def case(self) -> Any:
+        """Models of one deterministic case share their moments."""
+
+    @property
+    def number(self) -> int:
+        """Names its random streams, whatever it is compared with."""
+
+
+class Regression(Protocol):
+    """From a system to each model's moments, and from its draws back to the data's units.
+
+    A candidate is a model as arrays, with the kernel's ``prior`` among them.
+    """
+
+    @property
+    def prior(self) -> Any:
+        """As the user states it."""
+
+    def scales(self, values: jax.Array) -> jax.Array: ...
+
+    def candidates(self, models: Any, scales: np.ndarray) -> list[Any]: ...
+
+    def data(self, values: jax.Array, scales: jax.Array, one: Any) -> Any: ...
+
+    def standardize(self, values: jax.Array, scales: jax.Array, one: Any) -> Any:
+        """The series, the terms up to the horizon, the series' offset and the terms' weights."""
+
+    def level_form(self, states: Any, one: Any) -> tuple[jax.Array, jax.Array]: ...
+
+
+class Run(NamedTuple):
+    log_evidence: jax.Array
+    """Of the standardised data, before the truncation."""
+    stable: jax.Array
+    states: Any
+    """As ``[sweep, ..., particle]``."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Estimator:
+    """It sees only moments, so one compilation serves every prior and length."""
+
+    log_stable_prior: ClassVar[Callable[..., jax.Array]]
+
+    lags: int
+
+    def from_prior(self, key: jax.Array, prior: Any) -> Any:
+        raise NotImplementedError
+
+    def anneal(
+        self, key: jax.Array, start: Any, data: Any, prior: Any, power: jax.Array
+    ) -> Tempered:
+        raise NotImplementedError
+
+    def is_stable(self, states: Any, prior: Any) -> jax.Array:
+        raise NotImplementedError
+
+    def papers_evidence(
+        self, key: jax.Array, states: Any, data: Any, prior: Any
+    ) -> jax.Array | None:
+        """The source's own estimate, if the user has asked for it."""
+        raise NotImplementedError
+
+    def run(
+        self, key: jax.Array, data: Any, prior: Any, resume: tuple[jax.Array, Any] | None = None
+    ) -> Run:
+        """Temper from the prior, unless ``resume`` holds True and the chains to go on with."""
+        start_key, run_key, own_key = jax.random.split(key, 3)
+        warm, start = jnp.array(False), self.from_prior(start_key, prior)
+        if resume is not None:
+            warm = resume[0]
+            start = jax.tree.map(lambda a, b: jnp.where(warm, a, b), resume[1], start)
+        evidence, states = self.anneal(run_key, start, data, prior, warm.astype(float))
+        own = self.papers_evidence(own_key, states, data, prior)
+        stable = jax.lax.map(lambda state: self.is_stable(state, prior), states)
+        return Run(evidence if own is None else own, stable, states)

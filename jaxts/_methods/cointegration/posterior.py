@@ -1,0 +1,150 @@
+"""From a set of models to their probabilities, and to checked chains of the most probable."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxts._errors import InputError
+from jaxts._method.diagnostics import diagnose
+from jaxts._method.options import RunOptions
+from jaxts._methods.cointegration import comparison
+from jaxts._methods.cointegration.dynamics import Autoregressions
+from jaxts._methods.cointegration.estimator import DRAWS_IN_A_RUN
+from jaxts._methods.cointegration.runs import ModelRuns
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts._words import counted
+
+_LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
+# Chains that have not converged are run again, this many times as long.
+_THINNINGS = 1, 8
+_MOST_DRAWS = 500_000
+_FEWEST_STABLE, _ENOUGH_STABLE = 50, 1000
+_BLOCKS, _BLOCK = 256, 32
+
+
+def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
+    """Each attempt at converged chains, with its thinning."""
+    lengths = run.run_lengths(_LENGTHS)
+    if lengths.chains * lengths.draws > _MOST_DRAWS:
+        raise InputError(f"chains times draws should be at most {_MOST_DRAWS:,}")
+    return [(lengths, thinning) for thinning in _THINNINGS[: None if run.draws is None else 1]]
+
+
+class Posterior:
+    """``monitor(states, model)`` names the quantities by which the chains are judged."""
+
+    def __init__(
+        self,
+        runs: ModelRuns,
+        precision: float,
+        attempts: Sequence[tuple[RunLengths, int]],
+        monitor: Callable[[Any, Any], dict[str, Any]],
+    ) -> None:
+        self._runs, self._records = runs, runs.compare(precision)
+        if not any(one.stable.any() for one in self._records):
+            raise InputError(_too_few(0, runs.models[0]))
+        self.chances = comparison.probabilities(self._records)
+        self.best = int(self.chances.argmax())
+        which = runs.models[self.best]
+        for attempt in attempts:
+            self.states, self.stable = runs.chains(self.best, *attempt)
+            if (count := int(self.stable.sum())) < _FEWEST_STABLE:
+                raise InputError(_too_few(count, which))
+            self.diagnostics, self.warnings = diagnose(monitor(self.states, which))
+            if not self.warnings:
+                break
+        self.warnings += (_too_few(count, which) + ".",) * (count < _ENOUGH_STABLE)
+        self.warnings += self._doubts(precision)
+        self.kept = thin(self.states, self.stable, _BLOCKS * _BLOCK)
+
+    def evidence(self, index: int) -> dict[str, Any]:
+        """The fields of a model's `Evidence`."""
+        record = self._records[index]
+        (value, error), whole = record.evidence(), comparison.log_mean(record.evidences).value
+        return {
+            "log_evidence": value if math.isfinite(value) else None,
+            "log_evidence_error": error if math.isfinite(error) else None,
+            "untruncated_log_evidence": whole,
+            "p_stable_prior": math.exp(record.prior().value),
+            "p_stable_posterior": math.exp(record.posterior().value - whole),
+        }
+
+    def table(self, describe: Callable[..., Any]) -> list[Any]:
+        """``describe(model, **fields)`` for each model, the most probable first."""
+        order = np.argsort([-one.evidence().value for one in self._records], kind="stable")
+        return [
+            describe(
+                self._runs.models[i],
+                **self.evidence(i),
+                probability=float(self.chances[i]),
+                screened=self._records[i].screened,
+            )
+            for i in order
+        ]
+
+    def marginal(self, name: str) -> dict[Any, float]:
+        """The probability of each value that the models' attribute takes."""
+        values = [getattr(one, name) for one in self._runs.models]
+        return {
+            x: min(float(self.chances @ [x == y for y in values]), 1.0)
+            for x in dict.fromkeys(values)
+        }
+
+    def averaged(self) -> Autoregressions:
+        """Stable draws, of which each model has its share."""
+        chances, parts = self.chances * [not one.screened for one in self._records], []
+        shares = (np.arange(_BLOCKS) + 0.5) / _BLOCKS * chances.sum()
+        counts = np.bincount(np.searchsorted(np.cumsum(chances), shares)) * (len(chances) > 1)
+        for index in np.flatnonzero(counts).tolist():
+            states, stable = self._runs.kept(index)
+            if stable.any():
+                states = thin(states, stable, counts[index] * _BLOCK)
+                blocks = np.arange(counts[index] * _BLOCK).reshape(-1, _BLOCK)
+                parts += [(index, jax.tree.map(itemgetter((..., own)), states)) for own in blocks]
+        each = (self._runs.in_levels(*part) for part in parts or [(self.best, self.kept)])
+        return jax.tree.map(lambda *x: np.concatenate(x, axis=-1), *each)
+
+    def variables(self) -> dict[str, Any]:
+        """The chains as the variables of a data set."""
+        flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
+        found, each = self._runs.in_levels(self.best, flat), ("chain", "draw")
+
+        def by_chain(values: np.ndarray) -> np.ndarray:
+            return np.moveaxis(values, -1, 0).reshape(*self.stable.shape, *values.shape[:-1])
+
+        return {
+            "coefficients": ((*each, "lag", "regressor", "series"), by_chain(found.coefficients)),
+            "covariance": ((*each, "regressor", "series"), by_chain(found.covariance)),
+            "stable": (each, self.stable.astype(int)),
+        }
+
+    def _doubts(self, precision: float) -> tuple[str, ...]:
+        rough = comparison.imprecise(self._records, precision, DRAWS_IN_A_RUN)
+        if not rough:
+            return ()
+        error, worst = max((self._records[i].evidence().error, i) for i in rough)
+        cause = (
+            f"its standard error is {error:.2f}" if error < math.inf else "every draw is explosive"
+        )
+        return (
+            f"the evidence of {counted(len(rough), 'model')} that may carry weight is too "
+            f"imprecise to rely "
+            f"on. At {self._runs.models[worst]}, {cause}.",
+        )
+
+
+def thin(states: Any, stable: np.ndarray, count: int) -> Any:
+    """``count`` of the stable draws, evenly spread, on one axis."""
+    places = np.argwhere(stable)[np.linspace(0, stable.sum() - 1, count).astype(int)]
+    return jax.tree.map(lambda x: x[..., places[:, 0], places[:, 1]], states)
+
+
+def _too_few(count: int, which: Any) -> str:
+    return (
+        f"only {count} of the draws at {which} have no explosive root. Lower the rank, take "
+        "logs of series that grow explosively, or raise draws"
+    )

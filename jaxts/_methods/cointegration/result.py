@@ -1,0 +1,98 @@
+"""What the results of the Bayesian cointegration models share."""
+
+import dataclasses
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jaxts._method.diagnostics import Diagnostics
+from jaxts._methods.cointegration.dynamics import DynamicsResult
+from jaxts._report.summary import probability
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+MODELS_SHOWN = 8
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Evidence:
+    log_evidence: float | None
+    """Under the prior cut to no explosive root. None if every posterior draw had one."""
+    log_evidence_error: float | None
+    """Its Monte Carlo standard error. None after a single run."""
+    untruncated_log_evidence: float
+    p_stable_prior: float
+    p_stable_posterior: float
+
+    def _evidence_text(self) -> str:
+        if self.log_evidence is None:
+            return "explosive"
+        error = self.log_evidence_error
+        return f"{self.log_evidence:.2f} " + (f"± {error:.2f}" if error else "(screened)")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ComparedModel(Evidence):
+    probability: float
+    screened: bool
+    """Whether it had only one run, which put it far behind."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ComparisonResult(Evidence, DynamicsResult):
+    """The most probable model. Forecasts and responses average over the models."""
+
+    models: list[Any]
+    """The most probable first."""
+    trend_probabilities: dict[str, float]
+    diagnostics: Diagnostics
+    lags: int
+    evidence: str
+    seed: int
+    _draws: dict[str, Any]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model."""
+        return pd.DataFrame(map(vars, self.models))
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """The most probable model's chains, as a VAR in levels. Only the ``stable`` draws count."""
+        import xarray
+
+        found = xarray.Dataset(self._draws, {"regressor": self.series, "series": self.series})
+        counts = {
+            name: np.arange(found.sizes[name]) + (name == "lag")
+            for name in ("chain", "draw", "lag")
+        }
+        return found.assign_coords(counts)
+
+    def _figures(self) -> list["Figure"]:
+        return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
+
+    def _compared(self) -> list[tuple[str, str]]:
+        screened = sum(one.screened for one in self.models)
+        text = f"{len(self.models)} at equal odds; {screened} only screened"
+        return [("Models", text)] * (len(self.models) > 1)
+
+    def _lead(self) -> str:
+        if len(self.models) == 1:
+            return "The model has"
+        return f"The most probable model ({probability(self.models[0].probability)}) has"
+
+    def _findings(self) -> list[tuple[str, str]]:
+        stable = "{:.3g} of the prior, {:.3g} of the posterior".format
+        return [
+            ("Log evidence", self._evidence_text()),
+            ("Not explosive", stable(self.p_stable_prior, self.p_stable_posterior)),
+            ("Sampler", self.diagnostics.text()),
+        ]
+
+
+def describe_prior(scaled: bool, informative: bool) -> str:
+    spaces = "spaces near the given vectors" if informative else "all spaces alike"
+    return f"{spaces}, no explosive root; {'free of units' if scaled else 'on the raw data'}"

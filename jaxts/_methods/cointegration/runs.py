@@ -1,0 +1,237 @@
+"""Runs on the devices. One program serves every model, for its evidence and its draws."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._methods.cointegration import comparison
+from jaxts._methods.cointegration.comparison import Record
+from jaxts._methods.cointegration.dynamics import Autoregressions
+from jaxts._methods.cointegration.estimator import (
+    DRAWS_IN_A_RUN,
+    PARTICLES,
+    SWEEPS,
+    Estimator,
+    Regression,
+    Run,
+    Specification,
+)
+from jaxts._runtime.cache import cached_array
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.progress import track
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.streams import Purpose, stream
+
+_RUNS_AT_ONCE = 16
+_SPLITTING = 128, 32
+# Each model keeps two sweeps of so many runs, for its forecasts and to start its chains.
+_RUNS_KEPT, _SWEEPS_KEPT = 16, [SWEEPS // 2 - 1, SWEEPS - 1]
+# Runs of chains are numbered from here, apart from those for the evidence.
+_FOR_CHAINS = 10_000
+
+
+class ModelRuns:
+    """A system, its models, and the devices that run them."""
+
+    def __init__(
+        self,
+        regression: Regression,
+        estimator: Estimator,
+        models: Sequence[Specification],
+        values: np.ndarray,
+        seed: int,
+        runner: Runner,
+    ) -> None:
+        self.regression, self.models, self.values = regression, models, values
+        self._estimator, self._seed, self._runner = estimator, seed, runner
+        self.scales = np.asarray(_scales(regression, values))
+        if not np.isfinite(self.scales).all():
+            raise InputError(LOST_PRECISION)
+        self.candidates = regression.candidates(models, self.scales)
+        cases = {one.case: own for one, own in zip(models, self.candidates, strict=True)}
+        data = {
+            case: jax.device_get(_data(regression, values, self.scales, own))
+            for case, own in cases.items()
+        }
+        self._data = [data[one.case] for one in models]
+        self._log_jacobian = -self._data[0].rows * np.log(self.scales).sum()
+        self._kept: list[list[tuple[Any, np.ndarray]]] = [[] for _ in models]
+        shapes = jax.eval_shape(estimator.from_prior, jax.random.key(0), self.candidates[0].prior)
+        self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
+
+    def compare(self, precision: float) -> list[Record]:
+        records = [Record(*np.zeros((3, 0))) for _ in self.models]
+
+        def add_runs(plan: dict[int, int], label: str = "Refining the evidence") -> None:
+            jobs = [
+                (i, run)
+                for i, count in plan.items()
+                for run in range(len(records[i].stable), count)
+            ]
+            for (i, run), found in zip(jobs, self._runs(jobs, label), strict=True):
+                records[i].evidences = np.append(
+                    records[i].evidences, found.log_evidence + self._log_jacobian
+                )
+                records[i].stable = np.append(records[i].stable, found.stable.mean())
+                if 0 < run <= _RUNS_KEPT:
+                    drawn = found.states, found.stable
+                    self._kept[i].append(jax.tree.map(lambda x: x[_SWEEPS_KEPT], drawn))
+
+        def add_prior_runs(plan: dict[int, int]) -> None:
+            with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
+                for i, count in plan.items():
+                    prior = self.candidates[i].prior
+                    records[i].stable_prior = stable_prior(
+                        self._estimator, prior, count, self._runner
+                    )
+                    advance(1)
+
+        add_prior_runs(dict.fromkeys(range(len(records)), 2))
+        add_runs(dict.fromkeys(range(len(records)), 1), "Screening the models")
+        if any(one.stable.any() for one in records):
+            comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
+        return records
+
+    def kept(self, which: int) -> tuple[Any, np.ndarray]:
+        """Draws of a model that was not just screened, on two axes, and which are stable."""
+        return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
+
+    def chains(self, which: int, lengths: RunLengths, thinning: int) -> tuple[Any, np.ndarray]:
+        """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
+        groups, total = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws * thinning
+        (kept, stable), places, parts = self.kept(which), np.arange(PARTICLES), []
+        starts = [jax.tree.map(lambda x: x[..., places % len(stable), places], kept)] * groups
+        with track("Sampling", total, self._runner.progress) as advance:
+            for first in range(0, total, SWEEPS):
+                jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
+                found = [(run.states, run.stable) for run in self._runs(jobs, None, starts)]
+                starts = [jax.tree.map(itemgetter(-1), states) for states, _ in found]
+                joined = jax.tree.map(lambda *x: np.concatenate(x, -1), *found)
+                sweeps = np.arange(first, first + SWEEPS)
+                wanted = np.isin(sweeps, np.arange(lengths.warmup, total, thinning))
+                parts.append(jax.tree.map(itemgetter(np.s_[wanted, ..., : lengths.chains]), joined))
+                advance(SWEEPS)
+        states, stable = jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -1), *parts)
+        if not np.isfinite(states.covariance).all():
+            raise InputError(LOST_PRECISION)
+        return states, stable
+
+    def standardized(self, which: int) -> Any:
+        return jax.device_get(
+            _standardize(self.regression, self.values, self.scales, self.candidates[which])
+        )
+
+    def in_levels(self, which: int, states: Any) -> Autoregressions:
+        """``states`` have their draws on one axis."""
+        found = _in_levels(
+            self.regression, self.values, self.scales, self.candidates[which], states
+        )
+        return Autoregressions(*jax.device_get(found))
+
+    def _runs(
+        self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
+    ) -> Iterator[Run]:
+        """A job is a model and a run's number. Few are held at a time, as each has its draws."""
+        size = _RUNS_AT_ONCE * self._runner.mesh.size
+        with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
+            for first in range(0, len(jobs), size):
+                items = [
+                    (
+                        self._data[i],
+                        self.candidates[i].prior,
+                        self.models[i].number,
+                        run,
+                        (bool(starts), starts[j] if starts else self._blank),
+                    )
+                    for j, (i, run) in enumerate(jobs[first : first + size], start=first)
+                ]
+                stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
+                found = self._runner.map(_run, self._estimator, stacked, self._seed, block=1)
+                if np.isnan(found.log_evidence).any():
+                    raise InputError(LOST_PRECISION if self.regression.prior.scaled else _TOO_LARGE)
+                for j in range(len(items)):
+                    yield jax.tree.map(lambda x, j=j: x[j], found)
+                advance(len(items))
+
+
+_TOO_LARGE = (
+    "its values are too large for a prior on the raw data. Take logs, or use the default prior"
+)
+
+
+def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -> np.ndarray:
+    """Estimates of the log prior probability of no explosive root, which are cached.
+
+    ``count`` is a power of two, and is raised if every run comes to nothing.
+    """
+    identity = b"".join(np.asarray(leaf, float).tobytes() for leaf in jax.tree.leaves(prior)).hex()
+    static = estimator.log_stable_prior, estimator.lags
+    name = f"{static[0].__module__} {estimator.lags} {_SPLITTING} {jax.tree.structure(prior)}"
+
+    def runs(stop: int) -> np.ndarray:
+        numbers = np.arange(stop // 2 * (stop > 2), stop)
+        compute = functools.partial(runner.map, _split, static, numbers, prior, block=1)
+        found = cached_array(f"stable prior {name} {stop} {identity}", compute)
+        return np.append(runs(stop // 2), found) if stop > 2 else found
+
+    while not np.isfinite(found := runs(count)).any():
+        if count >= 256:
+            raise InputError(
+                "the prior almost rules out a model with no explosive root. Lower shrinkage_scale"
+            )
+        count *= 2
+    return found
+
+
+@functools.partial(jit, static=0)
+def _scales(regression: Regression, values: jax.Array) -> jax.Array:
+    return regression.scales(values)
+
+
+@functools.partial(jit, static=0)
+def _data(regression: Regression, values: jax.Array, scales: jax.Array, one: Any) -> Any:
+    return regression.data(values, scales, one)
+
+
+@functools.partial(jit, static=0)
+def _standardize(regression: Regression, values: jax.Array, scales: jax.Array, one: Any) -> Any:
+    return regression.standardize(values, scales, one)
+
+
+@functools.partial(jit, static=0)
+def _in_levels(
+    regression: Regression, values: jax.Array, scales: jax.Array, one: Any, states: Any
+) -> Any:
+    _, terms, offset, _ = regression.standardize(values, scales, one)
+    (lagged, on_terms), column = regression.level_form(states, one), scales[:, None]
+    lagged *= column / column[:, None]
+    forcing = jnp.tensordot(terms[:, len(values) :].T, on_terms, 1) * column
+    forcing += offset[:, None] - jnp.tensordot(offset, lagged.sum(axis=0), 1)
+    return lagged, forcing, states.covariance * column * column[:, None]
+
+
+def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
+    def one(item: Any) -> Run:
+        data, prior, number, run, resume = item
+        key = jax.random.fold_in(stream(seed, Purpose.EVIDENCE, number), run)
+        return estimator.run(key, data, prior, resume)
+
+    return jax.lax.map(one, items)
+
+
+def _split(
+    static: tuple[Callable[..., jax.Array], int], numbers: jax.Array, prior: Any
+) -> jax.Array:
+    estimate, lags = static
+
+    def one(number: jax.Array) -> jax.Array:
+        return estimate(stream(0, Purpose.NULL_DISTRIBUTION, number), prior, lags, *_SPLITTING)
+
+    return jax.lax.map(one, numbers)

@@ -1,0 +1,113 @@
+"""The FBST of a unit root."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar, cast
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._method.classical import null_series
+from jaxts._method.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._methods.classical.dickey_fuller import Adf
+from jaxts._methods.fbst.result import FbstResultBase
+from jaxts._methods.fbst.rule import FbstTest
+from jaxts._report.summary import Summary, probability
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.autoregression import Trend
+from jaxts_kernels.error_correction import long_run_ratios
+
+
+class FbstUnitRoot(FbstTest):
+    in_sd = True
+    rejects_above: ClassVar[bool] = True
+
+    @property
+    def freedom(self) -> int:
+        return self.design.rows - self.design.coefficients
+
+    def t_ratio(self, series: jax.Array, stable: bool = False) -> jax.Array:
+        design = self.design
+        if design.period == 1 and not design.regressors and not stable:
+            return self._adf().statistic(series)
+        ratios = long_run_ratios(
+            series[:, None], design.trend, design.lags, design.extra_terms(), stable=stable
+        )
+        return ratios[0, 0] * math.sqrt(self.freedom)
+
+    def from_t_ratio(self, t_ratio: jax.Array) -> jax.Array:
+        return self.design.rows * jnp.log1p(t_ratio[None] ** 2 / self.freedom)
+
+    def restrictions(self) -> np.ndarray:
+        return np.ones(1)
+
+    def likelihood_ratios(self, series: jax.Array) -> jax.Array:
+        return self.from_t_ratio(self.t_ratio(series))
+
+    def null_statistics(self, keys: jax.Array) -> jax.Array:
+        return self.likelihood_ratios(null_series(keys, self.design.length))
+
+    def footprint(self) -> int:
+        return self._adf().footprint()
+
+    def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
+        return null_distributions(FbstUnitRoot(self.design), draws, seed, runner)
+
+    def _adf(self) -> Adf:
+        return Adf(self.design.length, cast(Trend, self.design.trend), self.design.lags)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FbstUnitRootResult(FbstResultBase):
+    """The support for a unit root."""
+
+    e_value: float
+    """Small values speak against the unit root, on either side of it."""
+    std_error: float | None
+    """Of the sampler's e-value."""
+    standardized_e_value: float
+    cutoff: float
+    rejected: bool
+    """Whether the exact e-value is below the cut-off."""
+    p_value: float | None
+    """How often a random walk has so low an e-value, if the cut-off was simulated."""
+    p_explosive: float
+    """The posterior probability of a root above one."""
+    adf: float
+    """The Dickey-Fuller t ratio of the same regression."""
+
+    def _p_values(self) -> dict[str, float]:
+        return {} if self.p_value is None else {"a unit root": self.p_value}
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("E-value", self.e_value), ("Cut-off", self.cutoff), ("Rejected", self.rejected)]
+
+    def _summary(self) -> Summary:
+        e_value, cutoff, standardized = self._texts(0)
+        verdict = "The e-value is not below its cut-off, so the unit root is not rejected."
+        if self.rejected:
+            side = "an explosive root" if self.adf > 0 else "stationarity"
+            verdict = (
+                f"The e-value is below its cut-off: the unit root is rejected, towards {side}."
+            )
+        error = "" if self.std_error is None else f" (standard error {self.std_error:.4f})"
+        findings = [
+            ("E-value", e_value + error),
+            ("Cut-off", cutoff),
+            ("Standardised e-value", standardized),
+            ("P(root above one)", probability(self.p_explosive)),
+            ("ADF statistic", f"{self.adf:.3f}"),
+        ]
+        if self.p_value is not None and self.null_draws is not None:
+            is_bound = self.p_value * self.null_draws < 1
+            findings.insert(2, ("Simulated p-value", p_value_text(self.p_value, is_bound)))
+        return Summary(
+            title=f"FBST of a unit root: {self.series}",
+            setting=self._setting("a unit root", "any other root"),
+            verdict=verdict,
+            findings=findings,
+            notes=self.notes,
+            warnings=self.warnings,
+        )

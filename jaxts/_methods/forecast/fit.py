@@ -1,0 +1,124 @@
+"""From a checked series to a forecast."""
+
+import dataclasses
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._data.series import Series
+from jaxts._errors import InputError
+from jaxts._method import seasons
+from jaxts._method.declaration import Context
+from jaxts._method.result import break_fields, describe
+from jaxts._methods.forecast import posterior
+from jaxts._methods.forecast.forecaster import forecast_period, make_forecaster
+from jaxts._methods.forecast.options import ForecastOptions
+from jaxts._methods.forecast.result import FAN, ForecastModel, ForecastResult, ForecastStep
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts_kernels.models import periodic as model
+from jaxts_kernels.predictive import Predictive
+from jaxts_kernels.streams import Purpose, stream
+
+_DRAWS = 16_384
+_LENGTHS = RunLengths(chains=4, warmup=250, draws=1000)
+# A mean this many interquartile ranges from the median is made by a few explosive draws.
+_RUNAWAY = 1.0
+
+
+def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastResult:
+    seed, runner, transform = context
+    sampled, quantiles = options.method == "sampler", options.quantiles or ()
+    period, length = forecast_period(options, series), len(series.values)
+    # The sampler's draws are those of a chain, which are then mixed into the usual number.
+    own = dataclasses.replace(options, draws=None) if sampled else options
+    forecaster, notes = make_forecaster(own, length, period, _DRAWS)
+    seasons.refuse_exact_pattern(series, period, 0)
+    forecaster = forecaster.padded()
+    found = posterior.exact(forecaster, seed, series.values)
+    if sampled:
+        found = posterior.resample(found, forecaster, options.run_lengths(_LENGTHS), seed, runner)
+
+    tail = (1 - options.coverage) / 2
+    levels = sorted({*FAN, tail, 1 - tail, *quantiles})
+    means, table, paths = jax.device_get(
+        _summarize(seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels))
+    )
+    scaled = dict(zip(levels, table, strict=True))
+    runaway = ~(np.abs(means - scaled[0.5]) <= _RUNAWAY * (scaled[0.75] - scaled[0.25]))
+    paths, table = transform.undo(paths[:, found.kept]), transform.undo(table)
+    if not np.isfinite(table).all():
+        steps = np.isfinite(table).all(axis=0).argmin()
+        raise InputError(f"its forecast explodes after {steps} steps. Use a shorter horizon")
+    if transform.logit:
+        means, runaway = paths.mean(axis=1), np.zeros_like(runaway)
+    if runaway.any() and not transform.log:
+        notes.append("The mean is left out where a few explosive draws would decide it.")
+
+    values = dict(zip(levels, table.tolist(), strict=True))
+    steps = [
+        ForecastStep(
+            date=series.calendar.label(-1, h + 1),
+            median=values[0.5][h],
+            mean=None if transform.log or runaway[h] else float(means[h]),
+            lower=values[tail][h],
+            upper=values[1 - tail][h],
+            quantiles={level: values[level][h] for level in quantiles},
+        )
+        for h in range(forecaster.space.horizon)
+    ]
+    by_date, space = found.probabilities.sum(axis=1), forecaster.space
+    models = [
+        ForecastModel(order, breaks, float(own[1:].sum() if breaks else own[0]))
+        for order, own in list(enumerate(by_date, start=1))[forecaster.min_order - 1 :]
+        for breaks in range(space.max_breaks + 1)
+    ]
+    chances = by_date.sum(axis=0)
+    dates, p_break = np.flatnonzero(chances[1:]) + 1, float(chances[1:].sum())
+    positions = (dates + length + 1 - len(chances)).tolist()
+    return ForecastResult(
+        **describe(series, notes),
+        **break_fields(series, [positions[chances[dates].argmax()]] if p_break > 0.5 else []),
+        rows=length - space.max_order,
+        warnings=found.warnings,
+        forecast=steps,
+        models=sorted(models, key=lambda one: -one.probability),
+        p_break=min(p_break, 1.0),
+        break_probabilities={
+            series.calendar.label(position): float(chances[date] / p_break)
+            for date, position in zip(dates, positions, strict=True)
+        },
+        diagnostics=found.diagnostics,
+        period=period,
+        trend=options.trend,
+        stationary=options.stationary,
+        prior=forecaster.prior,
+        coverage=options.coverage,
+        method=options.method,
+        seed=seed,
+        _history=transform.undo(series.values),
+        _fan={level: values[level] for level in FAN},
+        _paths=paths,
+    )
+
+
+@jit
+def _summarize(
+    seed: jax.Array,
+    data: model.Data,
+    scaling: model.Scaling,
+    drawn: model.Parameters,
+    kept: jax.Array,
+    levels: jax.Array,
+) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """The mean, the quantiles and a path for each draw."""
+    # A draw that is left out becomes a random walk, so that it cannot overflow.
+    coefficients = jnp.where(kept, drawn.coefficients, 0.0)
+    means, sds, _ = model.predict(coefficients, drawn.variance, data)
+    mixture = Predictive(means, sds, kept / kept.sum())
+    key = stream(seed, Purpose.SHOCKS, 0)
+    paths = model.simulate_future(key, coefficients, drawn.variance, data)
+    table = jax.lax.map(lambda level: mixture.quantiles(level[None])[0], levels)
+    offset, scale = scaling
+    return offset + scale * mixture.mean(), offset + scale * table, offset[:, None] + scale * paths

@@ -1,0 +1,155 @@
+"""The forecasting methods, in the hashable form that compiled programs take."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from jaxts._data.series import Series
+from jaxts._errors import InputError
+from jaxts._method import seasons
+from jaxts._method.sample_size import FEWEST_ROWS, capped_note
+from jaxts._methods.forecast.options import ModelOptions, Rival
+from jaxts._methods.forecast.prior import ForecastPrior
+from jaxts._runtime.blocks import padded_length
+from jaxts_kernels.autoregression import TERM_COUNT
+from jaxts_kernels.models import periodic as model
+from jaxts_kernels.predictive import Predictive
+
+_MOST_MODELS_DRAWN = 1024
+_DRAWS_PER_MODEL = 8
+# Series whose lengths round up to the same so many years share a compilation.
+_YEARS_IN_A_STEP = 4
+
+
+class Scores(NamedTuple):
+    """Of a forecast, at each step."""
+
+    median: jax.Array
+    """Not the mean, which far ahead a few explosive draws would decide."""
+    position: jax.Array
+    """The forecast's probability of a value below the outcome."""
+    log_score: jax.Array
+    crps: jax.Array
+
+
+@dataclasses.dataclass(frozen=True)
+class Forecaster:
+    """A series has ``space.length`` values, of which the last ``count`` are real."""
+
+    space: model.ModelSpace
+    prior: ForecastPrior
+    min_order: int
+    stationary: bool
+    draws: int
+
+    def padded(self) -> "Forecaster":
+        step = _YEARS_IN_A_STEP * self.space.period
+        length = padded_length(self.space.length, step, self.space.max_order)
+        return dataclasses.replace(self, space=self.space._replace(length=length))
+
+    def kernel_prior(self) -> model.Prior:
+        given = {**vars(self.prior), "min_order": self.min_order}
+        if self.prior.periodicity:
+            return model.pooled_prior(self.space, **given)
+        del given["periodicity"]
+        return model.independent_prior(self.space, term_variance=self.prior.shift_variance, **given)
+
+    def prepare(self, series: jax.Array, count: Any, raw: bool) -> tuple[jax.Array, model.Scaling]:
+        """The series on the model's scale, and the way back for its future."""
+        if raw:
+            return series, model.Scaling(jnp.zeros(self.space.horizon), jnp.ones(()))
+        offset, scale = model.standardize(series, self.space, count)
+        return (series - offset[: len(series)]) / scale, model.Scaling(offset[len(series) :], scale)
+
+    def data(self, series: jax.Array, count: Any) -> tuple[model.Data, model.Scaling]:
+        scaled, scaling = self.prepare(series, count, raw=not self.prior.periodicity)
+        return model.make_data(scaled, self.space, count), scaling
+
+    def draw(self, key: jax.Array, data: model.Data) -> tuple[model.Models, model.Parameters]:
+        prior = self.kernel_prior()
+        models = model.enumerate_models(data, prior)
+        each = 2 * -(-max(_DRAWS_PER_MODEL, self.draws // _MOST_MODELS_DRAWN) // 2)
+        drawn = model.draw_parameters(key, models, data, prior, -(-self.draws // each), each)
+        return models, drawn
+
+    def predict(self, method: Rival, key: jax.Array, series: jax.Array, count: Any) -> Predictive:
+        if method == "naive":
+            return model.seasonal_naive(series, self.space, count)
+        if method == "bayes":
+            data, scaling = self.data(series, count)
+            drawn = self.draw(key, data)[1]
+            found = model.predict(drawn.coefficients, drawn.variance, data, self.stationary)
+            return found.rescale(*scaling)
+        scaled, scaling = self.prepare(series, count, raw=False)
+        space = self.space._replace(form="changes")
+        if method in ("par", "ar"):
+            fit = model.periodic_ar if method == "par" else model.seasonal_intercept_ar
+            return fit(model.make_data(scaled, space, count), self.min_order).rescale(*scaling)
+        rival = model.seasonal_arma if method == "sarma" else model.periodic_means
+        return rival(scaled, space, count).rescale(*scaling)
+
+    def score(
+        self, method: Rival, key: jax.Array, series: jax.Array, count: Any, outcome: jax.Array
+    ) -> Scores:
+        found = self.predict(method, key, series, count)
+        median = found.quantiles(jnp.full(1, 0.5))[0] if method == "bayes" else found.mean()
+        return Scores(median, found.cdf(outcome), -found.log_density(outcome), found.crps(outcome))
+
+
+def forecast_period(options: ModelOptions, series: Series) -> int:
+    if series.calendar.unit == "year" and options.period not in (None, 1):
+        raise InputError(f"its dates are annual; got period={options.period}")
+    if options.period == 1 or series.calendar.unit == "year":
+        return 1
+    if not (options.period or series.calendar.period):
+        raise InputError(
+            "the number of seasons in a year is unknown. Give quarterly or monthly dates, or a "
+            "period; period=1 gives a plain autoregression"
+        )
+    return seasons.period_of(series, options.period)
+
+
+def values_needed(
+    options: ModelOptions, order: int, period: int, methods: tuple[Rival, ...]
+) -> int:
+    """Three years of rows if the prior pools the seasons; else a spare year or two."""
+    terms, years = TERM_COUNT[options.trend], 3
+    if "bayes" in methods and not options.full_prior().periodicity:
+        years = max(years, order + terms + 1)
+    if "par" in methods:
+        years = max(years, (order if options.order else 1) + terms + 2)
+    start = max(order, period + 1) if "sarma" in methods else order
+    return start + max(years * period, FEWEST_ROWS + order * (period == 1))
+
+
+def make_forecaster(
+    options: ModelOptions,
+    length: int,
+    period: int,
+    draws: int,
+    methods: tuple[Rival, ...] = ("bayes",),
+) -> tuple[Forecaster, list[str]]:
+    """Fix the defaults that depend on the length, and return notes on any cap as well."""
+    prior, terms, notes = options.full_prior(), TERM_COUNT[options.trend], []
+    order = options.order or options.max_order
+    subject = f"{'order' if options.order else 'max_order'}={order}" if order else "a forecast"
+    if order is None:
+        usual = max(period + bool(prior.periodicity), 4)
+        fits = (
+            p for p in range(usual, 0, -1) if values_needed(options, p, period, methods) <= length
+        )
+        order = next(fits, 1)
+        if order < usual:
+            notes.append(capped_note("max_order", usual, order))
+    seasons.require_values(length, values_needed(options, order, period, methods), period, subject)
+
+    form: model.Form = "changes" if prior.periodicity else "levels"
+    regime = terms * period * bool(prior.periodicity)
+    needed = order + 2 * max(length // 10, terms * period) + period
+    breaks, capped = seasons.breaks_allowed(options.max_breaks, terms, length, needed, period)
+    horizon = options.steps(period)
+    space = model.ModelSpace(length, period, options.trend, order, breaks, horizon, form, regime)
+    found = Forecaster(space, prior, options.order or 1, options.stationary, options.draws or draws)
+    return found, notes + capped

@@ -1,0 +1,167 @@
+"""The result of `forecast`, and how it reads."""
+
+import dataclasses
+import functools
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.result import Result, describe_breaks
+from jaxts._method.seasons import SEASONAL_TERMS
+from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
+from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.summary import Summary, Table, probability
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+_MODELS_SHOWN = 5
+
+
+@dataclasses.dataclass(frozen=True)
+class ForecastStep:
+    """One date's forecast, in the data's own units."""
+
+    date: str
+    median: float
+    mean: float | None
+    """None after a log, where it does not exist, and where explosive draws would decide it."""
+    lower: float
+    upper: float
+    quantiles: dict[float, float]
+
+
+@dataclasses.dataclass(frozen=True)
+class ForecastModel:
+    order: int
+    breaks: int
+    probability: float
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ForecastResult(Result):
+    """Forecasts averaged over the models."""
+
+    forecast: list[ForecastStep]
+    models: list[ForecastModel]
+    """The most probable first."""
+    p_break: float
+    break_probabilities: dict[str, float]
+    """Of the first period of the new regime, given a break."""
+    break_dates: list[str]
+    """The most probable of them, unless there is probably no break."""
+    last_dates_before_breaks: list[str]
+    diagnostics: Diagnostics | None
+    period: int
+    trend: str
+    stationary: bool
+    prior: ForecastPrior
+    coverage: float
+    method: str
+    seed: int
+    _history: np.ndarray
+    _fan: dict[float, list[float]]
+    _paths: np.ndarray
+
+    def to_frame(self) -> pd.DataFrame:
+        """The forecasts by date, with a column for each further quantile."""
+        rows = [{**vars(step), **step.quantiles} for step in self.forecast]
+        return pd.DataFrame(rows).drop(columns="quantiles").set_index("date").astype(float)
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Whole future paths, as ``path``."""
+        import xarray
+
+        counts = {"chain": [0], "draw": np.arange(self._paths.shape[1])}
+        dates = [step.date for step in self.forecast]
+        paths = (*counts, "date"), self._paths.T[None]
+        return xarray.Dataset({"path": paths}, {**counts, "date": dates})
+
+    def plot(self) -> "Figure":
+        """A fan chart, after the last years of the data."""
+        figure, axes = panels([["fan"]], 4.2)
+        panel, horizon = axes["fan"], len(self.forecast)
+        past = self._history[-max(3 * horizon, 6 * self.period, 24) :]
+        ahead = np.arange(horizon + 1) + len(past) - 1
+        fan = [np.append(past[-1], self._fan[level]) for level in FAN]
+        for i, level in enumerate(FAN[:3]):
+            style = {"color": COLORS[0], "alpha": 0.15 + 0.1 * i, "linewidth": 0}
+            panel.fill_between(ahead, fan[i], fan[-1 - i], label=f"{1 - 2 * level:.0%}", **style)  # type: ignore[arg-type]
+        panel.plot(ahead, fan[3], color=COLORS[0], label="Median")
+        panel.plot(past, color="black", linewidth=1.2)
+        offsets = range(1 - len(past), horizon + 1)
+        label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
+        panel.set_title(f"Forecast of {literal(str(self.series))}", loc="left")
+        panel.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98))
+        return figure
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        last = self.forecast[-1]
+        return [
+            ("Median", last.median),
+            ("Lower", last.lower),
+            ("Upper", last.upper),
+            ("For", last.date),
+        ]
+
+    def _row(self) -> dict[str, Any]:
+        steps = enumerate(self.forecast, 1)
+        return super()._row() | {
+            f"{name}[{h}]": getattr(one, name)
+            for h, one in steps
+            for name in ("median", "lower", "upper")
+        }
+
+    def _summary(self) -> Summary:
+        low, high = (f(one.order for one in self.models) for f in (min, max))
+        breaks = any(one.breaks for one in self.models)
+        kind = "stationary " * self.stationary + "periodic " * (self.period > 1)
+        terms = SEASONAL_TERMS[self.trend].removesuffix(" in each season" * (self.period == 1))
+        setting = [
+            self._sample(),
+            ("Models", f"{kind}autoregressions of order {low}" + f" to {high}" * (high > low)),
+            ("Terms", terms + ", with a break or without" * breaks),
+            ("Prior", describe_prior(self.prior, self.period)),
+        ]
+        setting += [("Sampler", self.diagnostics.text())] if self.diagnostics else []
+        last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"
+        median, lower, upper = map(self._number, (last.median, last.lower, last.upper))
+        findings = [("P(break)", probability(self.p_break))] * breaks
+        frame = self.to_frame().dropna(axis=1, how="all")
+        names = (f"{100 * x:g}%" if isinstance(x, float) else str(x).capitalize() for x in frame)
+        rows = [[date, *map(self._number, values)] for date, *values in frame.itertuples()]
+        models = [
+            [str(one.order), str(one.breaks), probability(one.probability)]
+            for one in self.models[:_MODELS_SHOWN]
+        ]
+        return Summary(
+            title=f"Forecast: {self.series}",
+            setting=setting,
+            verdict=f"The median forecast for {self._source.calendar.place(-1, len(rows))} is "
+            f"{median}, with a {interval} interval from {lower} to {upper}.",
+            findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
+            tables=[
+                Table(
+                    f"Forecasts in the data's units, with {interval} intervals",
+                    ["Date", *names],
+                    rows,
+                ),
+                Table("The most probable models", ["Order", "Breaks", "Probability"], models),
+            ],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+    def _number(self, value: float) -> str:
+        """To about a hundredth of the first forecast's quartile range."""
+        width = self._fan[0.75][0] - self._fan[0.25][0]
+        decimals = max(2 - math.ceil(math.log10(max(width, 1e-300))), 0)
+        if decimals > 10 or abs(value) > 1e15:
+            return f"{value:.6g}"
+        return "" if math.isnan(value) else f"{value:,.{decimals}f}"

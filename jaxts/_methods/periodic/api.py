@@ -1,0 +1,51 @@
+"""`periodic_unit_root`."""
+
+from typing import Any, Literal, Unpack
+
+from jaxts._method.common import Common, documents
+from jaxts._method.fitting import fit
+from jaxts._method.results import Results
+from jaxts._methods.periodic import PERIODIC_UNIT_ROOT
+from jaxts._methods.periodic.prior import PeriodicPrior
+from jaxts._methods.periodic.result import PeriodicUnitRootResult
+
+
+@documents(PERIODIC_UNIT_ROOT)
+def periodic_unit_root(
+    data: Any,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    period: int | None = None,
+    max_breaks: int | None = None,
+    prior: Literal["default", "published"] | PeriodicPrior = "default",
+    level: float = 0.05,
+    coverage: float = 0.95,
+    draws: int | None = None,
+    **common: Unpack[Common],
+) -> PeriodicUnitRootResult | Results[PeriodicUnitRootResult]:
+    """Test for a unit root in an autoregression whose coefficient varies by season (Vosseler 2013).
+
+    The autoregression has one lag, and a unit root means that the seasons' coefficients multiply
+    to one. The seasons' terms may break once.
+
+    Returns:
+        A `PeriodicUnitRootResult` with ``p_periodic_unit_root``, the coefficients' posterior, and a
+        ``conclusion`` on the kind of integration. Several series give `Results`.
+
+    >>> import jaxts
+    >>> unemployment = jaxts.example("macrodata")["unemp"]
+    >>> len(jaxts.periodic_unit_root(unemployment).phi_mean)
+    4
+    """
+    return fit(
+        PERIODIC_UNIT_ROOT,
+        data,
+        common,
+        trend=trend,
+        period=period,
+        max_breaks=max_breaks,
+        prior=prior,
+        level=level,
+        coverage=coverage,
+        draws=draws,
+    )

@@ -1,0 +1,69 @@
+"""The figure of a periodic unit-root result."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jaxts._data.series import Series
+from jaxts._method.series_plot import draw_series
+from jaxts._report.plots import COLORS, LINE_STYLES, panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def periodic_panels(
+    series: Series, break_dates: list[str], break_probabilities: dict[str, float]
+) -> tuple["Figure", dict[str, "Axes"]]:
+    """Lay out the figure, and draw the series with any break."""
+    wide = {"series": 2.6, **({"dates": 1.3} if break_probabilities else {}), "periodicity": 1.6}
+    heights = [*wide.values(), 2.2]
+    layout = [*([name] * 2 for name in wide), ["phi", "product"]]
+    figure, axes = panels(layout, sum(heights) + 0.8, heights)
+    draw_series(axes, series, break_dates, break_probabilities)
+    if break_probabilities:
+        axes["dates"].set_title("Probability that a new regime starts, given a break", loc="left")
+
+    return figure, axes
+
+
+def draw_periodicity(
+    axes: dict[str, "Axes"],
+    series: Series,
+    forwards: dict[str, float],
+    backwards: dict[str, float],
+    level: float,
+) -> None:
+    """Draw the p-values of equal coefficients, on the data up to and from each date."""
+    panel, dates = axes["periodicity"], list(map(series.calendar.label, range(len(series.values))))
+    tests = {"Up to here": forwards, "From here on": backwards}
+    for i, (label, p_values) in enumerate(tests.items()):
+        x = [dates.index(date) for date in p_values]
+        panel.plot(x, list(p_values.values()), LINE_STYLES[i], color=COLORS[i], label=label)
+    panel.sharex(axes["series"])
+    panel.axhline(level, color="0.5", linewidth=0.8)
+    panel.set_ylim(-0.05, 1.05)
+    panel.set_title("P-value of no periodicity", loc="left")
+    panel.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.95))
+
+
+def draw_coefficients(
+    axes: dict[str, "Axes"],
+    phi_mean: list[float],
+    phi_hpd: list[tuple[float, float]],
+    product: np.ndarray,
+) -> None:
+    """Draw each season's coefficient, and the draws of their ``product``."""
+    seasons = np.arange(len(phi_mean)) + 1
+    axes["phi"].vlines(seasons, *np.transpose(phi_hpd), color=COLORS[0])
+    axes["phi"].plot(seasons, phi_mean, "o", color=COLORS[0])
+    axes["phi"].set_xticks(seasons)
+    axes["phi"].axhline(1, color="0.5", linewidth=0.8)
+    axes["phi"].set_title("Coefficient by season, with its HPD interval", loc="left")
+
+    edges = np.linspace(np.quantile(product, 0.001), np.quantile(product, 0.999), 61)
+    axes["product"].stairs(*np.histogram(product, edges, density=True), color=COLORS[0])
+    axes["product"].axvline(1, color="0.5", linewidth=0.8)
+    axes["product"].set_yticks([])
+    axes["product"].set_title("Posterior of their product", loc="left")

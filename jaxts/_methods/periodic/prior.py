@@ -1,0 +1,24 @@
+"""The prior as a user states it."""
+
+import dataclasses
+from typing import Any
+
+from jaxts._options import Checked, PositiveNumber, Probability
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class PeriodicPrior(Checked):
+    """A prior for `periodic_unit_root`. The defaults are ``prior="default"``.
+
+    What the models with and without a break share is flat, and cancels between them.
+    """
+
+    p_unit_root: Probability = 0.5
+    p_break: Probability = 0.5
+    shift_variance: PositiveNumber | None = 4.0
+    """Of each season's shifts, in units of the error variance. None is flat in the data's units."""
+
+    @classmethod
+    def published(cls, **changes: Any) -> "PeriodicPrior":
+        """The flat prior (4.3) of Vosseler (2013), with any ``changes``."""
+        return dataclasses.replace(cls(shift_variance=None), **changes)

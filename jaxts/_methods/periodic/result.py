@@ -1,0 +1,189 @@
+"""The result of `periodic_unit_root`, and how it reads."""
+
+import dataclasses
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxts._data.series import Series
+from jaxts._method.result import Result, describe_breaks
+from jaxts._method.seasons import SEASONAL_TERMS
+from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity, periodic_panels
+from jaxts._methods.periodic.prior import PeriodicPrior
+from jaxts._report.summary import Summary, Table, probability, strength
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+_NO_TEST = (
+    "Random walks without drift often look stationary by this much, above all in a short series or "
+    "with a break or trends allowed. classical boswijk-franses gives a p-value."
+)
+_REASONS = {
+    "stationary": "",
+    "I(1)": " The coefficients may well be equal, so ordinary differences remove the root.",
+    "seasonally integrated": " The coefficients may well all be -1, so 1 + B removes the root.",
+    "periodically integrated": " The coefficients differ, so differences by season are needed.",
+}
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class PeriodicPosterior:
+    """The tests given a break, given none, or averaged. Lists run from season 1."""
+
+    conclusion: str
+    """ "stationary", "I(1)", "seasonally integrated", "periodically integrated" or "explosive"."""
+    p_periodic_unit_root: float
+    """That the coefficients' product is one, against flat on (-1, 1)."""
+    p_linear_restriction: float
+    """That their sum is the period: the thesis's t test, which holds only near one."""
+    p_season_roots: list[float]
+    """That a season's coefficient is one."""
+    p_explosive: float
+    """That the product exceeds one in size, with no restriction on it."""
+    f_statistics: dict[str, float]
+    """For the coefficients being "all 1", "all -1" and "all equal"."""
+    f_p_values: dict[str, float]
+    phi_mean: list[float]
+    phi_sd: list[float]
+    phi_hpd: list[tuple[float, float]]
+    product_median: float
+    product_hpd: tuple[float, float]
+    sum_hpd: tuple[float, float]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PeriodicUnitRootResult(PeriodicPosterior, Result):
+    """A `PeriodicPosterior` averaged over a break and none, with each of the two beside it."""
+
+    periodicity_f: float
+    """The F statistic of equal coefficients in the model with no break."""
+    periodicity_p_value: float
+    periodicity_forwards: dict[str, float]
+    """That p-value on the data up to each date."""
+    periodicity_backwards: dict[str, float]
+    """And on the data from each date."""
+    p_break: float
+    break_probabilities: dict[str, float]
+    """Of the first period of the new regime, given a break."""
+    break_dates: list[str]
+    """The most probable of them, unless there is probably no break."""
+    last_dates_before_breaks: list[str]
+    given_break: PeriodicPosterior | None
+    given_no_break: PeriodicPosterior
+    period: int
+    trend: str
+    prior: PeriodicPrior
+    level: float
+    coverage: float
+    seed: int
+    _phi: np.ndarray
+    _broken: np.ndarray
+
+    __repr__ = Result.__repr__
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Independent draws of the coefficients, with no restriction on their product."""
+        import xarray
+
+        each = ("chain", "draw")
+        variables = {
+            "phi": ((*each, "season"), self._phi.T[None]),
+            "product": (each, self._phi.prod(axis=0)[None]),
+            "break_count": (each, self._broken[None].astype(int)),
+        }
+        counts = {"chain": [0], "draw": np.arange(len(self._broken))}
+        return xarray.Dataset(variables, {**counts, "season": np.arange(self.period) + 1})
+
+    def plot(self) -> "Figure":
+        """The series, the dates, the coefficients, their product and periodicity over time."""
+        assert isinstance(self._source, Series)
+        figure, axes = periodic_panels(self._source, self.break_dates, self.break_probabilities)
+        tests = self.periodicity_forwards, self.periodicity_backwards
+        draw_periodicity(axes, self._source, *tests, self.level)
+        draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._phi.prod(axis=0))
+        return figure
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [
+            ("P(unit root)", self.p_periodic_unit_root),
+            ("P(break)", self.p_break),
+            ("Looks", self.conclusion),
+        ]
+
+    def _summary(self) -> Summary:
+        terms = SEASONAL_TERMS[self.trend] + ", with a break or without" * bool(self.given_break)
+        prior = f"P(unit root) = {self.prior.p_unit_root:g}, else the product flat on (-1, 1)"
+        periodicity = (
+            f"F = {self.periodicity_f:.3f}, p-value {probability(self.periodicity_p_value)}"
+        )
+        findings = [("Periodicity", f"{periodicity}, with no break")]
+        findings += [("P(break)", probability(self.p_break))] * bool(self.given_break)
+        return Summary(
+            title=f"Bayesian periodic unit-root test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", f"the {self.period} seasons' coefficients multiply to one"),
+                ("Alternative", "stationary: their product is between -1 and 1"),
+                ("Terms", terms),
+                ("Prior", prior + f"; P(break) = {self.prior.p_break:g}" * bool(self.given_break)),
+            ],
+            verdict=self._verdict(),
+            findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
+            tables=[self._test_table(), self._season_table()],
+            notes=[
+                *self.notes,
+                *[_NO_TEST]
+                * (self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01),
+            ],
+            warnings=self.warnings,
+        )
+
+    def _verdict(self) -> str:
+        if self.conclusion == "explosive":
+            return "The series looks explosive, so neither hypothesis fits. Logs may help."
+        chance = self.p_periodic_unit_root
+        side = "stationarity" if chance < 0.5 else "a unit root"
+        how = strength(min(chance, 1 - chance))
+        return (
+            f"The series looks {self.conclusion}. The posterior {how} {side} "
+            f"(P(unit root) {probability(chance)}; this is not a test at the 5% level)."
+            + _REASONS[self.conclusion]
+        )
+
+    def _test_table(self) -> Table:
+        settings: dict[str, PeriodicPosterior] = {"No break": self.given_no_break}
+        if self.given_break:
+            settings = {"Averaged": self, "With a break": self.given_break, **settings}
+        columns = [
+            {
+                "P(product = 1)": probability(one.p_periodic_unit_root),
+                f"P(sum = {self.period})": probability(one.p_linear_restriction),
+                **{
+                    f"F test of {name}, p-value": probability(p)
+                    for name, p in one.f_p_values.items()
+                },
+                "Product, median": f"{one.product_median:.3f}",
+                f"Its {100 * self.coverage:g}% HPD interval": _interval(one.product_hpd),
+            }
+            for one in settings.values()
+        ]
+        rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+        return Table("Tests on the coefficients", ["", *settings], rows)
+
+    def _season_table(self) -> Table:
+        parts = zip(self.phi_mean, self.phi_sd, self.phi_hpd, self.p_season_roots, strict=True)
+        rows = [
+            [str(season), f"{mean:.3f}", f"{sd:.3f}", _interval(hpd), probability(chance)]
+            for season, (mean, sd, hpd, chance) in enumerate(parts, start=1)
+        ]
+        return Table(
+            "Coefficients", ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"], rows
+        )
+
+
+def _interval(ends: tuple[float, float]) -> str:
+    return f"{ends[0]:.3f} to {ends[1]:.3f}"

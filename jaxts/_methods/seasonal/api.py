@@ -1,0 +1,60 @@
+"""`seasonal_unit_root`."""
+
+from typing import Any, Literal, Unpack
+
+from jaxts._method.common import Common, documents
+from jaxts._method.fitting import fit
+from jaxts._method.results import Results
+from jaxts._methods.seasonal import SEASONAL_UNIT_ROOT
+from jaxts._methods.seasonal.prior import SeasonalPrior
+from jaxts._methods.seasonal.result import SeasonalUnitRootResult
+
+
+@documents(SEASONAL_UNIT_ROOT)
+def seasonal_unit_root(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "ct",
+    period: int | None = None,
+    lags: int | None = None,
+    max_lags: int | None = None,
+    max_breaks: int | None = None,
+    prior: Literal["default", "published"] | SeasonalPrior = "default",
+    evidence: Literal["bridge", "chib"] = "bridge",
+    chains: int | None = None,
+    warmup: int | None = None,
+    draws: int | None = None,
+    **common: Unpack[Common],
+) -> SeasonalUnitRootResult | Results[SeasonalUnitRootResult]:
+    """Weigh the evidence for a unit root at each seasonal frequency (Franses, Hoek and Paap 1997).
+
+    The seasonal means may shift once, at an unknown date. The published prior is flat, so it takes
+    the lags and the shift as given. Unless ``draws`` is set, chains that have not converged are run
+    again at four times the length.
+
+    Returns:
+        A `SeasonalUnitRootResult` with the ``root_probabilities`` and ``bayes_factors`` by
+        frequency, in cycles a year, and the ``differencing_filter`` that they suggest. Several
+        series give `Results`.
+
+    >>> import jaxts
+    >>> inflation = jaxts.example("macrodata")["infl"]
+    >>> result = jaxts.seasonal_unit_root(inflation, lags=1, max_breaks=0)
+    >>> result.root_probabilities["1"] < 0.01
+    True
+    """
+    return fit(
+        SEASONAL_UNIT_ROOT,
+        data,
+        common,
+        trend=trend,
+        period=period,
+        lags=lags,
+        max_lags=max_lags,
+        max_breaks=max_breaks,
+        prior=prior,
+        evidence=evidence,
+        chains=chains,
+        warmup=warmup,
+        draws=draws,
+    )

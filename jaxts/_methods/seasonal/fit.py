@@ -1,0 +1,140 @@
+"""From a checked series to a result."""
+
+import dataclasses
+import math
+
+import jax
+import numpy as np
+from scipy.special import expit
+
+from jaxts._data.series import Series
+from jaxts._method import seasons
+from jaxts._method.declaration import Context
+from jaxts._method.diagnostics import Diagnostics, diagnose, unsettled
+from jaxts._method.result import break_fields, describe
+from jaxts._methods.seasonal import runs
+from jaxts._methods.seasonal.options import SeasonalOptions
+from jaxts._methods.seasonal.posterior import SeasonalPosterior, summarize
+from jaxts._methods.seasonal.result import SeasonalUnitRootResult
+from jaxts._methods.seasonal.rule import kernel_prior, model_space
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts_kernels.models import seasonal_unit_root as model
+
+_LENGTHS = RunLengths(chains=8, warmup=250, draws=1500)
+_LONGER = 4
+# R-hat magnifies the few visits to so rare a verdict, though they hardly move its probability.
+_RARE = 0.02
+
+
+def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalUnitRootResult:
+    (seed, runner, _), estimator = context, options.evidence
+    period = seasons.period_of(series, options.period)
+    space, notes = model_space(options, len(series.values), period)
+    seasons.refuse_exact_pattern(series, space.period, space.max_lags)
+    stated = options.full_prior()
+    prior = jax.device_get(kernel_prior(stated, space))
+    scaled, scale = jax.device_get(_standardize(series.values, space))
+
+    attempts = [options.run_lengths(_LENGTHS)]
+    if options.draws is None:
+        attempts.append(attempts[0]._replace(draws=_LONGER * _LENGTHS.draws))
+    for lengths in attempts:
+        states = runs.sample(scaled, prior, space, lengths, seed, runner)
+        diagnostics, warnings = _diagnose(states, space)
+        if not warnings:
+            break
+    found = runs.weigh(states, scaled, prior, space, estimator, seed, runner)
+    units = space.rows * math.log(scale)
+    found = dataclasses.replace(found, log_evidence=found.log_evidence - units)
+
+    alone = np.where(np.eye(space.max_breaks + 1), 0.0, -np.inf)
+    given = [summarize(found, log_prior, space) for log_prior in alone]
+    overall, p_break = given[-1], None if stated.shift_variance is None else 0.0
+    if space.max_breaks and p_break is not None:
+        log_prior = np.log([1 - stated.p_break, stated.p_break])
+        overall = summarize(found, log_prior, space)
+        log_odds = np.diff(found.log_evidence[:, runs.ANY_ROOTS] + log_prior).item()
+        p_break = float(expit(log_odds))
+        error = np.linalg.norm(found.error[:, runs.ANY_ROOTS]).item()
+        warnings += unsettled("a shift against none", log_odds, error)
+        warnings += _outsized_shift(states, prior, space)
+
+    dates = states.date[-1, runs.NO_ROOT].ravel()
+    chances = (np.bincount(dates, minlength=space.date_count) / len(dates))[: space.date_count]
+    first = space.length - space.rows
+    has_break = space.max_breaks and (p_break is None or p_break > 0.5)
+    return SeasonalUnitRootResult(
+        **describe(series, notes),
+        **vars(overall),
+        **break_fields(series, [first + int(chances.argmax())] if has_break else []),
+        rows=space.rows,
+        warnings=(*warnings, *_unsettled_roots(overall, given)),
+        p_break=p_break,
+        break_probabilities={
+            series.calendar.label(first + row): chance
+            for row, chance in enumerate(chances.tolist())
+        },
+        given_no_break=given[0],
+        given_break=given[1] if space.max_breaks else None,
+        diagnostics=diagnostics,
+        period=space.period,
+        trend=space.trend,
+        prior=stated,
+        evidence=estimator,
+        seed=seed,
+        _lengths=lengths,
+        _drawn=(
+            jax.tree.map(lambda x: x[:, runs.NO_ROOT].copy(), states),
+            space,
+            series,
+            scale,
+        ),
+    )
+
+
+def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
+    """The runs whose draws are reported. The others only give an evidence, with its error."""
+    quantities: dict[str, np.ndarray | jax.Array] = {}
+    for shift, setting in enumerate(["no shift", "a shift"][: space.max_breaks + 1]):
+        free, rootless = (
+            jax.tree.map(lambda x, at=(shift, run): x[at], states)
+            for run in (runs.ANY_ROOTS, runs.NO_ROOT)
+        )
+        own = {f"pi {i + 1}": pi for i, pi in enumerate(np.moveaxis(rootless.pi, -1, 0))}
+        for frequency, root in enumerate(np.moveaxis(free.roots, -1, 0)):
+            own[f"the root at frequency {frequency}"] = root & (_RARE < root.mean() < 1 - _RARE)
+        own |= {"the lag count": free.lags, "the date": rootless.date}
+        quantities |= {f"{name}, given {setting}": draws for name, draws in own.items()}
+    return diagnose(quantities)
+
+
+def _outsized_shift(
+    states: model.State, prior: model.Prior, space: model.ModelSpace
+) -> tuple[str, ...]:
+    """A shift far out in its prior is paid for with a larger error variance."""
+    shifts, variance = states.shifts[-1, runs.NO_ROOT], states.variance[-1, runs.NO_ROOT]
+    penalty = np.mean(np.sum(shifts**2, axis=-1) / variance) * prior.shift_precision
+    if penalty < 2 * space.period + space.rows / 4:
+        return ()
+    return (
+        "the shift is far larger than its prior expects, which makes unit roots look more likely "
+        "than they are. Use the published prior, or raise shift_variance.",
+    )
+
+
+def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior]) -> list[str]:
+    named = dict(zip(given, [", given no shift", ", given a shift"], strict=False)) | {overall: ""}
+    return [
+        warning
+        for posterior, setting in named.items()
+        for key, error in posterior.log_bayes_factor_errors.items()
+        for warning in unsettled(
+            f"the root at frequency {key}{setting}",
+            posterior.log_evidences[key] - posterior.log_evidences["none"],
+            error,
+        )
+    ]
+
+
+_standardize = jit(model.standardize, static=1)

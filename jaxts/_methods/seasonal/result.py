@@ -1,0 +1,162 @@
+"""The result of `seasonal_unit_root`, and how it reads."""
+
+import dataclasses
+import functools
+from typing import TYPE_CHECKING, Any
+
+from jaxts._data.series import Series
+from jaxts._method import seasons
+from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.result import Result, describe_breaks
+from jaxts._methods.seasonal.draws import as_dataset
+from jaxts._methods.seasonal.plot import plot_seasonal
+from jaxts._methods.seasonal.posterior import SeasonalPosterior
+from jaxts._methods.seasonal.prior import SeasonalPrior, describe_prior
+from jaxts._report.summary import Summary, Table, probability, strength
+from jaxts._runtime.run_lengths import RunLengths
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+_ESTIMATORS = {"bridge": "bridge sampling", "chib": "Chib and Jeliazkov's method"}
+_COMBINATIONS_SHOWN = 4
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SeasonalUnitRootResult(SeasonalPosterior, Result):
+    """A `SeasonalPosterior` averaged over a shift and none, with each of the two beside it.
+
+    Under a flat prior on the shifts, the figures at the top are those given a shift.
+    """
+
+    p_break: float | None
+    """None under a flat prior on the shifts."""
+    break_probabilities: dict[str, float]
+    """Of the first shifted period, given a shift and no unit root."""
+    break_dates: list[str]
+    """The most probable of them, unless there is probably no shift."""
+    last_dates_before_breaks: list[str]
+    given_break: SeasonalPosterior | None
+    given_no_break: SeasonalPosterior
+    diagnostics: Diagnostics
+    period: int
+    trend: str
+    prior: SeasonalPrior
+    evidence: str
+    seed: int
+    _lengths: RunLengths
+    _drawn: tuple
+    """The arguments of `as_dataset`."""
+
+    __repr__ = Result.__repr__
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Draws of the model with no unit root, by chain, draw and whether there is a shift."""
+        return as_dataset(*self._drawn)
+
+    def plot(self) -> "Figure":
+        """The series, the date's posterior, and pi's with and without a shift."""
+        assert isinstance(self._source, Series)
+        pi = self.draws["pi"].transpose("filter", "shift", ...).to_numpy()
+        return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()] + [
+            ("Shift", self.break_dates)
+        ]
+
+    def _summary(self) -> Summary:
+        around = "seasonal means" + " and a linear trend" * (self.trend == "ct")
+        around += ", with a shift in the means" * bool(self.given_break)
+        around += " or without" * bool(self.given_break and self.p_break is not None)
+        computation = (
+            f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "
+            f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
+        )
+        return Summary(
+            title=f"Bayesian seasonal unit-root test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", f"a unit root, at each frequency of {self.period} seasons in turn"),
+                ("Alternative", f"stationary around {around}"),
+                ("Prior", describe_prior(self.prior)),
+                ("Computation", computation),
+            ],
+            verdict=self._verdict(),
+            findings=self._findings(),
+            tables=[*self._root_tables(), self._combination_table(), self._pi_table()],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+    def _verdict(self) -> str:
+        best = self.root_combinations[0]
+        return (
+            f"{'Given a shift, the' if self.given_break and self.p_break is None else 'The'} "
+            f"posterior {strength(1 - best.probability)} "
+            f"{seasons.describe_roots(best.frequencies, self.period)} "
+            f"(probability {probability(best.probability)}). A Bayes factor above one "
+            "favours the root; these are not tests at the 5% level."
+        )
+
+    def _findings(self) -> list[tuple[str, str]]:
+        lags = max(self.lag_count, key=self.lag_count.__getitem__)
+        among = (
+            f" of at most {max(self.lag_count)} (probability {probability(self.lag_count[lags])})"
+        )
+        findings = [("Filter", self.differencing_filter)] * (self.differencing_filter != "1")
+        findings.append(("Lags", f"{lags}{among * (len(self.lag_count) > 1)}"))
+        if self.given_break and self.p_break is not None:
+            findings.append(("P(shift)", probability(self.p_break)))
+        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
+        for (name, text), date in zip(breaks, self.break_dates, strict=True):
+            chance = probability(self.break_probabilities[date])
+            findings.append((name, f"{text} (probability {chance}, given a shift)"))
+        return findings
+
+    def _settings(self) -> dict[str, SeasonalPosterior]:
+        if self.given_break is None:
+            return {"With no shift": self}
+        given = {"Given a shift": self.given_break, "Given no shift": self.given_no_break}
+        return given if self.p_break is None else {"Averaged": self, **given}
+
+    def _root_tables(self) -> list[Table]:
+        header = ["Cycles a year", "P(unit root)", "Bayes factor", "S.e. of its log", "HPD version"]
+        return [
+            Table(
+                caption,
+                header,
+                [
+                    [
+                        seasons.frequency_name(key),
+                        probability(chance),
+                        f"{found.bayes_factors[key]:.3g}",
+                        f"{found.log_bayes_factor_errors[key]:.3f}",
+                        f"{found.hpd_bayes_factors[key]:.3g}",
+                    ]
+                    for key, chance in found.root_probabilities.items()
+                ],
+            )
+            for caption, found in self._settings().items()
+        ]
+
+    def _combination_table(self) -> Table:
+        rows = [
+            [", ".join(one.frequencies) or "none", one.filter, probability(one.probability)]
+            for one in self.root_combinations[:_COMBINATIONS_SHOWN]
+            if one.probability
+        ]
+        return Table("The most probable roots", ["Frequencies", "Filter", "Probability"], rows)
+
+    def _pi_table(self) -> Table:
+        settings = self._settings()
+        rows = [
+            [
+                f"pi {i + 1}",
+                *(f"{one.pi_mean[i]:.3f} ({one.pi_sd[i]:.3f})" for one in settings.values()),
+            ]
+            for i in range(self.period)
+        ]
+        return Table("Mean (sd) of pi in the model with no unit root", ["", *settings], rows)

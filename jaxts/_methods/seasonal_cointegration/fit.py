@@ -1,0 +1,94 @@
+"""From a checked system to a result."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from jaxts._data.system import System
+from jaxts._errors import InputError
+from jaxts._method.declaration import Context
+from jaxts._method.design import design_for
+from jaxts._method.options import DesignOptions
+from jaxts._method.result import describe
+from jaxts._methods.cointegration.dynamics import dynamics_fields
+from jaxts._methods.cointegration.posterior import Posterior, run_lengths
+from jaxts._methods.cointegration.runs import ModelRuns
+from jaxts._methods.seasonal_cointegration import draws
+from jaxts._methods.seasonal_cointegration.options import (
+    FREQUENCIES,
+    CointegrationFitOptions,
+    Specification,
+)
+from jaxts._methods.seasonal_cointegration.regression import Regression, SeasonalEstimator
+from jaxts._methods.seasonal_cointegration.result import (
+    SeasonalCointegrationModel,
+    SeasonalCointegrationResult,
+)
+
+
+def fit(
+    options: CointegrationFitOptions, system: System, context: Context
+) -> SeasonalCointegrationResult:
+    seed, runner, transform = context
+    (length, count), names = system.values.shape, [one.name for one in system.members]
+    _require_quarters(system, options.period)
+    first, attempts = options.pivots(names), run_lengths(options)
+    models = options.models(length, count, options.ranks)
+    # The same regression in other coordinates, for its checks of collinearity.
+    design_for(DesignOptions(lags=options.lags + 3, seasonal=True, period=4), system)
+
+    prior = options.full_prior()
+    regression = Regression(length, options.lags, options.horizon, prior)
+    estimator = SeasonalEstimator(options.lags, options.evidence == "prior")
+    runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
+    found = Posterior(runs, options.precision, attempts, functools.partial(draws.monitored, names))
+    spaces, notes = draws.spaces(runs, found.best, found.kept, names, first, options.coverage)
+    return SeasonalCointegrationResult(
+        **describe(system, notes),
+        **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
+        **_structure(models[found.best]),
+        **found.evidence(found.best),
+        rows=length - 4 - options.lags,
+        warnings=found.warnings,
+        spaces=spaces,
+        models=found.table(_describe),
+        rank_probabilities={
+            key: np.bincount([one.ranks[f] for one in models], found.chances, count + 1).tolist()
+            for key, f in sorted(zip(FREQUENCIES, range(3), strict=True))
+        },
+        trend_probabilities=found.marginal("trend"),
+        p_seasonal=found.marginal("seasonal").get(True, 0.0),
+        diagnostics=found.diagnostics,
+        lags=options.lags,
+        prior=prior,
+        evidence=options.evidence,
+        seed=seed,
+        _draws={**found.variables(), "shrinkage": (("chain", "draw"), found.states.shrinkage)},
+    )
+
+
+def _require_quarters(system: System, period: int | None) -> None:
+    calendar = system.calendar
+    if calendar.unit == "row" and period is None:
+        raise InputError(
+            "it has no dates. Give quarterly ones, or period=4 if the rows are quarters"
+        )
+    if period not in (None, 4) or (calendar.unit != "row" and calendar.period != 4):
+        seen = (
+            f"period={period}"
+            if period not in (None, 4)
+            else f"dates {calendar.label(0)}, {calendar.label(1)}, ..."
+        )
+        raise InputError(
+            f"the model is for quarterly data; got {seen}. Aggregate to quarters, or test the "
+            "long-run rank alone with fbst-rank"
+        )
+
+
+def _describe(which: Specification, **fields: Any) -> SeasonalCointegrationModel:
+    return SeasonalCointegrationModel(**_structure(which), **fields)
+
+
+def _structure(which: Specification) -> dict[str, Any]:
+    return {**which._asdict(), "ranks": list(which.ranks)}

@@ -1,0 +1,142 @@
+"""The result of `seasonal_cointegration`, and how it reads."""
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jaxts._method.design import TERMS
+from jaxts._methods.cointegration.result import (
+    MODELS_SHOWN,
+    ComparedModel,
+    ComparisonResult,
+    describe_prior,
+)
+from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
+from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
+from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
+from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.summary import Summary, Table, probability
+from jaxts._words import counted
+from jaxts_kernels.var import SEASONAL_FILTERS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class _Structure:
+    ranks: list[int]
+    """Long run, half-yearly and annual."""
+    trend: str
+    seasonal: bool
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class SeasonalCointegrationModel(ComparedModel, _Structure):
+    """One of the models that were compared."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SeasonalCointegrationResult(_Structure, ComparisonResult):
+    """The most probable model and its spaces. Forecasts and responses average over the models."""
+
+    spaces: dict[str, CointegratingSpace]
+    """By frequency: "0" for the long run, "1" annual and "2" half-yearly."""
+    models: list[SeasonalCointegrationModel]
+    rank_probabilities: dict[str, list[float]]
+    """By frequency, from rank 0."""
+    p_seasonal: float
+    prior: SeasonalCointegrationPrior
+
+    def plot(self) -> "Figure":
+        """At each frequency, the series' components and the relations among them."""
+        layout = [[f"{key} series", f"{key} relations"] for key in FREQUENCIES]
+        figure, axes = panels(layout, 7.5)
+        values, calendar = self._source.values, self._source.calendar
+        windows = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)[..., ::-1]
+        filters = *SEASONAL_FILTERS[:2], (SEASONAL_FILTERS[2] + 1j * SEASONAL_FILTERS[3]) / 2
+        time = np.arange(len(windows)) + 1 - self.lags
+        terms = (
+            time - 2.5 if self.trend == "rt" else time**0,
+            (-1.0) ** time,
+            np.exp(-0.5j * np.pi * time),
+        )
+        for (key, name), weights, term in zip(FREQUENCIES.items(), filters, terms, strict=True):
+            space, components = self.spaces[key], windows @ weights
+            vectors = np.reshape(space.vectors, (space.rank, len(space.terms))).conj()
+            relations = np.column_stack([components, term])[:, : len(space.terms)] @ vectors.T
+            shown = (components - components.mean(axis=0)) / components.real.std(axis=0)
+            for kind, lines, labels in [
+                ("series", shown, self.series),
+                ("relations", relations, space.normalized_on),
+            ]:
+                panel = axes[f"{key} {kind}"]
+                for line, label in zip(lines.real.T, labels, strict=True):
+                    panel.plot(line, color=COLORS[list(self.series).index(label)], linewidth=1)
+                label_dates(panel, [calendar.label(row) for row in range(3, len(values))], 5)
+            axes[f"{key} relations"].axison = space.rank > 0
+            axes[f"{key} series"].set_title(f"{name} components, standardised", loc="left")
+            axes[f"{key} relations"].set_title(
+                f"{name} relations" + ": none" * (not space.rank), loc="left"
+            )
+        handles, labels = axes["0 series"].get_lines(), list(map(literal, self.series))
+        figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
+        return figure
+
+    def _summary(self) -> Summary:
+        compared = len(self.models) > 1
+        terms = TERMS[self.trend] + "; seasonal terms in the relations" * self.seasonal
+        ranks = "{} long-run, {} half-yearly and ".format(*self.ranks) + counted(
+            self.ranks[2], "annual relation"
+        )
+        setting = [
+            self._sample(),
+            ("Lags", f"{self.lags}, a VAR of order {self.lags + 4}"),
+            ("Prior", describe_prior(self.prior.scaled, self.prior._is_informative())),
+            *self._compared(),
+        ]
+        spaces = [
+            space_table(f"{name} relations", self.spaces[key], self.coverage)
+            for key, name in FREQUENCIES.items()
+            if 0 < self.spaces[key].rank < len(self.spaces[key].terms)
+        ]
+        return Summary(
+            title=f"Seasonal cointegration: {', '.join(self.series)}",
+            setting=setting,
+            verdict=f"{self._lead()} {ranks} among the {len(self.series)} series.",
+            findings=[("Terms", terms), *self._findings()],
+            tables=[*(self._comparison() if compared else []), *spaces, self._forecast_table()],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+    def _comparison(self) -> list[Table]:
+        ranks = [
+            [name, *map(probability, self.rank_probabilities[key])]
+            for key, name in FREQUENCIES.items()
+        ]
+        cases = {**self.trend_probabilities, "Seasonal terms": self.p_seasonal}
+        models = [
+            [
+                ",".join(map(str, one.ranks)),
+                one.trend,
+                "yes" if one.seasonal else "no",
+                one._evidence_text(),
+                probability(one.probability),
+            ]
+            for one in self.models[:MODELS_SHOWN]
+        ]
+        return [
+            Table("Probability of each rank", ["", *map(str, range(len(self.series) + 1))], ranks),
+            Table(
+                "Of each deterministic case",
+                ["Trend", *cases],
+                [["", *map(probability, cases.values())]],
+            ),
+            Table(
+                "The most probable models",
+                ["Ranks", "Trend", "Seasonal", "Log evidence", "Probability"],
+                models,
+            ),
+        ]

@@ -1,0 +1,145 @@
+"""From a checked series to a result."""
+
+import math
+
+import jax
+import numpy as np
+
+from jaxts._data.series import Series, refuse_perfect_fit
+from jaxts._method.calibration import bootstrap
+from jaxts._method.declaration import Context
+from jaxts._method.diagnostics import Diagnostics, diagnose
+from jaxts._method.result import break_fields, describe
+from jaxts._method.rule import Shape
+from jaxts._methods.unit_root.draws import Draws
+from jaxts._methods.unit_root.options import UnitRootOptions
+from jaxts._methods.unit_root.posterior import enumerate_models, prepare, sample_models
+from jaxts._methods.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
+from jaxts._methods.unit_root.rule import FIT, kernel_prior, make_rule
+from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.compilation import jit
+from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.moments import Moments
+
+# Independent draws from an exact posterior need not be as many as a sampler's.
+_EXACT_DRAWS = (4, 1000)
+
+
+def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[UnitRootResult]:
+    (seed, runner, _), calibrate = context, options.calibrate or 0
+    rule, notes = make_rule(options, Shape(len(series.values)), FIT)
+    procedure, space = rule.procedure, rule.procedure.space
+    refuse_perfect_fit(series, space.max_lags)
+    stated = options.full_prior()
+    prior, prepared = kernel_prior(stated, space), (yield from prepare(procedure, series.values))
+
+    states, diagnostics, warnings, log_evidence = None, None, list[str](), None
+    if procedure.chains:
+        posterior, states = sample_models(procedure, prepared, prior, seed, runner)
+        diagnostics, unconverged = _diagnose(states, space)
+        warnings += unconverged
+    else:
+        posterior = yield from enumerate_models(space, prepared, prior, runner)
+        log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.standardized.scale)
+
+    def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray, Moments, model.Prior]:
+        return (
+            space.lag_orders[index[1]],
+            prepared.padded(posterior.dates[index[0]], space),
+            prepared.data,
+            prior,
+        )
+
+    def positions(rows: np.ndarray) -> list[int]:
+        return (rows[rows < space.rows] + space.max_lags + 1).tolist()
+
+    def labels(rows: np.ndarray) -> list[str]:
+        return list(map(series.calendar.label, positions(rows)))
+
+    calibrated = None
+    if calibrate:
+        null = _fitted_null(*chosen(posterior.best_model(unit_root=True)))
+        initial = np.asarray(prepared.standardized.series)
+        simulated, problems = bootstrap(rule, prior, (null, initial), calibrate, context)
+        calibrated = simulated.p_value(posterior.log_odds())
+        warnings += problems
+
+    best = posterior.best_model(unit_root=False)
+    tail, explosive = (yield Call(_tails, None, chosen(best))).tolist()
+    shape = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
+    joint = posterior.lags_and_breaks()
+    by_breaks, by_date = joint.sum(axis=0), posterior.date_probabilities()
+    break_rows = posterior.best_dates(int(by_breaks.argmax()))
+    root_mean = 1 - posterior.average(1 - posterior.root_mean)
+    return UnitRootResult(
+        **describe(series, notes + _cautions(by_breaks, explosive)),
+        rows=space.rows,
+        warnings=tuple(warnings),
+        p_unit_root=min(posterior.average(posterior.p_unit_root), 1.0),
+        p_unit_root_best_model=float(posterior.p_unit_root[best]),
+        calibrated_p_value=calibrated,
+        best_model=BestModel(space.lag_orders[best[1]], labels(posterior.dates[best[0]])),
+        break_count=dict(enumerate(by_breaks.tolist())),
+        lag_count=dict(zip(space.lag_orders, joint.sum(axis=1).tolist(), strict=True)),
+        lags_and_breaks={
+            p: dict(enumerate(row)) for p, row in zip(space.lag_orders, joint.tolist(), strict=True)
+        },
+        **break_fields(series, positions(break_rows)),
+        break_probabilities=dict(
+            zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
+        ),
+        root_mean=root_mean,
+        half_life=math.log(0.5) / math.log(root_mean) if 0 < root_mean < 1 else None,
+        tail_probability=tail,
+        p_explosive=explosive,
+        log_evidence=log_evidence,
+        diagnostics=diagnostics,
+        method="sampler" if procedure.chains else "exact",
+        trend=space.trend,
+        min_regime=space.min_regime,
+        prior=stated,
+        calibrate=calibrate,
+        seed=seed,
+        _procedure=procedure,
+        _drawn=Draws(procedure, stated, series.values, shape, seed, states),
+    )
+
+
+def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
+    dates = {f"break date {i + 1}": states.break_dates[..., i] for i in range(space.max_breaks)}
+    return diagnose(
+        {
+            "the root": states.root,
+            "the variance": states.variance,
+            "the lag order": states.lags,
+            "the break count": (states.break_dates < space.rows).sum(axis=-1),
+            **dates,
+        }
+    )
+
+
+def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
+    notes = []
+    if len(by_breaks) > 2 and by_breaks[-1] > 0.5:
+        notes.append(
+            "The most probable break count is the largest allowed: try a higher max_breaks."
+        )
+    if explosive > 0.99:
+        notes.append(
+            "The root seems to lie above one, which neither hypothesis allows. If the series "
+            "grows at a steady rate, take logs."
+        )
+    return notes
+
+
+def _tails(
+    _: None, lags: jax.Array, dates: jax.Array, data: Moments, prior: model.Prior
+) -> jax.Array:
+    state = model.state_of_model(lags, dates, prior)
+    thresholds = jax.numpy.array([TAIL_FROM, 1.0])
+    return jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))(
+        thresholds
+    )
+
+
+_fitted_null = jit(model.fitted_null)

@@ -1,0 +1,214 @@
+"""The posterior over models, by enumeration or by sampling.
+
+Both routes end in the same table: a list of partitions, each with a weight and with its exact
+evidence under every lag order. Enumeration lists all partitions and weighs them by evidence.
+The sampler lists those that it visited and weighs them by visits.
+"""
+
+import dataclasses
+import functools
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._runtime.blocks import pad, padded_length
+from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.chains import sample_chains
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.autoregression import Standardized
+from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.moments import Moments
+
+_PARTITIONS_AT_ONCE = 256
+
+
+@dataclasses.dataclass(frozen=True)
+class Posterior:
+    """``dates`` is ``[partition, break]``, and the other arrays ``[partition, lag order]``."""
+
+    space: model.ModelSpace
+    dates: np.ndarray
+    probability: np.ndarray
+    log_unit_root: np.ndarray
+    log_stationary: np.ndarray
+    log_joint: np.ndarray
+    root_mean: np.ndarray
+
+    @functools.cached_property
+    def break_counts(self) -> np.ndarray:
+        return (self.dates < self.space.rows).sum(axis=1)
+
+    @functools.cached_property
+    def p_unit_root(self) -> np.ndarray:
+        return np.exp(self.log_unit_root - self.log_joint)
+
+    def average(self, values: np.ndarray) -> float:
+        return float(np.vdot(self.probability, values))
+
+    def log_odds(self) -> float:
+        """Of the unit root, keeping the digits of a probability near zero or one."""
+        unit_root, stationary = map(self._log_share, (self.log_unit_root, self.log_stationary))
+        return float(_log_sum(unit_root) - _log_sum(stationary))
+
+    def log_evidence(self) -> float:
+        return float(_log_sum(self.log_joint))
+
+    def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
+        """The joint posterior, as ``[lag order, break count]``."""
+        columns = (self.probability if probability is None else probability).T
+        return np.stack(
+            [np.bincount(self.break_counts, c, self.space.max_breaks + 1) for c in columns]
+        )
+
+    def date_probabilities(self) -> np.ndarray:
+        """The probability that a regime starts in each row."""
+        weights = np.repeat(self.probability.sum(axis=1), self.space.max_breaks)
+        return np.bincount(self.dates.ravel(), weights, self.space.rows + 1)[:-1]
+
+    def best_dates(self, count: int) -> np.ndarray:
+        """The most probable dates of ``count`` breaks, whatever the lag order."""
+        among = np.flatnonzero(self.break_counts == count)
+        return self.dates[among[_log_sum(self.log_joint[among], axis=1).argmax()], :count]
+
+    def best_model(self, *, unit_root: bool) -> tuple[int, int]:
+        """Under one hypothesis, the modal lags and break count at their best dates, as an index."""
+        log_target = self.log_unit_root if unit_root else self.log_stationary
+        log_weights = self._log_share(log_target)
+        joint = self.lags_and_breaks(np.exp(log_weights - log_weights.max()))
+        order, count = np.unravel_index(joint.argmax(), joint.shape)
+        among = np.flatnonzero(self.break_counts == count)
+        return int(among[log_target[among, order].argmax()]), int(order)
+
+    def _log_share(self, log_part: np.ndarray) -> np.ndarray:
+        """The log probability of each model together with one hypothesis."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.probability) + log_part - self.log_joint
+
+
+class Prepared(NamedTuple):
+    """A series as the model sees it. It is padded."""
+
+    standardized: Standardized
+    """With only the values before the regression's rows."""
+    terms: np.ndarray
+    """In the first two periods."""
+    data: Moments
+
+    def padded(self, dates: np.ndarray, space: model.ModelSpace) -> np.ndarray:
+        """Absent breaks lie at the end of the padding."""
+        return np.where(dates < space.rows, dates, self.data.cross.shape[-1] - 1)
+
+
+def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
+    """Standardise a series and form its moments, in a program that series of like length share."""
+    space, places = procedure.space, padded_length(len(values))
+    outer = model.ModelSpace(places, space.trend, 0, space.max_lags, 0, 1)
+    static = (
+        model.Procedure(outer, procedure.standardize),
+        bool(space.max_breaks or procedure.chains),
+    )
+    return Prepared(*(yield Call(_prepare, static, (pad(values, places), len(values)))))
+
+
+def enumerate_models(
+    space: model.ModelSpace, prepared: Prepared, prior: model.Prior, runner: Runner
+) -> Steps[Posterior]:
+    dates = _all_partitions(space)
+    if space.max_breaks:
+        return _tabulate(space, dates, None, _weigh(space, dates, prepared, prior, runner))
+    return _tabulate(
+        space, dates, None, (yield Call(_evidence, None, (dates, (prepared.data, prior))))
+    )
+
+
+def sample_models(
+    procedure: model.Procedure, prepared: Prepared, prior: model.Prior, seed: int, runner: Runner
+) -> tuple[Posterior, model.State]:
+    states, info = sample_chains(
+        model.sweep,
+        model.initial_state,
+        prepared.data,
+        prior,
+        lengths=RunLengths(procedure.chains, procedure.warmup, procedure.draws),
+        seed=seed,
+        runner=runner,
+    )
+    if info["jumps"].failed.any():
+        raise InputError(LOST_PRECISION)
+    states = states._replace(break_dates=np.minimum(states.break_dates, procedure.space.rows))
+    visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
+    dates, visits = np.unique(visited, axis=0, return_counts=True)
+    return _tabulate(
+        procedure.space, dates, visits, _weigh(procedure.space, dates, prepared, prior, runner)
+    ), states
+
+
+def _weigh(
+    space: model.ModelSpace,
+    dates: np.ndarray,
+    prepared: Prepared,
+    prior: model.Prior,
+    runner: Runner,
+) -> model.Evidence:
+    block, blocks = runner.block_size(_PARTITIONS_AT_ONCE), 16 if space.max_breaks > 1 else 1
+    shared, padded = (prepared.data, prior), prepared.padded(dates, space)
+    return runner.map(
+        _evidence, None, padded, shared, block=block, blocks=blocks, label="Weighing models"
+    )
+
+
+def _tabulate(
+    space: model.ModelSpace, dates: np.ndarray, visits: np.ndarray | None, evidence: Any
+) -> Posterior:
+    log_unit_root, log_stationary, stationary_mean = evidence
+    if not np.isfinite(log_unit_root + log_stationary).all():
+        raise InputError(LOST_PRECISION)
+    log_joint = np.logaddexp(log_unit_root, log_stationary)
+    if visits is None:
+        probability = np.exp(log_joint - _log_sum(log_joint))
+    else:
+        given_dates = np.exp(log_joint - _log_sum(log_joint, axis=1)[:, None])
+        probability = given_dates * (visits / visits.sum())[:, None]
+    root_mean = 1 - np.exp(log_stationary - log_joint) * (1 - stationary_mean)
+    return Posterior(space, dates, probability, log_unit_root, log_stationary, log_joint, root_mean)
+
+
+def _all_partitions(space: model.ModelSpace) -> np.ndarray:
+    """Each further break goes at every date that leaves room for the regimes on both sides."""
+    dates, last = np.zeros((1, 0), int), np.zeros(1, int)
+    found = [np.full((1, space.max_breaks), space.rows)]
+    for count in range(1, space.max_breaks + 1):
+        choices = np.maximum(space.rows - 2 * space.min_regime + 1 - last, 0)
+        parents = np.repeat(np.arange(len(last)), choices)
+        last = (last + space.min_regime - choices.cumsum() + choices)[parents] + np.arange(
+            len(parents)
+        )
+        dates = np.column_stack([dates[parents], last])
+        found.append(
+            np.pad(dates, ((0, 0), (0, space.max_breaks - count)), constant_values=space.rows)
+        )
+    return np.vstack(found)
+
+
+def _prepare(static: tuple[model.Procedure, bool], values: jax.Array, length: jax.Array) -> tuple:
+    procedure, dated = static
+    series, terms = procedure.prepare(values, length), procedure.terms(length)
+    max_lags = procedure.space.max_lags
+    data = model.make_data(series.series, terms, max_lags, length)
+    if not dated:
+        data = data._replace(gram=data.gram[..., [0, -1]], cross=data.cross[..., [0, -1]])
+    return series._replace(series=series.series[: max_lags + 1]), terms[:, :2], data
+
+
+def _evidence(
+    static: None, dates: jax.Array, shared: tuple[Moments, model.Prior]
+) -> model.Evidence:
+    return jax.tree.map(jax.numpy.transpose, model.evidence(dates.T, *shared))
+
+
+def _log_sum(values: np.ndarray, axis: int | None = None) -> np.ndarray:
+    largest = values.max(axis=axis, keepdims=True)
+    return np.log(np.exp(values - largest).sum(axis=axis)) + largest.squeeze(axis)

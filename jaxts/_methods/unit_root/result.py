@@ -1,0 +1,173 @@
+"""The result of `unit_root`, and how it reads."""
+
+import dataclasses
+import functools
+from typing import TYPE_CHECKING, Any
+
+from jaxts._data.series import Series
+from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.result import STATIONARY_AROUND, Result, describe_breaks
+from jaxts._methods.unit_root.draws import Draws
+from jaxts._methods.unit_root.plot import plot_unit_root
+from jaxts._methods.unit_root.prior import UnitRootPrior, describe_root_prior
+from jaxts._report.summary import Summary, Table, probability, strength
+from jaxts._words import counted
+from jaxts_kernels.models.unit_root import Procedure
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+TAIL_FROM = 0.975
+
+
+@dataclasses.dataclass(frozen=True)
+class BestModel:
+    """The modal lag order and break count at their best dates, picked as the thesis does: with
+    no prior mass on a root of exactly one."""
+
+    lags: int
+    break_dates: list[str]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class UnitRootResult(Result):
+    """The posterior of a unit root, lags and breaks. Figures average over models unless said."""
+
+    p_unit_root: float
+    p_unit_root_best_model: float
+    """Given `best_model`: the thesis's figure."""
+    calibrated_p_value: float | None
+    best_model: BestModel
+    break_count: dict[int, float]
+    lag_count: dict[int, float]
+    lags_and_breaks: dict[int, dict[int, float]]
+    """The joint posterior, by lag order and then by break count."""
+    break_dates: list[str]
+    """The first periods of the new regimes: the most probable ones, given the modal count."""
+    last_dates_before_breaks: list[str]
+    break_probabilities: dict[str, float]
+    """The probability that a new regime starts at each date."""
+    root_mean: float
+    half_life: float | None
+    tail_probability: float
+    """P(root >= 0.975) in `best_model`, under a prior that runs on to 1.1 with no mass point."""
+    p_explosive: float
+    """P(root >= 1), likewise."""
+    log_evidence: float | None
+    """The log density of the regression's rows; only enumeration gives it."""
+    diagnostics: Diagnostics | None
+    """None where the posterior is exact."""
+    method: str
+    trend: str
+    min_regime: int
+    prior: UnitRootPrior
+    calibrate: int
+    seed: int
+    _procedure: Procedure
+    _drawn: Draws
+
+    @functools.cached_property
+    def draws(self) -> "xarray.Dataset":
+        """Posterior draws by chain and draw. From an exact posterior they are independent."""
+        return self._drawn.dataset()
+
+    def plot(self) -> "Figure":
+        """The series with its breaks, and the posteriors of the dates, the model and the root."""
+        assert isinstance(self._source, Series)
+        roots = self.draws["root"].to_numpy().ravel()
+        breaks = self.break_dates, self.break_probabilities
+        return plot_unit_root(self._source, *breaks, self.lags_and_breaks, roots, self.p_unit_root)
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [
+            ("P(unit root)", self.p_unit_root),
+            ("Mean root", self.root_mean),
+            ("Breaks", self.break_dates),
+        ]
+
+    def _summary(self) -> Summary:
+        space = self._procedure.space
+        breaks = f", with up to {counted(space.max_breaks, 'break')}" if space.max_breaks else ""
+        return Summary(
+            title=f"Bayesian unit-root test: {self.series}",
+            setting=[
+                self._sample(),
+                ("Null", f"a unit root{breaks}"),
+                ("Alternative", f"stationary around {STATIONARY_AROUND[self.trend]}{breaks}"),
+                ("Prior", describe_root_prior(self.prior)),
+                ("Computation", self._computation()),
+            ],
+            verdict=self._verdict(),
+            findings=self._findings(),
+            tables=[self._model_table()] if space.size > 1 else [],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
+
+    def _computation(self) -> str:
+        run = self._procedure
+        if self.diagnostics is None:
+            return f"exact, over {counted(run.space.size, 'model')}"
+        return f"{run.chains} chains of {run.draws:,} draws; {self.diagnostics.text()}"
+
+    def _verdict(self) -> str:
+        favoured = "a unit root" if self.p_unit_root >= 0.5 else "stationarity"
+        doubt = min(self.p_unit_root, 1 - self.p_unit_root)
+        verdict = f"The posterior {strength(doubt)} {favoured}"
+        if self._procedure.space.max_breaks:
+            count = len(self.break_dates)
+            chance = probability(self.break_count[count])
+            verdict += f", with {counted(count, 'break')} (probability {chance})"
+        if self.calibrated_p_value is None:
+            return (
+                verdict
+                + ". This is a probability, not a test at the 5% level: calibrate gives a p-value."
+            )
+        return verdict + "."
+
+    def _findings(self) -> list[tuple[str, str]]:
+        best = f"{counted(self.best_model.lags, 'lag')}, " + counted(
+            len(self.best_model.break_dates), "break"
+        )
+        findings = [
+            ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
+            (
+                "",
+                f"{probability(self.p_unit_root_best_model)} given the best stationary model "
+                f"({best})",
+            ),
+            (
+                f"P(root >= {TAIL_FROM})",
+                f"{probability(self.tail_probability)} in that model, with no prior mass at one",
+            ),
+        ]
+        if self.calibrated_p_value is not None:
+            bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
+            source = f"from {self.calibrate:,} series with a unit root"
+            findings.append(
+                ("Calibrated p-value", f"{bound}{self.calibrated_p_value:.3g}, {source}")
+            )
+        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
+        for (name, text), date in zip(breaks, self.break_dates, strict=True):
+            findings.append(
+                (name, f"{text} (probability {probability(self.break_probabilities[date])})")
+            )
+        half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"
+        return [
+            *findings,
+            ("Mean root", f"{self.root_mean:.3f}"),
+            ("Half-life", half_life),
+        ]
+
+    def _model_table(self) -> Table:
+        def row(name: str, values: list[float]) -> list[str]:
+            return [name, *(f"{value:.3f}" for value in [*values, sum(values)])]
+
+        rows = [row(counted(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
+        header = ["", *(counted(count, "break") for count in self.break_count), "any"]
+        return Table(
+            "Posterior of lags and breaks",
+            header,
+            [*rows, row("any", list(self.break_count.values()))],
+        )

@@ -1,0 +1,133 @@
+"""The rule of the Bayesian unit-root test: its models, its route and its prior at one length."""
+
+import dataclasses
+import functools
+import math
+from typing import Any
+
+import jax
+
+from jaxts._errors import InputError
+from jaxts._method.calibration import Calibrated
+from jaxts._method.options import TERM_COUNT
+from jaxts._method.rule import Shape
+from jaxts._method.sample_size import (
+    cap_lags,
+    capped_note,
+    comfortable,
+    length_needed,
+    require_length,
+)
+from jaxts._methods.unit_root.options import UnitRootOptions
+from jaxts._methods.unit_root.prior import RootFamily, UnitRootPrior
+from jaxts._runtime.blocks import at_once
+from jaxts._runtime.chains import CHAINS_AT_ONCE
+from jaxts._runtime.compilation import jit
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts._runtime.runner import Runner
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.models.unit_root import ModelSpace, Procedure
+from jaxts_kernels.models.unit_root._prior import Sizes, prior_from_sizes
+from jaxts_kernels.tally import Outcome
+
+_DEFAULT_MAX_LAGS = 4
+_DEFAULT_MAX_BREAKS = 3
+_LARGEST_ENUMERATION = 30_000_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Effort:
+    """The largest model space to enumerate, and the size of a sampler's run, unless told."""
+
+    models: int
+    lengths: RunLengths
+
+
+# A fit is worth a second or two. In a study, each route costs about the same at the limit.
+FIT = Effort(3_000_000, RunLengths(chains=32, warmup=1000, draws=2000))
+
+STUDY = Effort(200_000, RunLengths(chains=4, warmup=250, draws=750))
+
+
+@dataclasses.dataclass(frozen=True)
+class UnitRootRule(Calibrated):
+    """The value is the probability of a unit root, and the margin is its log odds."""
+
+    procedure: Procedure
+
+    def series_at_once(self) -> int:
+        if self.procedure.chains:
+            return max(CHAINS_AT_ONCE // self.procedure.chains, 1)
+        return 8 if self.procedure.space.max_breaks else at_once(self.procedure.space.length, 16)
+
+    def constants(self, options: UnitRootOptions, level: float, seed: int, runner: Runner) -> Any:
+        return kernel_prior(options.full_prior(), self.procedure.space)
+
+    def outcome(self, keys: jax.Array, series: jax.Array, prior: model.Prior) -> Outcome:
+        log_odds, unconverged = model.posterior_odds(keys, series, prior, self.procedure)
+        return Outcome(jax.nn.sigmoid(log_odds), log_odds, unconverged)
+
+    def simulate(self, key: jax.Array, null: tuple[model.State, jax.Array]) -> jax.Array:
+        return model.simulate(key, *null, self.procedure.terms())
+
+
+def make_rule(
+    options: UnitRootOptions, shape: Shape, effort: Effort = STUDY
+) -> tuple[UnitRootRule, list[str]]:
+    """Fix the defaults that depend on the length, and return notes on any cap as well."""
+    space, notes = _model_space(options, shape.length)
+    if options.method == "exact" and space.size > _LARGEST_ENUMERATION:
+        raise InputError(
+            f"method 'exact' takes at most {_LARGEST_ENUMERATION:,} models, and there are "
+            f"{space.size:,}. Lower max_breaks, or use the sampler"
+        )
+    exact = options.method == "exact" or (options.method == "auto" and space.size <= effort.models)
+    lengths = () if exact else options.run_lengths(effort.lengths)
+    return UnitRootRule(Procedure(space, options.full_prior().standardize, *lengths)), notes
+
+
+def _model_space(options: UnitRootOptions, length: int) -> tuple[ModelSpace, list[str]]:
+    terms = TERM_COUNT[options.trend]
+    lags, notes = (options.max_lags if options.lags is None else options.lags), list[str]()
+    if lags is None:
+        # Lags give way first, to leave room for the breaks that were asked for, or for one.
+        regimes = 2 if options.max_breaks is None else options.max_breaks + 1
+        lags, notes = cap_lags(length, _DEFAULT_MAX_LAGS, terms * regimes)
+    require_length(length, lags, terms, "max_lags" if options.lags is None else "lags")
+    rows = length - lags - 1
+    min_regime = options.min_regime or max(math.ceil(rows / 10), terms + 1)
+    if min_regime > rows:
+        raise InputError(f"min_regime should be at most the {rows} rows; got {min_regime}")
+    possible = [
+        m for m in range(rows // min_regime) if length >= length_needed(lags, terms * (m + 1))
+    ]
+    breaks = options.max_breaks if terms else 0
+    if breaks is None:
+        allowed = possible[: _DEFAULT_MAX_BREAKS + 1]
+        breaks = max((m for m in allowed if comfortable(length, lags, terms * (m + 1))), default=0)
+        if breaks < _DEFAULT_MAX_BREAKS:
+            notes.append(capped_note("max_breaks", _DEFAULT_MAX_BREAKS, breaks))
+    elif breaks > possible[-1]:
+        raise InputError(
+            f"max_breaks should be at most {possible[-1]} for {rows} rows in regimes of at "
+            f"least {min_regime}; got {breaks}"
+        )
+    return ModelSpace(length, options.trend, options.lags or 0, lags, breaks, min_regime), notes
+
+
+@functools.lru_cache(maxsize=4096)
+def kernel_prior(prior: UnitRootPrior, space: model.ModelSpace) -> model.Prior:
+    numbers = {name: x for name, x in vars(prior).items() if not isinstance(x, str | bool | None)}
+    given = {name: float(x) for name, x in numbers.items()}
+    return jax.device_get(_build(prior.root_prior, space.length, Sizes.of(space), given))
+
+
+@functools.partial(jit, static=0)
+def _build(family: RootFamily, length: jax.Array, sizes: Sizes, given: dict) -> model.Prior:
+    shape = {"lower": given["root_lower"], "mean": given["root_mean"], "sd": given.get("root_sd")}
+    root = model.root_prior(length, family, p_unit_root=given["p_unit_root"], **shape)
+    variance = InverseGamma(given["variance_shape"], given["variance_scale"])
+    return prior_from_sizes(
+        sizes, root, given["coefficient_variance"], variance, given.get("break_odds")
+    )

@@ -1,0 +1,168 @@
+"""From the draws of one model to its spaces, coefficients and cycles, in the data's units."""
+
+import dataclasses
+import functools
+from operator import itemgetter
+from typing import Any
+
+import jax
+import numpy as np
+from scipy.linalg import qr
+
+from jaxts._methods.cointegration import spaces
+from jaxts._methods.cointegration.dynamics import band_levels
+from jaxts._methods.vec.beveridge_nelson import Cycles
+from jaxts._methods.vec.options import Specification
+from jaxts._methods.vec.regression import Regression, Standardized
+from jaxts_kernels.models.vec import State
+
+SHRINKAGES = "loadings", "lags", "terms"
+_TERMS = {"rc": "constant", "rt": "trend"}
+# Long series get fewer draws of their cycles.
+_CYCLE_DRAWS, _FEWEST_CYCLE_DRAWS, _CYCLE_VALUES = 4096, 256, 4_000_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Estimate:
+    """The posterior median and interval."""
+
+    median: float
+    lower: float
+    upper: float
+
+
+@dataclasses.dataclass(frozen=True)
+class Matrices:
+    """A model's draws for the standardised series, without padding, as ``[*draws, ...]``."""
+
+    vectors: np.ndarray
+    loadings: np.ndarray
+    """B and A, with a column for each relation."""
+    lagged: np.ndarray
+    """A row for each lagged difference, and a column for each equation."""
+    cofeatures: np.ndarray
+    terms: np.ndarray
+
+    @classmethod
+    def of(cls, states: Any, which: Specification) -> "Matrices":
+        vectors, loadings, short_run, cycles, terms = (
+            np.moveaxis(x, (0, 1), (-2, -1)) for x in states[1:6]
+        )
+        count, kept = cycles.shape[-1], cycles.shape[-1] - which.cofeatures
+        loadings = loadings @ cycles if which.form == "strong" else loadings
+        whole = np.linalg.qr(cycles[..., :kept, :].mT, "complete").Q if which.cofeatures else cycles
+        vectors = vectors[..., : count + which.restricted, : which.rank]
+        return cls(
+            vectors, loadings[..., : which.rank, :].mT, short_run @ cycles, whole[..., kept:], terms
+        )
+
+
+def monitored(names: list[str], states: State, which: Specification) -> dict[str, Any]:
+    """What the data identify, which the factors themselves are not."""
+    drawn = Matrices.of(states, which)
+    found = {
+        f"the shrinkage of the {name}": x
+        for name, x in zip(SHRINKAGES, states.shrinkage, strict=True)
+    }
+    found |= {f"the variance of {name}": states.covariance[i, i] for i, name in enumerate(names)}
+    found |= spaces.identified("long-run", drawn.vectors, drawn.loadings, names)
+    found["the size of the lags' coefficients"] = np.linalg.norm(drawn.lagged, axis=(-2, -1))
+    if which.cofeatures:
+        shares = np.sum(drawn.cofeatures**2, axis=-1)
+        found |= {
+            f"the co-feature projection at {name}": shares[..., i] for i, name in enumerate(names)
+        }
+    return found
+
+
+@dataclasses.dataclass(frozen=True)
+class Fitted:
+    """A model's stable draws, with all that relates them to the data."""
+
+    which: Specification
+    drawn: Matrices
+    regression: Regression
+    standardized: Standardized
+    scales: np.ndarray
+    names: list[str]
+
+    def spaces(
+        self, first: list[int], coverage: float
+    ) -> tuple[dict[str, spaces.Space], list[str]]:
+        """Also a note on a weak normalisation."""
+        which, drawn, (*_, offset, weights) = self.which, self.drawn, self.standardized
+        terms = self.names + [_TERMS.get(which.trend, "")] * which.restricted
+        to_raw = np.diag(np.append(1 / self.scales, weights[0]))
+        to_raw[-1, :-1] = -offset / self.scales * (which.trend == "rc")
+        relations, sound = spaces.summarize_space(
+            drawn.vectors,
+            drawn.loadings,
+            to_raw[: len(terms), : len(terms)],
+            self.scales,
+            terms,
+            first,
+            coverage,
+        )
+        found: dict[str, spaces.Space] = {"0": relations}
+        if which.cofeatures:
+            found["cofeatures"] = spaces.describe_space(
+                drawn.cofeatures,
+                np.diag(1 / self.scales),
+                self.names,
+                self._cofeature_pivots,
+                coverage,
+            )
+        return found, [spaces.poorly_normalized("cointegrating", relations)] * (not sound)
+
+    def coefficients(self, regressors: list[str], coverage: float) -> dict[str, Any]:
+        """The result's fields for the lagged differences and the user's regressors."""
+        count, drawn = len(self.names), self.drawn
+        to_regressors = (
+            self.regression.terms(self.which.trend, np.arange(0))[1] * self.standardized.weights[1:]
+        )
+        lagged = drawn.lagged.reshape(len(drawn.lagged), -1, count, count) / self.scales[:, None]
+
+        def table(values: np.ndarray, labels: list[str]) -> dict[str, dict[str, Estimate]]:
+            bands = np.quantile(values * self.scales, band_levels(coverage), axis=0).T.tolist()
+            return {
+                name: {label: Estimate(*band) for label, band in zip(labels, own, strict=True)}
+                for name, own in zip(self.names, bands, strict=True)
+            }
+
+        return {
+            "lag_coefficients": [table(one, self.names) for one in lagged.swapaxes(0, 1)],
+            "regressor_coefficients": table(to_regressors @ drawn.terms, regressors),
+        }
+
+    def cycles(self) -> tuple[np.ndarray, np.ndarray]:
+        """``[draw, time, series]``, and the same draws' co-feature vectors as rows."""
+        series, _, _, weights = jax.device_get(self.standardized)
+        (length, count), design = series.shape, self.regression.design
+        draws = np.clip(_CYCLE_VALUES // series.size, _FEWEST_CYCLE_DRAWS, _CYCLE_DRAWS)
+        chosen = itemgetter(np.linspace(0, len(self.drawn.terms) - 1, draws).astype(int))
+        drawn = Matrices(*map(chosen, vars(self.drawn).values()))
+
+        long_run = drawn.vectors @ drawn.loadings.mT
+        first, lagged = (
+            (long_run[:, :count] + np.eye(count))[:, None],
+            drawn.lagged.reshape(draws, -1, count, count),
+        )
+        coefficients = np.diff(lagged, axis=1, prepend=-first, append=0 * first)
+        on_terms = np.concatenate(
+            [long_run[:, count:].sum(axis=1, keepdims=True), drawn.terms], axis=1
+        )
+        periods = np.arange(design.lags + 1 - 2 * design.period, length)
+        terms = self.regression.terms(self.which.trend, periods)[0].T * weights
+        found = Cycles.of(coefficients, on_terms, self.which.rank).along(
+            series, terms, design.period
+        )
+        cofeatures = spaces.normalized(
+            drawn.cofeatures / self.scales[:, None], self._cofeature_pivots
+        )
+        return found * self.scales, cofeatures
+
+    @functools.cached_property
+    def _cofeature_pivots(self) -> list[int]:
+        """The series that enter the co-feature vectors most."""
+        order = qr(spaces.mean_basis(self.drawn.cofeatures)[0].T, pivoting=True)[2]
+        return sorted(order[: self.which.cofeatures].tolist())

@@ -1,0 +1,135 @@
+"""From a checked system to a result."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from jaxts._data.system import System
+from jaxts._errors import InputError
+from jaxts._method.declaration import Context
+from jaxts._method.design import design_fields, design_for
+from jaxts._methods.cointegration.dynamics import Band, band_levels, dynamics_fields
+from jaxts._methods.cointegration.posterior import Posterior, run_lengths
+from jaxts._methods.cointegration.runs import ModelRuns
+from jaxts._methods.vec import draws
+from jaxts._methods.vec.options import Specification, VecFitOptions
+from jaxts._methods.vec.regression import Regression, VecEstimator
+from jaxts._methods.vec.result import VecModel, VecResult
+from jaxts._options import reject_unknown
+
+_SAVAGE_DICKEY = (
+    "the Savage-Dickey ratio takes a posterior density far in its tail. It can overstate a log "
+    "evidence by tens, far beyond its standard error, and pick the wrong model. Check it with the "
+    "default evidence, smc."
+)
+
+
+def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
+    seed, runner, transform = context
+    names, prior = [one.name for one in system.members], options.full_prior()
+    first, attempts, models = (
+        options.pivots(names),
+        run_lengths(options),
+        options.models(len(names)),
+    )
+    design = design_for(options.design(), system)
+    regressors, held = _regressors_ahead(options, system)
+    regression = Regression(design, options.horizon, prior, options.has_cycles, regressors)
+    papers = options.evidence == "savage-dickey"
+    estimator = VecEstimator(
+        options.lags, regression.free_terms, options.update == "bingham", papers
+    )
+    runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
+    # More runs would not cure the ratio's bias.
+    precision = math.inf if papers else options.precision
+    found = Posterior(runs, precision, attempts, functools.partial(draws.monitored, names))
+
+    which = models[found.best]
+    fitted = draws.Fitted(
+        which,
+        draws.Matrices.of(found.kept, which),
+        regression,
+        runs.standardized(found.best),
+        runs.scales,
+        names,
+    )
+    spaces, notes = fitted.spaces(first, options.coverage)
+    fields = design_fields(design, system, notes + held) | which._asdict()
+
+    def by_number(name: str, count: int) -> list[float]:
+        chances = found.marginal(name)
+        return [chances.get(number, 0.0) for number in range(count)]
+
+    return VecResult(
+        **fields,
+        **found.evidence(found.best),
+        **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
+        **fitted.coefficients(fields["regressors"], options.coverage),
+        **_decomposition(fitted, system, options.coverage),
+        warnings=found.warnings + (_SAVAGE_DICKEY,) * papers,
+        spaces=spaces,
+        models=found.table(_describe),
+        rank_probabilities=by_number("rank", len(names) + 1),
+        cofeature_probabilities=by_number("cofeatures", len(names)),
+        form_probabilities=found.marginal("form"),
+        trend_probabilities=found.marginal("trend"),
+        diagnostics=found.diagnostics,
+        prior=prior,
+        evidence=options.evidence,
+        update=options.update,
+        seed=seed,
+        _has_cycles=options.has_cycles,
+        _draws=found.variables() | _scalars(found.states, runs.candidates[0].prior),
+    )
+
+
+def _regressors_ahead(
+    options: VecFitOptions, system: System
+) -> tuple[tuple[tuple[float, ...], ...], list[str]]:
+    """Return the regressors up to the horizon, and a note on any whose future is assumed."""
+    future, names = options.future or {}, [one.name for one in system.regressors]
+    reject_unknown(future, names, "regressor in future")
+    paths = []
+    for one in system.regressors:
+        ahead = future.get(one.name, one.values[-1:])
+        if len(ahead) not in (1, options.horizon):
+            raise InputError(
+                f"future should give {one.name!r} one value, or one for each of the "
+                f"{options.horizon} steps; got {len(ahead)}"
+            )
+        paths.append(tuple(np.append(one.values, np.resize(ahead, options.horizon)).tolist()))
+    held = ", ".join(name for name in names if name not in future)
+    note = f"Forecasts hold {held} at the last value. Give others with future."
+    return tuple(paths), [note] if held else []
+
+
+def _decomposition(fitted: draws.Fitted, system: System, coverage: float) -> dict[str, Any]:
+    (drawn, cofeatures), lags = fitted.cycles(), fitted.regression.design.lags
+    cycles = np.quantile(drawn, band_levels(coverage), axis=0)
+
+    def by_series(bands: np.ndarray) -> dict[str, Band]:
+        return {name: Band(*bands[..., i].tolist()) for i, name in enumerate(fitted.names)}
+
+    return {
+        "dates": [system.calendar.label(row) for row in range(lags, len(system.values))],
+        "trends": by_series(system.values[lags:] - cycles[[0, 2, 1]]),
+        "cycles": by_series(cycles),
+        "_cycle_draws": (drawn, cofeatures),
+    }
+
+
+def _scalars(states: Any, prior: Any) -> dict[str, Any]:
+    """The chains of the shrinkages, and of any tightness that is estimated."""
+    found = dict(
+        zip((f"shrinkage_of_{name}" for name in draws.SHRINKAGES), states.shrinkage, strict=True)
+    )
+    laws = prior.space.law, prior.cycles and prior.cycles.space.law
+    each = zip(("tightness", "cofeature_tightness"), states.tightness, laws, strict=True)
+    found |= {name: values for name, values, law in each if law}
+    return {name: (("chain", "draw"), values) for name, values in found.items()}
+
+
+def _describe(which: Specification, **fields: Any) -> VecModel:
+    return VecModel(**which._asdict(), **fields)

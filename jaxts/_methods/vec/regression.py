@@ -1,0 +1,196 @@
+"""A model's moments, and one run on them, in the hashable form that compiled programs take."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxts._method.design import Design
+from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Estimator
+from jaxts._methods.cointegration.spaces import projection_on
+from jaxts._methods.vec.options import Specification
+from jaxts._methods.vec.prior import VecPrior
+from jaxts_kernels.distributions import InverseGamma, InverseWishart, TruncatedInverseGamma
+from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, vec_columns
+from jaxts_kernels.linalg import residual_sds
+from jaxts_kernels.models import vec as model
+from jaxts_kernels.particles import Tempered
+
+# The size of a free term, in error sds, however little the series move.
+_LEAST_DRIFT = 2.0
+
+
+class Candidate(NamedTuple):
+    """A model as arrays."""
+
+    terms: np.ndarray
+    """The restricted term and then the free ones, over the sample and the horizon."""
+    centred: bool
+    prior: model.Prior
+
+
+class Standardized(NamedTuple):
+    """The series less ``offset`` and over its scales, and the terms times ``weights``."""
+
+    series: jax.Array
+    terms: jax.Array
+    offset: jax.Array
+    weights: jax.Array
+
+
+@dataclasses.dataclass(frozen=True)
+class Regression:
+    """From a system to each model's moments and prior."""
+
+    design: Design
+    """Of the regression that holds all the models."""
+    horizon: int
+    prior: VecPrior
+    has_cycles: bool
+    regressors: tuple[tuple[float, ...], ...] = ()
+    """Over the sample and the horizon."""
+
+    @property
+    def free_terms(self) -> int:
+        design = self.design
+        return max(TERM_COUNTS[design.trend].free + design.period - 1 + len(self.regressors), 1)
+
+    def terms(self, trend: SystemTrend, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The terms at any periods, and what takes their coefficients to the user's regressors'.
+
+        Before the sample those regressors keep their first values. A scaled prior is stated on
+        orthonormal terms, so that their units and the first season do not matter.
+        """
+        design, (free, restricted) = self.design, TERM_COUNTS[trend]
+        given = np.reshape(self.regressors, (-1, design.length + self.horizon))
+        rows = np.arange(design.lags + 1, design.length)
+
+        def raw(periods: np.ndarray) -> np.ndarray:
+            time = periods - (rows.mean() if self.prior.scaled else design.lags)
+            dummies = (
+                periods % design.period == np.arange(design.period - 1)[:, None]
+            ) - 1 / design.period
+            powers = time ** np.arange(3)[:, None]
+            return np.vstack(
+                [powers[free] * restricted, powers[:free], dummies, given[:, periods.clip(0)]]
+            )
+
+        found, used = raw(periods), raw(rows)[1:]
+        turn = np.eye(len(used))
+        if self.prior.scaled and len(used):
+            turn = np.linalg.inv(np.linalg.qr(used.T, mode="r")) * np.sqrt(len(rows))
+        turn = np.pad(turn, ((0, 0), (0, self.free_terms - len(turn))))
+        return np.vstack([found[0], turn.T @ found[1:]]), turn[len(turn) - len(given) :]
+
+    def candidates(self, models: Sequence[Specification], scales: np.ndarray) -> list[Candidate]:
+        count, prior, (relations, cycles) = (
+            len(scales),
+            self.prior,
+            space_priors(self.prior, scales),
+        )
+        periods = np.arange(self.design.length + self.horizon)
+        terms = {trend: self.terms(trend, periods)[0] for trend in {one.trend for one in models}}
+        errors: Any = count + 2.0, prior.covariance_scale * np.eye(count)
+        laws = [
+            (prior.loading_shape, prior.loading_scale),
+            *[(prior.shrinkage_shape, prior.shrinkage_scale)] * 2,
+        ]
+        priors = [
+            model.make_prior(
+                count,
+                one.rank,
+                InverseWishart(*errors),
+                InverseGamma(*np.array(laws).T),
+                restricted=one.restricted,
+                columns=count,
+                space=relations,
+                cycles=model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
+                if self.has_cycles
+                else None,
+            )
+            for one in models
+        ]
+        return [
+            Candidate(terms[one.trend], one.trend != "n", own)
+            for one, own in zip(models, jax.device_get(priors), strict=True)
+        ]
+
+    def scales(self, values: jax.Array) -> jax.Array:
+        design = self.design
+        if not self.prior.scaled:
+            return jnp.ones(design.count)
+        return residual_sds(
+            vec_columns(values, design.trend, design.lags, design.extra_terms()), design.count
+        )
+
+    def standardize(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Standardized:
+        """The restricted term gets the size of the series; the others, that of their changes."""
+        terms = jnp.asarray(one.terms)
+        if not self.prior.scaled:
+            return Standardized(values, terms, jnp.zeros_like(scales), jnp.ones(len(terms)))
+        offset, count = values.mean(axis=0) * one.centred, len(scales)
+        series = (values - offset) / scales
+        squares = jnp.mean(self._columns(series, terms) ** 2, axis=1)
+        restricted = squares[:count].mean() / jnp.where(squares[count] > 0, squares[count], 1.0)
+        free = jnp.maximum(squares[-count:].mean(), _LEAST_DRIFT**2)
+        weights = jnp.sqrt(jnp.append(restricted, jnp.full(self.free_terms, free)))
+        return Standardized(series, terms * weights[:, None], offset, weights)
+
+    def data(self, values: jax.Array, scales: jax.Array, one: Candidate) -> model.Data:
+        series, terms, *_ = self.standardize(values, scales, one)
+        free = terms[1:, self.design.lags + 1 : len(series)]
+        return model.make_data(self._columns(series, terms), free, one.prior)
+
+    def level_form(self, states: model.State, one: Candidate) -> tuple[jax.Array, jax.Array]:
+        return model.level_form(states, one.prior)
+
+    def _columns(self, series: jax.Array, terms: jax.Array) -> jax.Array:
+        return model.regression_columns(series, terms[0, : len(series)], self.design.lags)
+
+
+@dataclasses.dataclass(frozen=True)
+class VecEstimator(Estimator):
+    log_stable_prior = staticmethod(model.log_stable_prior)
+
+    terms: int
+    bingham: bool = False
+    savage_dickey: bool = False
+
+    def from_prior(self, key: jax.Array, prior: model.Prior) -> model.State:
+        return model.draw_prior(key, prior, self.lags, self.terms, (PARTICLES,))
+
+    def anneal(
+        self, key: jax.Array, start: Any, data: Any, prior: Any, power: jax.Array
+    ) -> Tempered:
+        return model.anneal(key, start, data, prior, SWEEPS, power, bingham=self.bingham)
+
+    def is_stable(self, states: model.State, prior: model.Prior) -> jax.Array:
+        return model.is_stable(states, prior)
+
+    def papers_evidence(
+        self, key: jax.Array, states: Any, data: Any, prior: Any
+    ) -> jax.Array | None:
+        if not self.savage_dickey:
+            return None
+        draws = jax.tree.map(lambda x: jnp.concatenate(jnp.moveaxis(x, -1, 1)), states)
+        each = jax.lax.map(lambda state: model.log_savage_dickey(state, data, prior), draws)
+        return jnp.log(len(each)) - jax.nn.logsumexp(each)
+
+
+def space_priors(prior: VecPrior, scales: np.ndarray) -> tuple[model.SpacePrior, model.SpacePrior]:
+    """Of the cointegrating vectors, whose restricted term is left free, and of the cycles."""
+    along, away = (
+        projection_on(getattr(prior, name), scales, name)
+        for name in ("cointegrating_vectors", "cofeature_vectors")
+    )
+
+    def space(away: Any, tightness: float) -> model.SpacePrior:
+        shape = prior.tightness_shape
+        law = TruncatedInverseGamma(shape, shape * tightness) if shape and away.any() else None
+        return model.SpacePrior(away, tightness, law)
+
+    rest = (np.eye(len(scales)) - along) * along.any()
+    return space(np.pad(rest, (0, 1)), prior.tightness), space(away, prior.cofeature_tightness)

@@ -1,0 +1,66 @@
+"""The forms in which every result can be shown."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jaxts._errors import InputError
+from jaxts._files import PathLike, write_atomically
+from jaxts._report.latex import as_latex
+from jaxts._report.page import render_fragment, render_page
+from jaxts._report.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Reportable:
+    def summary(self) -> str:
+        """The hypotheses, the verdict and the figures behind it, as text."""
+        return "\n\n\n".join(one._full_summary().text() for one in self._sections())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What JSON can hold."""
+        raise NotImplementedError
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    def to_latex(self) -> str:
+        """The summary as tables that need no package."""
+        return as_latex(self._full_summary())
+
+    def report(self, path: PathLike) -> None:
+        """Write one self-contained HTML page, with plots."""
+        check_report(path)
+        write_atomically(
+            Path(path), render_page([one._page() for one in self._sections(for_page=True)])
+        )
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return render_fragment([one._full_summary() for one in self._sections()])
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def _full_summary(self) -> Summary:
+        return self._summary()
+
+    def _sections(self, for_page: bool = False) -> Iterator[Any]:
+        yield self
+
+    def _page(self) -> tuple[Summary, list["Figure"]]:
+        return self._full_summary(), self._figures()
+
+    def _figures(self) -> list["Figure"]:
+        return [self.plot()] if hasattr(self, "plot") else []
+
+
+def check_report(path: PathLike | None) -> PathLike | None:
+    if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"report should be a file name that ends in .html; got {str(path)!r}")
+    return path
