@@ -35,4 +35,4 @@ class YearlyOptions(JohansenOptions):
 
     def of_years(self) -> JohansenOptions:
         """Return the options for the yearly system."""
-        return JohansenOptions(**vars(self) | {"period": None, "by_season": False})
+        return dataclasses.replace(self, period=None, by_season=False)

@@ -1,6 +1,7 @@
 """This module defines the state, the data, the joint density and the collapsed regression."""
 
-import math
+import functools
+import operator
 from typing import NamedTuple
 
 import chex
@@ -99,7 +100,7 @@ def collapse(regimes: Moments, prior: Prior) -> Collapsed:
     """Integrate out each regime's terms. ``regimes`` has them on its first batch axis."""
     ridge = jnp.pad(prior.lag_precision, (0, 2))
     factor, block = integrate_regimes(regimes, prior.regime_precision, ridge)
-    ratio: Any = store(math.prod(block.determinant_ratio(prior.regime_precision)))
+    ratio = store(functools.reduce(operator.mul, block.determinant_ratio(prior.regime_precision)))
     return Collapsed(factor, ratio)
 
 
