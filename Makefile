@@ -5,17 +5,24 @@ BIN := $(VENV)/bin
 # Installs are quicker without bytecode, so Python has to be free to write it on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all lint benchmarks
+PYTEST := $(BIN)/pytest -n auto
+
+.PHONY: demo test test-slow test-experiments test-all lint benchmarks
 
 demo: $(DEMO_VENV)/installed
 	$(DEMO_VENV)/bin/jaxts demo
 
 test: $(VENV)/installed
-	$(BIN)/pytest -n auto --dist loadfile -m "not slow and not eight"
+	$(PYTEST) --dist loadfile -m "not (slow or eight or experiment)"
 
-test-all: $(VENV)/installed
-	$(BIN)/pytest -n auto --dist loadfile -m "not eight"
-	JAX_NUM_CPU_DEVICES=8 $(BIN)/pytest -n auto -m eight
+test-slow: $(VENV)/installed
+	$(PYTEST) --dist loadfile -m "slow and not (eight or experiment)"
+	JAX_NUM_CPU_DEVICES=8 $(PYTEST) -m "eight and not experiment"
+
+test-experiments: $(VENV)/installed
+	$(PYTEST) -m experiment
+
+test-all: test test-slow test-experiments
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -25,9 +25,10 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def cache_folder(tmp_path_factory):
-    """An empty cache for the run, shared by its workers and subprocesses."""
+    """One cache for the run's workers and subprocesses: empty, or else JAXTS_TEST_CACHE_DIR."""
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    folder = Path(os.environ.get("JAXTS_TEST_CACHE_DIR") or folder)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JAXTS_CACHE_DIR", str(folder))
         yield folder

@@ -112,7 +112,7 @@ def test_the_power_designs(figure):
     assert (table.groupby("test")["size_adjusted"].max() > 0.95).all()
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 @pytest.mark.parametrize("design", [1, 2, 3, 4])
 def test_the_forecast_designs(design):
     table = jaxts.study(EXAMPLES / f"forecast_design_{design}.toml").to_frame()

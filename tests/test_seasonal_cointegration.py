@@ -161,7 +161,7 @@ def test_a_prior_near_the_true_spaces_gains_evidence_and_the_papers_average_is_n
         assert jaxts.seasonal_cointegration(**given, evidence="prior").log_evidence < found[1] + 2
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_comparison_repeats_under_other_seeds(reference):
     table = reference("uk_consumption_income.csv")
     frames = [jaxts.seasonal_cointegration(table, seed=seed).to_frame() for seed in range(10)]

@@ -173,7 +173,7 @@ def test_table_2_1():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_figure_2_9_at_its_published_size(run, tmp_path):
     status, _, err = run("study", EXAMPLES / "figure_2_9.toml", "--out", tmp_path, "--no-progress")
     assert (status, err) == (0, "")

@@ -293,7 +293,7 @@ def test_the_process_has_the_structure_that_it_names(form):
     assert not oracle.explosive(np.vstack([long_run.T, lagged.T])[None], 5)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_comparison_repeats_under_other_seeds(reference):
     table = reference("common_cycles_simulated.csv")
     runs = [
