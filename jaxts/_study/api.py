@@ -28,6 +28,7 @@ def study(
     *,
     out: PathLike | None = None,
     process: Mapping[str, Any] | Callable[..., Any] | None = None,
+    cases: Mapping[str, Mapping[str, Any]] | None = None,
     grid: Mapping[str, Any] | None = None,
     null: Mapping[str, Any] | None = None,
     tests: Sequence[Any] | None = None,
@@ -52,6 +53,7 @@ def study(
         process: The ``kind`` of process and its fixed parameters. It, or its ``kind``, may be a JAX
             function ``(key, length, **parameters) -> series``. This and the arguments down to
             ``target_std_error`` replace the keys of the same names in ``spec``.
+        cases: Named sets of parameters, which replace the process's. They become the axis ``case``.
         grid: The values of each parameter that varies. Every combination of them is a cell.
         null: The parameters' values under the null, which give size-adjusted power.
         tests: Each is a method's name, a dictionary of its ``name`` and options, a `CustomTest`, a
@@ -77,7 +79,7 @@ def study(
     >>> result.to_frame()["rejection_rate"].round(0).tolist()
     [1.0, 0.0]
     """
-    entries = {"process": process, "grid": grid, "null": null, "tests": tests}
+    entries = {"process": process, "cases": cases, "grid": grid, "null": null, "tests": tests}
     settings = {"replications": replications, "level": level, "seed": seed, "title": title}
     checked = read_spec(spec, {**entries, **settings, "target_std_error": target_std_error})
     chunk = check("chunk", chunk, Positive | None)

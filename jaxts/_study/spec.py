@@ -74,7 +74,9 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
     )
     entries = {**entries, **{name: value for name, value in overrides.items() if value is not None}}
     scalars = field_names(Settings)
-    reject_unknown(entries, [*scalars, "process", "grid", "null", "tests"], "key in the study")
+    reject_unknown(
+        entries, [*scalars, "process", "cases", "grid", "null", "tests"], "key in the study"
+    )
     settings = Settings(**{name: entries[name] for name in scalars if name in entries})
     tests = _read_tests(entries.get("tests"))
 
@@ -82,27 +84,31 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
     fixed = {"kind": given} if callable(given) else _table(given, "[process]")
     kind = fixed.pop("kind", "arma")
     process = find_process(kind)
-    axes, null = (
-        _table(entries.get("grid", {}), "[grid]"),
-        _table(entries.get("null", {}), "[null]"),
-    )
+    axes = _table(entries.get("grid", {}), "[grid]")
+    null = _table(entries.get("null", {}), "[null]")
+    cases = _read_cases(entries.get("cases"), axes)
     if (names := process.parameter_names()) is not None:
         reject_unknown(fixed, [*names, "length", "kind"], "key in [process]")
         reject_unknown(axes, [*names, "length"], "key in [grid]")
         reject_unknown(null, [*names, "length"], "key in [null]")
-    if "length" not in {**fixed, **axes}:
+        for name, own in cases.items():
+            reject_unknown(own, [*names, "length"], f"key in the case {name!r}")
+    if any("length" not in {**fixed, **axes, **own} for own in cases.values() or [{}]):
         raise InputError("the study needs a length, in [grid] or in [process]")
     for name in set(axes) & set(RESERVED_COLUMNS):
         raise InputError(
             f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
         )
     grid = {name: _read_axis(name, values) for name, values in axes.items()}
+    if cases:
+        grid = {"case": list(cases), **grid}
     require_room(math.prod(map(len, grid.values())) * len(tests))
 
     fixed, null = ({name: plain(value) for name, value in part.items()} for part in (fixed, null))
-    cells, null_cells = _make_cells(
-        process, [{**fixed, **point} for point in combinations(grid)], null
-    )
+    points = [{**fixed, **point} for point in combinations(grid)]
+    for point in points if cases else ():
+        point |= cases[point.pop("case")]
+    cells, null_cells = _make_cells(process, points, null)
     fixed = {name: value for name, value in fixed.items() if name not in grid}
     kind = "custom" if callable(kind) else kind
     return Spec(settings, process, grid, null, tests, cells, null_cells, kind, fixed)
@@ -121,6 +127,16 @@ def _table(value: Any, where: str) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise InputError(f"{where} should be a table of keys and values; got {value!r}")
     return dict(value)
+
+
+def _read_cases(given: Any, axes: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return each named case's parameters, which replace those in [process]."""
+    cases = {}
+    for name, own in _table({} if given is None else given, "[cases]").items():
+        cases[check("a case's name", name, str)] = plain(_table(own, f"the case {name!r}"))
+        for key in {"case", *own} & set(axes):
+            raise InputError(f"{key!r} is set both by [cases] and by [grid]. Keep one")
+    return cases
 
 
 def _read_tests(entries: Any) -> list[StudyTest]:

@@ -77,11 +77,18 @@ def repeat(move: Step, times: int) -> Step:
     return step
 
 
-def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int) -> Step:
+def walk(
+    candidate: Candidate,
+    variates: int,
+    log_target: LogTarget,
+    times: int,
+    batch: tuple[int, ...] = (),
+) -> Step:
     """Return a step like `repeat`, for a ratio of ``log_target`` times the odds of the way back.
 
     ``candidate`` turns so many uniform ``variates`` into a state and the log of those odds. The
-    target of the state in hand is carried along, so a try costs one evaluation and not two.
+    target of the state in hand is carried along, so a try costs one evaluation and not two. The
+    state's arrays may end in ``batch`` axes of chains.
     """
 
     def step(key: PRNGKeyArray, state: Any, data: Any, prior: Any) -> _Jumped:
@@ -95,8 +102,9 @@ def walk(candidate: Candidate, variates: int, log_target: LogTarget, times: int)
             log_ratio = store(jnp.where(first, 0.0, log_ratio))
             return decide(uniform, here, Proposal((tried, log_there), log_ratio))
 
-        turns = jnp.arange(times + 1) == 0, tuple(quick_uniforms(key, (variates + 1, times + 1)))
-        (state, _), info = jax.lax.scan(attempt, (state, jnp.zeros(())), turns)
+        uniforms = quick_uniforms(key, (variates + 1, times + 1, *batch))
+        turns = jnp.arange(times + 1) == 0, tuple(uniforms)
+        (state, _), info = jax.lax.scan(attempt, (state, jnp.zeros(batch)), turns)
         return _Jumped(state, jax.tree.map(lambda x: x[1:], info))
 
     return step

@@ -21,27 +21,30 @@ class Proposal(NamedTuple):
     """
 
     state: Any
-    log_ratio: Float[Array, ""]
+    log_ratio: Float[Array, "*batch"]
 
 
 class JumpInfo(NamedTuple):
     """This says what became of a proposal. ``failed`` marks a NaN ratio, which is rejected."""
 
-    accepted: Bool[Array, ""]
-    failed: Bool[Array, ""]
+    accepted: Bool[Array, "*batch"]
+    failed: Bool[Array, "*batch"]
 
 
 def accept(key: PRNGKeyArray, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
     """Return the state after a Metropolis-Hastings decision on ``proposal``, and a `JumpInfo`.
 
     The result is ``proposal.state`` with probability min(1, exp(``proposal.log_ratio``)), and
-    otherwise ``state``. The two states have the same structure and shapes.
+    otherwise ``state``. The two states have the same structure and shapes. If the ratio has
+    batch axes, they are the last axes of the state's arrays, and each chain decides for itself.
     """
-    return decide(jax.random.uniform(key), state, proposal)
+    return decide(jax.random.uniform(key, jnp.shape(proposal.log_ratio)), state, proposal)
 
 
 def decide(uniform: Array, state: Any, proposal: Proposal) -> tuple[Any, JumpInfo]:
     """Return what `accept` does, given the ``uniform`` variate that decides."""
     accepted = uniform < jnp.exp(proposal.log_ratio)
-    state = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), proposal.state, state)
+    state = jax.tree.map(
+        lambda new, old: old if new is old else jnp.where(accepted, new, old), proposal.state, state
+    )
     return state, JumpInfo(accepted, jnp.isnan(proposal.log_ratio))

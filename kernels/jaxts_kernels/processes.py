@@ -44,8 +44,16 @@ def arma(
     break_dates: Vector = (),
     intercept_shifts: Vector = (),
     trend_shifts: Vector = (),
+    sd_dates: Vector = (),
+    sd_ratios: Vector = (),
+    outlier_dates: Vector = (),
+    outlier_sizes: Vector = (),
+    level_dates: Vector = (),
+    level_shifts: Vector = (),
+    start: Vector = (),
+    missing_share: ArrayLike | None = None,
 ) -> Float[Array, "length"]:
-    """Return a simulated y[1], ..., y[length], with everything before period 1 at zero.
+    """Return a simulated y[1], ..., y[length], by default with all before period 1 at zero.
 
         y[t] = intercept + trend * t + root * y[t-1] + lag_coefficients . past diff(y) + u[t]
         u[t] = ar . past u + e[t] + ma . past e
@@ -56,18 +64,40 @@ def arma(
         h[t] = 1 - garch_alpha - garch_beta + garch_alpha (e[t-1] / sd)^2 + garch_beta h[t-1]
 
     From each date of ``break_dates`` on, the right side gains that date's entry of
-    ``intercept_shifts``, and its entry of ``trend_shifts`` times t - date + 1. The result is
-    ``[length]``.
+    ``intercept_shifts``, and its entry of ``trend_shifts`` times t - date + 1. From each of
+    the rising ``sd_dates`` on, the shocks' sd is its entry of ``sd_ratios`` times ``sd``. ``start``
+    gives the mean and the sd of a normal y[0], and y stood at that value before.
+
+    The dynamics do not see the rest. ``outlier_sizes`` are added at ``outlier_dates``, and
+    ``level_shifts`` from ``level_dates`` on. Each value but the first and the last is NaN with the
+    probability ``missing_share``. The result is ``[length]``.
     """
-    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
-    time = jnp.arange(1, length + 1)
-    forcing = intercept + trend * time + sd * disturbances
+    time, shocks = (
+        jnp.arange(1, length + 1),
+        _shocks(key, length, errors, df, garch_alpha, garch_beta),
+    )
+    # The shocks take the first two children of the key.
+    _, _, start_key, missing_key = jax.random.split(key, 4)
+    scaled = shocks
+    for date, ratio in zip(_vector(sd_dates), _vector(sd_ratios), strict=True):
+        scaled = jnp.where(time >= date, ratio * shocks, scaled)
+    forcing = intercept + trend * time + sd * _arma_filter(scaled, ar, ma)
     for date, shift in zip(_vector(break_dates), _vector(intercept_shifts), strict=False):
         forcing += shift * (time >= date)
     for date, shift in zip(_vector(break_dates), _vector(trend_shifts), strict=False):
         forcing += shift * jnp.maximum(time - date + 1, 0)
-    lagged = _vector(lag_coefficients)
-    return integrate(forcing, root, lagged, jnp.zeros(len(lagged) + 1))
+    lagged, start = _vector(lag_coefficients), _vector(start)
+    initial = start[0] + start[1] * jax.random.normal(start_key) if len(start) else 0.0
+    series = integrate(forcing, root, lagged, jnp.full(len(lagged) + 1, initial))
+
+    for date, size in zip(_vector(outlier_dates), _vector(outlier_sizes), strict=True):
+        series += size * (time == date)
+    for date, shift in zip(_vector(level_dates), _vector(level_shifts), strict=True):
+        series += shift * (time >= date)
+    if missing_share is None:
+        return series
+    missing = jax.random.uniform(missing_key, (length,)) < missing_share
+    return jnp.where(missing & (time > 1) & (time < length), jnp.nan, series)
 
 
 def seasonal(

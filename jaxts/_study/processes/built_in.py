@@ -66,5 +66,5 @@ class BuiltIn:
 
     def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
         for name, law in (("df", "t"), ("garch_alpha", "garch"), ("garch_beta", "garch")):
-            if name in cells[0] and all(cell["errors"] != law for cell in cells):
+            if any(name in cell for cell in cells) and all(cell["errors"] != law for cell in cells):
                 raise InputError(f"{name} has no effect without errors = {law!r}")

@@ -1,0 +1,126 @@
+"""The prior's defaults, and the standardisation on which it is stated."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from jaxts_kernels.distributions import InverseGamma
+from jaxts_kernels.models.robust_unit_root._events import EventPrior
+from jaxts_kernels.models.robust_unit_root._model import MOST_SEASONAL_TERMS, Data, Prior
+from jaxts_kernels.models.robust_unit_root._time import at, periods
+
+# The upper quartile of the size of a standard normal variate.
+_NORMAL_QUARTILE = 1.1503
+
+
+class Standardized(NamedTuple):
+    """The raw values are ``removed + scale * series``, wherever they were observed."""
+
+    series: Float[Array, "time *batch"]
+    """A gap holds the last value before it, which is only a place for a chain to start from."""
+    removed: Float[Array, "time *batch"]
+    scale: Float[Array, "*batch"]
+    data: Data
+
+
+def make_prior(
+    trend: str = "c",
+    period: int = 1,
+    *,
+    p_unit_root: float = 0.5,
+    outliers: float = 0.2,
+    shifts: float = 0.15,
+    variances: float = 0.3,
+    tails: float = 0.4,
+    arma: float = 0.25,
+    start: float = 0.5,
+) -> Prior:
+    """Return the prior for a ``trend`` of "c" or "ct" and so many seasons as ``period``, in NumPy.
+
+    A stationary root has log(1 - root) uniform from log(3 / length) to log 2. The level, the slope
+    and the seasonal means are flat. A zero switches any of the last six arguments' parts off.
+
+    Args:
+        p_unit_root: The probability of a root of exactly one.
+        outliers: The expected number of outliers. Their sizes are t(2) with a scale of 6.
+        shifts: The expected number of level shifts, whose sizes are as the outliers'. Under "ct"
+            half as many slope shifts are expected, with a scale of 0.5.
+        variances: The expected number of changes of variance. The log of the ratio of the sds is
+            t(4) with a scale of 0.8.
+        tails: The probability of 15 degrees of freedom or fewer, and otherwise there are 29. With
+            a zero the errors are normal.
+        arma: The probability of a moving average, of a first lag and of a seasonal lag. Later
+            lags are less likely.
+        start: The probability that a stationary series does not start at its level. It then has
+            one stationary variance, or one time in four it has nine.
+    """
+    kinds = 3 if trend == "ct" else 2
+    events = [outliers, shifts, shifts / 2], [0.0, 2.0, 5.0], [6.0, 6.0, 0.5]
+    heavy = tails * np.array([0.3, 0.25, 0.15, 0.15, 0.15])
+    return Prior(
+        p_unit_root=p_unit_root,
+        nearest_root=3.0,
+        start_variances=np.array([0.0, 1.0, 9.0]),
+        start_chances=np.array([1 - start, 0.75 * start, 0.25 * start]),
+        arma_chances=arma * np.array([1, 1, 0.3, 0.1, 0.1, 1 < period <= MOST_SEASONAL_TERMS]),
+        freedom_chances=np.append(heavy, [1 - tails, 0.0] if tails else [0.0, 1.0]),
+        events=EventPrior(*np.array(events)[:, :kinds], 2.0),
+        variance_breaks=EventPrior(*np.array([[variances], [5.0], [0.8]]), 4.0),
+        variance=InverseGamma(0.01, 1e-4),
+        term_precision=0.0,
+    )
+
+
+def seasonal_terms(places: int, period: int) -> np.ndarray:
+    """Return sines and cosines that span the seasonal means, or in a long year their smooth part."""
+    orders = np.arange(min(period - 1, MOST_SEASONAL_TERMS))
+    angles = 2 * np.pi * np.outer(np.arange(places) % period, orders // 2 + 1) / period
+    return np.where(orders % 2, np.sin(angles), np.cos(angles))
+
+
+def standardize(
+    values: Float[Array, "time *batch"],
+    trend: str = "c",
+    period: int = 1,
+    length: ArrayLike | None = None,
+) -> Standardized:
+    """Return the series in units of its typical change, which no outlier or shift can move.
+
+    ``values`` is ``[time, *batch]``, with NaN in any gaps, and only its first ``length`` periods
+    count. The median change in each of the ``period`` seasons is removed, less their mean unless
+    the ``trend`` is "ct", and so is the first value. The scale is the upper quartile of the sizes
+    of the changes that remain, as a normal sd. Adding a level, seasonal means or under "ct" a line,
+    or changing the units, leaves the result's ``series`` as it is.
+    """
+    time, length = periods(values), jnp.asarray(len(values) if length is None else length, float)
+    seen = ~jnp.isnan(values) & (time < length)
+    last_seen = jnp.maximum.accumulate(jnp.where(seen, time, jnp.argmax(seen, 0)), 0).astype(int)
+    spans = jnp.diff(last_seen, axis=0)
+    seasons = jnp.asarray(seasonal_terms(len(values), period))
+
+    def changes(x: Array) -> Array:
+        return jnp.where(spans > 0, jnp.diff(jnp.take_along_axis(x, last_seen, 0), axis=0), jnp.nan)
+
+    removed = jnp.zeros_like(values)
+    if period > 1:
+        adjacent = jnp.where(spans == 1, changes(values), jnp.nan)
+        rest = [(1, -len(values) % period)] + [(0, 0)] * (values.ndim - 1)
+        by_year = jnp.pad(adjacent, rest, constant_values=jnp.nan).reshape(
+            -1, period, *spans.shape[1:]
+        )
+        medians = jnp.nanmedian(by_year, axis=0)
+        pattern = jnp.cumsum(jnp.nan_to_num(medians - jnp.nanmean(medians, axis=0)), axis=0)
+        year = seasonal_terms(period, period)
+        removed += jnp.tensordot(seasons @ np.linalg.pinv(year), pattern, 1)
+    if trend == "ct":
+        removed += time * jnp.nanmedian(changes(values - removed) / spans, axis=0)
+    removed += at(values - removed, last_seen[0])
+
+    sizes = jnp.abs(changes(values - removed)) / jnp.sqrt(spans)
+    quartile, mean = jnp.nanquantile(sizes, 0.75, axis=0), jnp.nanmean(sizes, axis=0)
+    # In a series that seldom moves the quartile is zero.
+    scale = jnp.where(quartile > 1e-9 * mean, quartile / _NORMAL_QUARTILE, mean)
+    series = jnp.take_along_axis(values - removed, last_seen, 0) / scale
+    return Standardized(series, removed, scale, Data(~seen & (time < length), length, seasons))

@@ -1,0 +1,102 @@
+"""The steps compose into a sweep, and short chains of it weigh each series of a study."""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, PRNGKeyArray
+
+from jaxts_kernels.chains import run_chain
+from jaxts_kernels.distributions._normal import quick_uniforms
+from jaxts_kernels.gibbs import compose
+from jaxts_kernels.models.robust_unit_root._arma import ARMA_TERMS
+from jaxts_kernels.models.robust_unit_root._events import Events
+from jaxts_kernels.models.robust_unit_root._gaps import draw_gaps
+from jaxts_kernels.models.robust_unit_root._model import (
+    Data,
+    Prior,
+    State,
+)
+from jaxts_kernels.models.robust_unit_root._root import arma_walk, draw_root, move_offset
+from jaxts_kernels.models.robust_unit_root._seasons import draw_seasonal_means
+from jaxts_kernels.models.robust_unit_root._shifts import jump_event
+from jaxts_kernels.models.robust_unit_root._variances import (
+    draw_variance,
+    draw_weights,
+    jump_freedom,
+    jump_variance_break,
+)
+
+EVENT_SLOTS, VARIANCE_SLOTS = 8, 4
+
+sweep = compose(
+    # These integrate out the weights, which are drawn next.
+    events=jump_event,
+    variance_breaks=jump_variance_break,
+    freedom=jump_freedom,
+    weights=draw_weights,
+    variance=draw_variance,
+    seasonal_means=draw_seasonal_means,
+    gaps=draw_gaps,
+    # These integrate out the root, the start and the terms, which are drawn last.
+    arma=arma_walk(2),
+    offset=move_offset,
+    root=draw_root,
+)
+sweep.__doc__ = """Return the next ``state`` and each move's `JumpInfo`, for ``data`` and ``prior``.
+
+One ``key`` serves a whole batch of chains, which lie on the last axes of the state's arrays.
+"""
+
+
+def initial_state(
+    key: PRNGKeyArray, series: Float[Array, "time *batch"], data: Data, prior: Prior
+) -> State:
+    """Return a state from which to start a chain for each of the standardised ``series``.
+
+    It is a random walk with no events and no short-run terms, whose tails are as heavy as the
+    ``prior`` allows, so that outliers cannot mislead the first sweeps. ``series`` is
+    ``[time, *batch]``, and ``data`` gives the seasons.
+    """
+    batch, zero = series.shape[1:], jnp.zeros(series.shape[1:])
+    return State(
+        series=series,
+        root=zero + 1,
+        offset=quick_uniforms(key, batch),
+        terms=jnp.zeros((len(prior.events.expected) - 1, *batch)),
+        start=zero,
+        start_kind=zero,
+        seasonal_means=jnp.zeros((data.seasons.shape[1], *batch)),
+        arma=jnp.zeros((ARMA_TERMS, *batch)),
+        events=Events(*jnp.zeros((3, EVENT_SLOTS, *batch))),
+        variance=zero + 1,
+        variance_breaks=Events(*jnp.zeros((3, VARIANCE_SLOTS, *batch))),
+        freedom=zero + jnp.argmax(prior.freedom_chances > 0),
+        weights=jnp.ones_like(series),
+        log_odds=zero,
+    )
+
+
+def average_log_odds(log_odds: Float[Array, "draws *batch"]) -> Float[Array, "*batch"]:
+    """Return the posterior log odds of a unit root, from the ``log_odds`` of ``[draws, *batch]``.
+
+    It averages the probabilities and not the draws of the root, which is far more precise.
+    """
+    unit_root, stationary = jax.nn.sigmoid(log_odds), jax.nn.sigmoid(-log_odds)
+    return jnp.log(unit_root.sum(axis=0)) - jnp.log(stationary.sum(axis=0))
+
+
+def chain_log_odds(
+    key: PRNGKeyArray,
+    series: Float[Array, "time *batch"],
+    data: Data,
+    prior: Prior,
+    warmup: int,
+    draws: int,
+) -> Float[Array, "draws *batch"]:
+    """Return each sweep's log odds of a unit root, as ``[draws, *batch]``, after ``warmup`` sweeps.
+
+    One chain runs for each of the standardised ``series``, with ``data`` and ``prior``.
+    """
+    start_key, chain_key = jax.random.split(key)
+    state = initial_state(start_key, series, data, prior)
+    states, _ = run_chain(chain_key, sweep, state, data, prior, warmup + draws)
+    return states.log_odds[warmup:]
