@@ -83,8 +83,6 @@ class ClassicalResult(Result):
                 ("Critical values", critical),
                 ("Simulated from", f"{self.null_draws:,} {simulated} of this length"),
             ],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
 

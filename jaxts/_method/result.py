@@ -8,13 +8,13 @@ from jaxts._data.series import Series
 from jaxts._data.system import System
 from jaxts._files import PathLike
 from jaxts._options import plain
+from jaxts._report.plots import Figure
 from jaxts._report.reportable import Reportable
 from jaxts._report.summary import Summary
 from jaxts._runtime.versions import library_versions
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 
@@ -67,7 +67,7 @@ class Result(Storable):
 
         return pd.DataFrame([self._row()])
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The series with any breaks, and the p-value of each null."""
         from jaxts._method.series_plot import plot_test
 
@@ -97,10 +97,11 @@ class Result(Storable):
         return row
 
     def _full_summary(self) -> Summary:
+        """Add what was read, the warnings, and the notes unless the summary has its own."""
         summary = self._summary()
-        return dataclasses.replace(
-            summary, setting=[*[("Read", self.read)] * bool(self.read), *summary.setting]
-        )
+        setting = [("Read", self.read), *summary.setting] if self.read else summary.setting
+        notes = summary.notes or self.notes
+        return dataclasses.replace(summary, setting=setting, notes=notes, warnings=self.warnings)
 
     def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
         transformed = f", {self.transform} of the values" if self.transform else ""
@@ -154,9 +155,8 @@ def describe_breaks(first_new: Sequence[str], last_old: Sequence[str]) -> list[t
 def as_plain(value: Any) -> Any:
     """What JSON can hold. A record gives its public fields."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        value = {
-            f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name[0] != "_"
-        }
+        names = (field.name for field in dataclasses.fields(value))
+        value = {name: getattr(value, name) for name in names if name[0] != "_"}
     if isinstance(value, complex):
         return {"real": value.real, "imaginary": value.imag}
     if isinstance(value, dict):

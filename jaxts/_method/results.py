@@ -2,15 +2,13 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Generic, overload
+from typing import Any, Generic, overload
 
 import pandas as pd
 
 from jaxts._method.result import Failure, R, Storable
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # More series than this are shown as the table alone.
 _IN_FULL = 20
@@ -41,7 +39,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
     def to_dict(self) -> dict[str, Any]:
         return {"results": [one.to_dict() for one in self]}
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The leading figure of each series, or with many series their histogram."""
         from jaxts._method.series_plot import plot_by_series
 

@@ -2,23 +2,18 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._data.system import System
-from jaxts._report.plots import COLORS, label_dates, literal, panels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 
 _MOST_PANELS, _MOST_DOTS = 12, 40
 
 
 def draw_series(
-    axes: Mapping[str, "Axes"],
+    axes: Mapping[str, Axes],
     series: Series,
     break_dates: Sequence[str],
     break_probabilities: Mapping[str, float],
@@ -43,7 +38,7 @@ def draw_series(
 
 def plot_series(
     members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
-) -> tuple["Figure", dict[str, "Axes"]]:
+) -> tuple[Figure, dict[str, Axes]]:
     """The first few series, and if there is room ``below`` a panel of that name."""
     shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
     places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
@@ -59,7 +54,7 @@ def plot_series(
 
 def plot_test(
     source: Series | System, break_dates: Sequence[str], p_values: Mapping[str, float]
-) -> "Figure":
+) -> Figure:
     members = source.members if isinstance(source, System) else [source]
     figure, axes = plot_series(
         members, {members[0].name: break_dates}, bool(p_values) * (0.9 + 0.25 * len(p_values))
@@ -76,7 +71,7 @@ def plot_test(
     return figure
 
 
-def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
+def plot_by_series(label: str, values: Mapping[str, float]) -> Figure:
     few = len(values) <= _MOST_DOTS
     figure, axes = panels([["all"]], 1 + 0.25 * len(values) if few else 3)
     if few:
@@ -89,7 +84,7 @@ def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
     return figure
 
 
-def _dots(panel: "Axes", values: Mapping[str, float]) -> None:
+def _dots(panel: Axes, values: Mapping[str, float]) -> None:
     panel.plot(list(values.values()), range(len(values)), "o", color=COLORS[0], clip_on=False)
     panel.set_yticks(
         range(len(values)), ["\n".join(map(literal, name.split("\n"))) for name in values]

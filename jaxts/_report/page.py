@@ -4,16 +4,13 @@ import base64
 import io
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary
 from jaxts._version import __version__
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def render_page(sections: Iterable[tuple[Summary, list["Figure"]]]) -> str:
+def render_page(sections: Iterable[tuple[Summary, list[Figure]]]) -> str:
     """Its title is the first section's."""
     drawn = [
         (summary, [base64.b64encode(image(x, "svg")).decode() for x in figures])
@@ -35,7 +32,7 @@ def _render(template: str, sections: list[tuple[Summary, list[str]]]) -> str:
     return environment.get_template(template).render(version=__version__, sections=sections)
 
 
-def image(figure: "Figure", kind: str) -> bytes:
+def image(figure: Figure, kind: str) -> bytes:
     import matplotlib
 
     content = io.BytesIO()

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 from jaxts._report.summary import printable
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
+else:
+    Axes, Figure = "Axes", "Figure"  # Matplotlib is loaded only when a figure is drawn.
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -17,7 +19,7 @@ LINE_STYLES = ("-", "--", "-.", ":")
 
 def panels(
     layout: Sequence[Sequence[str]], height: float, heights: Sequence[float] | None = None
-) -> tuple["Figure", dict[str, "Axes"]]:
+) -> tuple[Figure, dict[str, Axes]]:
     """A figure whose panels are named and placed by ``layout``, as in ``subplot_mosaic``."""
     from matplotlib.figure import Figure
 
@@ -37,14 +39,13 @@ def literal(text: str) -> str:
     return (text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...").replace("$", r"\$")
 
 
-def label_dates(panel: "Axes", dates: Sequence[str], most: int = 8) -> None:
+def label_dates(panel: Axes, dates: Sequence[str], most: int = 8) -> None:
     """Label an axis of positions 0, 1, ... with a few round dates."""
     from matplotlib.ticker import MaxNLocator
 
     years = [int(date[:4]) if len(date) > 4 and not date.isdigit() else int(date) for date in dates]
-    round_years = MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]).tick_values(
-        years[0], years[-1]
-    )
+    locator = MaxNLocator(most, integer=True, steps=[1, 2, 5, 10])
+    round_years = locator.tick_values(years[0], years[-1])
     ticks = [years.index(int(year)) for year in round_years if year in years]
     if len(ticks) > 2 and ticks[1] - ticks[0] < ticks[2] - ticks[1]:
         del ticks[0]  # The first year is cut short, and its label would run into the next.

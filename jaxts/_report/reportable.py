@@ -3,16 +3,14 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._errors import InputError
 from jaxts._files import PathLike, write_atomically
 from jaxts._report.latex import as_latex
 from jaxts._report.page import render_fragment, render_page
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Reportable:
@@ -53,10 +51,10 @@ class Reportable:
     def _sections(self, for_page: bool = False) -> Iterator[Any]:
         yield self
 
-    def _page(self) -> tuple[Summary, list["Figure"]]:
+    def _page(self) -> tuple[Summary, list[Figure]]:
         return self._full_summary(), self._figures()
 
-    def _figures(self) -> list["Figure"]:
+    def _figures(self) -> list[Figure]:
         return [self.plot()] if hasattr(self, "plot") else []
 
 

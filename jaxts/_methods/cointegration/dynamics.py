@@ -1,7 +1,7 @@
 """A system's forecasts, responses and variance shares, from draws of its VAR in levels."""
 
 import dataclasses
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -12,17 +12,13 @@ from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._method.result import Result
 from jaxts._methods.forecast.result import ForecastStep
-from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 from jaxts._report.summary import Table
 from jaxts._runtime.compilation import jit
 from jaxts_kernels import var
 from jaxts_kernels.distributions._matrix import lower_root
 from jaxts_kernels.linalg import multiply
 from jaxts_kernels.streams import Purpose, stream
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _PATHS_PER_DRAW = 4
 
@@ -57,7 +53,7 @@ class DynamicsResult(Result):
     coverage: float
     _history: np.ndarray
 
-    def plot_forecast(self) -> "Figure":
+    def plot_forecast(self) -> Figure:
         """Each series' last years, and its median forecast with the interval."""
         figure, axes = panels(
             [[str(i)] for i in range(len(self.forecast))], 2.1 * len(self.forecast)
@@ -75,11 +71,11 @@ class DynamicsResult(Result):
             panel.set_title(f"Forecast of {literal(name)}", loc="left")
         return figure
 
-    def plot_impulse_responses(self) -> "Figure":
+    def plot_impulse_responses(self) -> Figure:
         """A row for each series, and a column for each shock."""
         return _plot_by_shock(self.impulse_responses, 0)
 
-    def plot_variance_decomposition(self) -> "Figure":
+    def plot_variance_decomposition(self) -> Figure:
         """A row for each series, and a column for each shock."""
         figure = _plot_by_shock(self.variance_decomposition, 1)
         for panel in figure.axes:
@@ -105,7 +101,7 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
 
 
-def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> "Figure":
+def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> Figure:
     names = list(bands)
     layout = [[f"{i} {j}" for j in range(len(names))] for i in range(len(names))]
     figure, axes = panels(layout, 1.9 * len(names) + 0.5)
@@ -117,7 +113,7 @@ def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> "Figure":
     return figure
 
 
-def draw_band(panel: "Axes", x: np.ndarray, band: Band) -> None:
+def draw_band(panel: Axes, x: np.ndarray, band: Band) -> None:
     panel.fill_between(x, band.lower, band.upper, color=COLORS[0], alpha=0.2, linewidth=0)
     panel.plot(x, band.median, color=COLORS[0])
 

@@ -2,18 +2,15 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset, numbered_dataset
 from jaxts._methods.cointegration.dynamics import DynamicsResult
+from jaxts._report.plots import Figure
 from jaxts._report.summary import probability
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 MODELS_SHOWN = 8
 
@@ -60,18 +57,11 @@ class ComparisonResult(Evidence, DynamicsResult):
         return pd.DataFrame(map(vars, self.models))
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """The most probable model's chains, as a VAR in levels. Only the ``stable`` draws count."""
-        import xarray
+        return numbered_dataset(self._draws, regressor=self.series, series=self.series)
 
-        found = xarray.Dataset(self._draws, {"regressor": self.series, "series": self.series})
-        counts = {
-            name: np.arange(found.sizes[name]) + (name == "lag")
-            for name in ("chain", "draw", "lag")
-        }
-        return found.assign_coords(counts)
-
-    def _figures(self) -> list["Figure"]:
+    def _figures(self) -> list[Figure]:
         return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
 
     def _compared(self) -> list[tuple[str, str]]:

@@ -73,6 +73,4 @@ class FbstRankResult(FbstResultBase):
             setting=self._setting(*RANK_HYPOTHESES),
             verdict=f"The e-values pick {describe_rank(self.rank, len(rows))}.",
             tables=[Table("Support for each rank", header, rows)],
-            notes=self.notes,
-            warnings=self.warnings,
         )

@@ -2,16 +2,13 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING
 
 from jaxts._data.system import System
 from jaxts._method.design import Design, DesignResult
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset
 from jaxts._methods.fbst.draws import as_dataset
 from jaxts._methods.fbst.rule import Verdicts
-
-if TYPE_CHECKING:
-    import xarray
 
 DIRECTION = "Reading", "an e-value is support for the null: small values speak against it"
 
@@ -27,7 +24,7 @@ class FbstResultBase(DesignResult):
     _design: Design
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Independent draws of the root, or of the long-run matrix, and of the errors' variance."""
         assert isinstance(self._source, System)
         return as_dataset(self._design, self._source, self.seed)

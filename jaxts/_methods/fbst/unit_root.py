@@ -108,6 +108,4 @@ class FbstUnitRootResult(FbstResultBase):
             setting=self._setting("a unit root", "any other root"),
             verdict=verdict,
             findings=findings,
-            notes=self.notes,
-            warnings=self.warnings,
         )

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,8 @@ from jaxts._data.series import Series
 from jaxts._method.result import Result, describe
 from jaxts._methods.forecast.forecaster import Forecaster, Scores
 from jaxts._methods.forecast.losses import LossComparison, compare_losses
-from jaxts._report.plots import COLORS, LINE_STYLES, panels
+from jaxts._report.plots import COLORS, LINE_STYLES, Figure, panels
 from jaxts._report.summary import Summary, Table, probability
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CLEAR = 0.1
 
@@ -55,7 +52,7 @@ class ForecastComparison(Result):
         """A row for each method, origin and step, with the forecast and its scores."""
         return self._table.copy()
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The root mean squared error and the coverage, by step."""
         figure, axes = panels([["error", "coverage"]], 3.8)
         steps = np.arange(self.horizon) + 1
@@ -109,7 +106,6 @@ class ForecastComparison(Result):
                 Table("Means over origins and steps; lower is better", header, rows),
                 *(_test_table(step, found) for step, found in self.tests.items()),
             ],
-            notes=self.notes,
         )
 
     def _verdict(self) -> str:

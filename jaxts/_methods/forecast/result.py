@@ -3,21 +3,18 @@
 import dataclasses
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
-from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.plots import COLORS, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 _MODELS_SHOWN = 5
@@ -74,16 +71,12 @@ class ForecastResult(Result):
         return pd.DataFrame(rows).drop(columns="quantiles").set_index("date").astype(float)
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Whole future paths, as ``path``."""
-        import xarray
+        paths = (*EACH, "date"), self._paths.T[None]
+        return numbered_dataset({"path": paths}, date=[step.date for step in self.forecast])
 
-        counts = {"chain": [0], "draw": np.arange(self._paths.shape[1])}
-        dates = [step.date for step in self.forecast]
-        paths = (*counts, "date"), self._paths.T[None]
-        return xarray.Dataset({"path": paths}, {**counts, "date": dates})
-
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """A fan chart, after the last years of the data."""
         figure, axes = panels([["fan"]], 4.2)
         panel, horizon = axes["fan"], len(self.forecast)
@@ -154,8 +147,6 @@ class ForecastResult(Result):
                 ),
                 Table("The most probable models", ["Order", "Breaks", "Probability"], models),
             ],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _number(self, value: float) -> str:

@@ -1,21 +1,15 @@
 """The figure of a periodic unit-root result."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, LINE_STYLES, panels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from jaxts._report.plots import COLORS, LINE_STYLES, Axes, Figure, panels
 
 
 def periodic_panels(
     series: Series, break_dates: list[str], break_probabilities: dict[str, float]
-) -> tuple["Figure", dict[str, "Axes"]]:
+) -> tuple[Figure, dict[str, Axes]]:
     """Lay out the figure, and draw the series with any break."""
     wide = {"series": 2.6, **({"dates": 1.3} if break_probabilities else {}), "periodicity": 1.6}
     heights = [*wide.values(), 2.2]
@@ -29,7 +23,7 @@ def periodic_panels(
 
 
 def draw_periodicity(
-    axes: dict[str, "Axes"],
+    axes: dict[str, Axes],
     series: Series,
     forwards: dict[str, float],
     backwards: dict[str, float],
@@ -49,7 +43,7 @@ def draw_periodicity(
 
 
 def draw_coefficients(
-    axes: dict[str, "Axes"],
+    axes: dict[str, Axes],
     phi_mean: list[float],
     phi_hpd: list[tuple[float, float]],
     product: np.ndarray,

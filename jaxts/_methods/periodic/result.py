@@ -2,20 +2,18 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jaxts._data.series import Series
+from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity, periodic_panels
 from jaxts._methods.periodic.prior import PeriodicPrior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 _NO_TEST = (
     "Random walks without drift often look stationary by this much, above all in a short series or "
@@ -85,20 +83,16 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     __repr__ = Result.__repr__
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Independent draws of the coefficients, with no restriction on their product."""
-        import xarray
-
-        each = ("chain", "draw")
         variables = {
-            "phi": ((*each, "season"), self._phi.T[None]),
-            "product": (each, self._phi.prod(axis=0)[None]),
-            "break_count": (each, self._broken[None].astype(int)),
+            "phi": ((*EACH, "season"), self._phi.T[None]),
+            "product": (EACH, self._phi.prod(axis=0)[None]),
+            "break_count": (EACH, self._broken[None].astype(int)),
         }
-        counts = {"chain": [0], "draw": np.arange(len(self._broken))}
-        return xarray.Dataset(variables, {**counts, "season": np.arange(self.period) + 1})
+        return numbered_dataset(variables)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The series, the dates, the coefficients, their product and periodicity over time."""
         assert isinstance(self._source, Series)
         figure, axes = periodic_panels(self._source, self.break_dates, self.break_probabilities)
@@ -139,7 +133,6 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
                 *[_NO_TEST]
                 * (self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01),
             ],
-            warnings=self.warnings,
         )
 
     def _verdict(self) -> str:

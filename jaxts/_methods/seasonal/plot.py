@@ -1,23 +1,18 @@
 """The figure of a seasonal unit-root result."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, LINE_STYLES, panels
+from jaxts._report.plots import COLORS, LINE_STYLES, Figure, panels
 from jaxts_kernels.seasonality import pi_frequencies
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _COLUMNS = 4
 
 
 def plot_seasonal(
     series: Series, break_dates: list[str], break_probabilities: dict[str, float], draws: np.ndarray
-) -> "Figure":
+) -> Figure:
     """Draw the figure from the ``draws`` of pi, shaped ``[filter, shift, chain, draw]``."""
     period, may_shift = len(draws), draws.shape[1] > 1
     names = [f"pi {i + 1}" for i in range(period)]

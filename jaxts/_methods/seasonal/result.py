@@ -2,22 +2,20 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._methods.seasonal.draws import as_dataset
 from jaxts._methods.seasonal.plot import plot_seasonal
 from jaxts._methods.seasonal.posterior import SeasonalPosterior
 from jaxts._methods.seasonal.prior import SeasonalPrior, describe_prior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
 from jaxts._runtime.run_lengths import RunLengths
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 _ESTIMATORS = {"bridge": "bridge sampling", "chib": "Chib and Jeliazkov's method"}
 _COMBINATIONS_SHOWN = 4
@@ -52,11 +50,11 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     __repr__ = Result.__repr__
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Draws of the model with no unit root, by chain, draw and whether there is a shift."""
         return as_dataset(*self._drawn)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The series, the date's posterior, and pi's with and without a shift."""
         assert isinstance(self._source, Series)
         pi = self.draws["pi"].transpose("filter", "shift", ...).to_numpy()
@@ -87,8 +85,6 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
             verdict=self._verdict(),
             findings=self._findings(),
             tables=[*self._root_tables(), self._combination_table(), self._pi_table()],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _verdict(self) -> str:

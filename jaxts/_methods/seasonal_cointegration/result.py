@@ -1,7 +1,6 @@
 """The result of `seasonal_cointegration`, and how it reads."""
 
 import dataclasses
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +14,10 @@ from jaxts._methods.cointegration.result import (
 from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
 from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
-from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.plots import COLORS, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 from jaxts._words import counted
 from jaxts_kernels.var import SEASONAL_FILTERS
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -49,7 +45,7 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
     p_seasonal: float
     prior: SeasonalCointegrationPrior
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """At each frequency, the series' components and the relations among them."""
         layout = [[f"{key} series", f"{key} relations"] for key in FREQUENCIES]
         figure, axes = panels(layout, 7.5)
@@ -107,8 +103,6 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
             verdict=f"{self._lead()} {ranks} among the {len(self.series)} series.",
             findings=[("Terms", terms), *self._findings()],
             tables=[*(self._comparison() if compared else []), *spaces, self._forecast_table()],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _comparison(self) -> list[Table]:

@@ -1,11 +1,12 @@
 """Posterior draws, in the units of the data."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jax
 import numpy as np
 
+from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._methods.unit_root.posterior import Prepared, enumerate_models, prepare
 from jaxts._methods.unit_root.prior import UnitRootPrior
 from jaxts._methods.unit_root.rule import kernel_prior
@@ -14,9 +15,6 @@ from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.streams import Purpose, stream
-
-if TYPE_CHECKING:
-    import xarray
 
 _DRAWS_AT_ONCE = 250
 
@@ -32,12 +30,12 @@ class Draws:
     seed: int
     states: model.State | None
 
-    def dataset(self) -> "xarray.Dataset":
+    def dataset(self) -> Dataset:
         runner = Runner.on(None, progress=False)
         with runner.scope():
             prepared = alone(prepare(self.procedure, self.values), runner.answer)
             states = self._independent(prepared, runner) if self.states is None else self.states
-        return _as_dataset(states, self.procedure.space, prepared.terms, prepared.standardized)
+        return _as_dataset(states, self.procedure.space, prepared)
 
     def _independent(self, prepared: Prepared, runner: Runner) -> model.State:
         space = self.procedure.space
@@ -46,47 +44,30 @@ class Draws:
         table = posterior.probability
         picks = np.random.default_rng(self.seed).choice(table.size, count, p=table.ravel())
         partitions, orders = np.unravel_index(picks, table.shape)
-        items = (
-            np.arange(count),
-            orders + space.min_lags,
-            prepared.padded(posterior.dates[partitions], space),
-        )
-        shared = self.seed, prepared.data, prior
-        states = runner.map(
-            _draw_block, None, items, shared, block=runner.block_size(_DRAWS_AT_ONCE)
-        )
+        dates = prepared.padded(posterior.dates[partitions], space)
+        items = np.arange(count), orders + space.min_lags, dates
+        shared, block = (self.seed, prepared.data, prior), runner.block_size(_DRAWS_AT_ONCE)
+        states = runner.map(_draw_block, None, items, shared, block=block)
         return jax.tree.map(lambda x: x.reshape(self.shape + x.shape[1:]), states)
 
 
-def _as_dataset(
-    states: model.State, space: model.ModelSpace, terms: np.ndarray, prepared: Standardized
-) -> "xarray.Dataset":
-    import xarray
-
+def _as_dataset(states: model.State, space: model.ModelSpace, prepared: Prepared) -> Dataset:
     present = states.break_dates < space.rows
-    each = ("chain", "draw")
+    observations = np.where(present, states.break_dates + space.max_lags + 2, np.nan)
     variables: dict[str, tuple[tuple[str, ...], Any]] = {
-        "root": (each, states.root),
-        "unit_root": (each, (states.root == 1).astype(int)),
-        "variance": (each, states.variance * prepared.scale**2),
-        "lags": (each, states.lags),
-        "break_count": (each, present.sum(axis=-1)),
-        "lag_coefficients": ((*each, "lag"), states.lag_coefficients),
-        "break_observations": (
-            (*each, "break"),
-            np.where(present, states.break_dates + space.max_lags + 2, np.nan),
-        ),
+        "root": (EACH, states.root),
+        "unit_root": (EACH, (states.root == 1).astype(int)),
+        "variance": (EACH, states.variance * prepared.standardized.scale**2),
+        "lags": (EACH, states.lags),
+        "break_count": (EACH, present.sum(axis=-1)),
+        "lag_coefficients": ((*EACH, "lag"), states.lag_coefficients),
+        "break_observations": ((*EACH, "break"), observations),
     }
     regimes = np.arange(space.max_breaks + 1) <= present.sum(axis=-1, keepdims=True)
-    for name, values in zip(
-        ("intercepts", "slopes"), _in_raw_units(states, terms, prepared), strict=False
-    ):
-        variables[name] = ((*each, "regime"), np.where(regimes, values, np.nan))
-    dataset = xarray.Dataset({name: pair for name, pair in variables.items() if pair[1].size})
-    first = {"chain": 0, "draw": 0}
-    return dataset.assign_coords(
-        {name: first.get(str(name), 1) + np.arange(size) for name, size in dataset.sizes.items()}
-    )
+    coefficients = _in_raw_units(states, prepared.terms, prepared.standardized)
+    for name, values in zip(("intercepts", "slopes"), coefficients, strict=False):
+        variables[name] = ((*EACH, "regime"), np.where(regimes, values, np.nan))
+    return numbered_dataset(variables)
 
 
 def _in_raw_units(states: model.State, terms: np.ndarray, prepared: Standardized) -> np.ndarray:

@@ -1,17 +1,11 @@
 """The figure of a unit-root result."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, panels
+from jaxts._report.plots import COLORS, Axes, Figure, panels
 from jaxts._report.summary import probability
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 def plot_unit_root(
@@ -21,7 +15,7 @@ def plot_unit_root(
     lags_and_breaks: dict[int, dict[int, float]],
     roots: np.ndarray,
     p_unit_root: float,
-) -> "Figure":
+) -> Figure:
     layout = [["series", "series"], ["dates", "dates"], ["models", "root"]]
     heights = [3.0, 1.3, 2.6]
     if len(next(iter(lags_and_breaks.values()))) == 1:
@@ -33,7 +27,7 @@ def plot_unit_root(
     return figure
 
 
-def _models(panel: "Axes", lags_and_breaks: dict[int, dict[int, float]]) -> None:
+def _models(panel: Axes, lags_and_breaks: dict[int, dict[int, float]]) -> None:
     joint = np.array([list(row.values()) for row in lags_and_breaks.values()])
     panel.imshow(joint, cmap="Blues", vmin=0, vmax=1, aspect="auto", origin="lower")
     for (row, column), value in np.ndenumerate(joint):
@@ -47,7 +41,7 @@ def _models(panel: "Axes", lags_and_breaks: dict[int, dict[int, float]]) -> None
     panel.set_title("Posterior of lags and breaks", loc="left")
 
 
-def _root(panel: "Axes", roots: np.ndarray, p_unit_root: float) -> None:
+def _root(panel: Axes, roots: np.ndarray, p_unit_root: float) -> None:
     below = roots[roots < 1]
     edges = np.linspace(below.min(initial=0.9), 1, 41)
     panel.hist(below, edges.tolist(), weights=np.full(len(below), 1 / len(roots)), color=COLORS[0])

@@ -2,21 +2,19 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset
 from jaxts._method.result import STATIONARY_AROUND, Result, describe_breaks
 from jaxts._methods.unit_root.draws import Draws
 from jaxts._methods.unit_root.plot import plot_unit_root
 from jaxts._methods.unit_root.prior import UnitRootPrior, describe_root_prior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
 from jaxts._words import counted
 from jaxts_kernels.models.unit_root import Procedure
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 TAIL_FROM = 0.975
 
@@ -68,11 +66,11 @@ class UnitRootResult(Result):
     _drawn: Draws
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Posterior draws by chain and draw. From an exact posterior they are independent."""
         return self._drawn.dataset()
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The series with its breaks, and the posteriors of the dates, the model and the root."""
         assert isinstance(self._source, Series)
         roots = self.draws["root"].to_numpy().ravel()
@@ -101,8 +99,6 @@ class UnitRootResult(Result):
             verdict=self._verdict(),
             findings=self._findings(),
             tables=[self._model_table()] if space.size > 1 else [],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _computation(self) -> str:

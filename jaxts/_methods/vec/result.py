@@ -2,11 +2,12 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jaxts._method.design import describe_terms
+from jaxts._method.draws import Dataset
 from jaxts._method.ranks import describe_rank
 from jaxts._methods.cointegration.dynamics import Band, draw_band
 from jaxts._methods.cointegration.result import (
@@ -18,13 +19,9 @@ from jaxts._methods.cointegration.result import (
 from jaxts._methods.cointegration.spaces import space_table
 from jaxts._methods.vec.draws import Estimate
 from jaxts._methods.vec.prior import VecPrior
-from jaxts._report.plots import label_dates, literal, panels
+from jaxts._report.plots import Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 from jaxts._words import counted
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 _CYCLES = {
     "vec": "and no co-feature: each series has a cycle of its own",
@@ -79,7 +76,7 @@ class VecResult(_Structure, ComparisonResult):
     _cycle_draws: tuple[np.ndarray, np.ndarray]
 
     @functools.cached_property
-    def cycle_draws(self) -> "xarray.Dataset":
+    def cycle_draws(self) -> Dataset:
         """Stable draws of the ``cycles``, each with its own ``cofeatures``."""
         import xarray
 
@@ -90,7 +87,7 @@ class VecResult(_Structure, ComparisonResult):
         }
         return xarray.Dataset(variables, {"date": self.dates, "series": self.series})
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """Each series with its trend, and its cycle, with their bands."""
         figure, axes = panels(
             [[f"{i} trend", f"{i} cycle"] for i in range(len(self.series))], 2.0 * len(self.series)
@@ -136,8 +133,6 @@ class VecResult(_Structure, ComparisonResult):
                 *self._findings(),
             ],
             tables=[*self._comparison(), *spaces, *self._regressor_table(), self._forecast_table()],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _comparison(self) -> list[Table]:

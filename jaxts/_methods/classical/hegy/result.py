@@ -82,5 +82,4 @@ class HegyResult(Result):
             verdict=f"The tests at the 5% level leave {seasons.describe_roots(kept, self.period)}.",
             findings=[("Filter", seasons.filter_text(kept, self.period))] * bool(kept),
             tables=[Table(caption, header, rows)],
-            notes=self.notes,
         )

@@ -67,5 +67,4 @@ class JohansenResult(DesignResult):
             verdict=f"At the {100 * self.level:g}% level the {test} test picks "
             f"{self._describe_rank(len(ranks))}.",
             tables=[Table(caption, header, rows)],
-            notes=self.notes,
         )

@@ -49,5 +49,4 @@ class VahidEngleResult(DesignResult):
                     rows,
                 )
             ],
-            notes=self.notes,
         )
