@@ -25,12 +25,9 @@ def documented(own: Mapping[str, Keyword], shared: Mapping[str, Keyword]) -> Cal
     def complete(function: F) -> F:
         signature = inspect.signature(function)
         *named, rest = signature.parameters.values()
-        named += [
-            rest.replace(
-                name=name, kind=rest.KEYWORD_ONLY, default=one.default, annotation=one.kind
-            )
-            for name, one in shared.items()
-        ]
+        keyword = rest.replace(kind=rest.KEYWORD_ONLY)
+        for name, one in shared.items():
+            named.append(keyword.replace(name=name, default=one.default, annotation=one.kind))
         whole = signature.replace(parameters=[*named, rest.replace(name="reading")])
         function.__signature__ = whole  # type: ignore[attr-defined]
 

@@ -32,6 +32,14 @@ def attempt(function: Callable[..., T], *arguments: Any) -> T | InputError:
         return error
 
 
+def require_finite(*arrays: Any) -> None:
+    """Refuse the data if the computation that gave these arrays has lost its precision."""
+    import numpy as np
+
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise InputError(LOST_PRECISION)
+
+
 @contextlib.contextmanager
 def about(subject: str | None) -> Iterator[None]:
     """Say what any refusal inside the block is about."""

@@ -34,9 +34,8 @@ def flag(keyword: Keyword) -> Parameter:
         kind, text = types.GenericAlias(list, kind), f"{text} The flag may be repeated."
     option = Option(*filter(None, [name, spelling.alias]), metavar=metavar or None, help=text)
     annotation: Any = Annotated[kind | None, option]
-    return Parameter(
-        keyword.name, Parameter.KEYWORD_ONLY, default=keyword.default, annotation=annotation
-    )
+    default = keyword.default
+    return Parameter(keyword.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 def flag_name(name: str) -> str:

@@ -35,9 +35,8 @@ def classical_command(arguments: Sequence[str]) -> Command:
     """
     commands = [name for name in CATALOG if name.startswith("classical ")]
     # The list of commands needs the summary alone, and is quicker without the tests.
-    tests = {
-        one.name: one for one in map(declaration, commands if "classical" in arguments else ())
-    }
+    needed = commands if "classical" in arguments else ()
+    tests = {one.name: one for one in map(declaration, needed)}
     own = {name: one.keywords() for name, one in tests.items()}
     summary, keywords = "Classical tests, with simulated p-values.", _merged(own)
     text = f"One of {', '.join(tests)}. For a test's own help, put --help after it."

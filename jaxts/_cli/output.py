@@ -14,6 +14,8 @@ from jaxts._cli.flags import Command, with_flags
 from jaxts._errors import InputError
 from jaxts._keywords import Spelling, keywords_of
 
+_SAVED = Spelling("OUT.jaxts")
+
 
 @dataclasses.dataclass(frozen=True)
 class Output:
@@ -21,9 +23,7 @@ class Output:
     csv: Annotated[bool, "Print a CSV table, with a row for each series."] = False
     latex: Annotated[bool, "Print LaTeX tables."] = False
     report: Annotated[str | None, "Also write an HTML page.", Spelling("OUT.html")] = None
-    save: Annotated[str | None, "Also save the result, for jaxts show.", Spelling("OUT.jaxts")] = (
-        None
-    )
+    save: Annotated[str | None, "Also save the result, for jaxts show.", _SAVED] = None
 
     @classmethod
     def take(cls, given: dict[str, Any]) -> "Output":

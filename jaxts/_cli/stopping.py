@@ -37,10 +37,8 @@ def prompt_stop() -> Iterator[None]:
 
     writer.setblocking(False)
     threading.Thread(target=watch, daemon=True).start()
-    handlers, wakeup = (
-        [signal.signal(one, interrupt) for one in _SIGNALS],
-        signal.set_wakeup_fd(writer.fileno()),
-    )
+    handlers = [signal.signal(one, interrupt) for one in _SIGNALS]
+    wakeup = signal.set_wakeup_fd(writer.fileno())
     try:
         yield
     finally:

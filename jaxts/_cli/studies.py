@@ -53,10 +53,8 @@ def study(
         )
     except KeyboardInterrupt:
         if not dry_run:
-            print(
-                f"The work so far is in {out}. Run the same command again to go on.",
-                file=sys.stderr,
-            )
+            advice = "Run the same command again to go on."
+            print(f"The work so far is in {out}. {advice}", file=sys.stderr)
         raise
 
 

@@ -13,9 +13,8 @@ _FOLDER = resources.files("jaxts._data") / "examples"
 
 
 def example_text(name: str) -> str:
-    names = sorted(
-        f.name.removesuffix(".csv") for f in _FOLDER.iterdir() if f.name.endswith(".csv")
-    )
+    files = (file.name for file in _FOLDER.iterdir())
+    names = sorted(file.removesuffix(".csv") for file in files if file.endswith(".csv"))
     reject_unknown([name], names, "example")
     return (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
 

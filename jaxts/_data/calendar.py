@@ -57,9 +57,8 @@ class Calendar:
     def is_even(self) -> bool:
         """But for a gap here and there."""
         steps = np.diff(np.unique(self.ticks))
-        return bool(
-            np.all(steps <= 3 * self.step) and np.sum(steps == self.step) >= 0.9 * len(steps)
-        )
+        no_long_gap = np.all(steps <= 3 * self.step)
+        return bool(no_long_gap and np.sum(steps == self.step) >= 0.9 * len(steps))
 
     @property
     def frequency(self) -> str:

@@ -1,6 +1,7 @@
 """Reading cells as numbers, with a point or a comma as the decimal mark."""
 
 import contextlib
+import dataclasses
 import functools
 import itertools
 import math
@@ -12,36 +13,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxts._data.series import Column
 from jaxts._errors import InputError
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "--",
-    "#n/a",
-    "#na",
-    ":",
-    ".",
-    "..",
-    "...",
-}
+_MISSING_WORDS = {"na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "#na"}
+_MISSING = _MISSING_WORDS | {"", "-", "--", ":", ".", "..", "..."}
+_GROUPING = (
+    "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'\N{RIGHT SINGLE QUOTATION MARK}"
+)
 _PLAIN = str.maketrans(
-    {
-        "\N{MINUS SIGN}": "-",
-        "\N{EN DASH}": "-",
-        "\N{EM DASH}": "-",
-        "\N{HORIZONTAL ELLIPSIS}": "...",
-    }
-    | dict.fromkeys(
-        "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'\N{RIGHT SINGLE QUOTATION MARK}",
-        " ",
-    )
+    dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "-")
+    | {"\N{HORIZONTAL ELLIPSIS}": "..."}
+    | dict.fromkeys(_GROUPING, " ")
 )
 _UNIT = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥%]$")
 _UNSURE = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -79,9 +62,8 @@ def is_missing(cell: Any) -> bool:
 
 def is_number(cell: Any) -> bool:
     """Under either decimal mark."""
-    return any(
-        x is not None and not math.isnan(x) for x in (read_number(cell, mark) for mark in ".,")
-    )
+    values = (read_number(cell, mark) for mark in ".,")
+    return any(x is not None and not math.isnan(x) for x in values)
 
 
 def is_text(cells: np.ndarray) -> bool:
@@ -93,30 +75,25 @@ def is_text(cells: np.ndarray) -> bool:
         return False
     if re.match(r"\d+[-/:]\d", first):  # dates or times
         return True
-    return not any(
-        re.fullmatch(r"[^a-z]*\d[^a-z]*(e.?\d+)?", c, re.I)
-        for c in itertools.chain([first], present)
-    )
+    texts = itertools.chain([first], present)
+    return not any(re.fullmatch(r"[^a-z]*\d[^a-z]*(e.?\d+)?", text, re.I) for text in texts)
 
 
 def read_columns(
-    columns: Sequence[tuple[str, np.ndarray]],
-    table: Sequence[np.ndarray],
-    decimal: str | None,
-    separator: str | None,
-) -> tuple[list[np.ndarray], list[str]]:
+    columns: Sequence[Column], table: Sequence[Column], decimal: str | None, separator: str | None
+) -> tuple[list[Column], list[str]]:
     """Each as numbers, but for any cell that is none; and a note on a doubtful decimal mark.
 
     A column's mark is the one that its own cells show, or else the one that the ``table`` shows.
     """
-    common = functools.cache(lambda: set(filter(None, map(_mark_shown, table))))
+    common = functools.cache(lambda: set(filter(None, (_mark_shown(one.cells) for one in table))))
     found, notes = [], list[str]()
-    for name, cells in columns:
-        mark = decimal or _mark_shown(cells)
-        mark = mark or (
-            min(common()) if len(common()) == 1 else _guess_mark(name, cells, separator, notes)
-        )
-        found.append(_as_numbers(cells, mark))
+    for one in columns:
+        mark = decimal or _mark_shown(one.cells)
+        if not mark and len(common()) == 1:
+            mark = min(common())
+        mark = mark or _guess_mark(one.name, one.cells, separator, notes)
+        found.append(dataclasses.replace(one, cells=_as_numbers(one.cells, mark)))
     return found, notes[:1]
 
 
@@ -166,6 +143,5 @@ def _as_numbers(cells: np.ndarray, decimal: str) -> np.ndarray:
     values = [read_number(cell, decimal) for cell in cells]
     if None not in values:
         return np.array(values, float)
-    return np.array(
-        [str(cell) if x is None else x for cell, x in zip(cells, values, strict=True)], object
-    )
+    mixed = [str(cell) if x is None else x for cell, x in zip(cells, values, strict=True)]
+    return np.array(mixed, object)

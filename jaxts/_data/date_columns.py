@@ -15,21 +15,11 @@ from jaxts._options import reject_unknown
 
 Columns = list[tuple[str, np.ndarray]]
 
-_DATE_NAMES = {
-    "date",
-    "dates",
-    "year",
-    "quarter",
-    "qtr",
-    "month",
-    "period",
-    "time",
-    "time_period",
-    "observation_date",
-    "ref_date",
-}
+_UNIT_NAMES = {"year", "quarter", "qtr", "month", "period", "time"}
+_DATE_NAMES = _UNIT_NAMES | {"date", "dates", "time_period", "observation_date", "ref_date"}
 _ROW_NAMES = {"", "t", "obs", "index", "time", "period"}
 _LIKE_A_DATE = re.compile(r"\d{4}[:-]\d|\d[/.-]\d+[/.-]\d|[a-z]{3}.*\d{2}|\d.*[a-z]{3}", re.I)
+_WITH_YEAR = re.compile(r"\d{4}|\d[-/.]\d+[-/.]")
 _SAMPLE = 2000
 
 
@@ -48,7 +38,8 @@ def is_date_name(cell: Any) -> bool:
 
 
 def take_dates(index: pd.Index, columns: Columns, options: ReadOptions) -> Dated:
-    rows, calendar, (name, first) = np.arange(len(index)), Calendar.undated(len(index)), columns[0]
+    rows, calendar = np.arange(len(index)), Calendar.undated(len(index))
+    name, first = columns[0]
     if len(columns) > 1 and name.lower() in _ROW_NAMES and _counts_rows(first):
         columns = columns[1:]
         if name:
@@ -61,19 +52,17 @@ def take_dates(index: pd.Index, columns: Columns, options: ReadOptions) -> Dated
     if used:
         # Blank rows say nothing here: the dates show whether a period is missing.
         blank = np.flatnonzero(pd.isna(own := columns[used[0]][1]) | (own.astype(str) == ""))
-        rows = np.setdiff1d(
-            rows, [r for r in blank if all(is_missing(c[r]) for _, c in columns)]
-        ).astype(int)
-        cells, origin = _date_cells(
-            {columns[i][0]: pd.Index(columns[i][1][rows]).to_list() for i in used}
-        )
+        empty = [row for row in blank if all(is_missing(cells[row]) for _, cells in columns)]
+        rows = np.setdiff1d(rows, empty).astype(int)
+        parts = {columns[i][0]: pd.Index(columns[i][1][rows]).to_list() for i in used}
+        cells, origin = _date_cells(parts)
     elif isinstance(index, pd.PeriodIndex) or looks_like_dates(index.to_numpy()):
         cells, origin = index.to_list(), "the index"
     else:
         return Dated(calendar, rows, others, "", [])
-    calendar, notes = (
-        read_calendar(cells, origin, options.date_order) if cells else (calendar.select(rows), [])
-    )
+    if not cells:
+        return Dated(calendar.select(rows), rows, others, origin, [])
+    calendar, notes = read_calendar(cells, origin, options.date_order)
     return Dated(calendar, rows, others, origin, notes)
 
 
@@ -86,10 +75,8 @@ def looks_like_dates(cells: np.ndarray) -> bool:
     if len(values) and np.isfinite(values).all():
         # Years may have a season after the point, or be packed as in 197907 and 19790701.
         scale = next((x for x in (10**4, 100) if values.min() >= 1000 * x), 1)
-        years, packed = (
-            np.floor(values / scale),
-            scale == 1 or all(read_date(int(x)) for x in values),
-        )
+        years = np.floor(values / scale)
+        packed = scale == 1 or all(read_date(int(x)) for x in values)
         ordered = (np.diff(years) >= 0).all() or (np.diff(years) <= 0).all()
         in_range = years.min() >= 1000 and years.max() < 3000
         return bool(ordered and packed and in_range and _steps_by_one(np.unique(years)))
@@ -132,26 +119,19 @@ def _date_cells(parts: dict[str, list[Any]]) -> tuple[list[Any], str]:
     """The dates that some date columns hold between them, and how to name their source."""
     years = next((cells for name, cells in parts.items() if name.lower() == "year"), None)
     finer = [name for name in parts if name.lower() != "year"]
-    whole = [
-        name
-        for name in finer
-        if any(re.search(r"\d{4}|\d[-/.]\d+[-/.]", str(x)) for x in parts[name][:1])
-    ]
+    whole = [name for name in finer if any(_WITH_YEAR.search(str(x)) for x in parts[name][:1])]
     for name in sorted(finer, key=str.lower) if years and not whole else ():
         seasons = list(map(_bare, parts[name]))
         letter = name[0].upper() if name.lower() in ("month", "quarter", "qtr") else seasons[0][:1]
         if letter in ("M", "Q"):
             # Spreadsheets often show a year only beside its first season.
             shown = pd.Series([None if is_missing(x) else _bare(x) for x in years or ()]).ffill()
-            cells = [
-                f"{year} {letter * x.isdigit()}{x}".replace("Q0", "Q")
-                for year, x in zip(shown, seasons, strict=True)
-            ]
+            spelt = (letter + x if x.isdigit() else x for x in seasons)
+            cells = [f"{year} {x}".replace("Q0", "Q") for year, x in zip(shown, spelt, strict=True)]
             return cells, f"the year and {name} columns"
     name = [*whole, *parts][0]
-    return [
-        _bare(x) if isinstance(x, float) else x for x in parts[name]
-    ], f"column {name!r}" if name else "the first column"
+    dates = [_bare(x) if isinstance(x, float) else x for x in parts[name]]
+    return dates, f"column {name!r}" if name else "the first column"
 
 
 def _bare(cell: Any) -> str:

@@ -40,6 +40,7 @@ _SPELLINGS = [
 ]
 _THREE_NUMBERS = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)" + _PARTS["T"], re.ASCII)
 _YEAR_AND_NUMBER = re.compile(r"(\d{4})(?:([:.,])(\d+))?", re.ASCII)
+_SHORT_YEAR = re.compile(r"[^:]*(\d[-/. ]|[a-z][-. ]*)\d\d( .*)?")
 # Spreadsheets read a two-digit year from here on as 19xx.
 _PIVOT = 30
 _EXAMPLES = "Write dates as 1979, 1979Q3, 1979-07 or 1979-07-01"
@@ -66,9 +67,8 @@ def is_date(cell: Any) -> bool:
     text = _plain(cell)
     if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2:
         return False
-    return bool(
-        read_date(cell) or _THREE_NUMBERS.fullmatch(text) or _YEAR_AND_NUMBER.fullmatch(text)
-    )
+    numbered = _THREE_NUMBERS.fullmatch(text) or _YEAR_AND_NUMBER.fullmatch(text)
+    return bool(read_date(cell) or numbered)
 
 
 def read_calendar(
@@ -85,10 +85,7 @@ def read_calendar(
         if not order and (three := next(filter(None, map(_THREE_NUMBERS.fullmatch, texts)), None)):
             order, notes = ("dmy", []) if three[2] == "." else _find_order(texts, name)
         dates = [read_date(cell, order) for cell in distinct]
-        if all(
-            re.fullmatch(r"[^:]*(\d[-/. ]|[a-z][-. ]*)\d\d( .*)?", x) and not re.search(r"\d{4}", x)
-            for x in texts
-        ):
+        if all(_SHORT_YEAR.fullmatch(x) and not re.search(r"\d{4}", x) for x in texts):
             dates = _in_one_run(dates)
             notes = [*notes, f"The years have two digits, and {texts[0]} was read as {dates[0]}."]
     if None in dates:
@@ -107,10 +104,8 @@ def read_period(
     plain = _plain(text)
     date, months = read_date(text, order), 0
     if (match := _YEAR_AND_NUMBER.fullmatch(plain)) and match[2] and period:
-        date, months = (
-            _date({"year": match[1], "month": str((int(match[3]) - 1) * 12 // period + 1)}),
-            12 // period,
-        )
+        date = _date({"year": match[1], "month": str((int(match[3]) - 1) * 12 // period + 1)})
+        months = 12 // period
     for spelling in _SPELLINGS:
         if (match := spelling.fullmatch(plain)) and not (parts := match.groupdict()).get("day"):
             sizes = {"quarter": 3, "half": 6, "month": 1, "name": 1, "year": 12}
@@ -125,10 +120,11 @@ def _plain(cell: Any) -> str:
 
 
 def _date(parts: dict[str, Any]) -> datetime.date | None:
-    month = int(
-        parts.get("month", 3 * int(parts.get("quarter", 2 * int(parts.get("half", 1)) - 1)) - 2)
-    )
-    month, year = _MONTHS.index(parts["name"]) + 1 if "name" in parts else month, int(parts["year"])
+    quarter = int(parts.get("quarter", 2 * int(parts.get("half", 1)) - 1))
+    month = int(parts.get("month", 3 * quarter - 2))
+    if "name" in parts:
+        month = _MONTHS.index(parts["name"]) + 1
+    year = int(parts["year"])
     if len(parts["year"]) < 3:
         year += 1900 + 100 * (year < _PIVOT)
     try:
@@ -154,39 +150,30 @@ def _find_order(texts: list[str], name: str) -> tuple[str, list[str]]:
     possible = [order for order, dates in readings.items() if dates.count(None) == fewest]
     if len(possible) == 1 or fewest or readings["dmy"] == readings["mdy"]:
         return possible[0], []
-    even = [
-        order
-        for order in possible
-        if Calendar.of(np.array(readings[order], "datetime64[D]")).is_even()
-    ]
+    days = {order: np.array(readings[order], "datetime64[D]") for order in possible}
+    even = [order for order in possible if Calendar.of(days[order]).is_even()]
     doubt = f"the dates in {name}, such as {texts[0]!r}, could have the day or the month first"
     if len(even) != 1:
         raise InputError(f"{doubt}. Say which with --date-order dmy or --date-order mdy")
-    return even[0], [
-        f"T{doubt[1:]}. Only {even[0]} spaces them evenly; --date-order overrides that."
-    ]
+    note = f"T{doubt[1:]}. Only {even[0]} spaces them evenly; --date-order overrides that."
+    return even[0], [note]
 
 
 def _within_years(matches: list[Any]) -> list[datetime.date | None]:
     """1979:3 and 1979.3 count the seasons, and 1979.50 is a share of the year."""
     years, digits = [match[1] for match in matches], [match[3] or "0" for match in matches]
     twelfths = np.array([float(f"0.{x}") for x in digits]) * 12
-    if all(match[2] != ":" for match in matches) and np.allclose(
-        twelfths, twelfths.round(), 0, 0.07
-    ):
+    decimals = all(match[2] != ":" for match in matches)
+    if decimals and np.allclose(twelfths, twelfths.round(), 0, 0.07):
         months = twelfths.round().astype(int) + 1
     else:
         months = np.array([min(int(x), 99) for x in digits])
         # As a number, October's 1979.10 has lost its zero.
         for i in (i for i, x in enumerate(digits) if x == "1"):
-            near = {
-                int(digits[j])
-                for j in range(max(i - 1, 0), min(i + 2, len(years)))
-                if years[j] == years[i]
-            }
+            neighbours = range(max(i - 1, 0), min(i + 2, len(years)))
+            near = {int(digits[j]) for j in neighbours if years[j] == years[i]}
             months[i] = 10 if near & {9, 11} else 1
         if np.mean(months > 4) < 0.1:
             months = (months - 1) * (3 if months.max() > 2 else 6) + 1
-    return [
-        _date({"year": year, "month": month}) for year, month in zip(years, months, strict=True)
-    ]
+    pairs = zip(years, months, strict=True)
+    return [_date({"year": year, "month": month}) for year, month in pairs]

@@ -75,10 +75,8 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
         if sheet and sheet not in names and sheet.isdecimal() and 0 < int(sheet) <= len(names):
             sheet = names[int(sheet) - 1]
         reject_unknown([sheet] if sheet else [], names, "sheet")
-        tables = {
-            one: book.get_sheet_by_name(one).to_python(skip_empty_area=False)
-            for one in ([sheet] if sheet else names)
-        }
+        sheets = ((one, book.get_sheet_by_name(one)) for one in ([sheet] if sheet else names))
+        tables = {one: cells.to_python(skip_empty_area=False) for one, cells in sheets}
     except (CalamineError, zipfile.BadZipFile, OSError, EOFError, RuntimeError) as error:
         raise InputError(
             f"cannot read {name} as a workbook ({error}). Unpack it, or save it as 'CSV UTF-8'"
@@ -91,7 +89,7 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
         (i, [x.strip() if isinstance(x, str) else x for x in row])
         for i, row in enumerate(tables[chosen], 1)
     ]
-    return rows, [f"Read the sheet {chosen!r}. For {others}, give --sheet."] * bool(others)
+    return rows, [f"Read the sheet {chosen!r}. For {others}, give --sheet."] if others else []
 
 
 def _require_room(archive: zipfile.ZipFile, name: str) -> None:
@@ -100,9 +98,8 @@ def _require_room(archive: zipfile.ZipFile, name: str) -> None:
     for one in archive.namelist():
         with archive.open(one) as part:
             if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096)):
-                require_size(
-                    int(corner[2]), sum((x - 64) * 26**i for i, x in enumerate(corner[1][::-1]))
-                )
+                columns = sum((x - 64) * 26**i for i, x in enumerate(corner[1][::-1]))
+                require_size(int(corner[2]), columns)
 
 
 def _read_stata(content: bytes, name: str) -> pd.DataFrame:

@@ -42,11 +42,8 @@ def arrange(rows: list[Row], name: str) -> tuple[pd.DataFrame, list[str]]:
         else:
             body.append(rows[i])
     # R writes no label above its row names.
-    if (
-        header is not None
-        and len(labels[1]) > 1
-        and all(len(x) == len(labels[1]) + 1 and x[-1] != "" for _, x in body)
-    ):
+    one_more = (len(x) == len(labels[1]) + 1 and x[-1] != "" for _, x in body)
+    if header is not None and len(labels[1]) > 1 and all(one_more):
         labels = labels[0], ["", *labels[1]]
     cells = np.full((len(body), len(labels[1])), "", object)
     for row, own in zip(cells, body, strict=True):
@@ -65,9 +62,8 @@ def _is_comment(cells: Sequence[Any]) -> bool:
 
 
 def _width(rows: Sequence[Row]) -> int:
-    return max(
-        (j + 1 for _, cells in rows for j, cell in enumerate(cells) if cell != ""), default=0
-    )
+    ends = (j + 1 for _, cells in rows for j, cell in enumerate(cells) if cell != "")
+    return max(ends, default=0)
 
 
 def _body(rows: list[Row], filled: list[int]) -> tuple[int, int]:
@@ -103,11 +99,8 @@ def _header(rows: list[Row], above: list[int], width: int) -> int | None:
 
     def merit(i: int) -> tuple[bool, int, int]:
         cells = rows[i][1][:width]
-        return (
-            any(map(is_date_name, cells)) and _width([rows[i]]) >= width,
-            sum(x != "" for x in cells[1:] or cells),
-            i,
-        )
+        names_dates = any(map(is_date_name, cells)) and _width([rows[i]]) >= width
+        return names_dates, sum(x != "" for x in cells[1:] or cells), i
 
     best = max(above, key=merit, default=None)
     return best if best is not None and merit(best)[1] else None
@@ -115,16 +108,11 @@ def _header(rows: list[Row], above: list[int], width: int) -> int | None:
 
 def _require_fit(row: Row, labels: Row, name: str) -> None:
     (number, cells), (first, names) = row, labels
-    short = (
-        len(cells) < len(names)
-        and any(x != "" for x in cells)
-        and any(x != "" for x in names[len(cells) :])
-    )
+    short = any(x != "" for x in cells) and any(x != "" for x in names[len(cells) :])
     if short or any(cell != "" for cell in cells[len(names) :]):
         raise InputError(
             f"line {number} of {name} has {counted(len(cells), 'cell')} but line {first} "
-            f"has {len(names)}. "
-            "Mend that line, or give --separator"
+            f"has {len(names)}. Mend that line, or give --separator"
         )
 
 
@@ -133,10 +121,8 @@ def _dates_across(cells: list[Any]) -> list[int]:
     filled = [j for j, cell in enumerate(cells) if cell != ""]
     # The World Bank writes 1979 [YR1979].
     dated = [j for j in filled if _is_value(_heading(cells[j]))]
-    if (
-        len(dated) < max(_FEWEST_DATES, len(filled) / 2)
-        or dated != filled[filled.index(dated[0]) :][: len(dated)]
-    ):
+    few = len(dated) < max(_FEWEST_DATES, len(filled) / 2)
+    if few or dated != filled[filled.index(dated[0]) :][: len(dated)]:
         return []
     return dated if looks_like_dates(np.array([_heading(cells[j]) for j in dated], object)) else []
 
@@ -156,9 +142,8 @@ def _turned(
     varying = [column for column in labels if len(set(column)) > 1] or labels[:1]
     distinct = [column for column in varying if len(set(column)) == len(column)][:1] or varying
     names = [", ".join(parts) for parts in zip(*distinct, strict=True)] or [""] * int(used.sum())
-    table = np.column_stack(
-        [np.array([_heading(rows[header][1][j]) for j in dated], object), cells[used][:, dated].T]
-    )
+    dates = np.array([_heading(rows[header][1][j]) for j in dated], object)
+    table = np.column_stack([dates, cells[used][:, dated].T])
     above = [i for i in range(header) if any(cell != "" for cell in rows[i][1])]
     notes = ["The dates run across, so each row was read as a series."]
     skipped = _skipped(rows, above + np.array(later, int)[~used].tolist())
@@ -173,5 +158,6 @@ def _skipped(rows: list[Row], places: list[int]) -> list[str]:
     if not places:
         return []
     numbers = sorted(rows[i][0] for i in places)
-    shown = ", ".join(map(str, numbers[:8])) + f" and {len(numbers) - 8} more" * (len(numbers) > 8)
-    return [f"Skipped as titles or notes: line{'s' * (len(numbers) > 1)} {shown}."]
+    noun = "lines" if len(numbers) > 1 else "line"
+    more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
+    return [f"Skipped as titles or notes: {noun} {', '.join(map(str, numbers[:8]))}{more}."]

@@ -29,16 +29,13 @@ def unstack(
         for name, cells in columns
         if name == key or is_text(cells)
     ]
-    varying = [
-        (name, cells) for name, cells in labels if name == key or (not key and len(set(cells)) > 1)
-    ]
+    varying = [one for one in labels if one[0] == key or (not key and len(set(one[1])) > 1)]
     keys = [one for one in varying if not _repeats(places, one[1]).any()][:1] or varying
     values = [one for one in columns if one[0] not in dict(labels)]
     if not keys or not values:
         return calendar, columns, []
-    names = np.array(
-        [", ".join(parts) for parts in zip(*(cells for _, cells in keys), strict=True)]
-    )
+    by_row = zip(*(cells for _, cells in keys), strict=True)
+    names = np.array([", ".join(parts) for parts in by_row])
     for row in np.flatnonzero(_repeats(places, names))[:1]:
         raise InputError(
             f"{calendar.place(row)} appears more than once for {str(names[row])!r}. Give it one row"
@@ -49,18 +46,13 @@ def unstack(
     require_size(len(ticks), len(series) * len(values))
     found = []
     for name, cells in values:
-        table = np.full(
-            (len(series), len(ticks)), np.nan, object if cells.dtype == object else float
-        )
+        kind = object if cells.dtype == object else float
+        table = np.full((len(series), len(ticks)), np.nan, kind)
         table[codes, places] = cells
-        found += [
-            (f"{one}{f': {name}' * (len(values) > 1)}", own)
-            for one, own in zip(series, table, strict=True)
-        ]
-    note = (
-        f"The series are stacked, and were told apart by "
-        f"{', '.join(repr(name) for name, _ in keys)}."
-    )
+        suffix = f": {name}" if len(values) > 1 else ""
+        found += [(f"{one}{suffix}", own) for one, own in zip(series, table, strict=True)]
+    key_names = ", ".join(repr(name) for name, _ in keys)
+    note = f"The series are stacked, and were told apart by {key_names}."
     return Calendar(ticks, calendar.unit, calendar.step), found, [note]
 
 

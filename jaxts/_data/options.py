@@ -22,9 +22,8 @@ def _as_text(value: Any) -> Any:
 def _as_ends(value: Any) -> Any:
     """Either end may be left open."""
     if isinstance(value, str):
-        mark = next(
-            (mark for mark in ("..", " to ", ",", ":", "/") if value.count(mark) == 1), ".."
-        )
+        marks = (mark for mark in ("..", " to ", ",", ":", "/") if value.count(mark) == 1)
+        mark = next(marks, "..")
         value = [end.strip() for end in value.split(mark)]
         if len(value) != 2:
             raise InputError(f"span should be two dates, as in 1960Q1..1980Q4; got {value[0]!r}")

@@ -60,7 +60,6 @@ def check_system(
             cut = Column(one.name, one.cells[used], one.calendar.select(used))
             checked.append(check_series(cut, transform if i < len(columns) else Transform()))
     dropped = len(columns[0].cells) - (used.stop - used.start)
-    notes = (
-        (f"Left out {counted(dropped, 'row')} with empty cells at the ends.",) if dropped else ()
-    )
+    note = f"Left out {counted(dropped, 'row')} with empty cells at the ends."
+    notes = (note,) if dropped else ()
     return System(tuple(checked[: len(columns)]), tuple(checked[len(columns) :]), notes)

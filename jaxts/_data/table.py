@@ -1,7 +1,6 @@
 """Finding the dates and the series in whatever the user passed."""
 
 import collections
-import dataclasses
 import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -44,9 +43,8 @@ def read_table(
         raise InputError("the data have no values")
     require_size(*frame.shape)
     calendar, rows, columns, origin, more = take_dates(frame.index, _named_cells(frame), options)
-    columns = [
-        (name, cells[rows]) for name, cells in columns if name or not all(map(is_missing, cells))
-    ]
+    kept = ((name, cells) for name, cells in columns if name or not all(map(is_missing, cells)))
+    columns = [(name, cells[rows]) for name, cells in kept]
     if not columns or not len(rows):
         raise InputError("the data have no column of values")
     names, renamed = _distinct_names(columns)
@@ -68,44 +66,20 @@ def read_table(
         texts = {one.name: is_text(one.cells) for one in rest}
         skipped = [name for name, text in texts.items() if text]
         chosen = [one for one in rest if not texts[one.name]] or rest[:1]
-    doubts, chosen, extra = _as_numbers(found, chosen, extra, options, separator)
-
-    span = (
-        f"{calendar.label(0)} to {calendar.label(-1)}, {calendar.frequency}"
-        + f", from {origin}" * bool(origin)
-    )
+    used, doubts = read_columns(chosen + extra, found, options.decimal, separator)
+    span = f"{calendar.label(0)} to {calendar.label(-1)}, {calendar.frequency}"
+    if origin:
+        span += f", from {origin}"
     description = f"{len(order):,} rows of {listing([one.name for one in chosen])}; {span}"
-    notes += (
-        more
-        + renamed
-        + stacked
-        + doubts
-        + [f"Skipped as text: {listing(skipped)}."] * bool(skipped)
-    )
-    return Table(chosen, extra, description, notes)
+    notes += more + renamed + stacked + doubts
+    if skipped:
+        notes.append(f"Skipped as text: {listing(skipped)}.")
+    return Table(used[: len(chosen)], used[len(chosen) :], description, notes)
 
 
 def listing(names: Sequence[str]) -> str:
     more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + f" and {more:,} more" * (more > 0)
-
-
-def _as_numbers(
-    found: list[Column],
-    chosen: list[Column],
-    extra: list[Column],
-    options: ReadOptions,
-    separator: str | None,
-) -> tuple[list[str], list[Column], list[Column]]:
-    used = chosen + extra
-    values, notes = read_columns(
-        [(one.name, one.cells) for one in used],
-        [one.cells for one in found],
-        options.decimal,
-        separator,
-    )
-    used = [dataclasses.replace(one, cells=cells) for one, cells in zip(used, values, strict=True)]
-    return notes, used[: len(chosen)], used[len(chosen) :]
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _distinct_names(columns: Sequence[tuple[str, Any]]) -> tuple[list[str], list[str]]:
@@ -116,9 +90,8 @@ def _distinct_names(columns: Sequence[tuple[str, Any]]) -> tuple[list[str], list
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     repeated = [name for name, count in seen.items() if count > 1]
-    return names, [
-        f"Several columns are called {listing(repeated)}, so they were numbered."
-    ] * bool(repeated)
+    note = f"Several columns are called {listing(repeated)}, so they were numbered."
+    return names, [note] if repeated else []
 
 
 def _order(calendar: Calendar, options: ReadOptions) -> np.ndarray:
@@ -130,19 +103,13 @@ def _order(calendar: Calendar, options: ReadOptions) -> np.ndarray:
                 raise InputError(
                     f"the data have no dates, so span counts observations; got {text!r}"
                 )
-            order = order[
-                (np.greater_equal, np.less_equal)[end](calendar.ticks[order], float(text))
-            ]
+            ticks = calendar.ticks[order]
+            order = order[ticks <= float(text) if end else ticks >= float(text)]
         elif text:
-            (first, months), days = (
-                read_period(text, "span", options.date_order, calendar.period),
-                calendar.days()[order],
-            )
-            after = (
-                first.astype("datetime64[M]") + np.timedelta64(months, "M")
-                if months
-                else first + np.timedelta64(1, "D")
-            )
+            first, months = read_period(text, "span", options.date_order, calendar.period)
+            days = calendar.days()[order]
+            unit = "M" if months else "D"
+            after = first.astype(f"datetime64[{unit}]") + np.timedelta64(months or 1, unit)
             order = order[days < after if end else days >= first]
     if not len(order):
         whole = calendar.select(np.argsort(calendar.ticks))

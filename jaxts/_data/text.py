@@ -32,11 +32,8 @@ def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row
         declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', head[0], re.I) if head else None
         separator = options.separator or (declared[1] if declared else _find_separator(head, notes))
         require_size(content.count(b"\n"), 1)
-        return (
-            list(_split(_lines(content, encoding), separator, name))[bool(declared) :],
-            separator,
-            notes,
-        )
+        rows = list(_split(_lines(content, encoding), separator, name))
+        return rows[1:] if declared else rows, separator, notes
     except (LookupError, UnicodeError):
         raise InputError(
             f"cannot read {name} as {encoding}. Name its encoding with --encoding"
@@ -79,14 +76,10 @@ def _find_encoding(content: bytes, name: str) -> tuple[str, list[str]]:
 
 def _find_separator(head: list[str], notes: list[str]) -> str:
     """The one that most of the lines with digits have equally often."""
-    lines = [
-        "".join(line.split('"')[::2]) if '"' in line else line for line in head if line.strip()
-    ]
-    body = [
-        line
-        for line, whole in zip(lines, filter(str.strip, head), strict=True)
-        if re.search(r"\d", whole)
-    ] or lines
+    filled = [line for line in head if line.strip()]
+    lines = ["".join(line.split('"')[::2]) for line in filled]
+    pairs = zip(lines, filled, strict=True)
+    body = [line for line, whole in pairs if re.search(r"\d", whole)] or lines
 
     def share(mark: str) -> float:
         counts = collections.Counter(line.count(mark) for line in body if mark in line)
@@ -127,8 +120,6 @@ def _split(lines: Iterator[str], separator: str, name: str) -> Iterator[Row]:
 def _compact(row: list[str], convert: bool) -> list[Any]:
     if convert and len(row) > _WIDE:
         with contextlib.suppress(ValueError):
-            return [
-                *map(str.strip, row[:_LABELS]),
-                *(cell and float(cell) for cell in row[_LABELS:]),
-            ]
+            numbers = (cell and float(cell) for cell in row[_LABELS:])
+            return [*map(str.strip, row[:_LABELS]), *numbers]
     return [cell.strip() for cell in row]

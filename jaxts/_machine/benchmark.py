@@ -133,9 +133,7 @@ def _run(job: Callable[..., Figures], where: dict[str, Any]) -> tuple[Figures, f
 
 
 def _compare(ours: Figures, theirs: Figures) -> tuple[bool, float | None]:
-    (found, error), (expected, other) = (
-        [np.asarray(x, float) for x in one] for one in (ours, theirs)
-    )
+    found, error, expected, other = (np.asarray(x, float) for x in (*ours, *theirs))
     if found.shape != expected.shape or not np.isfinite(gaps := abs(found - expected)).all():
         return False, None
     limit = _ERRORS * np.hypot(error, other) + _ROUNDING * (1 + abs(expected))

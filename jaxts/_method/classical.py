@@ -2,14 +2,13 @@
 
 import dataclasses
 import functools
-import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from jaxts._data.series import Series, refuse_perfect_fit
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method.declaration import Context, Method
 from jaxts._method.lag_choice import Criterion, lags_text
 from jaxts._method.null_distribution import (
@@ -61,12 +60,10 @@ class ClassicalResult(Result):
     def _summary(self) -> Summary:
         null, alternative = self._test.null_and_alternative()
         rejected = [name for name, level in LEVELS.items() if self.p_value < level]
-        verdict = (
-            f"rejected at the {rejected[0]} level" if rejected else "not rejected at the 10% level"
-        )
-        critical = ", ".join(
-            f"{value:.3f} ({name})" for name, value in self.critical_values.items()
-        )
+        verdict = "not rejected at the 10% level"
+        if rejected:
+            verdict = f"rejected at the {rejected[0]} level"
+        critical = ", ".join(f"{x:.3f} ({name})" for name, x in self.critical_values.items())
         simulated = "random walks" if self._test.null_root else "series of white noise"
         return Summary(
             title=f"{self._test.title} test: {self.series}",
@@ -204,8 +201,7 @@ def fit_statistic(
     """Compute a series' statistic, and place it in the null distribution at its length."""
     test, notes = rule(options, Shape(len(series.values)))
     found = yield from test.run(series)
-    if not math.isfinite(found.value):
-        raise InputError(LOST_PRECISION)
+    require_finite(found.value)
 
     def null_at(length: int) -> NullDistribution:
         own = rule(options, Shape(length))[0]

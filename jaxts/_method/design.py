@@ -62,9 +62,8 @@ def design_at(options: DesignOptions, shape: Shape) -> Design:
     period = (options.period or shape.period) if options.seasonal else 1
     if period is None:
         raise InputError("seasonal needs quarterly or monthly dates, or else a period")
-    return _require_rows(
-        Design(shape.length, shape.width or 1, options.trend, options.lags, period)
-    )
+    design = Design(shape.length, shape.width or 1, options.trend, options.lags, period)
+    return _require_rows(design)
 
 
 def design_for(options: DesignOptions, system: System) -> Design:
@@ -108,8 +107,8 @@ class DesignResult(Result):
 
 
 def describe_terms(trend: str, period: int | None, regressors: list[str]) -> str:
-    extra = [f"dummies for {period} seasons"] * bool(period) + regressors
-    return "; ".join([TERMS[trend]] * (trend != "n" or not extra) + extra)
+    extra = [f"dummies for {period} seasons", *regressors] if period else regressors
+    return "; ".join(extra if extra and trend == "n" else [TERMS[trend], *extra])
 
 
 def design_fields(design: Design, system: System, notes: list[str]) -> dict[str, Any]:
@@ -172,7 +171,7 @@ def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> No
                 raise InputError(f"{last} follows exactly from its own past")
             raise InputError(
                 f"{', '.join(others)} and {last} are collinear: one follows exactly from the "
-                f"other{'s' * (len(others) > 1)}. Leave one out"
+                f"{'others' if len(others) > 1 else 'other'}. Leave one out"
             )
 
 

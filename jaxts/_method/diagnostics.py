@@ -62,9 +62,8 @@ def unsettled(comparison: str, log_odds: float, error: float) -> tuple[str, ...]
 
 def mean_error(draws: np.ndarray) -> float:
     """The standard error of the mean of draws shaped ``[chain, draw]``."""
-    return (
-        float(draws.std() / np.sqrt(_effective_size(draws.astype(float)))) if draws.std() else 0.0
-    )
+    spread = draws.std()
+    return float(spread / np.sqrt(_effective_size(draws.astype(float)))) if spread else 0.0
 
 
 @jit

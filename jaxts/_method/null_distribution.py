@@ -117,9 +117,8 @@ def null_among(
     except InputError:
         return simulate(length), []
     share, places = (1 / low - 1 / length) / (1 / low - 1 / high), np.arange(len(first.draws))
-    draws = (1 - share) * first.draws + share * second.draws[
-        places * len(second.draws) // len(places)
-    ]
+    matching = second.draws[places * len(second.draws) // len(places)]
+    draws = (1 - share) * first.draws + share * matching
     return NullDistribution(draws, first.sign), [_INTERPOLATED]
 
 

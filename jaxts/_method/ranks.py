@@ -27,11 +27,8 @@ def first_unrejected(rejected: Sequence[bool]) -> int:
 def describe_rank(rank: int, count: int) -> str:
     if rank in (0, count):
         return f"rank {rank}: {'every series is stationary' if rank else 'no cointegration'}"
-    trends = count - rank
-    return (
-        f"rank {rank}: {counted(rank, 'cointegrating relation')} and "
-        f"{counted(trends, 'common trend')}"
-    )
+    relations = counted(rank, "cointegrating relation")
+    return f"rank {rank}: {relations} and {counted(count - rank, 'common trend')}"
 
 
 def rank_outcome(value: jax.Array, margin: jax.Array) -> Outcome:

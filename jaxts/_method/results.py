@@ -44,9 +44,8 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         from jaxts._method.series_plot import plot_by_series
 
         label = self._analysed[0]._headline()[0][0]
-        return plot_by_series(
-            label, {str(one.series): one._headline()[0][1] for one in self._analysed}
-        )
+        values = {str(one.series): one._headline()[0][1] for one in self._analysed}
+        return plot_by_series(label, values)
 
     @functools.cached_property
     def _by_name(self) -> dict[str, R | Failure]:
@@ -68,18 +67,14 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         ]
         header = ["Series", "From", "To", *(name for name, _ in self._analysed[0]._headline())]
         failures = [one.error for one in self if isinstance(one, Failure)]
-        warnings = [
-            f"{one.series}: {warning}" for one in self._analysed for warning in one.warnings
-        ]
-        notes = dict.fromkeys(
-            note for one in self._analysed for note in one.notes if "empty cell" not in note
-        )
+        warnings = [f"{one.series}: {text}" for one in self._analysed for text in one.warnings]
+        distinct = dict.fromkeys(note for one in self._analysed for note in one.notes)
+        notes = [note for note in distinct if "empty cell" not in note]
+        notes.append("For all the figures of one series, choose its column.")
         return Summary(
             f"{first.title.partition(': ')[0]}: {len(self):,} series",
             [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
             tables=[Table("Each series", header, rows)],
-            notes=[*notes, "For all the figures of one series, choose its column."]
-            if short
-            else (),
+            notes=notes if short else (),
             warnings=[*failures, *warnings] if short else (),
         )

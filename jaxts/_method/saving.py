@@ -48,9 +48,8 @@ def save(result: Any, path: PathLike) -> None:
     writer.add(result)
     records = np.frombuffer(json.dumps(writer.records, allow_nan=False).encode(), np.uint8)
     arrays = np.frombuffer(writer.arrays, np.uint8)
-    write_atomically(
-        Path(path), pack_arrays(True, format_version=FORMAT_VERSION, records=records, arrays=arrays)
-    )
+    content = pack_arrays(True, format_version=FORMAT_VERSION, records=records, arrays=arrays)
+    write_atomically(Path(path), content)
 
 
 def load(path: PathLike) -> Any:
@@ -101,11 +100,8 @@ class _Writer:
 
     def add(self, value: Any) -> Any:
         value = value.item() if isinstance(value, np.generic) else value
-        if (
-            value is None
-            or isinstance(value, int | str)
-            or (isinstance(value, float) and math.isfinite(value))
-        ):
+        finite = isinstance(value, float) and math.isfinite(value)
+        if value is None or isinstance(value, int | str) or finite:
             return value
         if id(value) not in self._seen:
             kind, items = self._parts(value)
@@ -114,17 +110,14 @@ class _Writer:
         return self._seen[id(value)][1]
 
     def _parts(self, value: Any) -> tuple[str, Any]:
-        if type(value) in (list, tuple, dict):
-            items = (
-                [x for pair in value.items() for x in pair] if isinstance(value, dict) else value
-            )
-            return type(value).__name__, items
-        if isinstance(value, complex | float):
-            return (
-                ("float", [str(value)])
-                if isinstance(value, float)
-                else ("complex", [value.real, value.imag])
-            )
+        if type(value) in (list, tuple):
+            return type(value).__name__, value
+        if type(value) is dict:
+            return "dict", [x for pair in value.items() for x in pair]
+        if isinstance(value, float):
+            return "float", [str(value)]
+        if isinstance(value, complex):
+            return "complex", [value.real, value.imag]
         if isinstance(value, pd.DataFrame):
             return "frame", [value.to_dict("list")]
         if hasattr(value, "__array__"):
@@ -139,12 +132,9 @@ class _Writer:
         )
         if isinstance(value, tuple):
             return kind, [value._asdict()]  # type: ignore[attr-defined]
-        names = (
-            [f.name for f in dataclasses.fields(value)]
-            if dataclasses.is_dataclass(value)
-            else ["_results"]
-        )
-        return kind, [{name: getattr(value, name) for name in names}]
+        if not dataclasses.is_dataclass(value):
+            return kind, [{"_results": value._results}]
+        return kind, [{f.name: getattr(value, f.name) for f in dataclasses.fields(value)}]
 
 
 def _build(kind: str, items: list[Any], arrays: np.ndarray, known: dict[str, Any]) -> Any:

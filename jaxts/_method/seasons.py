@@ -43,7 +43,7 @@ def require_years(length: int, period: int) -> None:
 
 def require_values(length: int, needed: int, period: int, subject: str) -> None:
     if length < needed:
-        years = f" ({needed / period:.3g} years)" * (period > 1)
+        years = f" ({needed / period:.3g} years)" if period > 1 else ""
         raise InputError(f"it is too short: {subject} needs {needed} values{years}; got {length}")
 
 
@@ -52,9 +52,9 @@ def breaks_allowed(
 ) -> tuple[int, list[str]]:
     """``max_breaks`` of a periodic model, with a note if its default had to be capped."""
     if given is None:
-        return int(terms > 0 and length >= needed), [capped_note("max_breaks", 1, 0)] * (
-            terms > 0 and length < needed
-        )
+        if terms and length < needed:
+            return 0, [capped_note("max_breaks", 1, 0)]
+        return int(terms > 0), []
     if given and not terms:
         raise InputError("trend n leaves nothing to break. Use trend c, or max_breaks=0")
     require_values(length, needed * given, period, "max_breaks=1")
@@ -127,9 +127,9 @@ def filter_text(keys: list[str], period: int) -> str:
 
 
 def _polynomial_text(coefficients: np.ndarray) -> str:
-    terms = (
-        f" {'-' if c < 0 else '+'} {f'{abs(c):.4g}' * int(abs(c) != 1)}B{f'^{m}' * (m > 1)}"
-        for m, c in enumerate(coefficients)
-        if m and c
-    )
-    return "1" + "".join(terms)
+    text = "1"
+    for power, c in enumerate(coefficients):
+        if power and c:
+            size = "" if abs(c) == 1 else f"{abs(c):.4g}"
+            text += f" {'-' if c < 0 else '+'} {size}{f'B^{power}' if power > 1 else 'B'}"
+    return text

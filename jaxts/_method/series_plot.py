@@ -42,10 +42,11 @@ def plot_series(
     """The first few series, and if there is room ``below`` a panel of that name."""
     shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
     places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
-    layout = [places[i : i + across] for i in range(0, len(places), across)] + [
-        ["below"] * across
-    ] * bool(below)
-    heights = [2.6 if len(shown) == 1 else 1.9] * (len(places) // across) + [below] * bool(below)
+    layout = [places[i : i + across] for i in range(0, len(places), across)]
+    heights = [2.6 if len(shown) == 1 else 1.9] * len(layout)
+    if below:
+        layout.append(["below"] * across)
+        heights.append(below)
     figure, axes = panels(layout, sum(heights), heights)
     for i, one in enumerate(shown):
         draw_series({"series": axes[str(i)]}, one, break_dates.get(one.name, []), {}, across > 1)
@@ -56,17 +57,15 @@ def plot_test(
     source: Series | System, break_dates: Sequence[str], p_values: Mapping[str, float]
 ) -> Figure:
     members = source.members if isinstance(source, System) else [source]
-    figure, axes = plot_series(
-        members, {members[0].name: break_dates}, bool(p_values) * (0.9 + 0.25 * len(p_values))
-    )
+    below = 0.9 + 0.25 * len(p_values) if p_values else 0
+    figure, axes = plot_series(members, {members[0].name: break_dates}, below)
     if p_values:
         panel = axes["below"]
         _dots(panel, {textwrap.fill(name, 32): max(p, 1e-5) for name, p in p_values.items()})
         panel.axvline(0.05, color=COLORS[1], linestyle="--")
         panel.set(xscale="log", xlim=(7e-6, 1.3))
-        panel.set_xticks(
-            [1e-5, 1e-4, 1e-3, 0.01, 0.05, 1], ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
-        )
+        ticks = ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
+        panel.set_xticks(list(map(float, ticks)), ticks)
         panel.set_title("P-value of each null; left of the line it is rejected at 5%", loc="left")
     return figure
 
@@ -80,13 +79,12 @@ def plot_by_series(label: str, values: Mapping[str, float]) -> Figure:
         axes["all"].hist(list(values.values()), 40, color=COLORS[0])
     if all(0 <= x <= 1 for x in values.values()):
         axes["all"].set_xlim(0, 1)
-    axes["all"].set_title(label + ", over the series" * (not few), loc="left")
+    axes["all"].set_title(label if few else f"{label}, over the series", loc="left")
     return figure
 
 
 def _dots(panel: Axes, values: Mapping[str, float]) -> None:
     panel.plot(list(values.values()), range(len(values)), "o", color=COLORS[0], clip_on=False)
-    panel.set_yticks(
-        range(len(values)), ["\n".join(map(literal, name.split("\n"))) for name in values]
-    )
+    names = ["\n".join(map(literal, name.split("\n"))) for name in values]
+    panel.set_yticks(range(len(values)), names)
     panel.set_ylim(len(values) - 0.5, -0.5)

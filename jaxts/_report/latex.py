@@ -14,28 +14,20 @@ _ESCAPES = str.maketrans(
 
 
 def as_latex(summary: Summary) -> str:
-    facts = [
-        *summary.setting,
-        *[("Verdict", summary.verdict)] * bool(summary.verdict),
-        *summary.findings,
-    ]
-    facts += [("Note", note) for note in summary.notes] + [
-        ("Warning", one) for one in summary.warnings
-    ]
-    return (
-        "\n\n".join(
-            [_float(summary.title, r"lp{0.65\linewidth}", [facts]), *map(_table, summary.tables)]
-        )
-        + "\n"
-    )
+    verdict = [("Verdict", summary.verdict)] if summary.verdict else []
+    facts = [*summary.setting, *verdict, *summary.findings]
+    facts += [("Note", note) for note in summary.notes]
+    facts += [("Warning", warning) for warning in summary.warnings]
+    first = _float(summary.title, r"lp{0.65\linewidth}", [facts])
+    return "\n\n".join([first, *map(_table, summary.tables)]) + "\n"
 
 
 def _table(table: Table) -> str:
     count = max(len(table.header), 1)
-    columns = (
-        rf"p{{{0.8 / count:.2f}\linewidth}}" * count if table.prose else "l" + "r" * (count - 1)
-    )
-    return _float(table.caption, columns, [[table.header], table.rows][not table.header :])
+    paragraph = rf"p{{{0.8 / count:.2f}\linewidth}}"
+    columns = paragraph * count if table.prose else "l" + "r" * (count - 1)
+    blocks = [[table.header], table.rows] if table.header else [table.rows]
+    return _float(table.caption, columns, blocks)
 
 
 def _float(caption: str, columns: str, blocks: Sequence[Sequence[Sequence[str]]]) -> str:

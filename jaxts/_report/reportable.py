@@ -32,9 +32,8 @@ class Reportable:
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, with plots."""
         check_report(path)
-        write_atomically(
-            Path(path), render_page([one._page() for one in self._sections(for_page=True)])
-        )
+        page = render_page([one._page() for one in self._sections(for_page=True)])
+        write_atomically(Path(path), page)
 
     def __repr__(self) -> str:
         return self.summary()

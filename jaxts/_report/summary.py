@@ -61,13 +61,9 @@ def probability(value: float) -> str:
 def cell_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.3f}" if 0.001 <= abs(value) < 1e5 else f"{value:.3g}"
-    return (
-        ", ".join(map(cell_text, value))
-        if isinstance(value, list)
-        else ""
-        if value is None
-        else str(value)
-    )
+    if isinstance(value, list):
+        return ", ".join(map(cell_text, value))
+    return "" if value is None else str(value)
 
 
 def strength(doubt: float) -> str:

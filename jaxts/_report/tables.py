@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+_FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
+
 
 def as_csv(table: pd.DataFrame) -> str:
     content = io.StringIO()
@@ -22,7 +24,5 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(f"{value:.12g}"))
     # A spreadsheet would run text that starts like a formula.
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(
-        ("=", "+", "-", "@", "\t", "\r")
-    )
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if is_formula else str(value)

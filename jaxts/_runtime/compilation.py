@@ -59,9 +59,8 @@ def _program(
         for place, value in zip(places, fixed, strict=True):
             arguments.insert(place, value)
         lowered = jax.jit(function, static_argnums=places).lower(*arguments)
-        return (
-            compile_for_cpu(lowered, tiny_loops) if device.platform == "cpu" else lowered.compile()
-        )
+        on_cpu = device.platform == "cpu"
+        return compile_for_cpu(lowered, tiny_loops) if on_cpu else lowered.compile()
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]

@@ -94,9 +94,8 @@ def _installation() -> str:
     processor = [platform.node()]
     with contextlib.suppress(OSError):
         first = Path("/proc/cpuinfo").read_text().partition("\n\n")[0].splitlines()
-        processor = [
-            x for x in first if x.startswith(("model name", "flags", "Features"))
-        ] or processor
+        described = [x for x in first if x.startswith(("model name", "flags", "Features"))]
+        processor = described or processor
     versions = platform.python_version(), *map(metadata.version, _LIBRARIES)
     return f"{digest.hexdigest()} {versions} {platform.machine()} {processor}"
 

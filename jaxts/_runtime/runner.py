@@ -10,7 +10,6 @@ it. Equal descriptions and shapes share one compilation.
 
 import contextlib
 import dataclasses
-import functools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -123,7 +122,7 @@ class Runner:
 
     def _answer_alike(self, function: Callable, static: Hashable, each: list[tuple]) -> list[Any]:
         if len(each) < _FEWEST_CALLS:
-            program = _compiled(function)
+            program = jit(function, static=0)
             return [jax.device_get(program(static, *arguments)) for arguments in each]
         items = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
         found = self.map(_call, (function, static), items, None, block=1, blocks=_CALLS_IN_A_CHUNK)
@@ -143,8 +142,3 @@ def _map_blocks(function: Callable, static: Hashable, mesh: Mesh, chunk: Any, sh
 def _call(call: tuple[Callable, Hashable], items: tuple, _: None) -> Any:
     function, static = call
     return jax.lax.map(lambda arguments: function(static, *arguments), items)
-
-
-@functools.cache
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    return jit(function, static=0)

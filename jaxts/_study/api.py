@@ -141,9 +141,8 @@ def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult
     saved = store.Store(path, found.fingerprint, design.layout)
     totals = saved.load(all_failures)
     wanted, target = design.settings.replications, design.settings.target_std_error
-    share = sum(
-        len(cells) * own.done for (cells, _), own in zip(design.layout.groups, totals, strict=True)
-    )
+    groups = zip(design.layout.groups, totals, strict=True)
+    share = sum(len(group.cells) * own.done for group, own in groups)
     share_done = share / (design.layout.shape[0] * wanted)
     even = len({own.spans for own in totals}) == 1 and share > 0
     state = f"stopped at {share_done:.1%}; the same command goes on from here"
@@ -191,9 +190,8 @@ def _try(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
         batches, design = make_batches(spec, runner.scale)
         identity, totals = identify(spec, batches), list(map(Counts.none, design.layout.groups))
         if folder is not None:
-            totals = store.Store(
-                folder, store.inspect(folder, identity).fingerprint, design.layout
-            ).load()
+            fingerprint = store.inspect(folder, identity).fingerprint
+            totals = store.Store(folder, fingerprint, design.layout).load()
         measured = cost.measure(design, batches, totals, runner)
     return StudyResult._of(design, totals, [], folder=None, cost=measured, _batches=batches)
 

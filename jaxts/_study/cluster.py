@@ -57,7 +57,8 @@ class Cluster:
                 # The last tasks are short, so that the workers finish together.
                 share = max(len(span) // (2 * max(self._workers, 1)), size // 8, block)
                 length = self._chunk or min(size, share) // block * block - span.start % block
-                left += [span[length:]] * bool(span[length:])
+                if rest := span[length:]:
+                    left.append(rest)
                 running.add(self._submit(_work, job, span[:length]))
             for packed, seconds in self._finished(running):
                 counts = Counts.unpack(packed)
@@ -123,15 +124,12 @@ def connect(address: str, device: Device, chunk: int | None, progress: bool) -> 
     with _quiet():
         try:
             options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
-            client = _within(
-                _CONNECT_SECONDS + 1, functools.partial(distributed.Client, address, **options)
-            )
+            call = functools.partial(distributed.Client, address, **options)
+            client = _within(_CONNECT_SECONDS + 1, call)
         except Exception as error:
             raise InputError(
-                f"cannot reach a Dask scheduler at {address!r} "
-                f"({str(error) or 'no answer'}). Check that it "
-                f"runs there, "
-                "with an address such as tcp://127.0.0.1:8786"
+                f"cannot reach a Dask scheduler at {address!r} ({str(error) or 'no answer'}). "
+                "Check that it runs there, with an address such as tcp://127.0.0.1:8786"
             ) from None
         try:
             yield Cluster(client, address, device, chunk, progress)
@@ -191,13 +189,12 @@ def _runner(versions: tuple[tuple[str, str], ...], device: Device) -> Runner:
     for name, version in versions:
         if name != "numpy" and own[name] != version:
             raise InputError(
-                f"a worker has {name} {own[name]}, and this run has {version}. Install the "
-                f"same on both"
+                f"a worker has {name} {own[name]}, and this run has {version}. "
+                "Install the same on both"
             )
     devices = usable_devices(device=device)
-    threads = (
-        distributed.get_worker().state.nthreads if devices[0].platform == "cpu" else len(devices)
-    )
+    on_cpu = devices[0].platform == "cpu"
+    threads = distributed.get_worker().state.nthreads if on_cpu else len(devices)
     return Runner.on(min(threads, len(devices)), False, device)
 
 

@@ -31,13 +31,10 @@ class StudyCost:
     memory_mb: float
 
     def facts(self) -> list[tuple[str, str]]:
+        work = f"{_duration(self.seconds)} on {counted(self.devices, 'device')}"
         return [
             ("To do", f"{self.series:,} series in {counted(self.cells, 'cell')}"),
-            (
-                "Time",
-                f"about {_duration(self.seconds)} on {counted(self.devices, 'device')} here, after "
-                f"{_duration(self.setup_seconds)} of setup",
-            ),
+            ("Time", f"about {work} here, after {_duration(self.setup_seconds)} of setup"),
             ("Memory", f"about {self.memory_mb:,.0f} MB, however many replications"),
         ]
 
@@ -64,14 +61,12 @@ def measure(
         seconds += elapsed * left / tried
     # A run also holds its totals, and what it has not yet saved.
     memory += 2 * sum(x.nbytes for own in totals for x in own.sums.values())
-    return StudyCost(
-        design.layout.shape[0], series, runner.mesh.size, setup, seconds, memory / 2**20
-    )
+    cells = design.layout.shape[0]
+    return StudyCost(cells, series, runner.mesh.size, setup, seconds, memory / 2**20)
 
 
 def _duration(seconds: float) -> str:
-    unit, size = next(
-        (x for x in [("days", 86400), ("hours", 3600), ("minutes", 60)] if seconds >= 2 * x[1]),
-        ("seconds", 1),
-    )
-    return f"{seconds / size:,.1f} {unit}"
+    for unit, size in ("days", 86400), ("hours", 3600), ("minutes", 60):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.1f} {unit}"
+    return f"{seconds:,.1f} seconds"

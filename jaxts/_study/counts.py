@@ -27,11 +27,8 @@ class Counts:
         shapes = [(*rows, 2 * REJECTING_BINS), *[rows] * 4, (rows[0], len(compared.verdicts), 3)]
         shapes.append((rows[0], len(compared.own_losses) + len(compared.loss_gaps), 3, len(UNITS)))
         each = zip(Tally._fields + Ledger._fields, shapes, strict=True)
-        return cls(
-            (),
-            {name: np.zeros(shape, np.int64) for name, shape in each},
-            np.zeros((0, 2), np.int32),
-        )
+        sums = {name: np.zeros(shape, np.int64) for name, shape in each}
+        return cls((), sums, np.zeros((0, 2), np.int32))
 
     @property
     def done(self) -> int:
@@ -43,9 +40,8 @@ class Counts:
 
     def __add__(self, other: "Counts") -> "Counts":
         sums = {name: values + other.sums[name] for name, values in self.sums.items()}
-        return Counts(
-            _joined(self.spans + other.spans), sums, np.concatenate([self.failures, other.failures])
-        )
+        failures = np.concatenate([self.failures, other.failures])
+        return Counts(_joined(self.spans + other.spans), sums, failures)
 
     def overlaps(self, other: "Counts") -> bool:
         return sum(map(len, _joined(self.spans + other.spans))) < self.done + other.done
@@ -66,13 +62,8 @@ class Counts:
         sums = dict(self.sums)
         histogram = sums.pop("histogram").ravel()
         bins, spans = np.flatnonzero(histogram), np.array([(x.start, x.stop) for x in self.spans])
-        return {
-            **sums,
-            "bins": bins.astype(np.int32),
-            "heights": histogram[bins],
-            "spans": spans,
-            "failures": self.failures,
-        }
+        sparse = {"bins": bins.astype(np.int32), "heights": histogram[bins]}
+        return {**sums, **sparse, "spans": spans, "failures": self.failures}
 
     @classmethod
     def unpack(cls, arrays: dict[str, np.ndarray]) -> "Counts":

@@ -24,31 +24,19 @@ def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
     """A row for each cell and pair of tests, with the first's figure less the other's."""
     points, rows = design.points, []
     for group, counts in zip(design.layout.groups, totals, strict=True):
-        compared, (both, first, second) = (
-            group.comparisons(),
-            np.moveaxis(counts.sums["verdicts"], -1, 0),
-        )
+        compared = group.comparisons()
+        both, first, second = np.moveaxis(counts.sums["verdicts"], -1, 0)
         gaps = loss_sums(counts)[..., len(compared.own_losses) :]
         sums = np.concatenate([[both, first - second, first + second], gaps], axis=-1)
-        for cell, sizes, values in zip(
-            group.cells, sums[0], mean_and_error(*sums).tolist(), strict=True
-        ):
+        figures = mean_and_error(*sums).tolist()
+        for cell, sizes, values in zip(group.cells, sums[0], figures, strict=True):
             pairs = zip(compared.verdicts + compared.loss_gaps, sizes, values, strict=True)
             for (i, j), size, value in pairs if cell < len(points) else ():
                 one, other = group.slots[i], group.slots[j]
                 labels = design.tests[one.test].label, design.tests[other.test].label
                 hypothesis = one.hypothesis or other.hypothesis
-                rows.append(
-                    (
-                        cell,
-                        *points[cell].values(),
-                        *labels,
-                        hypothesis,
-                        one.measure,
-                        int(size),
-                        *value,
-                    )
-                )
+                comparison = *labels, hypothesis, one.measure, int(size), *value
+                rows.append((cell, *points[cell].values(), *comparison))
     names = "test", "against", "hypothesis", "measure", "replications", "difference", "std_error"
     rows.sort(key=lambda row: row[0])
     return pd.DataFrame([row[1:] for row in rows], columns=[*design.grid, *names])
@@ -57,18 +45,11 @@ def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
 def failures(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
     """A row for each replication of a cell in which some test failed."""
     each = zip(design.layout.groups, totals, strict=True)
-    found = np.vstack(
-        [
-            np.column_stack([np.take(group.cells, own.failures[:, 0]), own.failures[:, 1]])
-            for group, own in each
-        ]
-    )
+    parts = [(np.take(group.cells, own.failures[:, 0]), own.failures[:, 1]) for group, own in each]
+    found = np.vstack([np.column_stack(part) for part in parts])
     cells, numbers = found[np.lexsort(found.T[::-1])].T
     distinct, places = np.unique(cells, return_inverse=True)
-    table = pd.DataFrame(
-        [design.point_of(cell) for cell in distinct.tolist()],
-        range(len(distinct)),
-        list(design.grid),
-    )
+    points = [design.point_of(cell) for cell in distinct.tolist()]
+    table = pd.DataFrame(points, range(len(distinct)), list(design.grid))
     own = pd.DataFrame({"cell": cells, "replication": numbers})
     return pd.concat([table.iloc[places].reset_index(drop=True), own], axis=1)

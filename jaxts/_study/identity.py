@@ -48,14 +48,11 @@ def _describe(test: StudyTest) -> dict[str, Any]:
 
 
 def _set_fields(record: Any) -> dict[str, Any]:
-    values = {
-        f.name: getattr(record, f.name)
-        for f in dataclasses.fields(record)
-        if getattr(record, f.name) != f.default
-    }
-    return {
-        name: _set_fields(v) if dataclasses.is_dataclass(v) else v for name, v in values.items()
-    }
+    found = {}
+    for field in dataclasses.fields(record):
+        if (value := getattr(record, field.name)) != field.default:
+            found[field.name] = _set_fields(value) if dataclasses.is_dataclass(value) else value
+    return found
 
 
 def _programs(spec: Spec, batch: Batch) -> list[str]:

@@ -48,11 +48,8 @@ class Comparisons(NamedTuple):
         ]
         pairs = [(i, j) for i, j in pairs if len(pairs) * cells <= _MOST_PAIRS or not slots[i].test]
         losses = tuple(i for i, slot in enumerate(slots) if slot.measure != REJECTION)
-        return cls(
-            tuple(x for x in pairs if x[0] not in losses),
-            losses,
-            tuple(x for x in pairs if x[0] in losses),
-        )
+        verdicts = tuple(pair for pair in pairs if pair[0] not in losses)
+        return cls(verdicts, losses, tuple(pair for pair in pairs if pair[0] in losses))
 
 
 class Group(NamedTuple):

@@ -53,9 +53,8 @@ class Manifest:
     def require_same(self, identity: dict[str, Any], folder: Path) -> None:
         # The order of the grid's axes sets the order of the cells, and so shows under "cells".
         if differing := [name for name in identity if identity[name] != self.study.get(name)]:
-            part = {"cells": "process", "functions": "own functions"}.get(
-                differing[0], differing[0]
-            )
+            words = {"cells": "process", "functions": "own functions"}
+            part = words.get(differing[0], differing[0])
             raise refusal(folder, f"holds a different study (see its {part})")
 
 

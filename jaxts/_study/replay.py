@@ -32,15 +32,10 @@ class Replay:
     """By test and hypothesis: the ``statistic``, and whether it ``rejected`` or ``failed``."""
 
     def summary(self) -> str:
-        rows = [
-            [
-                test,
-                hypothesis,
-                f"{value:.6g}",
-                "failed" if failed else "rejects" if rejected else "does not reject",
-            ]
-            for test, hypothesis, value, rejected, failed in self.outcomes.itertuples(index=False)
-        ]
+        rows = []
+        for test, hypothesis, value, rejected, failed in self.outcomes.itertuples(index=False):
+            verdict = "failed" if failed else "rejects" if rejected else "does not reject"
+            rows.append([test, hypothesis, f"{value:.6g}", verdict])
         return Summary(
             f"Replication {self.replication} of cell {self.cell}",
             [(name, str(value)) for name, value in self.parameters.items()],
@@ -61,9 +56,8 @@ def replay_one(
         # The whole block is run, as in the study, since its series may share random numbers.
         block = replication - place + np.arange(plan.replications)
         found = _outcomes(plan, block, batch.shared(design.settings, runner))
-        series = np.asarray(
-            _simulate(plan, design.settings.seed, replication, batch.arguments(row))
-        )
+        arguments = batch.arguments(row)
+        series = np.asarray(_simulate(plan, design.settings.seed, replication, arguments))
     value, margin = (np.asarray(x)[row, :, place] for x in found[:2])
     failed, slots = ~np.isfinite(value) | np.isnan(margin), plan.slots()
     outcomes = {
@@ -74,13 +68,8 @@ def replay_one(
         "failed": failed,
     }
     names = [f"y{i + 1}" for i in range(series.shape[1])] if series.ndim > 1 else ["y"]
-    return Replay(
-        cell,
-        replication,
-        design.point_of(cell),
-        pd.DataFrame(series, columns=names),
-        pd.DataFrame(outcomes),
-    )
+    data = pd.DataFrame(series, columns=names)
+    return Replay(cell, replication, design.point_of(cell), data, pd.DataFrame(outcomes))
 
 
 _outcomes = jit(block_outcomes, static=0)

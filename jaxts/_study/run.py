@@ -39,17 +39,14 @@ class Run:
         for i, batch in enumerate(self._batches):
             if self.totals[i].missing(wanted):
                 shared[i] = batch.shared(self._settings, runner)
-        work = sum(
-            len(one.cells) * (wanted - own.done)
-            for one, own in zip(self._batches, self.totals, strict=True)
-        )
+        groups = zip(self._batches, self.totals, strict=True)
+        work = sum(len(batch.cells) * (wanted - own.done) for batch, own in groups)
         with track("Running the study", work, runner.progress) as advance:
             for stop in self._stops():
                 for i, own in shared.items():
                     if spans := self.totals[i].missing(stop):
-                        with contextlib.closing(
-                            backend.run(self._batches[i].plan, own, spans)
-                        ) as chunks:
+                        chunks = backend.run(self._batches[i].plan, own, spans)
+                        with contextlib.closing(chunks):
                             self._collect(i, chunks, advance)
 
     def _stops(self) -> Iterator[int]:
@@ -88,9 +85,8 @@ class Run:
             self._store.save(group, counts)
         self.totals[group] = (self.totals[group] + counts).abridged()
         now = time.monotonic()
-        self._due = now + max(
-            _SOONEST, min(_SHARE * (now - self._started), _LATEST), (now - before) / _SAVING
-        )
+        wait = min(_SHARE * (now - self._started), _LATEST)
+        self._due = now + max(_SOONEST, wait, (now - before) / _SAVING)
 
 
 def largest_error(totals: list[Counts]) -> float:

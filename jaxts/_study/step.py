@@ -64,9 +64,8 @@ def empty(plan: Plan) -> Total:
     cells, slots = plan.tiles * plan.cells_per_tile, plan.slots()
     verdicts, own, gaps = map(len, Comparisons.among(slots, plan.cells))
     failed = jnp.zeros((plan.ring, cells, plan.replications), bool)
-    return Total(
-        empty_tally((cells, len(slots))), empty_ledger(cells, verdicts, own + gaps), failed
-    )
+    ledger = empty_ledger(cells, verdicts, own + gaps)
+    return Total(empty_tally((cells, len(slots))), ledger, failed)
 
 
 def add_block(
@@ -77,9 +76,8 @@ def add_block(
     counted, (verdicts, own, gaps) = usable & live, Comparisons.among(slots, plan.cells)
     if verdicts:
         (first, second), rejects = np.transpose(verdicts), outcome.margin < 0
-        ledger = add_verdicts(
-            ledger, rejects[:, first], rejects[:, second], counted[:, first] & counted[:, second]
-        )
+        both = counted[:, first] & counted[:, second]
+        ledger = add_verdicts(ledger, rejects[:, first], rejects[:, second], both)
     if own:
         squared = np.array([[slot.measure == SQUARED_ERROR] for slot in slots])
         losses = jnp.where(squared, outcome.value**2, outcome.value)
@@ -98,9 +96,8 @@ def block_outcomes(plan: Plan, replications: jax.Array, shared: Any) -> Outcome:
     """
     seed, fixed, varying, constants = shared
     shock_keys = jax.vmap(lambda i: stream(seed, Purpose.SHOCKS, i))(replications)
-    test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(
-        jnp.repeat(replications, plan.cells_per_tile)
-    )
+    repeated = jnp.repeat(replications, plan.cells_per_tile)
+    test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(repeated)
 
     def by_cell(
         function: Callable[[dict[str, Any]], jax.Array], tile: dict[str, jax.Array]
@@ -117,9 +114,8 @@ def block_outcomes(plan: Plan, replications: jax.Array, shared: Any) -> Outcome:
         for rule, own in zip(plan.rules, constants, strict=True):
             if isinstance(rule, EstimateRule):
                 own = jnp.tile(by_cell(rule.true_value, tile), plan.replications)
-            outcomes.append(
-                Outcome._make(jnp.broadcast_arrays(*rule.outcome(test_keys, series, own)))
-            )
+            outcome = rule.outcome(test_keys, series, own)
+            outcomes.append(Outcome._make(jnp.broadcast_arrays(*outcome)))
         return None, jax.tree.map(lambda *parts: jnp.vstack(parts), *outcomes)
 
     def by_row(part: jax.Array) -> jax.Array:

@@ -20,12 +20,10 @@ from jaxts._study.layout import Layout
 from jaxts._study.manifest import Manifest, refusal
 from jaxts_kernels.tally import Tally
 
-RESULTS, REPORT, DIFFERENCES, FAILURES = (
-    "results.csv",
-    "report.html",
-    "differences.csv",
-    "failures.csv",
-)
+RESULTS = "results.csv"
+REPORT = "report.html"
+DIFFERENCES = "differences.csv"
+FAILURES = "failures.csv"
 _CHUNKS, _LOCK, _FORMAT_1 = "chunks", ".lock", "counts.npz"
 # Long enough for another process that only looks whether the folder is in use.
 _LOCK_SECONDS = 0.5
@@ -41,37 +39,30 @@ class Store:
 
     def save(self, group: int, counts: Counts) -> None:
         """The file's name ends in the checksum of its content."""
-        header = {
-            "format_version": manifest.FORMAT_VERSION,
-            "fingerprint": self.fingerprint,
-            "group": group,
-        }
-        content = pack_arrays(True, **header, **counts.pack())
+        header = {"format_version": manifest.FORMAT_VERSION, "fingerprint": self.fingerprint}
+        content = pack_arrays(True, **header, group=group, **counts.pack())
         name = f"{group:04}-{counts.spans[0].start:010}-{_checksum(content)}.npz"
         write_atomically(self.folder / _CHUNKS / name, content)
 
     def load(self, every_failure: bool = False) -> list[Counts]:
         """By group. A chunk that is damaged, or that repeats others, is not counted."""
-        totals = (
-            self._of_format_1()
-            if (self.folder / _FORMAT_1).exists()
-            else list(map(Counts.none, self.layout.groups))
-        )
+        totals = list(map(Counts.none, self.layout.groups))
+        if (self.folder / _FORMAT_1).exists():
+            totals = self._of_format_1()
         for path in sorted((self.folder / _CHUNKS).glob("[!.]*.npz")):
             content = read_bytes(path)
             stored = unpack_arrays(content) if path.stem.endswith(_checksum(content)) else {}
             if str(stored.get("fingerprint")) != self.fingerprint:
                 self.damaged.append(path)
-            elif not totals[group := int(stored["group"])].overlaps(
-                counts := Counts.unpack(stored)
-            ):
+                continue
+            group, counts = int(stored["group"]), Counts.unpack(stored)
+            if not totals[group].overlaps(counts):
                 totals[group] += counts
                 totals[group] = totals[group] if every_failure else totals[group].abridged()
         if self.damaged:
             self.notes.append(
-                f"{len(self.damaged)} chunk(s), such as {self.damaged[0].name}, were "
-                f"damaged or not "
-                "from this study. Their replications count as missing."
+                f"{len(self.damaged)} chunk(s), such as {self.damaged[0].name}, were damaged or "
+                "not from this study. Their replications count as missing."
             )
         return totals
 
@@ -84,16 +75,12 @@ class Store:
             )
         for group in self.layout.groups:
             none, done = Counts.none(group), int(stored["done"][group.cells[0]])
-            sums = {
-                name: stored[name][self.layout.index(group)]
-                for name in Tally._fields
-                if name in stored
-            }
-            found.append(Counts((range(done),) * bool(done), none.sums | sums, none.failures))
+            places = self.layout.index(group)
+            sums = {name: stored[name][places] for name in Tally._fields if name in stored}
+            found.append(Counts((range(done),) if done else (), none.sums | sums, none.failures))
         self.notes.append(
             "The first replications were stored in format 1. Paired differences, the errors "
-            "of mean "
-            "losses and the list of failures leave them out."
+            "of mean losses and the list of failures leave them out."
         )
         return found
 
@@ -131,9 +118,8 @@ def claim(
             with contextlib.suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
         now = library_versions()
-        if changed := [
-            f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old
-        ]:
+        changed = [f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old]
+        if changed:
             store.notes.append(
                 f"The study was begun with {', '.join(changed)}, whose last digits may differ."
             )

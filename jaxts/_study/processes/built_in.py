@@ -36,10 +36,17 @@ class Shocks(Checked):
         return arguments
 
 
-def by_season(name: str, values: Sequence[float], period: int) -> list[float]:
-    if len(values) not in (1, period):
-        raise InputError(f"{name} should have 1 or {period} values; got {len(values)}")
-    return list(values) * (period // len(values))
+def one_or_each(name: str, values: Sequence[float], count: int) -> list[float]:
+    """Return ``count`` values, where a single one stands for all. Any other number is refused."""
+    if len(values) not in (1, count):
+        raise InputError(f"{name} should have 1 or {count} values; got {len(values)}")
+    return list(values) * (count // len(values))
+
+
+def set_break_date(arguments: dict[str, Any], default: int, length: int) -> None:
+    """Fill in the ``default`` date of a break, and refuse a date beyond the series."""
+    if (date := arguments.setdefault("break_date", default)) > length:
+        raise InputError(f"break_date should be at most the length, {length}; got {date}")
 
 
 def square(name: str, rows: Any, count: int) -> np.ndarray:

@@ -44,12 +44,9 @@ class CommonCycles(Vec):
         loadings = effects[:, :rank] if own.form == "strong" else np.eye(count, rank)
         shared = {name: value for name, value in own.given().items() if name not in _STRUCTURE}
         found = super().arguments(length, {**shared, "series": count})
-        return found | {
-            "long_run": (0.0 - own.adjustment * loadings @ vectors).tolist(),
-            "lag_coefficients": [
-                (own.persistence * effects @ np.eye(cycles, count) + 0.0).tolist()
-            ],
-        }
+        long_run = 0.0 - own.adjustment * loadings @ vectors
+        lagged = own.persistence * effects @ np.eye(cycles, count) + 0.0
+        return found | {"long_run": long_run.tolist(), "lag_coefficients": [lagged.tolist()]}
 
 
 _STRUCTURE = "form", "rank", "cofeatures", "adjustment", "persistence"

@@ -10,7 +10,7 @@ import numpy as np
 from jaxts._errors import InputError
 from jaxts._method.options import Period
 from jaxts._options import Count, Limits, Matrix, Number, Numbers, Positive, PositiveNumber, check
-from jaxts._study.processes.built_in import BuiltIn, Shocks, by_season
+from jaxts._study.processes.built_in import BuiltIn, Shocks, one_or_each, set_break_date
 from jaxts_kernels import processes
 
 _ONE_SEASON = [f"phi_{season}" for season in range(1, 13)]
@@ -40,12 +40,11 @@ class Periodic(BuiltIn):
         return super().parameter_names() + _ONE_SEASON
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        checked = _PeriodicParameters(
-            **{k: v for k, v in parameters.items() if k not in _ONE_SEASON}
-        )
+        common = {name: value for name, value in parameters.items() if name not in _ONE_SEASON}
+        checked = _PeriodicParameters(**common)
         arguments, period = checked.given(), checked.period
         rows = checked.phi if isinstance(checked.phi, tuple) else ((checked.phi,),)
-        phi = np.array([by_season("each lag of phi", row, period) for row in rows or [()]])
+        phi = np.array([one_or_each("each lag of phi", row, period) for row in rows or [()]])
         for season, name in enumerate(_ONE_SEASON):
             if name in parameters:
                 if season >= period:
@@ -57,12 +56,9 @@ class Periodic(BuiltIn):
             phi[0, -1] = checked.product / math.prod(phi[0, :-1])
         if checked.break_date and not checked.shifts:
             raise InputError("break_date has no effect without shifts")
-        if arguments.setdefault("break_date", length // 2 + 1) > length:
-            raise InputError(
-                f"break_date should be at most the length, {length}; got {checked.break_date}"
-            )
+        set_break_date(arguments, length // 2 + 1, length)
         for name in ("intercepts", "trends", "shifts"):
-            arguments[name] = by_season(name, arguments.get(name, (0.0,)), period)
+            arguments[name] = one_or_each(name, arguments.get(name, (0.0,)), period)
         kept = {name: x for name, x in arguments.items() if name not in ("period", "product")}
         return {**kept, "phi": phi.tolist()}
 

@@ -9,7 +9,7 @@ import numpy as np
 from jaxts._errors import InputError
 from jaxts._method.options import Period
 from jaxts._options import Counts, Limits, Number, Numbers, Positive, PositiveNumber
-from jaxts._study.processes.built_in import BuiltIn, Shocks, by_season
+from jaxts._study.processes.built_in import BuiltIn, Shocks, one_or_each, set_break_date
 from jaxts_kernels import processes
 from jaxts_kernels.seasonality import root_polynomial
 
@@ -46,9 +46,8 @@ class Seasonal(BuiltIn):
         arguments, period = {**design, **checked.given()}, checked.period
         if design and period != 4:
             raise InputError(f"the paper's processes are quarterly; got period={period}")
-        roots = (
-            design.get("roots", range(period // 2 + 1)) if checked.roots is None else checked.roots
-        )
+        usual = design.get("roots", range(period // 2 + 1))
+        roots = usual if checked.roots is None else checked.roots
         if len(set(roots)) < len(roots) or max(roots, default=0) > period // 2:
             raise InputError(
                 f"roots should be different frequencies from 0 to {period // 2}; got {list(roots)}"
@@ -58,11 +57,8 @@ class Seasonal(BuiltIn):
         if checked.break_date and "shifts" not in arguments and not design:
             raise InputError("break_date has no effect without shifts")
         for name in ("means", "shifts"):
-            arguments[name] = by_season(name, arguments.get(name, (0.0,)), period)
-        if arguments.setdefault("break_date", max(length // 3, 1)) > length:
-            raise InputError(
-                f"break_date should be at most the length, {length}; got {checked.break_date}"
-            )
+            arguments[name] = one_or_each(name, arguments.get(name, (0.0,)), period)
+        set_break_date(arguments, max(length // 3, 1), length)
         polynomial = root_polynomial(period, list(roots), checked.modulus)
         coefficients = np.pad(0.0 - polynomial[1:], (0, period + 1 - len(polynomial)))
         return {**arguments, "coefficients": coefficients.tolist()}

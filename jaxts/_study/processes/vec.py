@@ -15,7 +15,7 @@ from jaxts._options import (
     Number,
     Numbers,
 )
-from jaxts._study.processes.built_in import BuiltIn, Shocks, check_covariance, square
+from jaxts._study.processes.built_in import BuiltIn, Shocks, check_covariance, one_or_each, square
 from jaxts_kernels import processes
 
 _ADJUSTMENT = 0.2
@@ -49,10 +49,7 @@ class Vec(BuiltIn):
             shared = arguments.pop("correlation")
             arguments["covariance"] = (shared + (1 - shared) * np.eye(count)).tolist()
         for name in ("intercept", "trend"):
-            if len(arguments.get(name, [0])) not in (1, count):
-                raise InputError(
-                    f"{name} should have 1 or {count} values; got {len(arguments[name])}"
-                )
+            one_or_each(name, arguments.get(name, [0]), count)
         for matrix in arguments.get("lag_coefficients", ()):
             square("each of lag_coefficients", matrix, count)
         check_covariance(arguments.get("covariance", np.eye(count)), count)
@@ -61,9 +58,8 @@ class Vec(BuiltIn):
 
 def _long_run(arguments: dict[str, Any]) -> np.ndarray:
     """Take the parameters that describe the long-run matrix out of ``arguments``, and build it."""
-    count, rank, adjustment = (
-        arguments.pop(name, None) for name in ("series", "rank", "adjustment")
-    )
+    count, rank = arguments.pop("series", None), arguments.pop("rank", None)
+    adjustment = arguments.pop("adjustment", None)
     loadings, vectors = (arguments.pop(name, ()) for name in ("loadings", "cointegrating_vectors"))
     if not loadings and not vectors:
         count, rank = count or 2, (1 if adjustment is not None else 0) if rank is None else rank
@@ -81,6 +77,5 @@ def _long_run(arguments: dict[str, Any]) -> np.ndarray:
         )
     if count not in (None, *sizes) or rank not in (None, len(vectors)):
         raise InputError("series and rank should match loadings and cointegrating_vectors")
-    return (1.0 if adjustment is None else adjustment) * np.transpose(loadings) @ np.array(
-        vectors
-    ) + 0.0
+    speed = 1.0 if adjustment is None else adjustment
+    return speed * np.transpose(loadings) @ np.array(vectors) + 0.0
