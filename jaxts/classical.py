@@ -11,10 +11,7 @@ from jaxts._method.common import Common, documents
 from jaxts._method.fitting import fit
 from jaxts._method.results import Results
 from jaxts._methods.classical.bai_perron import BAI_PERRON, BaiPerronResult
-from jaxts._methods.classical.boswijk_franses import (
-    BOSWIJK_FRANSES,
-    BoswijkFransesResult,
-)
+from jaxts._methods.classical.boswijk_franses import BOSWIJK_FRANSES, BoswijkFransesResult
 from jaxts._methods.classical.dickey_fuller import ADF, DFGLS
 from jaxts._methods.classical.hegy import HEGY
 from jaxts._methods.classical.hegy.result import HegyResult
@@ -24,10 +21,7 @@ from jaxts._methods.classical.kpss import KPSS
 from jaxts._methods.classical.phillips_perron import PHILLIPS_PERRON
 from jaxts._methods.classical.vahid_engle import VAHID_ENGLE
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
-from jaxts._methods.classical.zivot_andrews import (
-    ZIVOT_ANDREWS,
-    ZivotAndrewsResult,
-)
+from jaxts._methods.classical.zivot_andrews import ZIVOT_ANDREWS, ZivotAndrewsResult
 
 __all__ = [
     "BaiPerronResult",

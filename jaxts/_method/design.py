@@ -53,6 +53,10 @@ class Design:
         given = np.reshape(self.regressors, (-1, self.length))
         return jnp.concatenate([seasonal_dummies(self.period, self.length), given])
 
+    def specification(self) -> tuple[SystemTrend, int, jax.Array]:
+        """Return the trend, the lags and the extra terms, as the kernels take them."""
+        return self.trend, self.lags, self.extra_terms()
+
     def columns(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(_columns(self, values))
 
@@ -177,4 +181,4 @@ def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> No
 
 @functools.partial(jit, static=0)
 def _columns(design: Design, values: jax.Array) -> jax.Array:
-    return vec_columns(values, design.trend, design.lags, design.extra_terms())
+    return vec_columns(values, *design.specification())

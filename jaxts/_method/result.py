@@ -1,7 +1,7 @@
 """What all results share."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from jaxts._data.series import Series
@@ -10,7 +10,7 @@ from jaxts._files import PathLike
 from jaxts._options import plain
 from jaxts._report.plots import Figure
 from jaxts._report.reportable import Reportable
-from jaxts._report.summary import Summary
+from jaxts._report.summary import Summary, probability
 from jaxts._runtime.versions import library_versions
 
 if TYPE_CHECKING:
@@ -147,9 +147,18 @@ def break_fields(series: Series, positions: Sequence[int]) -> dict[str, Any]:
     }
 
 
-def describe_breaks(first_new: Sequence[str], last_old: Sequence[str]) -> list[tuple[str, str]]:
-    pairs = zip(last_old, first_new, strict=True)
-    return [("Break", f"old regime ends {old}, new regime starts {new}") for old, new in pairs]
+def describe_breaks(
+    first_new: Sequence[str],
+    last_old: Sequence[str],
+    chances: Mapping[str, float] | None = None,
+    given: str = "",
+) -> list[tuple[str, str]]:
+    """Return a finding for each break, with its date's probability if there are ``chances``."""
+    findings = []
+    for old, new in zip(last_old, first_new, strict=True):
+        chance = f" (probability {probability(chances[new])}{given})" if chances else ""
+        findings.append(("Break", f"old regime ends {old}, new regime starts {new}{chance}"))
+    return findings
 
 
 def as_plain(value: Any) -> Any:

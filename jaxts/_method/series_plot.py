@@ -36,6 +36,27 @@ def draw_series(
         axes["dates"].set_title("Probability that a new regime starts", loc="left")
 
 
+def plot_above(
+    series: Series,
+    break_dates: Sequence[str],
+    break_probabilities: Mapping[str, float],
+    given: str | None,
+    rows: Sequence[tuple[list[str], float]],
+) -> tuple[Figure, dict[str, Axes]]:
+    """Draw a series above empty ``rows`` of panels, each of which is its names and its height.
+
+    If ``given`` names a kind of break, a panel between them shows its date's probabilities.
+    """
+    across = len(rows[0][0])
+    dates = [(["dates"] * across, 1.3)] if given else []
+    layout, heights = zip((["series"] * across, 2.6), *dates, *rows, strict=True)
+    figure, axes = panels(layout, sum(heights) + 0.8, heights)
+    draw_series(axes, series, break_dates, break_probabilities)
+    if given:
+        axes["dates"].set_title(f"Probability that a new regime starts, given {given}", loc="left")
+    return figure, axes
+
+
 def plot_series(
     members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
 ) -> tuple[Figure, dict[str, Axes]]:

@@ -60,9 +60,8 @@ class RootEstimate(EstimateRule):
         likelihood = model.root_likelihood(series, own.trend, own.lags)
         if own.method == "ols":
             freedom, error = 2 * likelihood.power - 1, likelihood.center - truths
-            return Outcome(
-                error, stdtrit(freedom, 1 - tail) - jnp.abs(error) / likelihood.scale * freedom**0.5
-            )
+            t_ratio = jnp.abs(error) / likelihood.scale * freedom**0.5
+            return Outcome(error, stdtrit(freedom, 1 - tail) - t_ratio)
         prior = model.root_prior(
             self.length,
             own.root_prior,

@@ -23,6 +23,7 @@ from jaxts._method.sample_size import FEWEST_ROWS, capped_note
 from jaxts._options import Count, Limits, Positive
 from jaxts._report.summary import Summary, Table
 from jaxts._runtime.calls import Steps
+from jaxts._words import counted
 
 _DEFAULT_MAX_BREAKS, _DEFAULT_SHARE = 5, 0.15
 # Simulating several breaks takes time in the square of the rows, and their law has settled by here.
@@ -46,22 +47,18 @@ class BaiPerronResult(ClassicalResult):
 
     def _summary(self) -> Summary:
         summary, count = super()._summary(), len(self.break_dates)
-        rows = [["0", f"{self.bic[0]:.2f}", "", "", ""]] + [
-            [
-                str(m),
-                f"{self.bic[m]:.2f}",
-                f"{self.sup_f[m]:.3f}",
-                p_value_text(p_value, p_value * self.null_draws < 1),
-                ", ".join(self.break_dates_by_count[m]),
-            ]
-            for m, p_value in self.sup_f_p_values.items()
-        ]
+        rows = [["0", f"{self.bic[0]:.2f}", "", "", ""]]
+        for m, p_value in self.sup_f_p_values.items():
+            test = f"{self.sup_f[m]:.3f}", p_value_text(p_value, p_value * self.null_draws < 1)
+            starts = ", ".join(self.break_dates_by_count[m])
+            rows.append([str(m), f"{self.bic[m]:.2f}", *test, starts])
         caption = f"The best dates, in regimes of at least {self.min_regime} rows"
         header = ["Breaks", "BIC", "Sup-F", "P-value", "New regimes start"]
         dates = describe_breaks(self.break_dates, self.last_dates_before_breaks)
+        picked = counted(count, "break") if count else "no breaks"
         return dataclasses.replace(
             summary,
-            verdict=f"{summary.verdict} BIC picks {count or 'no'} break{'s' * (count != 1)}.",
+            verdict=f"{summary.verdict} BIC picks {picked}.",
             findings=[*summary.findings, *dates],
             tables=[Table(caption, header, rows)],
         )
@@ -161,12 +158,11 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
             "within its regimes the regression has a perfect fit or collinear regressors, "
             "as happens where a series is flat. Use fewer lags or longer regimes"
         )
-    nulls = list(null_distributions(test.shortened(), options.null_draws, seed, runner))
-    if test.shortened() != test:
+    shortened = test.shortened()
+    nulls = list(null_distributions(shortened, options.null_draws, seed, runner))
+    if shortened != test:
         nulls[:1] = null_distributions(test.one_break(), options.null_draws, seed, runner)
-        notes.append(
-            f"P-values beyond one break were simulated at {test.shortened().length} values."
-        )
+        notes.append(f"P-values beyond one break were simulated at {shortened.length} values.")
     dates = {m: row[:m] for m, row in enumerate(found.dates, start=1)}
     chosen = dates.get(int(np.argmin(found.bic)), [])
     sup_f = dict(enumerate(found.sup_f, start=1))

@@ -28,10 +28,8 @@ class Mean(NamedTuple):
 def log_mean(log_values: np.ndarray) -> Mean:
     if not np.isfinite(log_values).any():
         return Mean(-math.inf, math.inf)
-    value, count = (
-        float(np.logaddexp.reduce(log_values)) - math.log(len(log_values)),
-        len(log_values),
-    )
+    count = len(log_values)
+    value = float(np.logaddexp.reduce(log_values)) - math.log(count)
     spread = np.exp(log_values - value).std(ddof=1) if count > 1 else math.inf
     return Mean(value, max(float(spread), _LEAST_SPREAD) / math.sqrt(count))
 
@@ -98,10 +96,8 @@ def refine(
             if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
-            errors, counts = (
-                (one.posterior().error, one.prior().error),
-                (len(one.stable), len(one.stable_prior)),
-            )
+            errors = one.posterior().error, one.prior().error
+            counts = len(one.stable), len(one.stable_prior)
             imprecise = one.evidence().error > wanted
             for plan, error, count in zip((runs, prior_runs), errors, counts, strict=True):
                 rough = imprecise and error > wanted / math.sqrt(2)

@@ -1,6 +1,7 @@
 """A system's forecasts, responses and variance shares, from draws of its VAR in levels."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import jax
@@ -11,8 +12,8 @@ from jaxts._data.series import Transform
 from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._method.result import Result
-from jaxts._methods.forecast.result import ForecastStep
-from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
+from jaxts._methods.forecast.result import ForecastStep, draw_past
+from jaxts._report.plots import COLORS, Axes, Figure, literal, panels
 from jaxts._report.summary import Table
 from jaxts._runtime.compilation import jit
 from jaxts_kernels import var
@@ -55,20 +56,15 @@ class DynamicsResult(Result):
 
     def plot_forecast(self) -> Figure:
         """Each series' last years, and its median forecast with the interval."""
-        figure, axes = panels(
-            [[str(i)] for i in range(len(self.forecast))], 2.1 * len(self.forecast)
-        )
-        for panel, values, (name, steps) in zip(
-            axes.values(), self._history.T, self.forecast.items(), strict=True
-        ):
+        count = len(self.forecast)
+        figure, axes = panels([[str(i)] for i in range(count)], 2.1 * count)
+        each = zip(axes.values(), self._history.T, self.forecast.items(), strict=True)
+        for panel, values, (name, steps) in each:
             past = values[-max(3 * len(steps), 24) :]
             ahead = np.arange(len(steps) + 1) + len(past) - 1
             lines = [[past[-1]] * 3, *([one.median, one.lower, one.upper] for one in steps)]
             draw_band(panel, ahead, Band(*np.transpose(lines)))
-            panel.plot(past, color="black", linewidth=1.2)
-            offsets = range(1 - len(past), len(steps) + 1)
-            label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
-            panel.set_title(f"Forecast of {literal(name)}", loc="left")
+            draw_past(panel, past, self._source.calendar, len(steps), name)
         return figure
 
     def plot_impulse_responses(self) -> Figure:
@@ -83,16 +79,11 @@ class DynamicsResult(Result):
         return figure
 
     def _forecast_table(self) -> Table:
-        rows = [
-            [
-                steps[0].date,
-                *(
-                    "{} ({} to {})".format(*map(_number, (one.median, one.lower, one.upper)))
-                    for one in steps
-                ),
-            ]
-            for steps in zip(*self.forecast.values(), strict=True)
-        ]
+        def cell(step: ForecastStep) -> str:
+            return f"{_number(step.median)} ({_number(step.lower)} to {_number(step.upper)})"
+
+        by_date = zip(*self.forecast.values(), strict=True)
+        rows = [[steps[0].date, *map(cell, steps)] for steps in by_date]
         caption = f"Median forecasts, with {100 * self.coverage:g}% intervals"
         return Table(caption, ["Date", *self.forecast], rows)
 
@@ -142,21 +133,13 @@ def dynamics_fields(
             for j, shock in enumerate(names)
         }
 
+    def steps(i: int) -> Iterator[ForecastStep]:
+        for h, (median, lower, upper) in enumerate(table[:, :, i].T.tolist()):
+            mean = None if transform.log else float(means[h, i])
+            yield ForecastStep(system.calendar.label(-1, h + 1), median, mean, lower, upper, {})
+
     return {
-        "forecast": {
-            name: [
-                ForecastStep(
-                    system.calendar.label(-1, h + 1),
-                    median,
-                    None if transform.log else float(means[h, i]),
-                    lower,
-                    upper,
-                    {},
-                )
-                for h, (median, lower, upper) in enumerate(table[:, :, i].T.tolist())
-            ]
-            for i, name in enumerate(names)
-        },
+        "forecast": {name: list(steps(i)) for i, name in enumerate(names)},
         "impulse_responses": by_shock(responses),
         "variance_decomposition": by_shock(squares / squares.sum(axis=1, keepdims=True)),
         "coverage": coverage,
@@ -168,10 +151,8 @@ def dynamics_fields(
 def _simulate(seed: jax.Array, drawn: Autoregressions, recent: jax.Array) -> tuple:
     (horizon, count, draws), coefficients = drawn.forcing.shape, jnp.asarray(drawn.coefficients)
     impacts = lower_root(jnp.asarray(drawn.covariance)).swapaxes(0, 1)
-    noise = jax.random.normal(
-        stream(seed, Purpose.SHOCKS, 0), (horizon * _PATHS_PER_DRAW, count, draws)
-    )
+    key = stream(seed, Purpose.SHOCKS, 0)
+    noise = jax.random.normal(key, (horizon * _PATHS_PER_DRAW, count, draws))
     forcing = drawn.forcing[:, None] + multiply(noise, impacts).reshape(horizon, -1, count, draws)
-    return var.continue_system(recent, coefficients, forcing), var.impulse_responses(
-        coefficients, impacts, horizon
-    )
+    paths = var.continue_system(recent, coefficients, forcing)
+    return paths, var.impulse_responses(coefficients, impacts, horizon)

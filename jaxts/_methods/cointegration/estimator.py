@@ -38,7 +38,7 @@ class Regression(Protocol):
 
     def scales(self, values: jax.Array) -> jax.Array: ...
 
-    def candidates(self, models: Any, scales: np.ndarray) -> list[Any]: ...
+    def candidates(self, models: Any, scales: np.ndarray) -> list["Candidate"]: ...
 
     def data(self, values: jax.Array, scales: jax.Array, one: Any) -> Any: ...
 
@@ -46,6 +46,16 @@ class Regression(Protocol):
         """The series, the terms up to the horizon, the series' offset and the terms' weights."""
 
     def level_form(self, states: Any, one: Any) -> tuple[jax.Array, jax.Array]: ...
+
+
+class Candidate(NamedTuple):
+    """A model as arrays."""
+
+    terms: np.ndarray
+    """The deterministic terms over the sample and the horizon, with any restricted one first."""
+    centred: bool
+    prior: Any
+    """The prior in the form that the model's kernels take."""
 
 
 class Run(NamedTuple):

@@ -10,6 +10,7 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._method.diagnostics import diagnose
+from jaxts._method.draws import EACH
 from jaxts._method.options import RunOptions
 from jaxts._methods.cointegration import comparison
 from jaxts._methods.cointegration.dynamics import Autoregressions
@@ -57,7 +58,8 @@ class Posterior:
             self.diagnostics, self.warnings = diagnose(monitor(self.states, which))
             if not self.warnings:
                 break
-        self.warnings += (_too_few(count, which) + ".",) * (count < _ENOUGH_STABLE)
+        if count < _ENOUGH_STABLE:
+            self.warnings += (_too_few(count, which) + ".",)
         self.warnings += self._doubts(precision)
         self.kept = thin(self.states, self.stable, _BLOCKS * _BLOCK)
 
@@ -89,10 +91,8 @@ class Posterior:
     def marginal(self, name: str) -> dict[Any, float]:
         """The probability of each value that the models' attribute takes."""
         values = [getattr(one, name) for one in self._runs.models]
-        return {
-            x: min(float(self.chances @ [x == y for y in values]), 1.0)
-            for x in dict.fromkeys(values)
-        }
+        totals = {x: self.chances @ [x == y for y in values] for x in dict.fromkeys(values)}
+        return {x: min(float(total), 1.0) for x, total in totals.items()}
 
     def averaged(self) -> Autoregressions:
         """Stable draws, of which each model has its share."""
@@ -111,15 +111,15 @@ class Posterior:
     def variables(self) -> dict[str, Any]:
         """The chains as the variables of a data set."""
         flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
-        found, each = self._runs.in_levels(self.best, flat), ("chain", "draw")
+        found = self._runs.in_levels(self.best, flat)
 
         def by_chain(values: np.ndarray) -> np.ndarray:
             return np.moveaxis(values, -1, 0).reshape(*self.stable.shape, *values.shape[:-1])
 
         return {
-            "coefficients": ((*each, "lag", "regressor", "series"), by_chain(found.coefficients)),
-            "covariance": ((*each, "regressor", "series"), by_chain(found.covariance)),
-            "stable": (each, self.stable.astype(int)),
+            "coefficients": ((*EACH, "lag", "regressor", "series"), by_chain(found.coefficients)),
+            "covariance": ((*EACH, "regressor", "series"), by_chain(found.covariance)),
+            "stable": (EACH, self.stable.astype(int)),
         }
 
     def _doubts(self, precision: float) -> tuple[str, ...]:
@@ -127,13 +127,12 @@ class Posterior:
         if not rough:
             return ()
         error, worst = max((self._records[i].evidence().error, i) for i in rough)
-        cause = (
-            f"its standard error is {error:.2f}" if error < math.inf else "every draw is explosive"
-        )
+        cause = "every draw is explosive"
+        if error < math.inf:
+            cause = f"its standard error is {error:.2f}"
         return (
             f"the evidence of {counted(len(rough), 'model')} that may carry weight is too "
-            f"imprecise to rely "
-            f"on. At {self._runs.models[worst]}, {cause}.",
+            f"imprecise to rely on. At {self._runs.models[worst]}, {cause}.",
         )
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,9 @@ from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset, numbered_dataset
 from jaxts._methods.cointegration.dynamics import DynamicsResult
 from jaxts._report.plots import Figure
-from jaxts._report.summary import probability
+from jaxts._report.summary import Table, probability
 
-MODELS_SHOWN = 8
+_MODELS_SHOWN = 8
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -64,10 +65,24 @@ class ComparisonResult(Evidence, DynamicsResult):
     def _figures(self) -> list[Figure]:
         return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
 
-    def _compared(self) -> list[tuple[str, str]]:
-        screened = sum(one.screened for one in self.models)
-        text = f"{len(self.models)} at equal odds; {screened} only screened"
-        return [("Models", text)] * (len(self.models) > 1)
+    def _setting(self, order: int, prior: Any) -> list[tuple[str, str]]:
+        near = "spaces near the given vectors" if prior._is_informative() else "all spaces alike"
+        scale = "free of units" if prior.scaled else "on the raw data"
+        setting = [
+            self._sample(),
+            ("Lags", f"{self.lags}, a VAR of order {order}"),
+            ("Prior", f"{near}, no explosive root; {scale}"),
+        ]
+        if (count := len(self.models)) > 1:
+            screened = sum(one.screened for one in self.models)
+            setting.append(("Models", f"{count} at equal odds; {screened} only screened"))
+        return setting
+
+    def _model_table(self, header: Sequence[str], cells: Callable[[Any], list[str]]) -> Table:
+        """Return the most probable models. ``cells`` describes one under the ``header``."""
+        shown = self.models[:_MODELS_SHOWN]
+        rows = [[*cells(one), one._evidence_text(), probability(one.probability)] for one in shown]
+        return Table("The most probable models", [*header, "Log evidence", "Probability"], rows)
 
     def _lead(self) -> str:
         if len(self.models) == 1:
@@ -81,8 +96,3 @@ class ComparisonResult(Evidence, DynamicsResult):
             ("Not explosive", stable(self.p_stable_prior, self.p_stable_posterior)),
             ("Sampler", self.diagnostics.text()),
         ]
-
-
-def describe_prior(scaled: bool, informative: bool) -> str:
-    spaces = "spaces near the given vectors" if informative else "all spaces alike"
-    return f"{spaces}, no explosive root; {'free of units' if scaled else 'on the raw data'}"

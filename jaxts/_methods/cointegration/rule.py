@@ -57,9 +57,8 @@ class ComparisonRule(Rule):
 
             def evidence(job: tuple[jax.Array, Any]) -> jax.Array:
                 data = self.regression.data(values, scales, job[1])
-                runs = jax.lax.map(
-                    lambda key: self.estimator.run(key, data, job[1].prior)[:2], job[0]
-                )
+                prior = job[1].prior
+                runs = jax.lax.map(lambda key: self.estimator.run(key, data, prior)[:2], job[0])
                 return jax.nn.logsumexp(runs[0] + jnp.log(runs[1].mean(axis=(1, 2))))
 
             jobs = jax.random.split(key, (len(self.models), self.runs)), candidates
@@ -70,10 +69,8 @@ class ComparisonRule(Rule):
             np.equal.outer(list(dict.fromkeys(answers)), answers).astype(float) @ by_model
             for answers in self.answers
         ]
-        chances, picked = (
-            jnp.concatenate(groups),
-            jnp.concatenate([x == x.max(axis=0) for x in groups]),
-        )
+        chances = jnp.concatenate(groups)
+        picked = jnp.concatenate([x == x.max(axis=0) for x in groups])
         return Outcome(chances, chances - 0.5, selected=picked)
 
     def series_at_once(self) -> int:

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import LOST_PRECISION, InputError, require_finite
 from jaxts._methods.cointegration import comparison
 from jaxts._methods.cointegration.comparison import Record
 from jaxts._methods.cointegration.dynamics import Autoregressions
@@ -51,15 +51,11 @@ class ModelRuns:
     ) -> None:
         self.regression, self.models, self.values = regression, models, values
         self._estimator, self._seed, self._runner = estimator, seed, runner
-        self.scales = np.asarray(_scales(regression, values))
-        if not np.isfinite(self.scales).all():
-            raise InputError(LOST_PRECISION)
+        self.scales = self._compute(regression.scales)
+        require_finite(self.scales)
         self.candidates = regression.candidates(models, self.scales)
         cases = {one.case: own for one, own in zip(models, self.candidates, strict=True)}
-        data = {
-            case: jax.device_get(_data(regression, values, self.scales, own))
-            for case, own in cases.items()
-        }
+        data = {case: self._compute(regression.data, self.scales, x) for case, x in cases.items()}
         self._data = [data[one.case] for one in models]
         self._log_jacobian = -self._data[0].rows * np.log(self.scales).sum()
         self._kept: list[list[tuple[Any, np.ndarray]]] = [[] for _ in models]
@@ -70,15 +66,10 @@ class ModelRuns:
         records = [Record(*np.zeros((3, 0))) for _ in self.models]
 
         def add_runs(plan: dict[int, int], label: str = "Refining the evidence") -> None:
-            jobs = [
-                (i, run)
-                for i, count in plan.items()
-                for run in range(len(records[i].stable), count)
-            ]
+            jobs = [(i, run) for i in plan for run in range(len(records[i].stable), plan[i])]
             for (i, run), found in zip(jobs, self._runs(jobs, label), strict=True):
-                records[i].evidences = np.append(
-                    records[i].evidences, found.log_evidence + self._log_jacobian
-                )
+                evidence = found.log_evidence + self._log_jacobian
+                records[i].evidences = np.append(records[i].evidences, evidence)
                 records[i].stable = np.append(records[i].stable, found.stable.mean())
                 if 0 < run <= _RUNS_KEPT:
                     drawn = found.states, found.stable
@@ -87,10 +78,10 @@ class ModelRuns:
         def add_prior_runs(plan: dict[int, int]) -> None:
             with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
                 for i, count in plan.items():
-                    prior = self.candidates[i].prior
-                    records[i].stable_prior = stable_prior(
-                        self._estimator, prior, count, self._runner
+                    found = stable_prior(
+                        self._estimator, self.candidates[i].prior, count, self._runner
                     )
+                    records[i].stable_prior = found
                     advance(1)
 
         add_prior_runs(dict.fromkeys(range(len(records)), 2))
@@ -119,21 +110,22 @@ class ModelRuns:
                 parts.append(jax.tree.map(itemgetter(np.s_[wanted, ..., : lengths.chains]), joined))
                 advance(SWEEPS)
         states, stable = jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -1), *parts)
-        if not np.isfinite(states.covariance).all():
-            raise InputError(LOST_PRECISION)
+        require_finite(states.covariance)
         return states, stable
 
     def standardized(self, which: int) -> Any:
-        return jax.device_get(
-            _standardize(self.regression, self.values, self.scales, self.candidates[which])
-        )
+        return self._compute(self.regression.standardize, self.scales, self.candidates[which])
 
     def in_levels(self, which: int, states: Any) -> Autoregressions:
         """``states`` have their draws on one axis."""
-        found = _in_levels(
-            self.regression, self.values, self.scales, self.candidates[which], states
-        )
+        one = self.candidates[which]
+        found = _in_levels(self.regression, self.values, self.scales, one, states)
         return Autoregressions(*jax.device_get(found))
+
+    def _compute(self, method: Any, *arguments: Any) -> Any:
+        """Compile a method of the regression, apply it to the values, and return NumPy."""
+        program = jit(method.__func__, static=0)
+        return jax.device_get(program(self.regression, self.values, *arguments))
 
     def _runs(
         self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
@@ -142,16 +134,11 @@ class ModelRuns:
         size = _RUNS_AT_ONCE * self._runner.mesh.size
         with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
             for first in range(0, len(jobs), size):
-                items = [
-                    (
-                        self._data[i],
-                        self.candidates[i].prior,
-                        self.models[i].number,
-                        run,
-                        (bool(starts), starts[j] if starts else self._blank),
-                    )
-                    for j, (i, run) in enumerate(jobs[first : first + size], start=first)
-                ]
+                items = []
+                for j, (i, run) in enumerate(jobs[first : first + size], start=first):
+                    prior, number = self.candidates[i].prior, self.models[i].number
+                    resume = bool(starts), starts[j] if starts else self._blank
+                    items.append((self._data[i], prior, number, run, resume))
                 stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
                 found = self._runner.map(_run, self._estimator, stacked, self._seed, block=1)
                 if np.isnan(found.log_evidence).any():
@@ -188,21 +175,6 @@ def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -
             )
         count *= 2
     return found
-
-
-@functools.partial(jit, static=0)
-def _scales(regression: Regression, values: jax.Array) -> jax.Array:
-    return regression.scales(values)
-
-
-@functools.partial(jit, static=0)
-def _data(regression: Regression, values: jax.Array, scales: jax.Array, one: Any) -> Any:
-    return regression.data(values, scales, one)
-
-
-@functools.partial(jit, static=0)
-def _standardize(regression: Regression, values: jax.Array, scales: jax.Array, one: Any) -> Any:
-    return regression.standardize(values, scales, one)
 
 
 @functools.partial(jit, static=0)

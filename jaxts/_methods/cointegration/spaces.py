@@ -67,14 +67,12 @@ def identified(
     """Functions of the draws of B and A that the data identify, by name."""
     (size, rank), found = vectors.shape[-2:], {}
     if rank:
-        found[f"the size of the {label} adjustment"] = np.linalg.norm(
-            loadings @ vectors.conj().mT, axis=(-2, -1)
-        )
+        adjustment = loadings @ vectors.conj().mT
+        found[f"the size of the {label} adjustment"] = np.linalg.norm(adjustment, axis=(-2, -1))
     if 0 < rank < size:
         shares = np.diagonal(projections(vectors), 0, -2, -1).real
-        found |= {
-            f"the {label} projection at {name}": shares[..., i] for i, name in enumerate(names)
-        }
+        for i, name in enumerate(names):
+            found[f"the {label} projection at {name}"] = shares[..., i]
     return found
 
 
@@ -102,10 +100,8 @@ def describe_space(
 ) -> Space:
     """The draws are ``[draw, terms, rank]``, and ``to_raw`` takes one to the data's units."""
     estimate, variation = mean_basis(vectors)
-    point, (lower, upper) = (
-        normalized(to_raw @ estimate, pivots),
-        _interval(normalized(to_raw @ vectors, pivots), coverage),
-    )
+    point = normalized(to_raw @ estimate, pivots)
+    lower, upper = _interval(normalized(to_raw @ vectors, pivots), coverage)
     return Space(
         rank=len(pivots),
         terms=list(terms),
@@ -135,11 +131,9 @@ def summarize_space(
     responses = (to_raw @ vectors)[:, pivots].conj() @ loadings.mT * scales
     space = describe_space(vectors, to_raw, terms, pivots, coverage)
     lower, upper = _interval(responses, coverage)
+    means = responses.mean(axis=0).tolist()
     found = CointegratingSpace(
-        **vars(space),
-        loadings=responses.mean(axis=0).tolist(),
-        loadings_lower=lower,
-        loadings_upper=upper,
+        **vars(space), loadings=means, loadings_lower=lower, loadings_upper=upper
     )
     series = np.linalg.qr(mean_basis(vectors)[0][: len(scales)]).Q
     return found, bool(np.all(np.linalg.svdvals(series[pivots]) > _WEAK))
@@ -157,14 +151,13 @@ def space_table(title: str, space: Space, coverage: float) -> Table:
     for i, pivot in enumerate(space.normalized_on):
         for j, term in enumerate(space.terms):
             drawn = term not in space.normalized_on
-            bounds = (_number(x[i][j]) * drawn for x in (space.lower, space.upper))
-            rows.append([f"On {pivot}" * (j == 0), term, _number(space.vectors[i][j]), *bounds])
+            bounds = (_number(x[i][j]) if drawn else "" for x in (space.lower, space.upper))
+            rows.append(["" if j else f"On {pivot}", term, _number(space.vectors[i][j]), *bounds])
             if isinstance(space, CointegratingSpace):
                 each = space.loadings, space.loadings_lower, space.loadings_upper
                 rows[-1] += ["".join(map(_number, x[i][j : j + 1])) for x in each]
-    caption = (
-        f"{title}, with {100 * coverage:g}% intervals (span variation {space.span_variation:.3f})"
-    )
+    variation = f"span variation {space.span_variation:.3f}"
+    caption = f"{title}, with {100 * coverage:g}% intervals ({variation})"
     header = ["Vector", "Term", "Estimate", "Lower", "Upper", "Loading", "Lower", "Upper"]
     return Table(caption, header[: len(rows[0])], rows)
 

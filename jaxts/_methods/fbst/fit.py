@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from jaxts._data.system import System
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
 from jaxts._method.ranks import DRIFT_NOTES, first_unrejected
@@ -25,8 +25,7 @@ def fit_unit_root(
 ) -> Steps[FbstUnitRootResult]:
     test = FbstUnitRoot(design_for(options, system))
     t_ratio, ratios = yield Call(_statistics, test, (system.values[:, 0],))
-    if not np.isfinite(t_ratio):
-        raise InputError(LOST_PRECISION)
+    require_finite(t_ratio)
     found, errors, fields = _decide(options, test, system, ratios, context)
     return FbstUnitRootResult(
         **design_fields(test.design, system, []),

@@ -47,22 +47,18 @@ class FbstResult(Reportable):
     warnings: tuple[str, ...]
 
     def _summary(self) -> Summary:
-        null = (
-            f"{counted(self.restrictions, 'restriction')} on {counted(self.dimension, 'parameter')}"
-        )
-        e_value, standardized = (
-            e_value_text(value, 1 - value) for value in (self.e_value, self.standardized_e_value)
-        )
+        restrictions = counted(self.restrictions, "restriction")
+        null = f"{restrictions} on {counted(self.dimension, 'parameter')}"
+        e_value = e_value_text(self.e_value, 1 - self.e_value)
+        standardized = e_value_text(self.standardized_e_value, 1 - self.standardized_e_value)
+        searches = f"found from {self.starts_at_maximum} of {self.starts} starts"
         return Summary(
             title="Full Bayesian Significance Test",
             setting=[("Null", null), DIRECTION, ("Draws", self.diagnostics.text())],
             findings=[
                 ("E-value", f"{e_value} (standard error {self.std_error:.4f})"),
                 ("Standardised e-value", standardized),
-                (
-                    "Best point of the null",
-                    f"found from {self.starts_at_maximum} of {self.starts} starts",
-                ),
+                ("Best point of the null", searches),
             ],
             warnings=self.warnings,
         )
@@ -123,13 +119,11 @@ def fbst(
     gains = searches.value - searches.value[best]
     at_maximum = int(np.sum(searches.converged & (gains > -_SAME_VALUE)))
     flat = np.hstack([x.reshape(len(x), -1) for x in jax.tree.leaves(draws)])
-    quantities = {f"parameter {i + 1}": x for i, x in enumerate(flat.T)} | {
-        "the surprise": surprises
-    }
+    quantities = {f"parameter {i + 1}": x for i, x in enumerate(flat.T)}
+    quantities["the surprise"] = surprises
     usable = len(flat) // chains * chains
-    diagnostics, problems = diagnose(
-        {k: x[:usable].reshape(chains, -1) for k, x in quantities.items()}
-    )
+    in_chains = {name: x[:usable].reshape(chains, -1) for name, x in quantities.items()}
+    diagnostics, problems = diagnose(in_chains)
     if np.any(searches.feasible & (gains > _SAME_VALUE)):
         problems += (
             "a search that did not converge reached a better point of the null, so the e-value "

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._data.system import System
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import diagnose
 from jaxts._methods.fbst.options import FbstOptions
@@ -36,17 +36,13 @@ def sampled_verdicts(
         seed=seed,
         runner=runner,
     )
-    if not np.isfinite(shortfalls).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(shortfalls)
     limits = np.asarray(test.gaussian.null_shortfall(ratios))
     by_chain = np.array([np.mean(shortfalls >= limit, axis=1) for limit in limits])
     shares, errors = by_chain.mean(axis=1), by_chain.std(axis=1, ddof=1) / np.sqrt(options.chains)
     diagnostics, warnings = diagnose({"the log posterior": shortfalls})
-    return (
-        exact._replace(e_values=shares.tolist(), complements=(1 - shares).tolist()),
-        errors.tolist(),
-        {"diagnostics": diagnostics, "warnings": warnings},
-    )
+    verdicts = exact._replace(e_values=shares.tolist(), complements=(1 - shares).tolist())
+    return verdicts, errors.tolist(), {"diagnostics": diagnostics, "warnings": warnings}
 
 
 def _moments(columns: np.ndarray, regressors: int) -> Moments:

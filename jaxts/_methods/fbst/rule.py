@@ -106,15 +106,8 @@ def exact_verdicts(
         rejected = found.value < options.cutoff
         cutoffs = np.outer([options.cutoff, 1 - options.cutoff], np.ones(len(ratios)))
     value, complement, standardized = (part.tolist() for part in found)
-    return Verdicts(
-        value,
-        complement,
-        standardized,
-        cutoffs[0].tolist(),
-        cutoffs[1].tolist(),
-        p_values,
-        rejected.tolist(),
-    )
+    cutoff, remainder = (part.tolist() for part in cutoffs)
+    return Verdicts(value, complement, standardized, cutoff, remainder, p_values, rejected.tolist())
 
 
 @functools.partial(jit, static=0)

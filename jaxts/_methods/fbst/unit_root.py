@@ -32,9 +32,7 @@ class FbstUnitRoot(FbstTest):
         design = self.design
         if design.period == 1 and not design.regressors and not stable:
             return self._adf().statistic(series)
-        ratios = long_run_ratios(
-            series[:, None], design.trend, design.lags, design.extra_terms(), stable=stable
-        )
+        ratios = long_run_ratios(series[:, None], *design.specification(), stable=stable)
         return ratios[0, 0] * math.sqrt(self.freedom)
 
     def from_t_ratio(self, t_ratio: jax.Array) -> jax.Array:

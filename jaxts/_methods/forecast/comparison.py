@@ -75,23 +75,17 @@ class ForecastComparison(Result):
         return [("Least PMSE", self.accuracy[self.best].pmse), ("Best method", self.best)]
 
     def _row(self) -> dict[str, Any]:
-        each = self.accuracy.items()
-        return super()._row() | {
-            f"{score}[{name}]": x for name, one in each for score, x in vars(one).items()
-        }
+        row = super()._row()
+        for name, one in self.accuracy.items():
+            row |= {f"{score}[{name}]": x for score, x in vars(one).items()}
+        return row
 
     def _summary(self) -> Summary:
-        rows = [
-            [
-                name,
-                f"{one.pmse:.4g}",
-                "" if one.mape is None else f"{one.mape:.2%}",
-                f"{one.log_score:.3f}",
-                f"{one.crps:.4g}",
-                f"{one.coverage:.3f}",
-            ]
-            for name, one in sorted(self.accuracy.items(), key=lambda pair: pair[1].pmse)
-        ]
+        rows = []
+        for name, one in sorted(self.accuracy.items(), key=lambda pair: pair[1].pmse):
+            mape = "" if one.mape is None else f"{one.mape:.2%}"
+            scores = f"{one.log_score:.3f}", f"{one.crps:.4g}", f"{one.coverage:.3f}"
+            rows.append([name, f"{one.pmse:.4g}", mape, *scores])
         header = ["Method", "PMSE", "MAPE", "Log score", "CRPS", f"In {100 * self.coverage:g}%"]
         origins = f"{len(self.origins)}, from {self.origins[0]} to {self.origins[-1]}"
         return Summary(
@@ -125,23 +119,12 @@ class ForecastComparison(Result):
 
 
 def _test_table(step: int, found: LossComparison) -> Table:
-    rows = [
-        [
-            name,
-            f"{one.positive} of {one.differences}",
-            *(
-                "" if p is None else probability(p)
-                for p in (
-                    one.p_equal["informative"],
-                    one.sign_p_value,
-                    one.wilcoxon_p_value,
-                    one.diebold_mariano_p_value,
-                    one.runs_p_value,
-                )
-            ),
-        ]
-        for name, one in found.tests.items()
-    ]
+    rows = []
+    for name, one in found.tests.items():
+        chances = [one.p_equal["informative"], one.sign_p_value, one.wilcoxon_p_value]
+        others = [one.diebold_mariano_p_value, one.runs_p_value]
+        cells = ("" if p is None else probability(p) for p in [*chances, *others])
+        rows.append([name, f"{one.positive} of {one.differences}", *cells])
     header = ["Method", "Worse in", "P(equal)", "Sign", "Wilcoxon", "Diebold-Mariano", "Runs"]
     caption = f"Squared errors at step {step} against {found.best}; the last four are p-values"
     return Table(caption, header, rows)
@@ -160,42 +143,37 @@ def compare(
     space, label = forecaster.space, series.calendar.label
     known, steps = (x.ravel() for x in np.meshgrid(counts, range(space.horizon), indexing="ij"))
     outcome = series.values[known + steps]
-    table = pd.concat(
-        [
-            pd.DataFrame(
-                {
-                    "method": name,
-                    "origin": list(map(label, known - 1)),
-                    "step": steps + 1,
-                    "date": list(map(label, known + steps)),
-                    "outcome": outcome,
-                    "forecast": own.median.ravel(),
-                    "squared_error": (own.median.ravel() - outcome) ** 2,
-                    "log_score": own.log_score.ravel(),
-                    "crps": own.crps.ravel(),
-                    "covered": abs(own.position.ravel() - 0.5) <= coverage / 2,
-                }
-            )
-            for name, own in scores.items()
-        ],
-        ignore_index=True,
-    )
+
+    def frame(name: str, own: Scores) -> pd.DataFrame:
+        columns = {
+            "method": name,
+            "origin": list(map(label, known - 1)),
+            "step": steps + 1,
+            "date": list(map(label, known + steps)),
+            "outcome": outcome,
+            "forecast": own.median.ravel(),
+            "squared_error": (own.median.ravel() - outcome) ** 2,
+            "log_score": own.log_score.ravel(),
+            "crps": own.crps.ravel(),
+            "covered": abs(own.position.ravel() - 0.5) <= coverage / 2,
+        }
+        return pd.DataFrame(columns)
+
+    table = pd.concat([frame(name, own) for name, own in scores.items()], ignore_index=True)
     by_method = {name: table[table["method"] == name] for name in scores}
     by_step = {name: [rows for _, rows in own.groupby("step")] for name, own in by_method.items()}
     accuracy = {name: _accuracy(rows) for name, rows in by_method.items()}
+    tests = {}
+    for step in (1, space.horizon) if len(scores) > 1 else ():
+        losses = {name: own[step - 1]["squared_error"] for name, own in by_step.items()}
+        tests[step] = compare_losses(losses, step=step)
     return ForecastComparison(
         **describe(series, notes),
         rows=int(counts[-1]) - space.max_order,
         best=min(accuracy, key=lambda name: accuracy[name].pmse),
         accuracy=accuracy,
         accuracy_by_step={name: list(map(_accuracy, own)) for name, own in by_step.items()},
-        tests={
-            step: compare_losses(
-                {name: own[step - 1]["squared_error"] for name, own in by_step.items()}, step=step
-            )
-            for step in (1, space.horizon)
-            if len(scores) > 1
-        },
+        tests=tests,
         origins=list(map(label, counts - 1)),
         horizon=space.horizon,
         period=space.period,

@@ -42,9 +42,10 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
 
     tail = (1 - options.coverage) / 2
     levels = sorted({*FAN, tail, 1 - tail, *quantiles})
-    means, table, paths = jax.device_get(
-        _summarize(seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels))
+    summaries = _summarize(
+        seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels)
     )
+    means, table, paths = jax.device_get(summaries)
     scaled = dict(zip(levels, table, strict=True))
     runaway = ~(np.abs(means - scaled[0.5]) <= _RUNAWAY * (scaled[0.75] - scaled[0.25]))
     paths, table = transform.undo(paths[:, found.kept]), transform.undo(table)

@@ -137,9 +137,8 @@ def make_forecaster(
     subject = f"{'order' if options.order else 'max_order'}={order}" if order else "a forecast"
     if order is None:
         usual = max(period + bool(prior.periodicity), 4)
-        fits = (
-            p for p in range(usual, 0, -1) if values_needed(options, p, period, methods) <= length
-        )
+        orders = range(usual, 0, -1)
+        fits = (p for p in orders if values_needed(options, p, period, methods) <= length)
         order = next(fits, 1)
         if order < usual:
             notes.append(capped_note("max_order", usual, order))

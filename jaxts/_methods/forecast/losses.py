@@ -102,13 +102,11 @@ def _tests(differences: np.ndarray, step: int) -> LossTests:
         ]
         for part in parts
     ]
-    sign, wilcoxon, runs = (
-        np.minimum(len(parts) * np.min(p_values, axis=0), 1).tolist() if parts else [1.0] * 3
-    )
+    bounds = len(parts) * np.min(p_values, axis=0) if parts else np.ones(3)
+    sign, wilcoxon, runs = np.minimum(bounds, 1).tolist()
     chances = {name: p_equal(a) for name, a in _PRIORS.items()}
-    return LossTests(
-        count, positive, chances, sign, wilcoxon, runs, *_diebold_mariano(differences, step)
-    )
+    statistic, p_value = _diebold_mariano(differences, step)
+    return LossTests(count, positive, chances, sign, wilcoxon, runs, statistic, p_value)
 
 
 def _runs_p_value(signs: np.ndarray) -> float:

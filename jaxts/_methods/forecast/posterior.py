@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import InputError, require_finite
 from jaxts._method.diagnostics import Diagnostics, diagnose
 from jaxts._methods.forecast.forecaster import Forecaster
 from jaxts._runtime.blocks import align_end, pad
@@ -38,8 +38,7 @@ class Posterior(NamedTuple):
 def exact(forecaster: Forecaster, seed: int, values: np.ndarray) -> Posterior:
     padded = pad(values, forecaster.space.length)
     found = Posterior(*jax.device_get(_exact(forecaster, seed, padded, len(values))))
-    if not np.isfinite([found.probabilities.sum(), found.drawn.coefficients.sum()]).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(found.probabilities.sum(), found.drawn.coefficients.sum())
     if not forecaster.stationary:
         return found
     count, drawn = int(found.kept.sum()), found.drawn
@@ -49,7 +48,7 @@ def exact(forecaster: Forecaster, seed: int, values: np.ndarray) -> Posterior:
     probabilities = np.zeros_like(found.probabilities)
     np.add.at(probabilities, (drawn.order - 1, drawn.tightness, drawn.date), found.kept / count)
     warning = f"{few}, so the forecast is imprecise. Raise draws, or leave out stationary."
-    warnings = (warning,) * (count < _ENOUGH_STATIONARY)
+    warnings = (warning,) if count < _ENOUGH_STATIONARY else ()
     return found._replace(probabilities=probabilities, warnings=warnings)
 
 
@@ -70,17 +69,13 @@ def resample(
         seed=seed,
         runner=runner,
     ).states
-    if not np.isfinite(states.future).all():
-        raise InputError(LOST_PRECISION)
-    quantities = {
-        f"{name} at order {lags + 1} with {'a' if breaks else 'no'} break, model {i + 1}": values
-        for i, (lags, _, breaks) in enumerate(models)
-        for name, values in [
-            ("the next value", states.future[i, ..., 0]),
-            ("the last value", states.future[i, ..., -1]),
-            ("the variance", states.variance[i]),
-        ]
-    }
+    require_finite(states.future)
+    quantities = {}
+    for i, (lags, _, breaks) in enumerate(models):
+        where = f"at order {lags + 1} with {'a' if breaks else 'no'} break, model {i + 1}"
+        quantities[f"the next value {where}"] = states.future[i, ..., 0]
+        quantities[f"the last value {where}"] = states.future[i, ..., -1]
+        quantities[f"the variance {where}"] = states.variance[i]
     diagnostics, warnings = diagnose(quantities)
 
     count, each = forecaster.draws, lengths.chains * lengths.draws
@@ -90,12 +85,8 @@ def resample(
         np.moveaxis(x.reshape(-1, *x.shape[3:])[chosen], 0, -1)
         for x in (getattr(states, name) for name in model.Parameters._fields)
     )
-    return found._replace(
-        drawn=drawn,
-        kept=np.ones(count, bool),
-        warnings=found.warnings + warnings,
-        diagnostics=diagnostics,
-    )
+    kept, warnings = np.ones(count, bool), found.warnings + warnings
+    return found._replace(drawn=drawn, kept=kept, warnings=warnings, diagnostics=diagnostics)
 
 
 @functools.partial(jit, static=0)

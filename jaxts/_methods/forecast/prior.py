@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from jaxts._options import Checked, Limits, PositiveNumber, Probability
 
+_Sds = Annotated[tuple[PositiveNumber, ...], Limits(min_length=1, max_length=8)]
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ForecastPrior(Checked):
@@ -13,13 +15,7 @@ class ForecastPrior(Checked):
     It centres on a random walk, and variances are in units of the error variance.
     """
 
-    periodicity: (
-        Annotated[tuple[PositiveNumber, ...], Limits(min_length=1, max_length=8)] | None
-    ) = (
-        0.02,
-        0.1,
-        0.5,
-    )
+    periodicity: _Sds | None = (0.02, 0.1, 0.5)
     """The sds by which a season's lag coefficients may differ from those that all seasons share;
     forecasts average over them. None gives the thesis's independent seasons, on the raw data."""
     lag_variance: PositiveNumber = 0.1
@@ -37,7 +33,7 @@ class ForecastPrior(Checked):
 
 def describe_prior(prior: ForecastPrior, period: int) -> str:
     if period == 1:
-        return "around a random walk" + ", on the raw data" * (not prior.periodicity)
+        return "around a random walk" + ("" if prior.periodicity else ", on the raw data")
     if prior.periodicity:
         return "the seasons shrunk towards one autoregression, and that towards a random walk"
     return "independent seasons around a random walk, on the raw data"

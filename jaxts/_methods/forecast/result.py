@@ -8,16 +8,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxts._data.calendar import Calendar
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
-from jaxts._report.plots import COLORS, Figure, label_dates, literal, panels
+from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 
 FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 _MODELS_SHOWN = 5
+
+
+def draw_past(panel: Axes, past: np.ndarray, calendar: Calendar, horizon: int, name: str) -> None:
+    """Draw the last values before a forecast, and date the axis up to its horizon."""
+    panel.plot(past, color="black", linewidth=1.2)
+    label_dates(panel, [calendar.label(-1, later) for later in range(1 - len(past), horizon + 1)])
+    panel.set_title(f"Forecast of {literal(name)}", loc="left")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -87,45 +95,39 @@ class ForecastResult(Result):
             style = {"color": COLORS[0], "alpha": 0.15 + 0.1 * i, "linewidth": 0}
             panel.fill_between(ahead, fan[i], fan[-1 - i], label=f"{1 - 2 * level:.0%}", **style)  # type: ignore[arg-type]
         panel.plot(ahead, fan[3], color=COLORS[0], label="Median")
-        panel.plot(past, color="black", linewidth=1.2)
-        offsets = range(1 - len(past), horizon + 1)
-        label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
-        panel.set_title(f"Forecast of {literal(str(self.series))}", loc="left")
+        draw_past(panel, past, self._source.calendar, horizon, str(self.series))
         panel.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98))
         return figure
 
     def _headline(self) -> list[tuple[str, Any]]:
         last = self.forecast[-1]
-        return [
-            ("Median", last.median),
-            ("Lower", last.lower),
-            ("Upper", last.upper),
-            ("For", last.date),
-        ]
+        figures = [("Median", last.median), ("Lower", last.lower), ("Upper", last.upper)]
+        return [*figures, ("For", last.date)]
 
     def _row(self) -> dict[str, Any]:
-        steps = enumerate(self.forecast, 1)
-        return super()._row() | {
-            f"{name}[{h}]": getattr(one, name)
-            for h, one in steps
-            for name in ("median", "lower", "upper")
-        }
+        row = super()._row()
+        for h, step in enumerate(self.forecast, 1):
+            row |= {f"{name}[{h}]": getattr(step, name) for name in ("median", "lower", "upper")}
+        return row
 
     def _summary(self) -> Summary:
         low, high = (f(one.order for one in self.models) for f in (min, max))
         breaks = any(one.breaks for one in self.models)
-        kind = "stationary " * self.stationary + "periodic " * (self.period > 1)
-        terms = SEASONAL_TERMS[self.trend].removesuffix(" in each season" * (self.period == 1))
+        kind = "periodic autoregressions" if self.period > 1 else "autoregressions"
+        kind = f"stationary {kind}" if self.stationary else kind
+        terms = SEASONAL_TERMS[self.trend]
+        if self.period == 1:
+            terms = terms.removesuffix(" in each season")
         setting = [
             self._sample(),
-            ("Models", f"{kind}autoregressions of order {low}" + f" to {high}" * (high > low)),
-            ("Terms", terms + ", with a break or without" * breaks),
+            ("Models", f"{kind} of order {low}" + (f" to {high}" if high > low else "")),
+            ("Terms", f"{terms}, with a break or without" if breaks else terms),
             ("Prior", describe_prior(self.prior, self.period)),
         ]
         setting += [("Sampler", self.diagnostics.text())] if self.diagnostics else []
         last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"
         median, lower, upper = map(self._number, (last.median, last.lower, last.upper))
-        findings = [("P(break)", probability(self.p_break))] * breaks
+        findings = [("P(break)", probability(self.p_break))] if breaks else []
         frame = self.to_frame().dropna(axis=1, how="all")
         names = (f"{100 * x:g}%" if isinstance(x, float) else str(x).capitalize() for x in frame)
         rows = [[date, *map(self._number, values)] for date, *values in frame.itertuples()]
@@ -133,6 +135,7 @@ class ForecastResult(Result):
             [str(one.order), str(one.breaks), probability(one.probability)]
             for one in self.models[:_MODELS_SHOWN]
         ]
+        caption = f"Forecasts in the data's units, with {interval} intervals"
         return Summary(
             title=f"Forecast: {self.series}",
             setting=setting,
@@ -140,11 +143,7 @@ class ForecastResult(Result):
             f"{median}, with a {interval} interval from {lower} to {upper}.",
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[
-                Table(
-                    f"Forecasts in the data's units, with {interval} intervals",
-                    ["Date", *names],
-                    rows,
-                ),
+                Table(caption, ["Date", *names], rows),
                 Table("The most probable models", ["Order", "Breaks", "Probability"], models),
             ],
         )

@@ -52,10 +52,8 @@ def evaluate(
         if isinstance(plan, _Plan):
             groups.setdefault(plan.forecaster, []).append(i)
     for forecaster, members in groups.items():
-        items = [
-            np.concatenate(parts)
-            for parts in zip(*(found[i].items() for i in members), strict=True)
-        ]
+        each = zip(*(found[i].items() for i in members), strict=True)
+        items = [np.concatenate(parts) for parts in each]
         static, block = (forecaster, options.chosen()), runner.block_size(1)
         scores = runner.map(_score, static, items, seed, block=block, blocks=2, label="Forecasting")
         ends = np.cumsum([len(found[i].counts) for i in members])
@@ -68,10 +66,11 @@ def _plan(options: RollingOptions, series: Series) -> _Plan:
     period, methods, length = forecast_period(options, series), options.chosen(), len(series.values)
     horizon, order = options.steps(period), options.order or options.max_order or 1
     spare = horizon + values_needed(options, order, period, methods) - 1
-    origins = options.origins or max(
-        min(length // 3, _MOST_ORIGINS, length - spare), _FEWEST_ORIGINS
-    )
-    subject = f"{origins} origins at horizon={horizon}" + f" and order {order}" * (order > 1)
+    usual = max(min(length // 3, _MOST_ORIGINS, length - spare), _FEWEST_ORIGINS)
+    origins = options.origins or usual
+    subject = f"{origins} origins at horizon={horizon}"
+    if order > 1:
+        subject += f" and order {order}"
     seasons.require_values(length, spare + origins, period, f"a comparison from {subject}")
     seasons.refuse_exact_pattern(series, period, 0)
     counts = np.arange(-origins, 0) + length - horizon + 1

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from operator import itemgetter
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from jaxts._data.series import Series
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method import seasons
 from jaxts._method.declaration import Context
 from jaxts._method.result import break_fields, describe
@@ -19,7 +20,6 @@ from jaxts._methods.periodic.result import PeriodicPosterior, PeriodicUnitRootRe
 from jaxts._methods.periodic.rule import PeriodicRule, make_rule
 from jaxts._runtime.blocks import align_end, pad, padded_length
 from jaxts._runtime.compilation import jit
-from jaxts_kernels.models import periodic as model
 from jaxts_kernels.streams import Purpose, stream
 
 _DRAWS = 50_000
@@ -36,34 +36,33 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
     seasons.refuse_constant_season(series, period)
     # Whole years from the start, then whole years up to the end, and last all the rows.
     sizes = np.arange(_SHORTEST_WINDOW * period, length, period)
-    windows = np.array(
-        [*((0, n) for n in sizes), *((length - n, length) for n in sizes), (0, length)]
-    )
+    forwards, backwards = [(0, n) for n in sizes], [(length - n, length) for n in sizes]
+    windows = np.array([*forwards, *backwards, (0, length)])
     places = padded_length(length, _YEARS_IN_A_STEP * period, 1)
     padded = dataclasses.replace(rule, space=rule.space._replace(length=places))
     values = pad(series.values, places)
     every = np.pad(windows, ((2 * places // period - len(windows), 0), (0, 0)), "edge")
     tests, log_odds, fits = jax.device_get(_compute(padded, seed, values, every))
     f, p_values = (part[-len(windows) :] for part in fits)
-    if not np.isfinite([*tests.p_values.ravel(), *tests.phi_mean.ravel(), f[-1]]).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(tests.p_values, tests.phi_mean, f[-1])
 
     p_break, breaks = float(expit(tests.log_break_odds)), rule.space.max_breaks
     broken = np.random.default_rng(seed).random(rule.draws) < p_break
     order = seasons.calendar_order(series, period)
     phi = np.stack([*tests.phi, np.where(broken, tests.phi[1], tests.phi[0])])[:, order]
+    each = (jax.tree.map(itemgetter(i), (tests[:7], log_odds)) for i in range(3))
     none, one, averaged = (
-        _posterior(
-            jax.tree.map(lambda x, i=i: x[i], (tests[:7], log_odds)), phi[i], order, level, coverage
-        )
-        for i in range(3)
+        _posterior(own, phi[i], order, level, coverage) for i, own in enumerate(each)
     )
     dates = np.flatnonzero(tests.dates)
     positions = (dates + length + 1 - len(tests.dates)).tolist()
     label = series.calendar.label
     by_window = [(*w, p) for w, p in zip(windows, p_values.tolist(), strict=True) if p >= 0]
+    chances = dict(zip(map(label, positions), tests.dates[dates].tolist(), strict=True))
+    if breaks and not rule.prior.shift_variance:
+        notes.append(_UNITS)
     return PeriodicUnitRootResult(
-        **describe(series, notes + [_UNITS] * bool(breaks and not rule.prior.shift_variance)),
+        **describe(series, notes),
         **vars(averaged),
         **break_fields(series, [positions[tests.dates[dates].argmax()]] if p_break > 0.5 else []),
         rows=length - 1,
@@ -74,9 +73,7 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
             label(start): p for start, stop, p in sorted(by_window) if stop == length
         },
         p_break=p_break,
-        break_probabilities=dict(
-            zip(map(label, positions), tests.dates[dates].tolist(), strict=True)
-        ),
+        break_probabilities=chances,
         given_break=one if breaks else None,
         given_no_break=none,
         period=period,
@@ -138,9 +135,7 @@ def _compute(rule: PeriodicRule, seed: jax.Array, values: jax.Array, windows: ja
 
     def periodicity(window: jax.Array) -> tuple[jax.Array, jax.Array]:
         weights = data.weights * ((position > window[0]) & (position < window[1]))
-        found: model.RootTests = unbroken.tests(
-            key, data._replace(weights=weights, dates=jnp.zeros(1))
-        )
+        found = unbroken.tests(key, data._replace(weights=weights, dates=jnp.zeros(1)))
         return found.f_statistics[0, -1], found.p_values[0, -1]
 
     return tests, tuple(map(rule.log_odds, tests[:3])), jax.lax.map(periodicity, windows)

@@ -12,15 +12,7 @@ from jaxts._method.options import (
     SeasonalTrendOption,
 )
 from jaxts._methods.periodic.prior import PeriodicPrior
-from jaxts._options import (
-    Checked,
-    Count,
-    Flag,
-    Level,
-    Limits,
-    Names,
-    resolve_prior,
-)
+from jaxts._options import Checked, Count, Flag, Level, Limits, Names, resolve_prior
 
 F_NULLS = ("all 1", "all -1", "all equal")
 

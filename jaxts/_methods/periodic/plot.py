@@ -3,23 +3,7 @@
 import numpy as np
 
 from jaxts._data.series import Series
-from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, LINE_STYLES, Axes, Figure, panels
-
-
-def periodic_panels(
-    series: Series, break_dates: list[str], break_probabilities: dict[str, float]
-) -> tuple[Figure, dict[str, Axes]]:
-    """Lay out the figure, and draw the series with any break."""
-    wide = {"series": 2.6, **({"dates": 1.3} if break_probabilities else {}), "periodicity": 1.6}
-    heights = [*wide.values(), 2.2]
-    layout = [*([name] * 2 for name in wide), ["phi", "product"]]
-    figure, axes = panels(layout, sum(heights) + 0.8, heights)
-    draw_series(axes, series, break_dates, break_probabilities)
-    if break_probabilities:
-        axes["dates"].set_title("Probability that a new regime starts, given a break", loc="left")
-
-    return figure, axes
+from jaxts._report.plots import COLORS, LINE_STYLES, Axes
 
 
 def draw_periodicity(

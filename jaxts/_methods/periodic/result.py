@@ -10,7 +10,8 @@ from jaxts._data.series import Series
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
-from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity, periodic_panels
+from jaxts._method.series_plot import plot_above
+from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity
 from jaxts._methods.periodic.prior import PeriodicPrior
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
@@ -95,7 +96,10 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     def plot(self) -> Figure:
         """The series, the dates, the coefficients, their product and periodicity over time."""
         assert isinstance(self._source, Series)
-        figure, axes = periodic_panels(self._source, self.break_dates, self.break_probabilities)
+        rows = [(["periodicity", "periodicity"], 1.6), (["phi", "product"], 2.2)]
+        chances = self.break_probabilities
+        given = "a break" if chances else None
+        figure, axes = plot_above(self._source, self.break_dates, chances, given, rows)
         tests = self.periodicity_forwards, self.periodicity_backwards
         draw_periodicity(axes, self._source, *tests, self.level)
         draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._phi.prod(axis=0))
@@ -109,13 +113,17 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         ]
 
     def _summary(self) -> Summary:
-        terms = SEASONAL_TERMS[self.trend] + ", with a break or without" * bool(self.given_break)
+        terms = SEASONAL_TERMS[self.trend]
         prior = f"P(unit root) = {self.prior.p_unit_root:g}, else the product flat on (-1, 1)"
         periodicity = (
             f"F = {self.periodicity_f:.3f}, p-value {probability(self.periodicity_p_value)}"
         )
         findings = [("Periodicity", f"{periodicity}, with no break")]
-        findings += [("P(break)", probability(self.p_break))] * bool(self.given_break)
+        if self.given_break:
+            terms += ", with a break or without"
+            prior += f"; P(break) = {self.prior.p_break:g}"
+            findings.append(("P(break)", probability(self.p_break)))
+        doubtful = self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01
         return Summary(
             title=f"Bayesian periodic unit-root test: {self.series}",
             setting=[
@@ -123,16 +131,12 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
                 ("Null", f"the {self.period} seasons' coefficients multiply to one"),
                 ("Alternative", "stationary: their product is between -1 and 1"),
                 ("Terms", terms),
-                ("Prior", prior + f"; P(break) = {self.prior.p_break:g}" * bool(self.given_break)),
+                ("Prior", prior),
             ],
             verdict=self._verdict(),
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[self._test_table(), self._season_table()],
-            notes=[
-                *self.notes,
-                *[_NO_TEST]
-                * (self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01),
-            ],
+            notes=[*self.notes, _NO_TEST] if doubtful else self.notes,
         )
 
     def _verdict(self) -> str:
@@ -155,10 +159,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             {
                 "P(product = 1)": probability(one.p_periodic_unit_root),
                 f"P(sum = {self.period})": probability(one.p_linear_restriction),
-                **{
-                    f"F test of {name}, p-value": probability(p)
-                    for name, p in one.f_p_values.items()
-                },
+                **{f"F test of {x}, p-value": probability(p) for x, p in one.f_p_values.items()},
                 "Product, median": f"{one.product_median:.3f}",
                 f"Its {100 * self.coverage:g}% HPD interval": _interval(one.product_hpd),
             }
@@ -173,9 +174,8 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             [str(season), f"{mean:.3f}", f"{sd:.3f}", _interval(hpd), probability(chance)]
             for season, (mean, sd, hpd, chance) in enumerate(parts, start=1)
         ]
-        return Table(
-            "Coefficients", ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"], rows
-        )
+        header = ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"]
+        return Table("Coefficients", header, rows)
 
 
 def _interval(ends: tuple[float, float]) -> str:

@@ -35,9 +35,8 @@ class PeriodicRule(Rule):
 
     def data(self, series: jax.Array, count: Any = None) -> model.Data:
         """The flat terms absorb the offset, which is removed only to keep digits."""
-        return model.make_data(
-            series - model.standardize(series, self.space, count).offset, self.space, count
-        )
+        offset = model.standardize(series, self.space, count).offset
+        return model.make_data(series - offset, self.space, count)
 
     def tests(self, key: jax.Array, data: model.Data) -> model.RootTests:
         prior = model.independent_prior(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from operator import itemgetter
 
 import jax
 import numpy as np
@@ -64,6 +65,8 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
     chances = (np.bincount(dates, minlength=space.date_count) / len(dates))[: space.date_count]
     first = space.length - space.rows
     has_break = space.max_breaks and (p_break is None or p_break > 0.5)
+    rootless = jax.tree.map(lambda x: x[:, runs.NO_ROOT].copy(), states)
+    label = series.calendar.label
     return SeasonalUnitRootResult(
         **describe(series, notes),
         **vars(overall),
@@ -71,10 +74,7 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
         rows=space.rows,
         warnings=(*warnings, *_unsettled_roots(overall, given)),
         p_break=p_break,
-        break_probabilities={
-            series.calendar.label(first + row): chance
-            for row, chance in enumerate(chances.tolist())
-        },
+        break_probabilities={label(row): p for row, p in enumerate(chances.tolist(), first)},
         given_no_break=given[0],
         given_break=given[1] if space.max_breaks else None,
         diagnostics=diagnostics,
@@ -84,12 +84,7 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
         evidence=estimator,
         seed=seed,
         _lengths=lengths,
-        _drawn=(
-            jax.tree.map(lambda x: x[:, runs.NO_ROOT].copy(), states),
-            space,
-            series,
-            scale,
-        ),
+        _drawn=(rootless, space, series, scale),
     )
 
 
@@ -97,10 +92,8 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
     """The runs whose draws are reported. The others only give an evidence, with its error."""
     quantities: dict[str, np.ndarray | jax.Array] = {}
     for shift, setting in enumerate(["no shift", "a shift"][: space.max_breaks + 1]):
-        free, rootless = (
-            jax.tree.map(lambda x, at=(shift, run): x[at], states)
-            for run in (runs.ANY_ROOTS, runs.NO_ROOT)
-        )
+        free = jax.tree.map(itemgetter((shift, runs.ANY_ROOTS)), states)
+        rootless = jax.tree.map(itemgetter((shift, runs.NO_ROOT)), states)
         own = {f"pi {i + 1}": pi for i, pi in enumerate(np.moveaxis(rootless.pi, -1, 0))}
         for frequency, root in enumerate(np.moveaxis(free.roots, -1, 0)):
             own[f"the root at frequency {frequency}"] = root & (_RARE < root.mean() < 1 - _RARE)
@@ -125,16 +118,12 @@ def _outsized_shift(
 
 def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior]) -> list[str]:
     named = dict(zip(given, [", given no shift", ", given a shift"], strict=False)) | {overall: ""}
-    return [
-        warning
-        for posterior, setting in named.items()
-        for key, error in posterior.log_bayes_factor_errors.items()
-        for warning in unsettled(
-            f"the root at frequency {key}{setting}",
-            posterior.log_evidences[key] - posterior.log_evidences["none"],
-            error,
-        )
-    ]
+    warnings: list[str] = []
+    for posterior, setting in named.items():
+        for key, error in posterior.log_bayes_factor_errors.items():
+            log_odds = posterior.log_evidences[key] - posterior.log_evidences["none"]
+            warnings += unsettled(f"the root at frequency {key}{setting}", log_odds, error)
+    return warnings
 
 
 _standardize = jit(model.standardize, static=1)

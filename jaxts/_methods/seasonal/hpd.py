@@ -42,6 +42,5 @@ def log_hpd_volume(
     # A fit that fails to fall off in some direction must not reach beyond the draws.
     inside = (heights >= np.quantile(heights[is_draw], 1 - coverage)) & ~is_draw
     inside &= log_noise >= log_noise[is_draw].min()
-    return float(
-        special.logsumexp(-log_noise[inside]) + np.log(np.diag(root)).sum() - np.log(_POINTS)
-    )
+    log_volume = special.logsumexp(-log_noise[inside]) + np.log(np.diag(root)).sum()
+    return float(log_volume - np.log(_POINTS))

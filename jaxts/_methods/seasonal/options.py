@@ -6,9 +6,7 @@ from typing import Annotated, Literal
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY
 from jaxts._method.options import OneBreakOption, PeriodOption, PriorOption, RunOptions
-from jaxts._method.sample_size import (
-    refuse_both_lags,
-)
+from jaxts._method.sample_size import refuse_both_lags
 from jaxts._methods.seasonal.prior import SeasonalPrior
 from jaxts._options import Count, Limits, resolve_prior
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from jaxts._data.series import Series
-from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, LINE_STYLES, Figure, panels
+from jaxts._method.series_plot import plot_above
+from jaxts._report.plots import COLORS, LINE_STYLES, Figure
 from jaxts_kernels.seasonality import pi_frequencies
 
 _COLUMNS = 4
@@ -17,22 +17,15 @@ def plot_seasonal(
     period, may_shift = len(draws), draws.shape[1] > 1
     names = [f"pi {i + 1}" for i in range(period)]
     grid = np.reshape(names + ["."] * (-len(names) % _COLUMNS), (-1, _COLUMNS)).tolist()
-    wide = {"series": 2.6, **({"dates": 1.3} if may_shift else {})}
-    heights = [*wide.values(), *[1.9] * len(grid)]
-    figure, axes = panels(
-        [*([name] * _COLUMNS for name in wide), *grid], sum(heights) + 0.8, heights
-    )
-    draw_series(axes, series, break_dates, break_probabilities)
-    if may_shift:
-        axes["dates"].set_title("Probability that a new regime starts, given a shift", loc="left")
+    given, rows = "a shift" if may_shift else None, [(row, 1.9) for row in grid]
+    figure, axes = plot_above(series, break_dates, break_probabilities, given, rows)
 
     for name, frequency, own in zip(names, pi_frequencies(period), draws, strict=True):
         edges = np.linspace(np.quantile(own, 0.0005), np.quantile(own, 0.9995), 41)
         for i, (values, label) in enumerate(zip(own, ["No shift", "With a shift"], strict=False)):
             density = np.histogram(values, edges, density=True)[0]
-            axes[name].stairs(
-                density, edges, color=COLORS[i], linestyle=LINE_STYLES[i], label=label
-            )
+            color, style = COLORS[i], LINE_STYLES[i]
+            axes[name].stairs(density, edges, color=color, linestyle=style, label=label)
         axes[name].axvline(0, color="0.5", linewidth=0.8)
         axes[name].set_yticks([])
         axes[name].set_title(f"{name}, frequency {frequency}", loc="left", fontsize=10)

@@ -44,7 +44,5 @@ class SeasonalPrior(Checked):
 
 def describe_prior(prior: SeasonalPrior) -> str:
     shift = "shifts flat" if prior.shift_variance is None else f"P(shift) = {prior.p_break:g}"
-    return (
-        f"P(unit root) = {prior.p_unit_root:g} at each frequency, else pi flat where stationary; "
-        f"{shift}"
-    )
+    roots = f"P(unit root) = {prior.p_unit_root:g} at each frequency"
+    return f"{roots}, else pi flat where stationary; {shift}"

@@ -61,14 +61,16 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
 
     def _headline(self) -> list[tuple[str, Any]]:
-        return [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()] + [
-            ("Shift", self.break_dates)
-        ]
+        roots = [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()]
+        return [*roots, ("Shift", self.break_dates)]
 
     def _summary(self) -> Summary:
-        around = "seasonal means" + " and a linear trend" * (self.trend == "ct")
-        around += ", with a shift in the means" * bool(self.given_break)
-        around += " or without" * bool(self.given_break and self.p_break is not None)
+        around = "seasonal means and a linear trend" if self.trend == "ct" else "seasonal means"
+        if self.given_break:
+            around += ", with a shift in the means" + (
+                "" if self.p_break is None else " or without"
+            )
+        roots = [_root_table(caption, found) for caption, found in self._settings().items()]
         computation = (
             f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "
             f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
@@ -84,7 +86,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
             ],
             verdict=self._verdict(),
             findings=self._findings(),
-            tables=[*self._root_tables(), self._combination_table(), self._pi_table()],
+            tables=[*roots, self._combination_table(), self._pi_table()],
         )
 
     def _verdict(self) -> str:
@@ -99,44 +101,21 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _findings(self) -> list[tuple[str, str]]:
         lags = max(self.lag_count, key=self.lag_count.__getitem__)
-        among = (
-            f" of at most {max(self.lag_count)} (probability {probability(self.lag_count[lags])})"
-        )
-        findings = [("Filter", self.differencing_filter)] * (self.differencing_filter != "1")
-        findings.append(("Lags", f"{lags}{among * (len(self.lag_count) > 1)}"))
+        chance = probability(self.lag_count[lags])
+        among = f" of at most {max(self.lag_count)} (probability {chance})"
+        findings = [("Lags", f"{lags}{among}" if len(self.lag_count) > 1 else str(lags))]
+        if self.differencing_filter != "1":
+            findings.insert(0, ("Filter", self.differencing_filter))
         if self.given_break and self.p_break is not None:
             findings.append(("P(shift)", probability(self.p_break)))
-        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
-        for (name, text), date in zip(breaks, self.break_dates, strict=True):
-            chance = probability(self.break_probabilities[date])
-            findings.append((name, f"{text} (probability {chance}, given a shift)"))
-        return findings
+        breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
+        return findings + describe_breaks(*breaks, given=", given a shift")
 
     def _settings(self) -> dict[str, SeasonalPosterior]:
         if self.given_break is None:
             return {"With no shift": self}
         given = {"Given a shift": self.given_break, "Given no shift": self.given_no_break}
         return given if self.p_break is None else {"Averaged": self, **given}
-
-    def _root_tables(self) -> list[Table]:
-        header = ["Cycles a year", "P(unit root)", "Bayes factor", "S.e. of its log", "HPD version"]
-        return [
-            Table(
-                caption,
-                header,
-                [
-                    [
-                        seasons.frequency_name(key),
-                        probability(chance),
-                        f"{found.bayes_factors[key]:.3g}",
-                        f"{found.log_bayes_factor_errors[key]:.3f}",
-                        f"{found.hpd_bayes_factors[key]:.3g}",
-                    ]
-                    for key, chance in found.root_probabilities.items()
-                ],
-            )
-            for caption, found in self._settings().items()
-        ]
 
     def _combination_table(self) -> Table:
         rows = [
@@ -148,11 +127,16 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _pi_table(self) -> Table:
         settings = self._settings()
-        rows = [
-            [
-                f"pi {i + 1}",
-                *(f"{one.pi_mean[i]:.3f} ({one.pi_sd[i]:.3f})" for one in settings.values()),
-            ]
-            for i in range(self.period)
-        ]
+        columns = [map("{:.3f} ({:.3f})".format, x.pi_mean, x.pi_sd) for x in settings.values()]
+        rows = [[f"pi {i}", *cells] for i, cells in enumerate(zip(*columns, strict=True), 1)]
         return Table("Mean (sd) of pi in the model with no unit root", ["", *settings], rows)
+
+
+def _root_table(caption: str, found: SeasonalPosterior) -> Table:
+    rows = []
+    for key, chance in found.root_probabilities.items():
+        factor = f"{found.bayes_factors[key]:.3g}", f"{found.log_bayes_factor_errors[key]:.3f}"
+        hpd = f"{found.hpd_bayes_factors[key]:.3g}"
+        rows.append([seasons.frequency_name(key), probability(chance), *factor, hpd])
+    header = ["Cycles a year", "P(unit root)", "Bayes factor", "S.e. of its log", "HPD version"]
+    return Table(caption, header, rows)

@@ -65,12 +65,11 @@ def sample(
         runner=runner,
         block=chains_at_once(len(series)),
     )
-    if (
-        info["pi"].failed.mean(axis=(1, 2, 3)).max() > _FAILED_MOVES
-        or not np.isfinite(states.variance).all()
-    ):
+    failures = info["pi"].failed.mean(axis=(1, 2, 3)).max()
+    if failures > _FAILED_MOVES or not np.isfinite(states.variance).all():
         raise InputError(LOST_PRECISION)
-    return jax.tree.map(lambda x: _by_shift(x, space), states)
+    shifts = space.max_breaks + 1
+    return jax.tree.map(lambda x: x.reshape(shifts, len(x) // shifts, *x.shape[1:]), states)
 
 
 def weigh(
@@ -96,12 +95,6 @@ def weigh(
     if not np.isfinite([*found, shrinkage]).all():
         raise InputError("the chains are too short to give an evidence. Raise draws and warmup")
     return Runs(states, *(x.reshape(shape) for x in (*found, found.value + shrinkage)))
-
-
-def _by_shift(array: np.ndarray, space: model.ModelSpace) -> np.ndarray:
-    return array.reshape(
-        space.max_breaks + 1, len(array) // (space.max_breaks + 1), *array.shape[1:]
-    )
 
 
 @functools.partial(jit, static=1)
@@ -133,9 +126,8 @@ def _evidence(estimator: Estimator, items: Any, shared: Any) -> LogEvidence:
     (number, weights, states), (seed, series, prior) = jax.tree.map(lambda x: x[0], items), shared
     route = model.bridge_evidence if estimator == "bridge" else model.chib_evidence
     key = stream(seed, Purpose.EVIDENCE, number)
-    return jax.tree.map(
-        lambda x: x[None], route(key, states, series, prior._replace(weights=weights))
-    )
+    found = route(key, states, series, prior._replace(weights=weights))
+    return jax.tree.map(lambda x: x[None], found)
 
 
 def _log_shrinkage(pi: np.ndarray, roots: np.ndarray, seed: int) -> float:
@@ -150,11 +142,8 @@ def _log_shrinkage(pi: np.ndarray, roots: np.ndarray, seed: int) -> float:
         region = log_hpd_volume(pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, seed)
     except np.linalg.LinAlgError:
         return np.nan
-    return (
-        np.log(HPD_COVERAGE)
-        + model.log_volumes(period)[roots @ 2 ** np.arange(len(roots))]
-        - region
-    )
+    whole = model.log_volumes(period)[roots @ 2 ** np.arange(len(roots))]
+    return np.log(HPD_COVERAGE) + whole - region
 
 
 @jit

@@ -26,9 +26,8 @@ def factors(
         (real, imaginary), (first, second) = np.split(vectors, 2), np.split(loadings, 2)
         vectors, loadings = real + 1j * imaginary, first - 1j * second
     rank, size = which.ranks[frequency], len(vectors) - 1 + which.restricted[frequency]
-    return np.moveaxis(vectors[:size, :rank], (0, 1), (-2, -1)), np.moveaxis(
-        loadings[:rank], (0, 1), (-1, -2)
-    )
+    vectors = np.moveaxis(vectors[:size, :rank], (0, 1), (-2, -1))
+    return vectors, np.moveaxis(loadings[:rank], (0, 1), (-1, -2))
 
 
 def spaces(
@@ -44,23 +43,24 @@ def spaces(
     found, notes = {}, []
     *_, offset, weights = runs.standardized(index)
     for f, key in enumerate(FREQUENCIES):
-        terms = names + [_TERMS.get(which.trend if key == "0" else key, "")] * which.restricted[f]
+        term = _TERMS.get(which.trend if key == "0" else key, "")
+        terms = [*names, term] if which.restricted[f] else names
         to_raw = np.diag(np.append(1 / runs.scales, weights[f]))
         to_raw[-1, :-1] = -4 * offset / runs.scales * (key == "0" and which.trend == "rc")
         to_raw = to_raw[: len(terms), : len(terms)]
         found[key], sound = summarize_space(
             *factors(states, which, f), to_raw, runs.scales, terms, first, coverage
         )
-        notes += [poorly_normalized(FREQUENCIES[key].lower(), found[key])] * (not sound)
+        if not sound:
+            notes.append(poorly_normalized(FREQUENCIES[key].lower(), found[key]))
     return dict(sorted(found.items())), notes
 
 
 def monitored(names: list[str], states: model.State, which: Specification) -> dict[str, Any]:
     """What the data identify, which the vectors and the loadings themselves are not."""
     quantities: dict[str, Any] = {"the shrinkage": states.shrinkage}
-    quantities |= {
-        f"the variance of {name}": states.covariance[i, i] for i, name in enumerate(names)
-    }
+    for i, name in enumerate(names):
+        quantities[f"the variance of {name}"] = states.covariance[i, i]
     for f, label in enumerate(map(str.lower, FREQUENCIES.values())):
         quantities |= identified(label, *factors(states, which, f), names)
     return quantities

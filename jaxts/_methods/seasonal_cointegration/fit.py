@@ -75,11 +75,9 @@ def _require_quarters(system: System, period: int | None) -> None:
             "it has no dates. Give quarterly ones, or period=4 if the rows are quarters"
         )
     if period not in (None, 4) or (calendar.unit != "row" and calendar.period != 4):
-        seen = (
-            f"period={period}"
-            if period not in (None, 4)
-            else f"dates {calendar.label(0)}, {calendar.label(1)}, ..."
-        )
+        seen = f"period={period}"
+        if period in (None, 4):
+            seen = f"dates {calendar.label(0)}, {calendar.label(1)}, ..."
         raise InputError(
             f"the model is for quarterly data; got {seen}. Aggregate to quarters, or test the "
             "long-run rank alone with fbst-rank"

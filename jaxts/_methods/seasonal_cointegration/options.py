@@ -38,10 +38,8 @@ class Specification(NamedTuple):
         return sum(digit * 10**place for place, digit in enumerate(digits))
 
     def __str__(self) -> str:
-        return (
-            f"ranks {','.join(map(str, self.ranks))}, trend {self.trend}"
-            + ", seasonal terms" * self.seasonal
-        )
+        seasonal = ", seasonal terms" if self.seasonal else ""
+        return f"ranks {','.join(map(str, self.ranks))}, trend {self.trend}{seasonal}"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -78,25 +76,20 @@ class CointegrationOptions(Checked):
             if len(ranks) != 3 or max(ranks) > count:
                 raise InputError(
                     f"ranks should be three numbers from 0 to {count}, the number of series: "
-                    "long run, "
-                    f"half-yearly and annual; got {','.join(map(str, ranks))}"
+                    f"long run, half-yearly and annual; got {','.join(map(str, ranks))}"
                 )
             return [Specification(ranks, self.trend or "c", bool(self.seasonal))]
-        found = [
-            Specification(own, trend, seasonal)
-            for own in itertools.product(range(count + 1), repeat=3)
-            for trend in (
-                [self.trend] if self.trend else get_args(Trend)[:: 1 if 0 < own[0] < count else 2]
-            )
-            for seasonal in (
-                [False, True][: 1 + any(own[1:])] if self.seasonal is None else [self.seasonal]
-            )
-        ]
+        found: list[Specification] = []
+        for own in itertools.product(range(count + 1), repeat=3):
+            trends = get_args(Trend) if 0 < own[0] < count else ("n", "c")
+            seasonals = [False, True] if any(own[1:]) else [False]
+            seasonals = seasonals if self.seasonal is None else [self.seasonal]
+            for trend in [self.trend] if self.trend else trends:
+                found += [Specification(own, trend, seasonal) for seasonal in seasonals]
         if len(found) > _MOST_MODELS:
             raise InputError(
                 f"{count} series give {len(found):,} models, and at most {_MOST_MODELS:,} can "
-                "be compared. "
-                "Fix the trend, give ranks, or use four series or fewer"
+                "be compared. Fix the trend, give ranks, or use four series or fewer"
             )
         return found
 

@@ -2,14 +2,14 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Estimator
+from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Candidate, Estimator
 from jaxts._methods.cointegration.spaces import projection_on
 from jaxts._methods.seasonal_cointegration.options import Specification
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
@@ -18,15 +18,6 @@ from jaxts_kernels.models import seasonal_cointegration as model
 from jaxts_kernels.particles import Tempered
 
 _PRIOR_AVERAGE_BLOCKS = 400
-
-
-class Candidate(NamedTuple):
-    """A model as arrays."""
-
-    terms: np.ndarray
-    """Over the sample and the horizon."""
-    centred: bool
-    prior: model.Prior
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,26 +39,24 @@ class Regression:
         ]
 
     def _candidate(self, which: Specification, scales: np.ndarray) -> Candidate:
-        terms = model.deterministic_terms(
-            which.trend, which.seasonal, self.length + self.horizon, self.lags
-        )
+        periods = self.length + self.horizon
+        terms = model.deterministic_terms(which.trend, which.seasonal, periods, self.lags)
         if self.prior.scaled and which.trend == "rt":
             terms[0] -= terms[0, 4 + self.lags : self.length].mean()
         prior = kernel_prior(self.prior, which.ranks, which.restricted, scales)
         return Candidate(terms, which.trend != "n", prior)
 
     def scales(self, values: jax.Array) -> jax.Array:
-        return (
-            model.error_sds(values, self.lags) if self.prior.scaled else jnp.ones(values.shape[1])
-        )
+        if not self.prior.scaled:
+            return jnp.ones(values.shape[1])
+        return model.error_sds(values, self.lags)
 
     def standardize(
         self, values: jax.Array, scales: jax.Array, one: Candidate
     ) -> model.Standardized:
         if not self.prior.scaled:
-            return model.Standardized(
-                values, jnp.asarray(one.terms), jnp.zeros_like(scales), jnp.ones(5)
-            )
+            terms = jnp.asarray(one.terms)
+            return model.Standardized(values, terms, jnp.zeros_like(scales), jnp.ones(5))
         return model.standardize(values, scales, one.terms, self.lags, one.centred)
 
     def data(self, values: jax.Array, scales: jax.Array, one: Candidate) -> model.Data:
@@ -131,12 +120,8 @@ def kernel_prior(
 
     first, second, third = map(covariance, guesses, restricted)
     errors = InverseWishart(count + 2.0, prior.covariance_scale * np.eye(count))  # type: ignore[arg-type]
-    return model.make_prior(
-        ranks,
-        (first, second, third),
-        errors,
-        InverseGamma(prior.shrinkage_shape, prior.shrinkage_scale),
-    )
+    shrinkage = InverseGamma(prior.shrinkage_shape, prior.shrinkage_scale)
+    return model.make_prior(ranks, (first, second, third), errors, shrinkage)
 
 
 def _vectors(prior: SeasonalCointegrationPrior, name: str, count: int) -> np.ndarray:

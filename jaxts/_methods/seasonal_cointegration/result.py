@@ -5,12 +5,7 @@ import dataclasses
 import numpy as np
 
 from jaxts._method.design import TERMS
-from jaxts._methods.cointegration.result import (
-    MODELS_SHOWN,
-    ComparedModel,
-    ComparisonResult,
-    describe_prior,
-)
+from jaxts._methods.cointegration.result import ComparedModel, ComparisonResult
 from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
 from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
@@ -53,11 +48,8 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         windows = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)[..., ::-1]
         filters = *SEASONAL_FILTERS[:2], (SEASONAL_FILTERS[2] + 1j * SEASONAL_FILTERS[3]) / 2
         time = np.arange(len(windows)) + 1 - self.lags
-        terms = (
-            time - 2.5 if self.trend == "rt" else time**0,
-            (-1.0) ** time,
-            np.exp(-0.5j * np.pi * time),
-        )
+        long_run = time - 2.5 if self.trend == "rt" else time**0
+        terms = long_run, (-1.0) ** time, np.exp(-0.5j * np.pi * time)
         for (key, name), weights, term in zip(FREQUENCIES.items(), filters, terms, strict=True):
             space, components = self.spaces[key], windows @ weights
             vectors = np.reshape(space.vectors, (space.rank, len(space.terms))).conj()
@@ -73,25 +65,17 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
                 label_dates(panel, [calendar.label(row) for row in range(3, len(values))], 5)
             axes[f"{key} relations"].axison = space.rank > 0
             axes[f"{key} series"].set_title(f"{name} components, standardised", loc="left")
-            axes[f"{key} relations"].set_title(
-                f"{name} relations" + ": none" * (not space.rank), loc="left"
-            )
+            title = f"{name} relations" if space.rank else f"{name} relations: none"
+            axes[f"{key} relations"].set_title(title, loc="left")
         handles, labels = axes["0 series"].get_lines(), list(map(literal, self.series))
         figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
         return figure
 
     def _summary(self) -> Summary:
         compared = len(self.models) > 1
-        terms = TERMS[self.trend] + "; seasonal terms in the relations" * self.seasonal
-        ranks = "{} long-run, {} half-yearly and ".format(*self.ranks) + counted(
-            self.ranks[2], "annual relation"
-        )
-        setting = [
-            self._sample(),
-            ("Lags", f"{self.lags}, a VAR of order {self.lags + 4}"),
-            ("Prior", describe_prior(self.prior.scaled, self.prior._is_informative())),
-            *self._compared(),
-        ]
+        terms = TERMS[self.trend] + ("; seasonal terms in the relations" if self.seasonal else "")
+        annual = counted(self.ranks[2], "annual relation")
+        ranks = f"{self.ranks[0]} long-run, {self.ranks[1]} half-yearly and {annual}"
         spaces = [
             space_table(f"{name} relations", self.spaces[key], self.coverage)
             for key, name in FREQUENCIES.items()
@@ -99,7 +83,7 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         ]
         return Summary(
             title=f"Seasonal cointegration: {', '.join(self.series)}",
-            setting=setting,
+            setting=self._setting(self.lags + 4, self.prior),
             verdict=f"{self._lead()} {ranks} among the {len(self.series)} series.",
             findings=[("Terms", terms), *self._findings()],
             tables=[*(self._comparison() if compared else []), *spaces, self._forecast_table()],
@@ -111,26 +95,13 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
             for key, name in FREQUENCIES.items()
         ]
         cases = {**self.trend_probabilities, "Seasonal terms": self.p_seasonal}
-        models = [
-            [
-                ",".join(map(str, one.ranks)),
-                one.trend,
-                "yes" if one.seasonal else "no",
-                one._evidence_text(),
-                probability(one.probability),
-            ]
-            for one in self.models[:MODELS_SHOWN]
-        ]
+        chances = ["", *map(probability, cases.values())]
+
+        def cells(one: SeasonalCointegrationModel) -> list[str]:
+            return [",".join(map(str, one.ranks)), one.trend, "yes" if one.seasonal else "no"]
+
         return [
             Table("Probability of each rank", ["", *map(str, range(len(self.series) + 1))], ranks),
-            Table(
-                "Of each deterministic case",
-                ["Trend", *cases],
-                [["", *map(probability, cases.values())]],
-            ),
-            Table(
-                "The most probable models",
-                ["Ranks", "Trend", "Seasonal", "Log evidence", "Probability"],
-                models,
-            ),
+            Table("Of each deterministic case", ["Trend", *cases], [chances]),
+            self._model_table(["Ranks", "Trend", "Seasonal"], cells),
         ]

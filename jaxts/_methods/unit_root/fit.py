@@ -43,12 +43,8 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.standardized.scale)
 
     def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray, Moments, model.Prior]:
-        return (
-            space.lag_orders[index[1]],
-            prepared.padded(posterior.dates[index[0]], space),
-            prepared.data,
-            prior,
-        )
+        dates = prepared.padded(posterior.dates[index[0]], space)
+        return space.lag_orders[index[1]], dates, prepared.data, prior
 
     def positions(rows: np.ndarray) -> list[int]:
         return (rows[rows < space.rows] + space.max_lags + 1).tolist()
@@ -71,6 +67,8 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
     by_breaks, by_date = joint.sum(axis=0), posterior.date_probabilities()
     break_rows = posterior.best_dates(int(by_breaks.argmax()))
     root_mean = 1 - posterior.average(1 - posterior.root_mean)
+    by_lags = dict(zip(space.lag_orders, joint.tolist(), strict=True))
+    chances = zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
     return UnitRootResult(
         **describe(series, notes + _cautions(by_breaks, explosive)),
         rows=space.rows,
@@ -81,13 +79,9 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         best_model=BestModel(space.lag_orders[best[1]], labels(posterior.dates[best[0]])),
         break_count=dict(enumerate(by_breaks.tolist())),
         lag_count=dict(zip(space.lag_orders, joint.sum(axis=1).tolist(), strict=True)),
-        lags_and_breaks={
-            p: dict(enumerate(row)) for p, row in zip(space.lag_orders, joint.tolist(), strict=True)
-        },
+        lags_and_breaks={lags: dict(enumerate(row)) for lags, row in by_lags.items()},
         **break_fields(series, positions(break_rows)),
-        break_probabilities=dict(
-            zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
-        ),
+        break_probabilities=dict(chances),
         root_mean=root_mean,
         half_life=math.log(0.5) / math.log(root_mean) if 0 < root_mean < 1 else None,
         tail_probability=tail,
@@ -107,15 +101,9 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
 
 def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
     dates = {f"break date {i + 1}": states.break_dates[..., i] for i in range(space.max_breaks)}
-    return diagnose(
-        {
-            "the root": states.root,
-            "the variance": states.variance,
-            "the lag order": states.lags,
-            "the break count": (states.break_dates < space.rows).sum(axis=-1),
-            **dates,
-        }
-    )
+    count = (states.break_dates < space.rows).sum(axis=-1)
+    parameters = {"the root": states.root, "the variance": states.variance}
+    return diagnose({**parameters, "the lag order": states.lags, "the break count": count, **dates})
 
 
 def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
@@ -137,9 +125,8 @@ def _tails(
 ) -> jax.Array:
     state = model.state_of_model(lags, dates, prior)
     thresholds = jax.numpy.array([TAIL_FROM, 1.0])
-    return jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))(
-        thresholds
-    )
+    tail = jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))
+    return tail(thresholds)
 
 
 _fitted_null = jit(model.fitted_null)

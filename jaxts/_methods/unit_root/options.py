@@ -6,9 +6,7 @@ from typing import Annotated, Literal
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY
 from jaxts._method.options import PriorOption, RunOptions, TrendOption
-from jaxts._method.sample_size import (
-    refuse_both_lags,
-)
+from jaxts._method.sample_size import refuse_both_lags
 from jaxts._methods.unit_root.prior import RootFamily, RootLower, RootSd, UnitRootPrior
 from jaxts._options import Count, Limits, Positive, resolve_prior
 

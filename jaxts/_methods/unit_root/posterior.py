@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import LOST_PRECISION, InputError, require_finite
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
 from jaxts._runtime.chains import sample_chains
@@ -59,9 +59,8 @@ class Posterior:
     def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
         """The joint posterior, as ``[lag order, break count]``."""
         columns = (self.probability if probability is None else probability).T
-        return np.stack(
-            [np.bincount(self.break_counts, c, self.space.max_breaks + 1) for c in columns]
-        )
+        counts = self.space.max_breaks + 1
+        return np.stack([np.bincount(self.break_counts, column, counts) for column in columns])
 
     def date_probabilities(self) -> np.ndarray:
         """The probability that a regime starts in each row."""
@@ -106,10 +105,8 @@ def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
     """Standardise a series and form its moments, in a program that series of like length share."""
     space, places = procedure.space, padded_length(len(values))
     outer = model.ModelSpace(places, space.trend, 0, space.max_lags, 0, 1)
-    static = (
-        model.Procedure(outer, procedure.standardize),
-        bool(space.max_breaks or procedure.chains),
-    )
+    dated = bool(space.max_breaks or procedure.chains)
+    static = model.Procedure(outer, procedure.standardize), dated
     return Prepared(*(yield Call(_prepare, static, (pad(values, places), len(values)))))
 
 
@@ -119,9 +116,8 @@ def enumerate_models(
     dates = _all_partitions(space)
     if space.max_breaks:
         return _tabulate(space, dates, None, _weigh(space, dates, prepared, prior, runner))
-    return _tabulate(
-        space, dates, None, (yield Call(_evidence, None, (dates, (prepared.data, prior))))
-    )
+    evidence = yield Call(_evidence, None, (dates, (prepared.data, prior)))
+    return _tabulate(space, dates, None, evidence)
 
 
 def sample_models(
@@ -141,9 +137,8 @@ def sample_models(
     states = states._replace(break_dates=np.minimum(states.break_dates, procedure.space.rows))
     visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
     dates, visits = np.unique(visited, axis=0, return_counts=True)
-    return _tabulate(
-        procedure.space, dates, visits, _weigh(procedure.space, dates, prepared, prior, runner)
-    ), states
+    evidence = _weigh(procedure.space, dates, prepared, prior, runner)
+    return _tabulate(procedure.space, dates, visits, evidence), states
 
 
 def _weigh(
@@ -164,8 +159,7 @@ def _tabulate(
     space: model.ModelSpace, dates: np.ndarray, visits: np.ndarray | None, evidence: Any
 ) -> Posterior:
     log_unit_root, log_stationary, stationary_mean = evidence
-    if not np.isfinite(log_unit_root + log_stationary).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(log_unit_root + log_stationary)
     log_joint = np.logaddexp(log_unit_root, log_stationary)
     if visits is None:
         probability = np.exp(log_joint - _log_sum(log_joint))
@@ -183,13 +177,11 @@ def _all_partitions(space: model.ModelSpace) -> np.ndarray:
     for count in range(1, space.max_breaks + 1):
         choices = np.maximum(space.rows - 2 * space.min_regime + 1 - last, 0)
         parents = np.repeat(np.arange(len(last)), choices)
-        last = (last + space.min_regime - choices.cumsum() + choices)[parents] + np.arange(
-            len(parents)
-        )
+        offsets = last + space.min_regime - choices.cumsum() + choices
+        last = offsets[parents] + np.arange(len(parents))
         dates = np.column_stack([dates[parents], last])
-        found.append(
-            np.pad(dates, ((0, 0), (0, space.max_breaks - count)), constant_values=space.rows)
-        )
+        absent = (0, 0), (0, space.max_breaks - count)
+        found.append(np.pad(dates, absent, constant_values=space.rows))
     return np.vstack(found)
 
 

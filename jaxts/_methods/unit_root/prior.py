@@ -48,6 +48,5 @@ class UnitRootPrior(Checked):
 def describe_root_prior(prior: UnitRootPrior) -> str:
     family = "Jeffreys" if prior.root_prior == "jeffreys" else prior.root_prior
     scale = "free of units" if prior.standardize else "on the raw data"
-    return (
-        f"P(unit root) = {prior.p_unit_root:g}, else {family} on ({prior.root_lower:g}, 1); {scale}"
-    )
+    rest = f"{family} on ({prior.root_lower:g}, 1)"
+    return f"P(unit root) = {prior.p_unit_root:g}, else {rest}; {scale}"

@@ -116,45 +116,28 @@ class UnitRootResult(Result):
             chance = probability(self.break_count[count])
             verdict += f", with {counted(count, 'break')} (probability {chance})"
         if self.calibrated_p_value is None:
-            return (
-                verdict
-                + ". This is a probability, not a test at the 5% level: calibrate gives a p-value."
+            verdict += (
+                ". This is a probability, not a test at the 5% level: calibrate gives a p-value"
             )
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:
-        best = f"{counted(self.best_model.lags, 'lag')}, " + counted(
-            len(self.best_model.break_dates), "break"
-        )
+        lags = counted(self.best_model.lags, "lag")
+        count = counted(len(self.best_model.break_dates), "break")
+        best, tail = probability(self.p_unit_root_best_model), probability(self.tail_probability)
         findings = [
             ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
-            (
-                "",
-                f"{probability(self.p_unit_root_best_model)} given the best stationary model "
-                f"({best})",
-            ),
-            (
-                f"P(root >= {TAIL_FROM})",
-                f"{probability(self.tail_probability)} in that model, with no prior mass at one",
-            ),
+            ("", f"{best} given the best stationary model ({lags}, {count})"),
+            (f"P(root >= {TAIL_FROM})", f"{tail} in that model, with no prior mass at one"),
         ]
         if self.calibrated_p_value is not None:
             bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
-            source = f"from {self.calibrate:,} series with a unit root"
-            findings.append(
-                ("Calibrated p-value", f"{bound}{self.calibrated_p_value:.3g}, {source}")
-            )
-        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
-        for (name, text), date in zip(breaks, self.break_dates, strict=True):
-            findings.append(
-                (name, f"{text} (probability {probability(self.break_probabilities[date])})")
-            )
+            text = f"{self.calibrated_p_value:.3g}, from {self.calibrate:,} series with a unit root"
+            findings.append(("Calibrated p-value", bound + text))
+        breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
+        findings += describe_breaks(*breaks)
         half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"
-        return [
-            *findings,
-            ("Mean root", f"{self.root_mean:.3f}"),
-            ("Half-life", half_life),
-        ]
+        return [*findings, ("Mean root", f"{self.root_mean:.3f}"), ("Half-life", half_life)]
 
     def _model_table(self) -> Table:
         def row(name: str, values: list[float]) -> list[str]:
@@ -162,8 +145,5 @@ class UnitRootResult(Result):
 
         rows = [row(counted(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
         header = ["", *(counted(count, "break") for count in self.break_count), "any"]
-        return Table(
-            "Posterior of lags and breaks",
-            header,
-            [*rows, row("any", list(self.break_count.values()))],
-        )
+        rows.append(row("any", list(self.break_count.values())))
+        return Table("Posterior of lags and breaks", header, rows)

@@ -99,9 +99,8 @@ def _model_space(options: UnitRootOptions, length: int) -> tuple[ModelSpace, lis
     min_regime = options.min_regime or max(math.ceil(rows / 10), terms + 1)
     if min_regime > rows:
         raise InputError(f"min_regime should be at most the {rows} rows; got {min_regime}")
-    possible = [
-        m for m in range(rows // min_regime) if length >= length_needed(lags, terms * (m + 1))
-    ]
+    counts = range(rows // min_regime)
+    possible = [m for m in counts if length >= length_needed(lags, terms * (m + 1))]
     breaks = options.max_breaks if terms else 0
     if breaks is None:
         allowed = possible[: _DEFAULT_MAX_BREAKS + 1]

@@ -45,33 +45,28 @@ class Matrices:
 
     @classmethod
     def of(cls, states: Any, which: Specification) -> "Matrices":
-        vectors, loadings, short_run, cycles, terms = (
-            np.moveaxis(x, (0, 1), (-2, -1)) for x in states[1:6]
-        )
+        matrices = (np.moveaxis(x, (0, 1), (-2, -1)) for x in states[1:6])
+        vectors, loadings, short_run, cycles, terms = matrices
         count, kept = cycles.shape[-1], cycles.shape[-1] - which.cofeatures
         loadings = loadings @ cycles if which.form == "strong" else loadings
         whole = np.linalg.qr(cycles[..., :kept, :].mT, "complete").Q if which.cofeatures else cycles
         vectors = vectors[..., : count + which.restricted, : which.rank]
-        return cls(
-            vectors, loadings[..., : which.rank, :].mT, short_run @ cycles, whole[..., kept:], terms
-        )
+        loadings = loadings[..., : which.rank, :].mT
+        return cls(vectors, loadings, short_run @ cycles, whole[..., kept:], terms)
 
 
 def monitored(names: list[str], states: State, which: Specification) -> dict[str, Any]:
     """What the data identify, which the factors themselves are not."""
     drawn = Matrices.of(states, which)
-    found = {
-        f"the shrinkage of the {name}": x
-        for name, x in zip(SHRINKAGES, states.shrinkage, strict=True)
-    }
+    shrinkages = zip(SHRINKAGES, states.shrinkage, strict=True)
+    found = {f"the shrinkage of the {name}": x for name, x in shrinkages}
     found |= {f"the variance of {name}": states.covariance[i, i] for i, name in enumerate(names)}
     found |= spaces.identified("long-run", drawn.vectors, drawn.loadings, names)
     found["the size of the lags' coefficients"] = np.linalg.norm(drawn.lagged, axis=(-2, -1))
     if which.cofeatures:
         shares = np.sum(drawn.cofeatures**2, axis=-1)
-        found |= {
-            f"the co-feature projection at {name}": shares[..., i] for i, name in enumerate(names)
-        }
+        for i, name in enumerate(names):
+            found[f"the co-feature projection at {name}"] = shares[..., i]
     return found
 
 
@@ -91,35 +86,26 @@ class Fitted:
     ) -> tuple[dict[str, spaces.Space], list[str]]:
         """Also a note on a weak normalisation."""
         which, drawn, (*_, offset, weights) = self.which, self.drawn, self.standardized
-        terms = self.names + [_TERMS.get(which.trend, "")] * which.restricted
+        terms = [*self.names, _TERMS[which.trend]] if which.restricted else self.names
         to_raw = np.diag(np.append(1 / self.scales, weights[0]))
         to_raw[-1, :-1] = -offset / self.scales * (which.trend == "rc")
+        to_raw = to_raw[: len(terms), : len(terms)]
         relations, sound = spaces.summarize_space(
-            drawn.vectors,
-            drawn.loadings,
-            to_raw[: len(terms), : len(terms)],
-            self.scales,
-            terms,
-            first,
-            coverage,
+            drawn.vectors, drawn.loadings, to_raw, self.scales, terms, first, coverage
         )
         found: dict[str, spaces.Space] = {"0": relations}
         if which.cofeatures:
+            unscale = np.diag(1 / self.scales)
             found["cofeatures"] = spaces.describe_space(
-                drawn.cofeatures,
-                np.diag(1 / self.scales),
-                self.names,
-                self._cofeature_pivots,
-                coverage,
+                drawn.cofeatures, unscale, self.names, self._cofeature_pivots, coverage
             )
-        return found, [spaces.poorly_normalized("cointegrating", relations)] * (not sound)
+        return found, [] if sound else [spaces.poorly_normalized("cointegrating", relations)]
 
     def coefficients(self, regressors: list[str], coverage: float) -> dict[str, Any]:
         """The result's fields for the lagged differences and the user's regressors."""
         count, drawn = len(self.names), self.drawn
-        to_regressors = (
-            self.regression.terms(self.which.trend, np.arange(0))[1] * self.standardized.weights[1:]
-        )
+        _, turn = self.regression.terms(self.which.trend, np.arange(0))
+        to_regressors = turn * self.standardized.weights[1:]
         lagged = drawn.lagged.reshape(len(drawn.lagged), -1, count, count) / self.scales[:, None]
 
         def table(values: np.ndarray, labels: list[str]) -> dict[str, dict[str, Estimate]]:
@@ -143,23 +129,17 @@ class Fitted:
         drawn = Matrices(*map(chosen, vars(self.drawn).values()))
 
         long_run = drawn.vectors @ drawn.loadings.mT
-        first, lagged = (
-            (long_run[:, :count] + np.eye(count))[:, None],
-            drawn.lagged.reshape(draws, -1, count, count),
-        )
+        first = (long_run[:, :count] + np.eye(count))[:, None]
+        lagged = drawn.lagged.reshape(draws, -1, count, count)
         coefficients = np.diff(lagged, axis=1, prepend=-first, append=0 * first)
-        on_terms = np.concatenate(
-            [long_run[:, count:].sum(axis=1, keepdims=True), drawn.terms], axis=1
-        )
+        on_restricted = long_run[:, count:].sum(axis=1, keepdims=True)
+        on_terms = np.concatenate([on_restricted, drawn.terms], axis=1)
         periods = np.arange(design.lags + 1 - 2 * design.period, length)
         terms = self.regression.terms(self.which.trend, periods)[0].T * weights
-        found = Cycles.of(coefficients, on_terms, self.which.rank).along(
-            series, terms, design.period
-        )
-        cofeatures = spaces.normalized(
-            drawn.cofeatures / self.scales[:, None], self._cofeature_pivots
-        )
-        return found * self.scales, cofeatures
+        cycles = Cycles.of(coefficients, on_terms, self.which.rank)
+        found = cycles.along(series, terms, design.period)
+        cofeatures = drawn.cofeatures / self.scales[:, None]
+        return found * self.scales, spaces.normalized(cofeatures, self._cofeature_pivots)
 
     @functools.cached_property
     def _cofeature_pivots(self) -> list[int]:

@@ -10,11 +10,12 @@ from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
+from jaxts._method.draws import EACH
 from jaxts._methods.cointegration.dynamics import Band, band_levels, dynamics_fields
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._methods.vec import draws
-from jaxts._methods.vec.options import Specification, VecFitOptions
+from jaxts._methods.vec.options import VecFitOptions
 from jaxts._methods.vec.regression import Regression, VecEstimator
 from jaxts._methods.vec.result import VecModel, VecResult
 from jaxts._options import reject_unknown
@@ -29,32 +30,22 @@ _SAVAGE_DICKEY = (
 def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
     seed, runner, transform = context
     names, prior = [one.name for one in system.members], options.full_prior()
-    first, attempts, models = (
-        options.pivots(names),
-        run_lengths(options),
-        options.models(len(names)),
-    )
+    first = options.pivots(names)
+    attempts = run_lengths(options)
+    models = options.models(len(names))
     design = design_for(options.design(), system)
     regressors, held = _regressors_ahead(options, system)
     regression = Regression(design, options.horizon, prior, options.has_cycles, regressors)
-    papers = options.evidence == "savage-dickey"
-    estimator = VecEstimator(
-        options.lags, regression.free_terms, options.update == "bingham", papers
-    )
+    by_ratio, bingham = options.evidence == "savage-dickey", options.update == "bingham"
+    estimator = VecEstimator(options.lags, regression.free_terms, bingham, by_ratio)
     runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
     # More runs would not cure the ratio's bias.
-    precision = math.inf if papers else options.precision
+    precision = math.inf if by_ratio else options.precision
     found = Posterior(runs, precision, attempts, functools.partial(draws.monitored, names))
 
     which = models[found.best]
-    fitted = draws.Fitted(
-        which,
-        draws.Matrices.of(found.kept, which),
-        regression,
-        runs.standardized(found.best),
-        runs.scales,
-        names,
-    )
+    drawn, standardized = draws.Matrices.of(found.kept, which), runs.standardized(found.best)
+    fitted = draws.Fitted(which, drawn, regression, standardized, runs.scales, names)
     spaces, notes = fitted.spaces(first, options.coverage)
     fields = design_fields(design, system, notes + held) | which._asdict()
 
@@ -68,9 +59,9 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
         **fitted.coefficients(fields["regressors"], options.coverage),
         **_decomposition(fitted, system, options.coverage),
-        warnings=found.warnings + (_SAVAGE_DICKEY,) * papers,
+        warnings=(*found.warnings, _SAVAGE_DICKEY) if by_ratio else found.warnings,
         spaces=spaces,
-        models=found.table(_describe),
+        models=found.table(lambda one, **figures: VecModel(**one._asdict(), **figures)),
         rank_probabilities=by_number("rank", len(names) + 1),
         cofeature_probabilities=by_number("cofeatures", len(names)),
         form_probabilities=found.marginal("form"),
@@ -122,14 +113,9 @@ def _decomposition(fitted: draws.Fitted, system: System, coverage: float) -> dic
 
 def _scalars(states: Any, prior: Any) -> dict[str, Any]:
     """The chains of the shrinkages, and of any tightness that is estimated."""
-    found = dict(
-        zip((f"shrinkage_of_{name}" for name in draws.SHRINKAGES), states.shrinkage, strict=True)
-    )
+    shrinkages = zip(draws.SHRINKAGES, states.shrinkage, strict=True)
+    found = {f"shrinkage_of_{name}": values for name, values in shrinkages}
     laws = prior.space.law, prior.cycles and prior.cycles.space.law
     each = zip(("tightness", "cofeature_tightness"), states.tightness, laws, strict=True)
     found |= {name: values for name, values, law in each if law}
-    return {name: (("chain", "draw"), values) for name, values in found.items()}
-
-
-def _describe(which: Specification, **fields: Any) -> VecModel:
-    return VecModel(**which._asdict(), **fields)
+    return {name: (EACH, values) for name, values in found.items()}

@@ -15,15 +15,7 @@ from jaxts._method.options import (
 )
 from jaxts._methods.cointegration.options import PosteriorOptions, RunsOption
 from jaxts._methods.vec.prior import VecPrior
-from jaxts._options import (
-    Checked,
-    Convert,
-    Count,
-    Limits,
-    Numbers,
-    field_names,
-    resolve_prior,
-)
+from jaxts._options import Checked, Convert, Count, Limits, Numbers, field_names, resolve_prior
 from jaxts._words import counted
 
 Form = Literal["vec", "weak", "strong"]
@@ -54,19 +46,13 @@ class Specification(NamedTuple):
 
     @property
     def number(self) -> int:
-        digits = (
-            get_args(Form).index(self.form),
-            self.rank,
-            self.cofeatures,
-            get_args(SystemTrend).index(self.trend),
-        )
+        form, trend = get_args(Form).index(self.form), get_args(SystemTrend).index(self.trend)
+        digits = form, self.rank, self.cofeatures, trend
         return sum(digit * 100**place for place, digit in enumerate(digits))
 
     def __str__(self) -> str:
-        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}" * bool(
-            self.cofeatures
-        )
-        return f"rank {self.rank}{cycles}, trend {self.trend}"
+        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}"
+        return f"rank {self.rank}{cycles if self.cofeatures else ''}, trend {self.trend}"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -154,11 +140,8 @@ class CommonCyclesOptions(VecOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (
-            self.form
-            and self.cofeatures is not None
-            and (self.form == "vec") != (self.cofeatures == 0)
-        ):
+        both_given = self.form and self.cofeatures is not None
+        if both_given and (self.form == "vec") != (self.cofeatures == 0):
             raise InputError(
                 "a plain VEC has no co-features, and the other forms have at least one; got "
                 f"form {self.form} with cofeatures={self.cofeatures}"
@@ -193,11 +176,8 @@ class CommonCyclesOptions(VecOptions):
         return range(1 if self.lags else count - rank, most + 1)
 
     def _why_impossible(self, count: int) -> str:
-        given = " and ".join(
-            f"{name}={value}"
-            for name in ("rank", "cofeatures")
-            if (value := getattr(self, name)) is not None
-        )
+        fixed = {"rank": self.rank, "cofeatures": self.cofeatures}
+        given = " and ".join(f"{name}={x}" for name, x in fixed.items() if x is not None)
         if (self.cofeatures or 0) >= count:
             return (
                 f"cofeatures should be below {count}, the number of series, to leave a cycle; "
@@ -231,14 +211,14 @@ def _parse_future(given: list[str]) -> dict[str, list[float]]:
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class VecFitOptions(RunOptions, PosteriorOptions, VecOptions):
-    _none_means_default = (
+    _none_means_default: ClassVar[tuple[str, ...]] = (
         "lags",
         "seasonal",
         "prior",
         "update",
         "evidence",
-        *field_names(PosteriorOptions),
     )
+    _none_means_default += tuple(field_names(PosteriorOptions))
 
     future: Annotated[
         dict[str, Numbers] | None,

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method.design import Design
-from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Estimator
+from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Candidate, Estimator
 from jaxts._methods.cointegration.spaces import projection_on
 from jaxts._methods.vec.options import Specification
 from jaxts._methods.vec.prior import VecPrior
@@ -21,15 +21,6 @@ from jaxts_kernels.particles import Tempered
 
 # The size of a free term, in error sds, however little the series move.
 _LEAST_DRIFT = 2.0
-
-
-class Candidate(NamedTuple):
-    """A model as arrays."""
-
-    terms: np.ndarray
-    """The restricted term and then the free ones, over the sample and the horizon."""
-    centred: bool
-    prior: model.Prior
 
 
 class Standardized(NamedTuple):
@@ -70,13 +61,10 @@ class Regression:
 
         def raw(periods: np.ndarray) -> np.ndarray:
             time = periods - (rows.mean() if self.prior.scaled else design.lags)
-            dummies = (
-                periods % design.period == np.arange(design.period - 1)[:, None]
-            ) - 1 / design.period
+            seasons = periods % design.period == np.arange(design.period - 1)[:, None]
             powers = time ** np.arange(3)[:, None]
-            return np.vstack(
-                [powers[free] * restricted, powers[:free], dummies, given[:, periods.clip(0)]]
-            )
+            others = seasons - 1 / design.period, given[:, periods.clip(0)]
+            return np.vstack([powers[free] * restricted, powers[:free], *others])
 
         found, used = raw(periods), raw(rows)[1:]
         turn = np.eye(len(used))
@@ -86,18 +74,13 @@ class Regression:
         return np.vstack([found[0], turn.T @ found[1:]]), turn[len(turn) - len(given) :]
 
     def candidates(self, models: Sequence[Specification], scales: np.ndarray) -> list[Candidate]:
-        count, prior, (relations, cycles) = (
-            len(scales),
-            self.prior,
-            space_priors(self.prior, scales),
-        )
+        count, prior = len(scales), self.prior
+        relations, cycles = space_priors(prior, scales)
         periods = np.arange(self.design.length + self.horizon)
         terms = {trend: self.terms(trend, periods)[0] for trend in {one.trend for one in models}}
         errors: Any = count + 2.0, prior.covariance_scale * np.eye(count)
-        laws = [
-            (prior.loading_shape, prior.loading_scale),
-            *[(prior.shrinkage_shape, prior.shrinkage_scale)] * 2,
-        ]
+        shrinkage = prior.shrinkage_shape, prior.shrinkage_scale
+        laws = [(prior.loading_shape, prior.loading_scale), shrinkage, shrinkage]
         priors = [
             model.make_prior(
                 count,
@@ -122,9 +105,7 @@ class Regression:
         design = self.design
         if not self.prior.scaled:
             return jnp.ones(design.count)
-        return residual_sds(
-            vec_columns(values, design.trend, design.lags, design.extra_terms()), design.count
-        )
+        return residual_sds(vec_columns(values, *design.specification()), design.count)
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Standardized:
         """The restricted term gets the size of the series; the others, that of their changes."""
@@ -182,10 +163,8 @@ class VecEstimator(Estimator):
 
 def space_priors(prior: VecPrior, scales: np.ndarray) -> tuple[model.SpacePrior, model.SpacePrior]:
     """Of the cointegrating vectors, whose restricted term is left free, and of the cycles."""
-    along, away = (
-        projection_on(getattr(prior, name), scales, name)
-        for name in ("cointegrating_vectors", "cofeature_vectors")
-    )
+    along = projection_on(prior.cointegrating_vectors, scales, "cointegrating_vectors")
+    away = projection_on(prior.cofeature_vectors, scales, "cofeature_vectors")
 
     def space(away: Any, tightness: float) -> model.SpacePrior:
         shape = prior.tightness_shape

@@ -11,10 +11,8 @@ from jaxts._method.draws import Dataset
 from jaxts._method.ranks import describe_rank
 from jaxts._methods.cointegration.dynamics import Band, draw_band
 from jaxts._methods.cointegration.result import (
-    MODELS_SHOWN,
     ComparedModel,
     ComparisonResult,
-    describe_prior,
 )
 from jaxts._methods.cointegration.spaces import space_table
 from jaxts._methods.vec.draws import Estimate
@@ -89,9 +87,8 @@ class VecResult(_Structure, ComparisonResult):
 
     def plot(self) -> Figure:
         """Each series with its trend, and its cycle, with their bands."""
-        figure, axes = panels(
-            [[f"{i} trend", f"{i} cycle"] for i in range(len(self.series))], 2.0 * len(self.series)
-        )
+        count = len(self.series)
+        figure, axes = panels([[f"{i} trend", f"{i} cycle"] for i in range(count)], 2.0 * count)
         time = np.arange(len(self.dates))
         for i, name in enumerate(self.series):
             trend, cycle = axes[f"{i} trend"], axes[f"{i} cycle"]
@@ -119,19 +116,13 @@ class VecResult(_Structure, ComparisonResult):
             for key, space in self.spaces.items()
             if 0 < space.rank < len(space.terms)
         ]
+        rank = describe_rank(self.rank, count)
+        terms = describe_terms(self.trend, self.period, self.regressors)
         return Summary(
             title=f"{title}: {', '.join(self.series)}",
-            setting=[
-                self._sample(),
-                ("Lags", f"{self.lags}, a VAR of order {self.lags + 1}"),
-                ("Prior", describe_prior(self.prior.scaled, self.prior._is_informative())),
-                *self._compared(),
-            ],
-            verdict=f"{self._lead()} {describe_rank(self.rank, count)}{cycles * self._has_cycles}.",
-            findings=[
-                ("Terms", describe_terms(self.trend, self.period, self.regressors)),
-                *self._findings(),
-            ],
+            setting=self._setting(self.lags + 1, self.prior),
+            verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}.",
+            findings=[("Terms", terms), *self._findings()],
             tables=[*self._comparison(), *spaces, *self._regressor_table(), self._forecast_table()],
         )
 
@@ -142,42 +133,21 @@ class VecResult(_Structure, ComparisonResult):
             "cofeatures": dict(enumerate(self.cofeature_probabilities)),
             "trend": self.trend_probabilities,
         }
-        varied = {
-            name: values
-            for name in marginals
-            if len(values := {getattr(one, name) for one in self.models}) > 1
-        }
+        taken = {name: {getattr(one, name) for one in self.models} for name in marginals}
+        varied = [name for name in marginals if len(taken[name]) > 1]
         if not varied:
             return []
-        rows = [
-            [
-                *(str(getattr(one, name)) for name in varied),
-                one._evidence_text(),
-                probability(one.probability),
-            ]
-            for one in self.models[:MODELS_SHOWN]
-        ]
-        tables = [
-            Table(
-                "The most probable models",
-                [*map(str.capitalize, varied), "Log evidence", "Probability"],
-                rows,
+        header = [name.capitalize() for name in varied]
+        models = self._model_table(header, lambda one: [str(getattr(one, x)) for x in varied])
+        if len(varied) == 1:
+            return [models]
+        rows = []
+        for name in varied:
+            each = (
+                f"{x}: {probability(p)}" for x, p in marginals[name].items() if x in taken[name]
             )
-        ]
-        rows = [
-            [
-                name.capitalize(),
-                ",  ".join(
-                    f"{key}: {probability(p)}"
-                    for key, p in marginals[name].items()
-                    if key in values
-                ),
-            ]
-            for name, values in varied.items()
-        ]
-        return tables + [Table("Marginal probabilities", ["Of", "Each value"], rows)] * (
-            len(varied) > 1
-        )
+            rows.append([name.capitalize(), ",  ".join(each)])
+        return [models, Table("Marginal probabilities", ["Of", "Each value"], rows)]
 
     def _regressor_table(self) -> list[Table]:
         rows = [
@@ -186,6 +156,5 @@ class VecResult(_Structure, ComparisonResult):
             for label, one in own.items()
         ]
         caption = f"Regressors' effects, with {100 * self.coverage:g}% intervals"
-        return [Table(caption, ["Equation", "Regressor", "Median", "Lower", "Upper"], rows)] * bool(
-            rows
-        )
+        header = ["Equation", "Regressor", "Median", "Lower", "Upper"]
+        return [Table(caption, header, rows)] if rows else []

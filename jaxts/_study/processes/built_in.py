@@ -7,12 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._options import (
-    Checked,
-    Limits,
-    Number,
-    field_names,
-)
+from jaxts._options import Checked, Limits, Number, field_names
 from jaxts_kernels import processes
 
 _Share = Annotated[Number, Limits(ge=0, lt=1)]

@@ -7,14 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._options import (
-    Count,
-    Limits,
-    Matrices,
-    Matrix,
-    Number,
-    Numbers,
-)
+from jaxts._options import Count, Limits, Matrices, Matrix, Number, Numbers
 from jaxts._study.processes.built_in import BuiltIn, Shocks, check_covariance, one_or_each, square
 from jaxts_kernels import processes
 

@@ -3,10 +3,9 @@
 from typing import Any
 
 import jax
-import numpy as np
 
 from jaxts._data.series import Series
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method import seasons
 from jaxts._method.declaration import Context
 from jaxts._method.null_distribution import NullDistribution
@@ -20,19 +19,15 @@ from jaxts._runtime.calls import Call, Steps
 
 def fit(options: HegyOptions, series: Series, context: Context) -> Steps[HegyResult]:
     seed, runner, _ = context
-    test, notes = Hegy.of(
-        options, Shape(len(series.values), seasons.period_of(series, options.period))
-    )
+    period = seasons.period_of(series, options.period)
+    test, notes = Hegy.of(options, Shape(len(series.values), period))
     seasons.refuse_exact_pattern(series, test.period, test.lags)
     found, statistics = yield Call(_compute, test, (series.values,))
-    if not np.isfinite(statistics).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(statistics)
     nulls, values = test.nulls(options.null_draws, seed, runner), statistics.tolist()
     p_values = list(map(NullDistribution.p_value, nulls, values))
-    cutoffs, keys = (
-        [null.critical_values() for null in nulls],
-        seasons.frequency_keys(test.period),
-    )
+    cutoffs = [null.critical_values() for null in nulls]
+    keys = seasons.frequency_keys(period)
     return HegyResult(
         **describe(series, notes),
         rows=test.length - test.period - int(found.lags),

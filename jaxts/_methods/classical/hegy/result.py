@@ -46,29 +46,22 @@ class HegyResult(Result):
         return [(f"P-value at {key}", p) for key, p in self.p_values.items()]
 
     def _summary(self) -> Summary:
-        def row(
-            name: str, kind: str, value: float, cutoffs: dict[str, float], p: float
-        ) -> list[str]:
+        def row(name: str, kind: str, value: float, cutoffs: dict, p: float) -> list[str]:
             p_value = p_value_text(p, p * self.null_draws < 1)
             return [name, kind, f"{value:.3f}", f"{cutoffs['5%']:.3f}", p_value]
 
-        rows = [
-            row(
-                seasons.frequency_name(key),
-                "F" if 2 * int(key) % self.period else "t",
-                value,
-                self.critical_values_by_frequency[key],
-                self.p_values[key],
-            )
-            for key, value in self.statistics.items()
-        ]
+        rows = []
+        for key, value in self.statistics.items():
+            kind = "F" if 2 * int(key) % self.period else "t"
+            cutoffs = self.critical_values_by_frequency[key]
+            rows.append(row(seasons.frequency_name(key), kind, value, cutoffs, self.p_values[key]))
         together = self.seasonal_statistic, self.seasonal_critical_values, self.seasonal_p_value
-        rows += [
-            row("all but 0", "F", *together),
-            row("all", "F", self.statistic, self.critical_values, self.p_value),
-        ]
+        rows.append(row("all but 0", "F", *together))
+        rows.append(row("all", "F", self.statistic, self.critical_values, self.p_value))
         kept = [key for key, p_value in self.p_values.items() if p_value >= _LEVEL]
-        around = STATIONARY_AROUND[self.trend] + ", with seasonal dummies" * self.seasonal
+        around = STATIONARY_AROUND[self.trend] + (
+            ", with seasonal dummies" if self.seasonal else ""
+        )
         header = ["Cycles a year", "Test", "Statistic", "5% value", "P-value"]
         caption = f"P-values from {self.null_draws:,} seasonal random walks of this length"
         return Summary(
@@ -80,6 +73,6 @@ class HegyResult(Result):
                 ("Lags", lags_text(self.lags, self.criterion, self.max_lags)),
             ],
             verdict=f"The tests at the 5% level leave {seasons.describe_roots(kept, self.period)}.",
-            findings=[("Filter", seasons.filter_text(kept, self.period))] * bool(kept),
+            findings=[("Filter", seasons.filter_text(kept, self.period))] if kept else [],
             tables=[Table(caption, header, rows)],
         )

@@ -9,11 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method import seasons
-from jaxts._method.null_distribution import (
-    NullDistribution,
-    critical_column,
-    null_distributions,
-)
+from jaxts._method.null_distribution import NullDistribution, critical_column, null_distributions
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.classical.hegy.options import HegyOptions
 from jaxts._runtime.runner import Runner
@@ -60,26 +56,22 @@ class Hegy(Rule):
         return np.append(np.where(np.bincount(pi_frequencies(self.period)) == 1, 1, -1), [-1, -1])
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
-        walk = functools.partial(
-            processes.seasonal, length=self.length, means=np.zeros(self.period)
-        )
+        means = np.zeros(self.period)
+        walk = functools.partial(processes.seasonal, length=self.length, means=means)
         return stacked(self.compute(jax.vmap(walk, out_axes=1)(keys))) * self.signs()[:, None]
 
     def footprint(self) -> int:
         return 4 * (self.length + 4 * (self.period + self.lags) ** 2) // 3
 
     def nulls(self, draws: int, seed: int, runner: Runner) -> list[NullDistribution]:
-        found = zip(
-            null_distributions(self, draws, seed, runner), self.signs().tolist(), strict=True
-        )
+        signs = self.signs().tolist()
+        found = zip(null_distributions(self, draws, seed, runner), signs, strict=True)
         return [dataclasses.replace(null, sign=sign) for null, sign in found]
 
     def hypotheses(self) -> tuple[str, ...]:
         return seasons.frequency_keys(self.period)
 
-    def constants(
-        self, options: HegyOptions, level: float, seed: int, runner: Runner
-    ) -> np.ndarray:
+    def constants(self, options: HegyOptions, level: float, seed: int, runner: Runner) -> Any:
         return critical_column(self.nulls(options.null_draws, seed, runner)[:-2], level)
 
     def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:

@@ -24,10 +24,8 @@ def fit(options: JohansenOptions, system: System, context: Context) -> Steps[Joh
     test, lists = Johansen(design_for(options, system)), {}
     found = yield from test.run(system)
     for name in ("trace", "max_eigenvalue"):
-        values, nulls = (
-            getattr(found, name).tolist(),
-            test.nulls(name, options.null_draws, seed, runner),
-        )
+        values = getattr(found, name).tolist()
+        nulls = test.nulls(name, options.null_draws, seed, runner)
         lists[name] = values
         lists[f"{name}_p_values"] = list(map(NullDistribution.p_value, nulls, values))
         lists[f"{name}_critical_values"] = [null.critical_values() for null in nulls]

@@ -6,10 +6,9 @@ from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 from jaxts._data.system import System
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method import seasons
 from jaxts._method.design import Design, design_at
 from jaxts._method.null_distribution import NullDistribution, critical_column, null_distributions
@@ -34,24 +33,17 @@ class Johansen(Rule):
         return cls(design_at(options, shape), options.rank_by), []
 
     def compute(self, series: jax.Array, stable: bool = False) -> classical.RankStatistics:
-        design = self.design
-        return classical.johansen(
-            series, design.trend, design.lags, design.extra_terms(), stable=stable
-        )
+        return classical.johansen(series, *self.design.specification(), stable=stable)
 
     def run(self, system: System) -> Steps[classical.RankStatistics]:
         """Compute the statistics of one system, in the form that keeps more digits."""
         found = yield Call(_compute, self, (system.values,))
-        if not np.isfinite(found).all():
-            raise InputError(LOST_PRECISION)
+        require_finite(found)
         return found
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
-        design = self.design
-        size = design.length, design.count
-        return jnp.stack(
-            classical.johansen_null(keys, *size, design.trend, design.lags, design.extra_terms())
-        )
+        size = self.design.length, self.design.count
+        return jnp.stack(classical.johansen_null(keys, *size, *self.design.specification()))
 
     def footprint(self) -> int:
         return self.design.length * self.design.coefficients

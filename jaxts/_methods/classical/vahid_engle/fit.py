@@ -1,11 +1,10 @@
 """From a checked system to the result of Vahid and Engle's test."""
 
 import jax
-import numpy as np
 from scipy.special import chdtrc
 
 from jaxts._data.system import System
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
 from jaxts._method.options import DesignTestOptions
@@ -27,8 +26,7 @@ def fit(options: VahidEngleOptions, system: System, context: Context) -> Steps[V
         notes.append("The rank is the one that Johansen's trace test picks at this level.")
     test = VahidEngle(design, rank, options.form)
     values = yield Call(_compute, test, (system.values,))
-    if not np.isfinite(values).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(values)
     p_values = chdtrc(test.degrees(), values).tolist()
     return VahidEngleResult(
         **design_fields(design, system, notes),

@@ -28,13 +28,12 @@ class VahidEngleResult(DesignResult):
         return {f"at least {counted(s, 'co-feature')}": p for s, p in enumerate(self.p_values, 1)}
 
     def _summary(self) -> Summary:
-        each = enumerate(
-            zip(self.statistics, self.degrees_of_freedom, self.p_values, strict=True), 1
-        )
+        each = zip(self.statistics, self.degrees_of_freedom, self.p_values, strict=True)
         rows = [
             [str(s), f"{value:.3f}", str(df), f"{p:.4f}" if p >= 1e-4 else "< 0.0001"]
-            for s, (value, df, p) in each
+            for s, (value, df, p) in enumerate(each, 1)
         ]
+        header = ["Co-features", "Statistic", "Degrees", "P-value"]
         null = f"at least so many {self.form}-form co-features, for each number in turn"
         return Summary(
             title=f"Vahid and Engle's test of common cycles: {', '.join(self.series)}",
@@ -42,11 +41,5 @@ class VahidEngleResult(DesignResult):
             verdict=f"At the {100 * self.level:g}% level the test picks "
             f"{counted(self.cofeatures, 'co-feature')}, which leaves "
             f"{counted(len(self.series) - self.cofeatures, 'cycle')}.",
-            tables=[
-                Table(
-                    "Asymptotic chi-square p-values",
-                    ["Co-features", "Statistic", "Degrees", "P-value"],
-                    rows,
-                )
-            ],
+            tables=[Table("Asymptotic chi-square p-values", header, rows)],
         )

@@ -42,21 +42,13 @@ class VahidEngle(Rule):
         return cls(design_at(options, shape), options.rank, options.form), []
 
     def degrees(self) -> np.ndarray:
-        return classical.vahid_engle_degrees(
-            self.design.count, self.design.lags, self.rank, self.form
-        )
+        design = self.design
+        return classical.vahid_engle_degrees(design.count, design.lags, self.rank, self.form)
 
     def compute(self, series: jax.Array, stable: bool = False) -> jax.Array:
-        design = self.design
-        return classical.vahid_engle(
-            series,
-            design.trend,
-            design.lags,
-            self.rank,
-            self.form,
-            design.extra_terms(),
-            stable=stable,
-        )
+        trend, lags, extra = self.design.specification()
+        rank, form = self.rank, self.form
+        return classical.vahid_engle(series, trend, lags, rank, form, extra, stable=stable)
 
     def critical_values(self, level: float) -> np.ndarray:
         return chdtri(self.degrees(), level)
