@@ -25,7 +25,7 @@ class ReliabilityWarning(UserWarning):
 
 
 def attempt(function: Callable[..., T], *arguments: Any) -> T | InputError:
-    """The result, or else the refusal."""
+    """Call the function, and return its result or else the `InputError` that it raises."""
     try:
         return function(*arguments)
     except InputError as error:

@@ -40,14 +40,14 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def pack_arrays(compress: bool, /, **arrays: Any) -> bytes:
-    """The content of an npz file."""
+    """Return the content of an npz file that holds the arrays."""
     content = io.BytesIO()
     (np.savez_compressed if compress else np.savez)(content, **arrays)
     return content.getvalue()
 
 
 def unpack_arrays(content: bytes) -> dict[str, np.ndarray]:
-    """The arrays of an npz file; none if it is damaged, which its checksums show."""
+    """Return the arrays of an npz file, or none if its checksums show that it is damaged."""
     try:
         return dict(np.lib.npyio.NpzFile(io.BytesIO(content)))
     except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):

@@ -43,13 +43,13 @@ def _as_tuple(value: Any) -> Any:
 
 
 def _as_rows(value: Any) -> Any:
-    """A matrix of one row may be written as that row."""
+    """Wrap a single row in a list, since a matrix of one row may be written as that row."""
     is_row = isinstance(value, list) and value and not isinstance(value[0], list)
     return [value] if is_row else value
 
 
 def _as_matrices(value: Any) -> Any:
-    """A list of one matrix may be written as that matrix."""
+    """Wrap a single matrix in a list, since a list of one may be written as that matrix."""
     rows = _as_rows(value)
     return [rows] if isinstance(rows, list) and rows and _as_rows(rows[0]) != rows[0] else rows
 
@@ -107,7 +107,7 @@ def check(name: str, value: Any, annotation: Any) -> Any:
 
 
 def resolve_prior(given: Any, kind: Any) -> Any:
-    """A prior of class ``kind``, from one or from its name."""
+    """Return a prior of class ``kind``, given either such a prior or its name."""
     if isinstance(given, kind):
         return given
     name = check("prior", given, Literal["default", "published"])
@@ -115,7 +115,7 @@ def resolve_prior(given: Any, kind: Any) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """Python's own numbers and lists in place of NumPy's and JAX's."""
+    """Replace NumPy's and JAX's values by Python's own numbers and lists."""
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, dict):

@@ -15,9 +15,10 @@ _SIGNALS = signal.SIGINT, signal.SIGTERM
 
 @contextlib.contextmanager
 def prompt_stop() -> Iterator[None]:
-    """Python sees a signal only between calls, and a compilation is one long call.
+    """Turn Ctrl-C and SIGTERM into a prompt stop, even during a compilation.
 
-    So a thread ends the process if the signal is not seen soon. Files are always whole.
+    Python sees a signal only between calls, and a compilation is one long call. So a thread ends
+    the process if the signal is not seen soon. Files are always whole.
     """
     if threading.current_thread() is not threading.main_thread():
         yield

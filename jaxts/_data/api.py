@@ -1,4 +1,4 @@
-"""`read`."""
+"""The public function `read`."""
 
 from typing import Any, Unpack
 

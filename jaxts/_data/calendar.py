@@ -33,7 +33,7 @@ class Calendar:
 
     @classmethod
     def of(cls, days: np.ndarray) -> "Calendar":
-        """From a day in each period. The frequency is inferred."""
+        """Build the calendar from a day in each period, inferring the frequency."""
         months = days.astype("datetime64[M]").astype(int) + 1970 * 12
         if len(np.unique(months)) == len(np.unique(days)):
             step = _usual_step(months)
@@ -46,7 +46,7 @@ class Calendar:
         return cls(ticks, "day", _usual_step(ticks))
 
     def days(self) -> np.ndarray:
-        """The first of each period."""
+        """Return the first day of each period."""
         if self.unit == "weekday":
             return np.busday_offset(_EPOCH, self.ticks)
         if self.unit == "day":
@@ -55,7 +55,7 @@ class Calendar:
         return months.astype("datetime64[M]").astype("datetime64[D]")
 
     def is_even(self) -> bool:
-        """But for a gap here and there."""
+        """Return whether the dates are evenly spaced, but for a short gap here and there."""
         steps = np.diff(np.unique(self.ticks))
         no_long_gap = np.all(steps <= 3 * self.step)
         return bool(no_long_gap and np.sum(steps == self.step) >= 0.9 * len(steps))
@@ -68,7 +68,7 @@ class Calendar:
 
     @property
     def period(self) -> int | None:
-        """Seasons in a year, if the dates show two or more."""
+        """The number of seasons in a year, or None unless the dates show two or more."""
         seasons, rest = divmod({"quarter": 4, "month": 12}.get(self.unit, 0), self.step)
         return seasons if seasons > 1 and not rest else None
 
@@ -76,7 +76,7 @@ class Calendar:
         return dataclasses.replace(self, ticks=self.ticks[rows])
 
     def label(self, row: int, later: int = 0) -> str:
-        """The date of a row, or of the period that comes ``later`` steps after it."""
+        """Return the date of a row, or of the period that comes ``later`` steps after it."""
         tick = int(self.ticks[row]) + later * self.step
         if self.unit == "quarter":
             return f"{tick // 4}Q{tick % 4 + 1}"
@@ -87,7 +87,7 @@ class Calendar:
         return str(np.busday_offset(_EPOCH, tick)) if self.unit == "weekday" else str(tick)
 
     def place(self, row: int, later: int = 0) -> str:
-        """The same, as a message names it."""
+        """Return the `label` as a message names it, with "observation" before a row's number."""
         return ("observation " if self.unit == "row" else "") + self.label(row, later)
 
 

@@ -42,7 +42,7 @@ _TO_FLOAT = {".": str.maketrans("", "", ", "), ",": str.maketrans(",", ".", ". "
 
 
 def read_number(cell: Any, decimal: str = ".") -> float | None:
-    """The cell's value, NaN if it is missing, or None if it is not a number."""
+    """Return the cell's value, NaN if it is missing, or None if it is not a number."""
     if not isinstance(cell, str):
         if cell is None or cell is pd.NA or cell is pd.NaT:
             return math.nan
@@ -61,13 +61,13 @@ def is_missing(cell: Any) -> bool:
 
 
 def is_number(cell: Any) -> bool:
-    """Under either decimal mark."""
+    """Return whether a cell holds a number under either decimal mark."""
     values = (read_number(cell, mark) for mark in ".,")
     return any(x is not None and not math.isnan(x) for x in values)
 
 
 def is_text(cells: np.ndarray) -> bool:
-    """Whether no cell is a number or a mistyped one. A stray word does not make a column text."""
+    """Return whether a column holds no number, even a mistyped one. One stray word is not text."""
     if cells.dtype.kind in "iuf":
         return False
     present = (str(cell) for cell in cells if not is_missing(cell))
@@ -82,7 +82,7 @@ def is_text(cells: np.ndarray) -> bool:
 def read_columns(
     columns: Sequence[Column], table: Sequence[Column], decimal: str | None, separator: str | None
 ) -> tuple[list[Column], list[str]]:
-    """Each as numbers, but for any cell that is none; and a note on a doubtful decimal mark.
+    """Convert the cells that are numbers, and return a note on any doubtful decimal mark.
 
     A column's mark is the one that its own cells show, or else the one that the ``table`` shows.
     """
@@ -104,7 +104,7 @@ def _bare(text: str) -> str:
 
 
 def _texts(cells: np.ndarray) -> Iterator[str]:
-    """Those with a mark, or of three digits."""
+    """Yield the cells that may reveal the decimal mark: those with a mark, or three long."""
     texts = (cell for cell in (cells if cells.dtype.kind in "OUT" else ()) if isinstance(cell, str))
     return (_bare(text) for text in texts if "." in text or "," in text or len(text) == 3)
 
@@ -118,7 +118,7 @@ def _mark_shown(cells: np.ndarray) -> str | None:
 
 
 def _guess_mark(name: str, cells: np.ndarray, separator: str | None, notes: list[str]) -> str:
-    """For cells such as 1.234 and 1,234, which could be either."""
+    """Pick the decimal mark of cells such as 1.234 and 1,234, or refuse if it is too doubtful."""
     texts = list(_texts(cells))
     if not (unsure := next(filter(_UNSURE.fullmatch, texts), None)):
         return "."

@@ -26,9 +26,9 @@ _SAMPLE = 2000
 class Dated(NamedTuple):
     calendar: Calendar
     rows: np.ndarray
-    """Those that the calendar covers."""
+    """The positions of the table's rows that the calendar covers."""
     columns: Columns
-    """Those that are not part of it."""
+    """The columns that hold no dates."""
     origin: str
     notes: list[str]
 
@@ -67,7 +67,7 @@ def take_dates(index: pd.Index, columns: Columns, options: ReadOptions) -> Dated
 
 
 def looks_like_dates(cells: np.ndarray) -> bool:
-    """Whether a column is meant as dates, even in a spelling that cannot be read."""
+    """Return whether a column is meant as dates, even in a spelling that cannot be read."""
     if cells.dtype.kind == "M":
         return True
     present = [cell for cell in cells[:_SAMPLE] if not is_missing(cell)]
@@ -116,7 +116,7 @@ def _from_start(options: ReadOptions, count: int) -> Calendar:
 
 
 def _date_cells(parts: dict[str, list[Any]]) -> tuple[list[Any], str]:
-    """The dates that some date columns hold between them, and how to name their source."""
+    """Return the dates that some date columns hold between them, and how to name their source."""
     years = next((cells for name, cells in parts.items() if name.lower() == "year"), None)
     finer = [name for name in parts if name.lower() != "year"]
     whole = [name for name in finer if any(_WITH_YEAR.search(str(x)) for x in parts[name][:1])]

@@ -47,7 +47,7 @@ _EXAMPLES = "Write dates as 1979, 1979Q3, 1979-07 or 1979-07-01"
 
 
 def read_date(cell: Any, order: str | None = None) -> datetime.date | None:
-    """A day in the period that ``cell`` names by itself, or None."""
+    """Return a day in the period that ``cell`` names by itself, or None."""
     if cell is pd.NaT:
         return None
     if isinstance(cell, pd.Period | datetime.date):
@@ -63,7 +63,7 @@ def read_date(cell: Any, order: str | None = None) -> datetime.date | None:
 
 
 def is_date(cell: Any) -> bool:
-    """In some reading, and not also a plain number."""
+    """Return whether a cell can be read as a date, and is not also a plain number."""
     text = _plain(cell)
     if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2:
         return False
@@ -74,7 +74,7 @@ def is_date(cell: Any) -> bool:
 def read_calendar(
     cells: Sequence[Any], name: str, order: str | None = None
 ) -> tuple[Calendar, list[str]]:
-    """The calendar of a date column, and a note on any choice that was made."""
+    """Return the calendar of a date column, and a note on any choice that was made."""
     codes, distinct = pd.factorize(pd.Series(cells, dtype=object), use_na_sentinel=False)
     texts, notes = list(map(_plain, distinct)), list[str]()
     numbered = [_YEAR_AND_NUMBER.fullmatch(text) for text in texts]
@@ -100,7 +100,7 @@ def read_calendar(
 def read_period(
     text: str, name: str, order: str | None, period: int | None = None
 ) -> tuple[np.datetime64, int]:
-    """An option's date as its first day, and the months that it names: 0 for a single day."""
+    """Return the first day of an option's date, and its length in months: 0 for a single day."""
     plain = _plain(text)
     date, months = read_date(text, order), 0
     if (match := _YEAR_AND_NUMBER.fullmatch(plain)) and match[2] and period:
@@ -144,7 +144,7 @@ def _in_one_run(dates: list[datetime.date | None]) -> list[datetime.date | None]
 
 
 def _find_order(texts: list[str], name: str) -> tuple[str, list[str]]:
-    """Day or month first: whichever alone gives real dates, or else evenly spaced ones."""
+    """Return the order of day and month that alone gives real dates, or else evenly spaced ones."""
     readings = {order: [read_date(text, order) for text in texts] for order in ("dmy", "mdy")}
     fewest = min(dates.count(None) for dates in readings.values())
     possible = [order for order, dates in readings.items() if dates.count(None) == fewest]
@@ -160,7 +160,7 @@ def _find_order(texts: list[str], name: str) -> tuple[str, list[str]]:
 
 
 def _within_years(matches: list[Any]) -> list[datetime.date | None]:
-    """1979:3 and 1979.3 count the seasons, and 1979.50 is a share of the year."""
+    """Read dates such as 1979:3 and 1979.3, which count seasons, and 1979.50, a share of a year."""
     years, digits = [match[1] for match in matches], [match[3] or "0" for match in matches]
     twelfths = np.array([float(f"0.{x}") for x in digits]) * 12
     decimals = all(match[2] != ":" for match in matches)

@@ -28,7 +28,7 @@ class Sheet(NamedTuple):
 
 
 def read_file(path: PathLike, options: ReadOptions) -> Sheet:
-    """``-`` is standard input. The content decides the format, and the name does not."""
+    """Read a file, or standard input for ``-``. Its content decides the format, not its name."""
     name = "standard input" if path == "-" else str(path)
     content, separator = _read(path, name), None
     if options.sheet and not content.startswith(_WORKBOOKS):
@@ -64,7 +64,7 @@ def _require_bytes(size: int, name: str) -> None:
 
 
 def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[Row], list[str]]:
-    """By default the sheet with the most numbers, so that a cover page is passed over."""
+    """Return a sheet's rows. The default sheet has the most numbers, and so is no cover page."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -93,7 +93,7 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
 
 
 def _require_room(archive: zipfile.ZipFile, name: str) -> None:
-    """A small workbook can unpack to a huge one, or have one cell far from the rest."""
+    """Refuse a workbook that unpacks to a huge size, or has a cell too far from the rest."""
     _require_bytes(sum(one.file_size for one in archive.infolist()), f"{name}, unpacked,")
     for one in archive.namelist():
         with archive.open(one) as part:

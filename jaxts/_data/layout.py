@@ -19,7 +19,7 @@ _HEAD, _FEWEST_DATES = 60, 6
 
 
 def arrange(rows: list[Row], name: str) -> tuple[pd.DataFrame, list[str]]:
-    """The cells, with time running down; and notes on the lines that were left out."""
+    """Return the table's cells with time running down, and notes on the lines left out."""
     filled = [i for i, (_, cells) in enumerate(rows) if any(cell != "" for cell in cells)]
     if not filled:
         raise InputError(f"{name} is empty")
@@ -67,7 +67,7 @@ def _width(rows: Sequence[Row]) -> int:
 
 
 def _body(rows: list[Row], filled: list[int]) -> tuple[int, int]:
-    """The first and the last row of data: those that begin as the rows in the middle do."""
+    """Return the first and last rows of data, which begin as the rows in the middle do."""
     middle = [rows[i][1] for i in filled[len(filled) // 2 :][:_HEAD]]
     starts = [next((j for j, x in enumerate(cells) if _is_value(x)), None) for cells in middle]
     if not (known := [j for j in starts if j is not None]):
@@ -95,7 +95,7 @@ def _body(rows: list[Row], filled: list[int]) -> tuple[int, int]:
 
 
 def _header(rows: list[Row], above: list[int], width: int) -> int | None:
-    """The line that names a date column, or else the lowest of the fullest."""
+    """Return the line that names a date column, or else the lowest of the fullest lines."""
 
     def merit(i: int) -> tuple[bool, int, int]:
         cells = rows[i][1][:width]
@@ -117,7 +117,7 @@ def _require_fit(row: Row, labels: Row, name: str) -> None:
 
 
 def _dates_across(cells: list[Any]) -> list[int]:
-    """Where a row holds dates, if it is the header of a table with a row for each series."""
+    """Return where a row holds dates, if it heads a table with a row for each series."""
     filled = [j for j, cell in enumerate(cells) if cell != ""]
     # The World Bank writes 1979 [YR1979].
     dated = [j for j in filled if _is_value(_heading(cells[j]))]

@@ -16,7 +16,7 @@ _VALUE_NAMES = {"value", "obs_value"}
 def unstack(
     calendar: Calendar, columns: Columns, key: str | None
 ) -> tuple[Calendar, Columns, list[str]]:
-    """A column for each series, if a column names them and most dates repeat; else no change."""
+    """Give each series a column, if ``key`` is set or a column names them and dates repeat."""
     ticks, places = np.unique(calendar.ticks, return_inverse=True)
     if key:
         reject_unknown([key], [name for name, _ in columns], "column")

@@ -20,7 +20,7 @@ def _as_text(value: Any) -> Any:
 
 
 def _as_ends(value: Any) -> Any:
-    """Either end may be left open."""
+    """Split a span into its two ends, either of which may be empty."""
     if isinstance(value, str):
         marks = (mark for mark in ("..", " to ", ",", ":", "/") if value.count(mark) == 1)
         mark = next(marks, "..")

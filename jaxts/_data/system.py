@@ -13,7 +13,7 @@ from jaxts._words import counted
 
 @dataclasses.dataclass(frozen=True)
 class System:
-    """The regressors are never transformed."""
+    """Checked series and regressors on the same dates. The regressors are never transformed."""
 
     members: tuple[Series, ...]
     regressors: tuple[Series, ...]

@@ -24,18 +24,21 @@ _NAMES_SHOWN = 8
 
 class Table(NamedTuple):
     columns: list[Column]
-    """Those chosen, or else all numeric ones."""
+    """The columns that were chosen, or else all the numeric ones."""
     regressors: list[Column]
     description: str
-    """Of what was read."""
+    """What was read, in one line."""
     notes: list[str]
-    """On what was skipped or guessed."""
+    """Sentences on what was skipped or guessed."""
 
 
 def read_table(
     data: Any, column: str | Sequence[str] | None, regressors: Any, options: ReadOptions
 ) -> Table:
-    """``regressors`` are the names of columns, or data of their own with the same rows."""
+    """Find the dates and the series in a file, a pandas object or an array.
+
+    ``regressors`` are the names of columns, or data of their own with the same rows.
+    """
     if isinstance(data, Table):
         return data._replace(columns=_pick(data.columns, column) or data.columns)
     frame, notes, separator = _as_sheet(data, options)
@@ -83,7 +86,7 @@ def listing(names: Sequence[str]) -> str:
 
 
 def _distinct_names(columns: Sequence[tuple[str, Any]]) -> tuple[list[str], list[str]]:
-    """Also a note if some had to be told apart."""
+    """Return a different name for each column, and a note if some had to be numbered."""
     seen, names = collections.Counter[str](), []
     for i, (name, _) in enumerate(columns):
         name = name or ("y" if len(columns) == 1 else f"y{i + 1}")
@@ -95,7 +98,7 @@ def _distinct_names(columns: Sequence[tuple[str, Any]]) -> tuple[list[str], list
 
 
 def _order(calendar: Calendar, options: ReadOptions) -> np.ndarray:
-    """The rows within the span, oldest first."""
+    """Return the rows within the span, oldest first."""
     order = np.argsort(calendar.ticks, kind="stable")
     for end, text in enumerate(options.span or ()):
         if text and calendar.unit == "row":
@@ -132,7 +135,7 @@ def _pick(found: list[Column], names: Any) -> list[Column]:
 
 
 def _beside(frame: pd.DataFrame, regressors: Any) -> list[tuple[str, np.ndarray]]:
-    """Regressors row for row with ``frame``: by label if both have labels, else by position."""
+    """Align the regressors with ``frame``: by label if both have labels, else by position."""
     with about("the regressors"):
         extra = _as_sheet(regressors, ReadOptions()).frame
     labelled = not any(isinstance(one.index, pd.RangeIndex) for one in (frame, extra))

@@ -25,7 +25,7 @@ _WIDE, _LABELS = 100, 5
 
 
 def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row], str, list[str]]:
-    """The rows, the separator, and notes on any guess."""
+    """Return a text file's rows, its separator, and notes on any guess."""
     encoding, notes = (options.encoding, []) if options.encoding else _find_encoding(content, name)
     try:
         head = list(itertools.islice(_lines(content, encoding), _SAMPLE))
@@ -75,7 +75,7 @@ def _find_encoding(content: bytes, name: str) -> tuple[str, list[str]]:
 
 
 def _find_separator(head: list[str], notes: list[str]) -> str:
-    """The one that most of the lines with digits have equally often."""
+    """Return the separator that most of the lines with digits have equally often."""
     filled = [line for line in head if line.strip()]
     lines = ["".join(line.split('"')[::2]) for line in filled]
     pairs = zip(lines, filled, strict=True)

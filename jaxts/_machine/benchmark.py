@@ -1,4 +1,4 @@
-"""`benchmark`."""
+"""The public function `benchmark`, and its result."""
 
 import dataclasses
 import time
@@ -24,12 +24,12 @@ _ERRORS, _ROUNDING = 5, 1e-6
 
 @dataclasses.dataclass(frozen=True)
 class BenchmarkJob:
-    """The first run on either side compiles, and the second is timed."""
+    """One job's agreement and times. On either side a first run compiles and a second is timed."""
 
     name: str
     agrees: bool
     largest_gap: float | None
-    """Between a figure and the reference's. None if one is not a number."""
+    """The largest difference from the reference's figures, or None if one is not a number."""
     first_seconds: float
     seconds: float
     reference_seconds: float
@@ -48,7 +48,7 @@ class Benchmark(Reportable):
         return dataclasses.asdict(self)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each job."""
+        """Return a row for each job."""
         return pd.DataFrame(self.jobs)
 
     def _summary(self) -> Summary:

@@ -1,4 +1,4 @@
-"""`devices`."""
+"""The public function `devices`, and its result."""
 
 import dataclasses
 from typing import Any
@@ -23,9 +23,9 @@ class Devices(Reportable):
 
     platform: str
     kinds: list[str]
-    """One for each device."""
+    """The kind of each device."""
     memory_mb: list[int | None]
-    """What JAX may use of each. CPU devices share the machine's, and have None."""
+    """The memory that JAX may use on each device. It is None for a CPU, which shares it."""
     block_scale: int
     """How many times as many series or chains each takes at once as a core does."""
     versions: dict[str, str]
@@ -36,7 +36,7 @@ class Devices(Reportable):
         return dataclasses.asdict(self)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each device."""
+        """Return a row for each device."""
         own = {"platform": self.platform, "kind": self.kinds, "memory_mb": self.memory_mb}
         return pd.DataFrame(own)
 

@@ -49,7 +49,10 @@ def all_jobs() -> dict[str, Callable[..., Figures]]:
 
 
 def _study(spec: dict[str, Any], tests: list[dict[str, Any]], **where: Any) -> Figures:
-    """The shocks are the same everywhere, so only a verdict on the edge of rounding can differ."""
+    """Run a study, and return its rejection rates with their tolerance.
+
+    The shocks are the same everywhere, so only a verdict on the edge of rounding can differ.
+    """
     found = study(spec, tests=tests, **where)
     return found.to_frame()["rejection_rate"], 0.5 / spec["replications"]
 

@@ -41,7 +41,7 @@ class ClassicalResult(Result):
     p_value_is_bound: bool
     """The statistic lies beyond every simulated one, so the true p-value is smaller still."""
     critical_values: dict[str, float]
-    """By level: "1%", "5%" and "10%"."""
+    """The critical values by level: "1%", "5%" and "10%"."""
     trend: str
     lags: int
     """The lagged differences used; for Phillips-Perron and KPSS, the Bartlett kernel's lags."""

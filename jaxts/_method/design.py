@@ -45,7 +45,7 @@ class Design:
 
     @property
     def coefficients(self) -> int:
-        """Of one equation."""
+        """The number of coefficients in one equation."""
         terms = sum(TERM_COUNTS[self.trend]) + self.period - 1 + len(self.regressors)
         return terms + self.count * (self.lags + 1)
 
@@ -116,7 +116,7 @@ def describe_terms(trend: str, period: int | None, regressors: list[str]) -> str
 
 
 def design_fields(design: Design, system: System, notes: list[str]) -> dict[str, Any]:
-    """The fields of a `DesignResult` that follow from its data and its design."""
+    """Return the fields of a `DesignResult` that follow from its data and its design."""
     return {
         **describe(system, notes),
         "rows": design.rows,

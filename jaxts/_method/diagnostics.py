@@ -51,7 +51,7 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
 
 
 def unsettled(comparison: str, log_odds: float, error: float) -> tuple[str, ...]:
-    """A warning if Monte Carlo error could have decided a comparison."""
+    """Return a warning if Monte Carlo error could have decided a comparison."""
     if error <= _PRECISE or abs(log_odds) >= 3 * error:
         return ()
     return (
@@ -61,7 +61,7 @@ def unsettled(comparison: str, log_odds: float, error: float) -> tuple[str, ...]
 
 
 def mean_error(draws: np.ndarray) -> float:
-    """The standard error of the mean of draws shaped ``[chain, draw]``."""
+    """Return the standard error of the mean of draws shaped ``[chain, draw]``."""
     spread = draws.std()
     return float(spread / np.sqrt(_effective_size(draws.astype(float)))) if spread else 0.0
 

@@ -50,16 +50,19 @@ class NullDistribution:
     sign: int = 1
 
     def p_value(self, statistic: float) -> float:
-        """The statistic counts as one more draw (Davison and Hinkley 1997), so this is never 0."""
+        """Return the share of the draws that are at least as extreme as the statistic.
+
+        The statistic counts as one more draw (Davison and Hinkley 1997), so this is never 0.
+        """
         as_extreme = int(np.searchsorted(self.draws, self.sign * statistic, "right"))
         return (1 + as_extreme) / (1 + len(self.draws))
 
     def is_beyond(self, statistic: float) -> bool:
-        """Whether the statistic lies beyond every draw, which makes its p-value an upper bound."""
+        """Return whether the statistic lies beyond every draw, so its p-value is only a bound."""
         return bool(self.sign * statistic < self.draws[0])
 
     def critical_value(self, level: float) -> float:
-        """Exactly the statistics beyond this have a p-value below ``level``."""
+        """Return the value beyond which a statistic has a p-value below ``level``."""
         rank = math.ceil(level * (1 + len(self.draws))) - 2
         return self.sign * (float(self.draws[rank]) if rank >= 0 else -math.inf)
 
@@ -71,7 +74,8 @@ class NullDistribution:
 def null_distributions(
     test: Simulated, draws: int, seed: int, runner: "Runner"
 ) -> tuple[NullDistribution, ...]:
-    """One for each of the test's statistics."""
+    """Return the null distribution of each of the test's statistics, simulated or from the
+    cache."""
     sign = -1 if test.rejects_above else 1
 
     def simulate() -> np.ndarray:
@@ -103,7 +107,7 @@ def critical_column(nulls: Sequence[NullDistribution], level: float) -> np.ndarr
 def null_among(
     simulate: Callable[[int], NullDistribution], length: int, lengths: Sequence[int]
 ) -> tuple[NullDistribution, list[str]]:
-    """The null at one of a table's ``lengths``, and a note if it was not simulated there.
+    """Return the null at one of a table's ``lengths``, and a note if it was not simulated there.
 
     Where there are many, a few are simulated and the quantiles are interpolated in 1 / length.
     """

@@ -38,7 +38,7 @@ class Result(Storable):
     series: str | list[str]
     """The name of the series, or for a system their names."""
     rows: int
-    """Rows in the regression."""
+    """The number of rows in the regression."""
     span: tuple[str, str]
     """The first and last dates used."""
     transform: str | None
@@ -56,19 +56,19 @@ class Result(Storable):
         return self._source.calendar.frequency
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as ``--json`` prints it."""
+        """Return the result as ``--json`` prints it."""
         entries = as_plain(self) | {"frequency": self.frequency}
         del entries["read"]
         return {name: value for name, value in entries.items() if name != "diagnostics" or value}
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row, as in `Results.to_frame`."""
+        """Return the result as one row, like those of `Results.to_frame`."""
         import pandas as pd
 
         return pd.DataFrame([self._row()])
 
     def plot(self) -> Figure:
-        """The series with any breaks, and the p-value of each null."""
+        """Plot the series with any breaks, and the p-value of each null."""
         from jaxts._method.series_plot import plot_test
 
         return plot_test(self._source, getattr(self, "break_dates", []), self._p_values())
@@ -77,11 +77,11 @@ class Result(Storable):
         return {}
 
     def _headline(self) -> list[tuple[str, Any]]:
-        """The figures for a table of many series. The first is a number."""
+        """Return the named figures for a table of many series. The first is a number."""
         raise NotImplementedError
 
     def _row(self) -> dict[str, Any]:
-        """Every figure that is one value, or a few."""
+        """Return every figure that is one value, or a few, by its column's name."""
         row: dict[str, Any] = {"series": self.series, "start": self.span[0], "end": self.span[1]}
         for name in (one.name for one in dataclasses.fields(self)):
             if name[0] == "_" or name in _NOT_IN_A_ROW:
@@ -129,7 +129,7 @@ R = TypeVar("R", bound=Result)
 
 
 def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
-    """The fields of a `Result` that follow from its series."""
+    """Return the fields of a `Result` that follow from its series."""
     return {
         "series": series.name,
         "span": (series.calendar.label(0), series.calendar.label(-1)),
@@ -140,7 +140,7 @@ def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
 
 
 def break_fields(series: Series, positions: Sequence[int]) -> dict[str, Any]:
-    """A result's fields for new regimes that start at ``positions``."""
+    """Return a result's fields for new regimes that start at ``positions``."""
     return {
         "break_dates": [series.calendar.label(row) for row in positions],
         "last_dates_before_breaks": [series.calendar.label(row, -1) for row in positions],
@@ -162,7 +162,7 @@ def describe_breaks(
 
 
 def as_plain(value: Any) -> Any:
-    """What JSON can hold. A record gives its public fields."""
+    """Convert a value to what JSON can hold. A dataclass gives its public fields."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         names = (field.name for field in dataclasses.fields(value))
         value = {name: getattr(value, name) for name in names if name[0] != "_"}

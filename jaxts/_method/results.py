@@ -31,7 +31,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return len(self._results)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each series, with an ``error`` where it could not be analysed."""
+        """Return a row for each series, with an ``error`` where it could not be analysed."""
         rows = [one._row() for one in self]
         names = dict.fromkeys(name for row in rows for name in row if name != "error")
         return pd.DataFrame(rows, columns=[*names, "error"])
@@ -40,7 +40,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return {"results": [one.to_dict() for one in self]}
 
     def plot(self) -> Figure:
-        """The leading figure of each series, or with many series their histogram."""
+        """Plot the leading figure of each series, or with many series their histogram."""
         from jaxts._method.series_plot import plot_by_series
 
         label = self._analysed[0]._headline()[0][0]

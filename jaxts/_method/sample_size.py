@@ -18,7 +18,7 @@ def rows_needed(coefficients: int) -> int:
 
 
 def length_needed(lags: int, terms: int) -> int:
-    """The shortest series for ``lags`` lags and ``terms`` deterministic coefficients."""
+    """Return the shortest series for ``lags`` lags and ``terms`` deterministic coefficients."""
     return lags + 1 + rows_needed(lags + 1 + terms)
 
 
@@ -38,17 +38,17 @@ def require_length(length: int, lags: int, terms: int, option: str) -> None:
 
 
 def comfortable(length: int, lags: int, terms: int) -> bool:
-    """Whether there are three rows to a coefficient: the rule by which defaults are capped."""
+    """Return whether there are three rows to a coefficient, the rule that caps defaults."""
     return length - lags - 1 >= max(FEWEST_ROWS, 3 * (lags + 1 + terms))
 
 
 def schwert(length: int) -> int:
-    """Schwert's (1989) rule for the lags, rounded up as in statsmodels and arch."""
+    """Return the lags by Schwert's (1989) rule, rounded up as in statsmodels and arch."""
     return math.ceil(12 * (length / 100) ** 0.25)
 
 
 def cap_lags(length: int, lags: int, terms: int) -> tuple[int, list[str]]:
-    """A default ``max_lags``, lowered with a note if the series is short."""
+    """Return a default ``max_lags``, lowered with a note if the series is short."""
     capped = max((p for p in range(lags + 1) if comfortable(length, p, terms)), default=0)
     return capped, [capped_note("max_lags", lags, capped)] if capped < lags else []
 

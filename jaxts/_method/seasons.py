@@ -50,7 +50,7 @@ def require_values(length: int, needed: int, period: int, subject: str) -> None:
 def breaks_allowed(
     given: int | None, terms: int, length: int, needed: int, period: int
 ) -> tuple[int, list[str]]:
-    """``max_breaks`` of a periodic model, with a note if its default had to be capped."""
+    """Return a periodic model's ``max_breaks``, with a note if its default had to be capped."""
     if given is None:
         if terms and length < needed:
             return 0, [capped_note("max_breaks", 1, 0)]
@@ -62,23 +62,23 @@ def breaks_allowed(
 
 
 def season_of(series: Series, position: int, period: int) -> int:
-    """From 0, which undated series start in."""
+    """Return the season of a position, counted from 0. An undated series starts in season 0."""
     calendar = series.calendar
     return ((int(calendar.ticks[0]) // calendar.step if calendar.period else 0) + position) % period
 
 
 def calendar_order(series: Series, period: int) -> np.ndarray:
-    """The periodic kernels' number for season 1, season 2, ..."""
+    """Return the periodic kernels' number for season 1, season 2, ..."""
     return (np.arange(period) - season_of(series, len(series.values), period)) % period
 
 
 def as_terms(period: int, terms: int) -> int:
-    """The terms that would cost an ADF regression as many values as this one's cost it."""
+    """Return how many terms make an ADF regression need as many values as a seasonal one."""
     return terms + 2 * (period - 1)
 
 
 def refuse_exact_pattern(series: Series, period: int, lags: int) -> None:
-    """Also one on a line, or with one shift."""
+    """Refuse a series that repeats a seasonal pattern exactly, even on a line or with a shift."""
     values = series.values
     changes = values[period:] - values[:-period]
     noise = max(1e-8 * values.std(), 8 * np.spacing(np.abs(values).max()))
@@ -116,7 +116,7 @@ def describe_roots(keys: list[str], period: int) -> str:
 
 
 def filter_text(keys: list[str], period: int) -> str:
-    """The lag polynomial that removes unit roots at these frequencies."""
+    """Return the lag polynomial that removes unit roots at these frequencies."""
     from jaxts_kernels.seasonality import root_polynomial
 
     frequencies = list(map(int, keys))

@@ -60,7 +60,7 @@ def plot_above(
 def plot_series(
     members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
 ) -> tuple[Figure, dict[str, Axes]]:
-    """The first few series, and if there is room ``below`` a panel of that name."""
+    """Plot the first few series, above an empty panel "below" if that is given a height."""
     shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
     places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
     layout = [places[i : i + across] for i in range(0, len(places), across)]

@@ -11,7 +11,7 @@ from jaxts._version import __version__
 
 
 def render_page(sections: Iterable[tuple[Summary, list[Figure]]]) -> str:
-    """Its title is the first section's."""
+    """Return a whole HTML page with the sections' figures. Its title is the first section's."""
     drawn = [
         (summary, [base64.b64encode(image(x, "svg")).decode() for x in figures])
         for summary, figures in sections
@@ -20,7 +20,7 @@ def render_page(sections: Iterable[tuple[Summary, list[Figure]]]) -> str:
 
 
 def render_fragment(summaries: Iterable[Summary]) -> str:
-    """For a notebook."""
+    """Return the summaries as HTML without figures, for a notebook."""
     return _render("section.html", [(summary, []) for summary in summaries])
 
 

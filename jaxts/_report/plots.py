@@ -20,7 +20,7 @@ LINE_STYLES = ("-", "--", "-.", ":")
 def panels(
     layout: Sequence[Sequence[str]], height: float, heights: Sequence[float] | None = None
 ) -> tuple[Figure, dict[str, Axes]]:
-    """A figure whose panels are named and placed by ``layout``, as in ``subplot_mosaic``."""
+    """Return a figure whose panels are named and placed by ``layout``, as in ``subplot_mosaic``."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, height))
@@ -34,7 +34,7 @@ def panels(
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as mathematics, and from crowding out the plot."""
+    """Keep a user's text from being read as mathematics, and from crowding out the plot."""
     text = printable(text)
     return (text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...").replace("$", r"\$")
 

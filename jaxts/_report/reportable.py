@@ -15,18 +15,18 @@ from jaxts._report.summary import Summary
 
 class Reportable:
     def summary(self) -> str:
-        """The hypotheses, the verdict and the figures behind it, as text."""
+        """Return the hypotheses, the verdict and the figures behind it, as text."""
         return "\n\n\n".join(one._full_summary().text() for one in self._sections())
 
     def to_dict(self) -> dict[str, Any]:
-        """What JSON can hold."""
+        """Return the result as values that JSON can hold."""
         raise NotImplementedError
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)
 
     def to_latex(self) -> str:
-        """The summary as tables that need no package."""
+        """Return the summary as tables that need no package."""
         return as_latex(self._full_summary())
 
     def report(self, path: PathLike) -> None:

@@ -54,7 +54,7 @@ def printable(text: str) -> str:
 
 
 def probability(value: float) -> str:
-    """Three decimals, without rounding a doubt away."""
+    """Format a probability to three decimals, without rounding a doubt away."""
     return "< 0.001" if value < 0.0005 else "> 0.999" if value >= 0.9995 else f"{value:.3f}"
 
 
@@ -67,7 +67,7 @@ def cell_text(value: object) -> str:
 
 
 def strength(doubt: float) -> str:
-    """How a posterior stands to a verdict that it gives this chance of being wrong."""
+    """Return the verb for a posterior that gives its verdict this chance of being wrong."""
     return "strongly favours" if doubt < 0.05 else "favours" if doubt < 0.25 else "only leans to"
 
 

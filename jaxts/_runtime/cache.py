@@ -23,14 +23,14 @@ _ARRAY_BYTES = 256 * 2**20
 
 
 def cached_array(description: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
-    """The array that ``description`` stands for, read from disk or computed and stored."""
+    """Return the array that ``description`` stands for, read from disk or computed and stored."""
     if (values := read("arrays", description).get("values")) is None:
         write("arrays", description, _ARRAY_BYTES, values=(values := compute()))
     return values
 
 
 def read(kind: str, description: str) -> dict[str, np.ndarray]:
-    """An entry's arrays, or none. Another user's file is not trusted, as entries can hold code."""
+    """Return an entry's arrays, or none. Another user's file is ignored, as it can hold code."""
     path, identity = _locate(kind, description)
     with contextlib.suppress(OSError), path.open("rb") as file:
         if hasattr(os, "getuid") and os.fstat(file.fileno()).st_uid != os.getuid():

@@ -83,7 +83,7 @@ def _device() -> Any:
 
 @functools.cache
 def compiler_options() -> dict[str, Any]:
-    """Those of the options for a CPU that work with this version of XLA."""
+    """Return those of the options for a CPU that work with this version of XLA."""
     if _works(_CPU_OPTIONS):
         return _CPU_OPTIONS
     return {name: value for name, value in _CPU_OPTIONS.items() if _works({name: value})}

@@ -18,7 +18,7 @@ _MOST_SCALE, _UNKNOWN_MEMORY = 512, 8 * 2**30
 
 
 def device_mesh(devices: int | None, device: Device = "auto") -> Mesh:
-    """A mesh over ``devices`` accelerators or CPU cores; over all of them by default."""
+    """Return a mesh over ``devices`` accelerators or CPU cores; over all of them by default."""
     wanted = check("devices", devices, Positive | None)
     available = usable_devices(wanted or 0, device)
     if wanted is not None and wanted > len(available):
@@ -27,7 +27,7 @@ def device_mesh(devices: int | None, device: Device = "auto") -> Mesh:
 
 
 def usable_devices(wanted: int = 0, device: Device = "auto") -> list[Any]:
-    """Those of that kind. A CPU has one for each core, and at least ``wanted``."""
+    """Return the devices of that kind. A CPU has one for each core, and at least ``wanted``."""
     kind = check("device", device, Device)
     _split_cpu(min(max(wanted, _cores()), _MOST_CPU_DEVICES))
     try:
@@ -46,13 +46,12 @@ def usable_devices(wanted: int = 0, device: Device = "auto") -> list[Any]:
 
 
 def memory(device: Any) -> int | None:
-    """The bytes that JAX may use on an accelerator, if it says."""
+    """Return the bytes that JAX may use on an accelerator, if it says."""
     return (device.memory_stats() or {}).get("bytes_limit")
 
 
 def block_scale(devices: list[Any]) -> int:
-    """How many times a core's block each device takes: a power of two that fills half the
-    memory."""
+    """Return how many of a core's blocks a device takes: a power of two, up to half its memory."""
     if devices[0].platform == "cpu":
         return 1
     blocks = min(memory(one) or _UNKNOWN_MEMORY for one in devices) // (2 * BLOCK_BYTES)

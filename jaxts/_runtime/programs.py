@@ -37,7 +37,7 @@ def kept(
     devices: Sequence[Any],
     build: Callable[[], jax.stages.Compiled],
 ) -> jax.stages.Compiled:
-    """The program from disk, or else built and stored."""
+    """Load the program from disk, or else build and store it."""
     if (identity := _identify(function, details, devices)) is None:
         return build()
     # Whatever goes wrong with an entry, building the program again puts it right.
@@ -86,7 +86,7 @@ class _Describer(pickle.Pickler):
 
 @functools.cache
 def _installation() -> str:
-    """The code, the libraries, and the processor, as machines may share a home folder."""
+    """Describe the code, the libraries and the processor, as machines may share a home folder."""
     digest = hashlib.sha256()
     for package in Path(__file__).parents[1], Path(jaxts_kernels.__file__).parent:
         for path in sorted(package.rglob("*.py")):
@@ -102,5 +102,5 @@ def _installation() -> str:
 
 @functools.cache
 def _load_lapack() -> None:
-    """JAX finds LAPACK's routines when it first lowers a call to one."""
+    """Make JAX find LAPACK's routines, which it does when it first lowers a call to one."""
     jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2, dtype=np.float32))

@@ -40,7 +40,7 @@ class Runner:
 
     @property
     def scale(self) -> int:
-        """An accelerator wants far larger blocks than a core's cache holds."""
+        """How many times a core's block each device takes. Accelerators want far larger ones."""
         return block_scale(list(self.mesh.devices.flat))
 
     def block_size(self, on_cpu: int) -> int:

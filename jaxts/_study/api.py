@@ -1,4 +1,4 @@
-"""`study`, `study_status` and `replay`."""
+"""The public functions `study`, `study_status` and `replay`."""
 
 import contextlib
 import warnings

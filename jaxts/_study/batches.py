@@ -32,7 +32,7 @@ class Batch:
     cells: list[int]
     plan: Plan
     options: list[Checked]
-    """Those of the test behind each of the plan's rules."""
+    """The options of the test behind each of the plan's rules."""
     fixed: dict[str, Any]
     varying: dict[str, np.ndarray]
 

@@ -85,7 +85,7 @@ class Cluster:
             yield result
 
     def _count_workers(self) -> None:
-        """This also finds a scheduler that has fallen silent."""
+        """Update the number of workers, which also detects a scheduler that has fallen silent."""
         if time.monotonic() > self._asked + _POLL_SECONDS:
             with self._failures():
                 count = len(self._client.nthreads(callback_timeout=_SILENT_SECONDS))
@@ -139,7 +139,10 @@ def connect(address: str, device: Device, chunk: int | None, progress: bool) -> 
 
 
 def _within(seconds: float, work: Callable[[], Any]) -> Any:
-    """Dask's own time limit does not cover a server that accepts a call and then says nothing."""
+    """Return the result of ``work``, or raise `TimeoutError` after so many seconds.
+
+    Dask's own time limit does not cover a server that accepts a call and then says nothing.
+    """
     outcome: Future = Future()
 
     def attempt() -> None:
@@ -154,7 +157,7 @@ def _within(seconds: float, work: Callable[[], Any]) -> Any:
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs tracebacks for what the refusals above say in a line."""
+    """Silence Dask's logs, which hold tracebacks for what the refusals above say in a line."""
     logger = logging.getLogger("distributed.client")
     loggers = [(one, one.level) for one in (logger, logger.parent) if one]
     for one, _ in loggers:
@@ -171,7 +174,7 @@ def _scale(needs: tuple) -> int:
 
 
 def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]:
-    """On a worker. A task takes all its devices, so its threads take turns."""
+    """Count a span of replications on a worker. A task takes all devices, so threads take turns."""
     runner = _runner(*needs)
     with _ONE_AT_A_TIME, runner.scope():
         started, local = time.perf_counter(), Local(runner, len(span))
@@ -182,7 +185,7 @@ def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]
 
 @functools.cache
 def _runner(versions: tuple[tuple[str, str], ...], device: Device) -> Runner:
-    """A worker uses a core for each of its threads, or else the GPUs that it sees."""
+    """Return a worker's runner, with a core for each of its threads or else the GPUs it sees."""
     import distributed
 
     own = library_versions()

@@ -18,15 +18,15 @@ _TRIAL_SECONDS = 1.0
 
 @dataclasses.dataclass(frozen=True)
 class StudyCost:
-    """As measured on this machine, even if the study is meant for a cluster."""
+    """A study's cost as measured on this machine, even if it is meant for a cluster."""
 
     cells: int
-    """With any null cells that are not on the grid."""
+    """The number of cells, including any null cells that are not on the grid."""
     series: int
-    """Those still to be simulated."""
+    """The number of series that are still to be simulated."""
     devices: int
     setup_seconds: float
-    """For compiling, and for simulating critical values."""
+    """The time for compiling, and for simulating critical values."""
     seconds: float
     memory_mb: float
 

@@ -47,18 +47,18 @@ class Counts:
         return sum(map(len, _joined(self.spans + other.spans))) < self.done + other.done
 
     def missing(self, stop: int) -> list[range]:
-        """The replications below ``stop`` that are not counted."""
+        """Return the replications below ``stop`` that are not counted."""
         starts, stops = [0, *(x.stop for x in self.spans)], [*(x.start for x in self.spans), stop]
         return [gap for a, b in zip(starts, stops, strict=True) if (gap := range(a, min(b, stop)))]
 
     def abridged(self) -> "Counts":
-        """With each cell's first failures only, so that memory does not grow."""
+        """Return the counts with only each cell's first failures, so that memory does not grow."""
         failures = self.failures[np.lexsort(self.failures.T[::-1])]
         places = np.arange(len(failures)) - np.searchsorted(failures[:, 0], failures[:, 0])
         return dataclasses.replace(self, failures=failures[places < FAILURES_SHOWN])
 
     def pack(self) -> dict[str, np.ndarray]:
-        """As arrays, with the histogram's empty bins left out."""
+        """Return the counts as arrays, with the histogram's empty bins left out."""
         sums = dict(self.sums)
         histogram = sums.pop("histogram").ravel()
         bins, spans = np.flatnonzero(histogram), np.array([(x.start, x.stop) for x in self.spans])

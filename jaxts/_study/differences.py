@@ -9,19 +9,19 @@ from jaxts_kernels.ledger import UNITS
 
 
 def mean_and_error(count: np.ndarray, total: np.ndarray, squares: np.ndarray) -> np.ndarray:
-    """On a new last axis."""
+    """Return the mean and its standard error, on a new last axis."""
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = total / count
         return np.stack([mean, np.sqrt(np.maximum(squares / count - mean**2, 0) / count)], axis=-1)
 
 
 def loss_sums(counts: Counts) -> np.ndarray:
-    """``[power, cell, quantity]``."""
+    """Return the sums of the losses' powers 0, 1 and 2, shaped ``[power, cell, quantity]``."""
     return np.moveaxis(np.sum(counts.sums["losses"] * UNITS, axis=-1), -1, 0)
 
 
 def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
-    """A row for each cell and pair of tests, with the first's figure less the other's."""
+    """Return a row for each cell and pair of tests, with the first's figure less the other's."""
     points, rows = design.points, []
     for group, counts in zip(design.layout.groups, totals, strict=True):
         compared = group.comparisons()
@@ -43,7 +43,7 @@ def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
 
 
 def failures(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
-    """A row for each replication of a cell in which some test failed."""
+    """Return a row for each replication of a cell in which some test failed."""
     each = zip(design.layout.groups, totals, strict=True)
     parts = [(np.take(group.cells, own.failures[:, 0]), own.failures[:, 1]) for group, own in each]
     found = np.vstack([np.column_stack(part) for part in parts])

@@ -18,7 +18,7 @@ from jaxts._study.tests import StudyTest
 
 
 def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
-    """The study as JSON data, less its title and its number of replications.
+    """Return the study as JSON data, less its title and its number of replications.
 
     Options that were not set are left out, so that a new option does not change an old study.
     A user's function is identified by the program that it traces to, which also checks it.

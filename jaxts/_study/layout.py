@@ -34,11 +34,11 @@ class Comparisons(NamedTuple):
     verdicts: tuple[tuple[int, int], ...]
     own_losses: tuple[int, ...]
     loss_gaps: tuple[tuple[int, int], ...]
-    """These follow ``own_losses``."""
+    """The pairs whose losses are compared. Their rows follow those of ``own_losses``."""
 
     @classmethod
     def among(cls, slots: Sequence[Slot], cells: int) -> "Comparisons":
-        """Where there would be too many, each test is compared with the first alone."""
+        """Pair the comparable slots. If there are too many, tests meet only the first test."""
         pairs = [
             (i, j)
             for (i, one), (j, other) in itertools.combinations(enumerate(slots), 2)
@@ -64,7 +64,10 @@ class Group(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Layout:
-    """A cell with fewer series than another has fewer ranks, and so lacks some slots."""
+    """The groups of a study's cells, and the slots of its table.
+
+    A cell with fewer series than another has fewer ranks, and so lacks some slots.
+    """
 
     groups: list[Group]
 
@@ -83,7 +86,7 @@ class Layout:
         return np.ix_(group.cells, [self.slots.index(slot) for slot in group.slots])
 
     def gather(self, parts: Sequence[np.ndarray]) -> np.ndarray:
-        """Each group's ``[cell, slot, ...]`` in one array, with zeros where a slot is absent."""
+        """Join each group's ``[cell, slot, ...]`` in one array, with zeros for an absent slot."""
         found = np.zeros(self.shape + parts[0].shape[2:], parts[0].dtype)
         for group, part in zip(self.groups, parts, strict=True):
             found[self.index(group)] = part

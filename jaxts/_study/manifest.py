@@ -18,11 +18,11 @@ NAME = "study.json"
 @dataclasses.dataclass(frozen=True)
 class Manifest:
     study: dict[str, Any]
-    """Its identity."""
+    """The study's identity, as `identify` gives it."""
     versions: dict[str, str]
-    """Of the libraries that began it."""
+    """The versions of the libraries that began the study."""
     design: StudyDesign | None
-    """None in format 1."""
+    """The study's design, or None in format 1."""
 
     @property
     def fingerprint(self) -> str:

@@ -24,7 +24,7 @@ _FIRST_LOOK, _LOOK_GROWTH = 200, 1.2
 
 
 class Run:
-    """``totals`` are by group, and are kept up to date."""
+    """One run of a study, which keeps the ``totals`` of each group up to date."""
 
     def __init__(
         self, design: StudyDesign, batches: list[Batch], totals: list[Counts], store: Store | None
@@ -50,9 +50,9 @@ class Run:
                             self._collect(i, chunks, advance)
 
     def _stops(self) -> Iterator[int]:
-        """With a target, the errors are looked at after fixed numbers of replications.
+        """Yield the replications to reach in turn. With a target, errors are checked at each.
 
-        So where the study ends does not depend on how it was cut up or interrupted.
+        They are fixed, so where the study ends does not depend on how it was cut up or interrupted.
         """
         wanted, target = self._settings.replications, self._settings.target_std_error
         stop, reach = _FIRST_LOOK if target else wanted, max(one.reach for one in self.totals)
@@ -90,7 +90,10 @@ class Run:
 
 
 def largest_error(totals: list[Counts]) -> float:
-    """Of a rejection rate. One made-up series of each kind keeps a rate of 0 from looking exact."""
+    """Return the largest standard error of a rejection rate.
+
+    One made-up series of each kind keeps a rate of 0 from looking exact.
+    """
     errors = [0.0]
     for one in totals:
         histogram = one.sums["histogram"]

@@ -38,14 +38,14 @@ class Store:
     damaged: list[Path] = dataclasses.field(default_factory=list)
 
     def save(self, group: int, counts: Counts) -> None:
-        """The file's name ends in the checksum of its content."""
+        """Write a chunk of a group's counts, to a file whose name ends in its checksum."""
         header = {"format_version": manifest.FORMAT_VERSION, "fingerprint": self.fingerprint}
         content = pack_arrays(True, **header, group=group, **counts.pack())
         name = f"{group:04}-{counts.spans[0].start:010}-{_checksum(content)}.npz"
         write_atomically(self.folder / _CHUNKS / name, content)
 
     def load(self, every_failure: bool = False) -> list[Counts]:
-        """By group. A chunk that is damaged, or that repeats others, is not counted."""
+        """Return each group's counts, without any chunk that is damaged or that repeats others."""
         totals = list(map(Counts.none, self.layout.groups))
         if (self.folder / _FORMAT_1).exists():
             totals = self._of_format_1()
@@ -67,7 +67,7 @@ class Store:
         return totals
 
     def _of_format_1(self) -> list[Counts]:
-        """All its counts are in one file, by cell and slot, and it compared no tests."""
+        """Read format 1, which has all counts in one file by cell and slot, and no comparisons."""
         stored, found = unpack_arrays(read_bytes(self.folder / _FORMAT_1)), []
         if stored.get("whole", np.zeros(0)).shape != self.layout.shape:
             raise InputError(
@@ -86,7 +86,7 @@ class Store:
 
 
 def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
-    """The manifest that the folder has, or would get. It is refused if it holds anything else."""
+    """Return the manifest that the folder has or would get. Refuse it if it holds anything else."""
     if (folder / manifest.NAME).exists():
         found = Manifest.read(folder)
         found.require_same(identity, folder)
@@ -140,7 +140,7 @@ def is_running(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """The system lets go of the lock however the process ends."""
+    """Lock the folder. The system lets go of the lock however the process ends."""
     lock = filelock.FileLock(folder / _LOCK, timeout=_LOCK_SECONDS)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -41,7 +41,7 @@ class BaiPerronResult(ClassicalResult):
     break_dates_by_count: dict[int, list[str]]
     bic: dict[int, float]
     sup_f: dict[int, float]
-    """By number of breaks, against none."""
+    """The statistic of each number of breaks against none."""
     sup_f_p_values: dict[int, float]
     min_regime: int
 
@@ -101,7 +101,7 @@ class BaiPerron(ClassicalTest):
         return dataclasses.replace(self, max_breaks=1)
 
     def shortened(self) -> "BaiPerron":
-        """The same share of the rows in a regime, at a length that can be simulated."""
+        """Return the test at a length that can be simulated, with regimes of the same share."""
         rows = self.rows(self.lags)
         shortest = max(_MOST_SIMULATED_ROWS * self.min_regime // rows, 5 * (self.lags + 2))
         if rows <= _MOST_SIMULATED_ROWS or shortest >= self.min_regime:
@@ -181,7 +181,7 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
 
 
 def _dependence(values: np.ndarray, dates: list[int], trend: str) -> tuple[str, ...]:
-    """A warning if the residuals are autocorrelated, by three standard errors."""
+    """Return a warning if the residuals are autocorrelated, by three standard errors."""
 
     def residuals(part: np.ndarray) -> np.ndarray:
         terms = np.vander(np.linspace(-1, 1, len(part)), TERM_COUNT[trend])

@@ -25,13 +25,16 @@ from jaxts._runtime.calls import Steps
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BoswijkFransesResult(ClassicalResult):
-    """``statistic`` is the signed root of the likelihood ratio. Seasons run from the first."""
+    """The Boswijk-Franses test of one series. Lists run from the first season.
+
+    ``statistic`` is the signed root of the likelihood ratio.
+    """
 
     likelihood_ratio: float
     phi: list[list[float]]
     """The unrestricted estimates, by lag and season."""
     periodic_filter: list[float]
-    """The a of the differences y[t] - a y[t-1] under the null. Their product is one."""
+    """Each season's a in the differences y[t] - a y[t-1] under the null. They multiply to one."""
     period: int
 
     def _summary(self) -> Summary:

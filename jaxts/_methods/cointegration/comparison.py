@@ -39,11 +39,11 @@ class Record:
     """A model's runs so far."""
 
     evidences: np.ndarray
-    """Logs, before the truncation."""
+    """Each run's log evidence, before the prior is cut to stable models."""
     stable: np.ndarray
     """The share of each run's posterior draws that the truncation allows."""
     stable_prior: np.ndarray
-    """Logs of that share under the prior."""
+    """Estimates of the log of that share under the prior."""
 
     @property
     def screened(self) -> bool:
@@ -62,12 +62,12 @@ class Record:
 
 
 def probabilities(records: Sequence[Record]) -> np.ndarray:
-    """From equal prior odds."""
+    """Return each model's posterior probability, from equal prior odds."""
     return softmax([one.evidence().value for one in records])
 
 
 def hoped_for(records: Sequence[Record], draws: int) -> np.ndarray:
-    """Each model's probability if its estimate is too low, where a run has so many ``draws``."""
+    """Return each model's probability if its evidence is underestimated. A run has ``draws``."""
     best = logsumexp([one.evidence().value for one in records])
     values = [
         one.posterior(1 / (draws * len(one.stable))).value
@@ -110,7 +110,7 @@ def refine(
 
 
 def imprecise(records: Sequence[Record], precision: float, draws: int) -> list[int]:
-    """The models that may carry weight, and that the runs left far from ``precision``."""
+    """Return the models that may carry weight, and that the runs left far from ``precision``."""
     pairs = enumerate(zip(records, hoped_for(records, draws), strict=True))
     return [
         i for i, (one, p) in pairs if p > _CARRIES_WEIGHT and one.evidence().error > 2 * precision

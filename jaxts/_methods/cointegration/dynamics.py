@@ -25,7 +25,7 @@ _PATHS_PER_DRAW = 4
 
 
 class Autoregressions(NamedTuple):
-    """Draws, on the last axis, in the units of the transformed series."""
+    """Draws of a VAR in levels, on the last axis, in the units of the transformed series."""
 
     coefficients: np.ndarray
     forcing: np.ndarray
@@ -45,7 +45,7 @@ class Band:
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DynamicsResult(Result):
     forecast: dict[str, list[ForecastStep]]
-    """By series, in the data's own units."""
+    """Each series' forecasts, in the data's own units."""
     impulse_responses: dict[str, dict[str, Band]]
     """By shock and then by series, on the transformed scale, from the impact on. A shock is one sd,
     and has no impact on the series before its own."""
@@ -55,7 +55,7 @@ class DynamicsResult(Result):
     _history: np.ndarray
 
     def plot_forecast(self) -> Figure:
-        """Each series' last years, and its median forecast with the interval."""
+        """Plot each series' last years, and its median forecast with the interval."""
         count = len(self.forecast)
         figure, axes = panels([[str(i)] for i in range(count)], 2.1 * count)
         each = zip(axes.values(), self._history.T, self.forecast.items(), strict=True)
@@ -68,11 +68,11 @@ class DynamicsResult(Result):
         return figure
 
     def plot_impulse_responses(self) -> Figure:
-        """A row for each series, and a column for each shock."""
+        """Plot the responses, with a row for each series and a column for each shock."""
         return _plot_by_shock(self.impulse_responses, 0)
 
     def plot_variance_decomposition(self) -> Figure:
-        """A row for each series, and a column for each shock."""
+        """Plot the variance shares, with a row for each series and a column for each shock."""
         figure = _plot_by_shock(self.variance_decomposition, 1)
         for panel in figure.axes:
             panel.set_ylim(0, 1)
@@ -116,7 +116,7 @@ def band_levels(coverage: float) -> list[float]:
 def dynamics_fields(
     drawn: Autoregressions, system: System, transform: Transform, coverage: float, seed: int
 ) -> dict:
-    """The fields of a `DynamicsResult`."""
+    """Return the fields of a `DynamicsResult`."""
     recent = system.values[::-1][: len(drawn.coefficients)]
     paths, responses = jax.device_get(_simulate(seed, drawn, recent))
     levels, names = band_levels(coverage), [one.name for one in system.members]

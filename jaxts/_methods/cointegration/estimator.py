@@ -19,22 +19,19 @@ class Specification(Protocol):
 
     @property
     def case(self) -> Any:
-        """Models of one deterministic case share their moments."""
+        """The model's deterministic terms. Models of one case share their moments."""
 
     @property
     def number(self) -> int:
-        """Names its random streams, whatever it is compared with."""
+        """The number that names the model's random streams, whatever it is compared with."""
 
 
 class Regression(Protocol):
-    """From a system to each model's moments, and from its draws back to the data's units.
-
-    A candidate is a model as arrays, with the kernel's ``prior`` among them.
-    """
+    """The maps from a system to each model's moments, and from draws back to the data's units."""
 
     @property
     def prior(self) -> Any:
-        """As the user states it."""
+        """The prior as the user states it."""
 
     def scales(self, values: jax.Array) -> jax.Array: ...
 
@@ -43,7 +40,7 @@ class Regression(Protocol):
     def data(self, values: jax.Array, scales: jax.Array, one: Any) -> Any: ...
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Any) -> Any:
-        """The series, the terms up to the horizon, the series' offset and the terms' weights."""
+        """Return the scaled series, the terms to the horizon, the offset and the terms' weights."""
 
     def level_form(self, states: Any, one: Any) -> tuple[jax.Array, jax.Array]: ...
 
@@ -60,15 +57,18 @@ class Candidate(NamedTuple):
 
 class Run(NamedTuple):
     log_evidence: jax.Array
-    """Of the standardised data, before the truncation."""
+    """The log evidence of the standardised data, before the prior is cut to stable models."""
     stable: jax.Array
     states: Any
-    """As ``[sweep, ..., particle]``."""
+    """The draws, shaped ``[sweep, ..., particle]``."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Estimator:
-    """It sees only moments, so one compilation serves every prior and length."""
+    """A tempered sampler that estimates a model's evidence and draws from its posterior.
+
+    It sees only moments, so one compilation serves every prior and length.
+    """
 
     log_stable_prior: ClassVar[Callable[..., jax.Array]]
 
@@ -88,7 +88,7 @@ class Estimator:
     def papers_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
-        """The source's own estimate, if the user has asked for it."""
+        """Return the log evidence by the paper's own estimator, if the user has asked for it."""
         raise NotImplementedError
 
     def run(

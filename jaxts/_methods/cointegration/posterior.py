@@ -28,7 +28,7 @@ _BLOCKS, _BLOCK = 256, 32
 
 
 def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
-    """Each attempt at converged chains, with its thinning."""
+    """Return the size and the thinning of each attempt at converged chains."""
     lengths = run.run_lengths(_LENGTHS)
     if lengths.chains * lengths.draws > _MOST_DRAWS:
         raise InputError(f"chains times draws should be at most {_MOST_DRAWS:,}")
@@ -36,7 +36,10 @@ def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
 
 
 class Posterior:
-    """``monitor(states, model)`` names the quantities by which the chains are judged."""
+    """The models' probabilities, and checked chains of the most probable one.
+
+    ``monitor(states, model)`` names the quantities by which the chains are judged.
+    """
 
     def __init__(
         self,
@@ -64,7 +67,7 @@ class Posterior:
         self.kept = thin(self.states, self.stable, _BLOCKS * _BLOCK)
 
     def evidence(self, index: int) -> dict[str, Any]:
-        """The fields of a model's `Evidence`."""
+        """Return the fields of a model's `Evidence`."""
         record = self._records[index]
         (value, error), whole = record.evidence(), comparison.log_mean(record.evidences).value
         return {
@@ -76,7 +79,7 @@ class Posterior:
         }
 
     def table(self, describe: Callable[..., Any]) -> list[Any]:
-        """``describe(model, **fields)`` for each model, the most probable first."""
+        """Return ``describe(model, **fields)`` for each model, the most probable first."""
         order = np.argsort([-one.evidence().value for one in self._records], kind="stable")
         return [
             describe(
@@ -89,13 +92,13 @@ class Posterior:
         ]
 
     def marginal(self, name: str) -> dict[Any, float]:
-        """The probability of each value that the models' attribute takes."""
+        """Return the probability of each value that the models' attribute ``name`` takes."""
         values = [getattr(one, name) for one in self._runs.models]
         totals = {x: self.chances @ [x == y for y in values] for x in dict.fromkeys(values)}
         return {x: min(float(total), 1.0) for x, total in totals.items()}
 
     def averaged(self) -> Autoregressions:
-        """Stable draws, of which each model has its share."""
+        """Return stable draws of the VAR, shared among the models by their probabilities."""
         chances, parts = self.chances * [not one.screened for one in self._records], []
         shares = (np.arange(_BLOCKS) + 0.5) / _BLOCKS * chances.sum()
         counts = np.bincount(np.searchsorted(np.cumsum(chances), shares)) * (len(chances) > 1)
@@ -109,7 +112,7 @@ class Posterior:
         return jax.tree.map(lambda *x: np.concatenate(x, axis=-1), *each)
 
     def variables(self) -> dict[str, Any]:
-        """The chains as the variables of a data set."""
+        """Return the chains as the variables of a data set."""
         flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
         found = self._runs.in_levels(self.best, flat)
 
@@ -137,7 +140,7 @@ class Posterior:
 
 
 def thin(states: Any, stable: np.ndarray, count: int) -> Any:
-    """``count`` of the stable draws, evenly spread, on one axis."""
+    """Return ``count`` of the stable draws, evenly spread, on one axis."""
     places = np.argwhere(stable)[np.linspace(0, stable.sum() - 1, count).astype(int)]
     return jax.tree.map(lambda x: x[..., places[:, 0], places[:, 1]], states)
 

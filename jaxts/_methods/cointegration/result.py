@@ -19,7 +19,7 @@ _MODELS_SHOWN = 8
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Evidence:
     log_evidence: float | None
-    """Under the prior cut to no explosive root. None if every posterior draw had one."""
+    """The log evidence under the prior cut to stable models. None if no draw was stable."""
     log_evidence_error: float | None
     """Its Monte Carlo standard error. None after a single run."""
     untruncated_log_evidence: float
@@ -45,7 +45,7 @@ class ComparisonResult(Evidence, DynamicsResult):
     """The most probable model. Forecasts and responses average over the models."""
 
     models: list[Any]
-    """The most probable first."""
+    """The models that were compared, the most probable first."""
     trend_probabilities: dict[str, float]
     diagnostics: Diagnostics
     lags: int
@@ -54,7 +54,7 @@ class ComparisonResult(Evidence, DynamicsResult):
     _draws: dict[str, Any]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each model."""
+        """Return a row for each model."""
         return pd.DataFrame(map(vars, self.models))
 
     @functools.cached_property

@@ -28,7 +28,7 @@ class ComparisonRule(Rule):
     count: int
     runs: int
     answers: tuple[tuple[str, ...], ...]
-    """By question, each model's answer."""
+    """For each question, the answer that each model gives."""
 
     def __post_init__(self) -> None:
         if self.regression.prior.scaled and self.regression.prior._is_informative():

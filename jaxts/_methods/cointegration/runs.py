@@ -91,11 +91,11 @@ class ModelRuns:
         return records
 
     def kept(self, which: int) -> tuple[Any, np.ndarray]:
-        """Draws of a model that was not just screened, on two axes, and which are stable."""
+        """Return a refined model's stored draws, on two axes, and which of them are stable."""
         return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
 
     def chains(self, which: int, lengths: RunLengths, thinning: int) -> tuple[Any, np.ndarray]:
-        """States as ``[..., chain, draw]``, and which are stable. They start from tempered runs."""
+        """Run chains on from tempered runs. Return ``[..., chain, draw]``, and which are stable."""
         groups, total = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws * thinning
         (kept, stable), places, parts = self.kept(which), np.arange(PARTICLES), []
         starts = [jax.tree.map(lambda x: x[..., places % len(stable), places], kept)] * groups
@@ -117,7 +117,7 @@ class ModelRuns:
         return self._compute(self.regression.standardize, self.scales, self.candidates[which])
 
     def in_levels(self, which: int, states: Any) -> Autoregressions:
-        """``states`` have their draws on one axis."""
+        """Convert ``states``, whose draws lie on one axis, to the VAR in the data's units."""
         one = self.candidates[which]
         found = _in_levels(self.regression, self.values, self.scales, one, states)
         return Autoregressions(*jax.device_get(found))
@@ -130,7 +130,8 @@ class ModelRuns:
     def _runs(
         self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
     ) -> Iterator[Run]:
-        """A job is a model and a run's number. Few are held at a time, as each has its draws."""
+        """Yield the run of each job, a model and a run's number. Few are held, as each has
+        draws."""
         size = _RUNS_AT_ONCE * self._runner.mesh.size
         with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
             for first in range(0, len(jobs), size):
@@ -154,7 +155,7 @@ _TOO_LARGE = (
 
 
 def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -> np.ndarray:
-    """Estimates of the log prior probability of no explosive root, which are cached.
+    """Return estimates of the log prior probability of no explosive root, which are cached.
 
     ``count`` is a power of two, and is raised if every run comes to nothing.
     """

@@ -16,7 +16,10 @@ Rows = list[list[complex]]
 
 @dataclasses.dataclass(frozen=True)
 class Space:
-    """A list for each vector, with a number for each of ``terms``. Annual ones are complex."""
+    """An estimated space, real or, at the annual frequency, complex.
+
+    Each matrix has a list for each vector, with a number for each of ``terms``.
+    """
 
     rank: int
     terms: list[str]
@@ -24,7 +27,7 @@ class Space:
     basis: Rows
     """Villani's (2006) point estimate, as orthonormal vectors."""
     span_variation: float
-    """From 0, if the space is certain, to 1 if all spaces are equally likely."""
+    """The uncertainty of the space: from 0 if it is certain to 1 if all are equally likely."""
     normalized_on: list[str]
     vectors: Rows
     """The point estimate, with 1 for a vector's own one of those series and 0 for the rest."""
@@ -44,7 +47,7 @@ class CointegratingSpace(Space):
 
 
 def projections(vectors: np.ndarray) -> np.ndarray:
-    """From ``[*draws, terms, rank]``."""
+    """Return the projections on the spans of ``vectors[*draws, terms, rank]``."""
     basis = np.linalg.qr(vectors).Q
     return basis @ basis.conj().mT
 
@@ -52,7 +55,7 @@ def projections(vectors: np.ndarray) -> np.ndarray:
 def projection_on(
     vectors: Sequence[Sequence[complex]], scales: np.ndarray, name: str
 ) -> np.ndarray:
-    """On the span of a prior's vectors, for the series over their ``scales``."""
+    """Return the projection on a prior's vectors, for the series divided by their ``scales``."""
     if any(len(row) != len(scales) for row in vectors):
         raise InputError(
             f"each vector in the prior's {name} needs a number for each of the {len(scales)} series"
@@ -64,7 +67,7 @@ def projection_on(
 def identified(
     label: str, vectors: np.ndarray, loadings: np.ndarray, names: list[str]
 ) -> dict[str, np.ndarray]:
-    """Functions of the draws of B and A that the data identify, by name."""
+    """Return, by name, functions of the vectors and the loadings that the data identify."""
     (size, rank), found = vectors.shape[-2:], {}
     if rank:
         adjustment = loadings @ vectors.conj().mT
@@ -77,7 +80,7 @@ def identified(
 
 
 def mean_basis(vectors: np.ndarray) -> tuple[np.ndarray, float]:
-    """Villani's (2006) point estimate and span variation, from ``[draw, terms, rank]``."""
+    """Return Villani's (2006) point estimate and span variation of ``[draw, terms, rank]``."""
     size, rank = vectors.shape[1:]
     values, axes = np.linalg.eigh(projections(vectors).mean(axis=0))
     variation = (rank - values[size - rank :].sum()) * size / max(rank * (size - rank), 1)
@@ -85,7 +88,7 @@ def mean_basis(vectors: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def normalized(raw: np.ndarray, pivots: Sequence[int]) -> np.ndarray:
-    """``[..., terms, rank]`` as ``[..., rank, terms]``, with the identity at ``pivots``."""
+    """Turn ``[..., terms, rank]`` into ``[..., rank, terms]``, with the identity at ``pivots``."""
     found = np.linalg.solve(raw[..., list(pivots), :].mT, raw.mT)
     found[..., list(pivots)] = np.eye(len(pivots))
     return found
@@ -98,7 +101,7 @@ def describe_space(
     pivots: Sequence[int],
     coverage: float,
 ) -> Space:
-    """The draws are ``[draw, terms, rank]``, and ``to_raw`` takes one to the data's units."""
+    """Estimate a space from ``vectors[draw, terms, rank]``, which ``to_raw`` takes to raw units."""
     estimate, variation = mean_basis(vectors)
     point = normalized(to_raw @ estimate, pivots)
     lower, upper = _interval(normalized(to_raw @ vectors, pivots), coverage)
@@ -123,7 +126,7 @@ def summarize_space(
     first: Sequence[int],
     coverage: float,
 ) -> tuple[CointegratingSpace, bool]:
-    """`describe_space` with the loadings, and whether normalising on the series ``first`` is sound.
+    """Return the space with its loadings, and whether normalising on ``first`` is sound.
 
     The draws are B and A as ``[draw, row, rank]``, for the series over their ``scales``.
     """

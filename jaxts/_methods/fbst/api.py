@@ -1,4 +1,4 @@
-"""`fbst_unit_root` and `fbst_rank`."""
+"""The public functions `fbst_unit_root` and `fbst_rank`."""
 
 from typing import Any, Literal, Unpack
 

@@ -10,7 +10,10 @@ _SHAPE = 4, 1000
 
 
 def as_dataset(design: Design, system: System, seed: int) -> Dataset:
-    """The unrestricted regression is normal and inverse Wishart, under a flat prior."""
+    """Draw from the unrestricted regression's posterior, which is normal and inverse Wishart.
+
+    The prior is flat.
+    """
     import jax
     from scipy.stats import invwishart
 

@@ -36,7 +36,7 @@ class FbstResult(Reportable):
     """Small values speak against the null."""
     std_error: float
     standardized_e_value: float
-    """Asymptotically uniform under the null, in a regular model."""
+    """The e-value on a scale that is asymptotically uniform under the null of a regular model."""
     null_maximum: Any
     """The parameters that are most surprising under the null, shaped as one draw."""
     dimension: int
@@ -64,7 +64,7 @@ class FbstResult(Reportable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain lists and numbers."""
+        """Return the result as plain lists and numbers."""
         return as_plain(self)
 
 
@@ -174,7 +174,7 @@ class _Model:
 
 
 def _read_draws(draws: Any, by_chain: bool) -> tuple[Any, int]:
-    """Float64 draws with chains end to end, and how many chains to diagnose them as."""
+    """Return the draws in float64 with chains end to end, and how many chains to diagnose."""
     axes = 1 + by_chain
     try:
         draws = np.asarray(draws, float) if isinstance(draws, list) else draws

@@ -46,7 +46,7 @@ def sampled_verdicts(
 
 
 def _moments(columns: np.ndarray, regressors: int) -> Moments:
-    """With orthonormal regressors and residuals. No linear change of variables moves an e-value."""
+    """Return the moments of orthonormal regressors and residuals, which give the same e-values."""
     basis, root = np.linalg.qr(columns.T)
     regressands = np.linalg.solve(root[regressors:, regressors:].T, columns[regressors:])
     return cross_products(jnp.asarray(basis.T[:regressors]), jnp.asarray(regressands))
@@ -54,7 +54,7 @@ def _moments(columns: np.ndarray, regressors: int) -> Moments:
 
 @functools.lru_cache(maxsize=128)
 def _shortfall_of(test: GaussianTest) -> Any:
-    """One function for each test, so that its compilation is found again."""
+    """Return the test's shortfall as the same function each time, so that it compiles once."""
 
     def shortfall(state: regression.State, data: Moments, prior: regression.Prior) -> jax.Array:
         return test.shortfall(state, data)

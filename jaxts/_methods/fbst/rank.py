@@ -17,7 +17,7 @@ from jaxts_kernels.error_correction import TERM_COUNTS
 
 
 class FbstRank(FbstTest):
-    """Its likelihood ratios are Johansen's trace statistics."""
+    """The FBST of each rank, whose likelihood ratios are Johansen's trace statistics."""
 
     in_sd = False
 
@@ -43,10 +43,10 @@ class FbstRankResult(FbstResultBase):
     """The support for each rank. Lists run from 0 and leave out full rank, whose e-value is 1."""
 
     rank: int
-    """The first whose exact e-value is not below its cut-off."""
+    """The first rank whose exact e-value is not below its cut-off."""
     e_values: list[float]
     std_errors: list[float] | None
-    """Of the sampler's e-values."""
+    """The standard errors of the sampler's e-values, or None if they are exact."""
     standardized_e_values: list[float]
     cutoffs: list[float]
     p_values: list[float] | None

@@ -48,7 +48,7 @@ class FbstResultBase(DesignResult):
         ]
 
     def _texts(self, index: int) -> tuple[str, str, str]:
-        """One null's e-value, cut-off and standardised e-value."""
+        """Return one null's e-value, cut-off and standardised e-value."""
         found = self._verdicts
         standardized = found.standardized[index]
         return (
@@ -59,7 +59,7 @@ class FbstResultBase(DesignResult):
 
 
 def e_value_text(value: float, complement: float) -> str:
-    """Four decimals, or the distance from the end of the scale where those would hide it."""
+    """Write four decimals, or the distance from the end of the scale where those would hide it."""
     if min(value, complement) >= 1e-4:
         return f"{value:.4f}"
     if value < complement:

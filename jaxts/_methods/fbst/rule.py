@@ -42,15 +42,15 @@ class FbstTest(Rule):
         return GaussianTest(design.rows, design.coefficients, design.count, self.in_sd)
 
     def restrictions(self) -> np.ndarray:
-        """How many parameters each null fixes."""
+        """Return how many parameters each null fixes."""
         raise NotImplementedError
 
     def likelihood_ratios(self, series: jax.Array) -> jax.Array:
-        """Twice the log of each null's, as ``[null, *batch]``."""
+        """Return twice the log likelihood ratio of each null, shaped ``[null, *batch]``."""
         raise NotImplementedError
 
     def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
-        """Of the likelihood ratios."""
+        """Return the simulated distribution of each null's likelihood ratio."""
         raise NotImplementedError
 
     def e_values(self, ratios: jax.Array) -> EValue:
@@ -75,7 +75,7 @@ class FbstTest(Rule):
 
 
 class Verdicts(NamedTuple):
-    """By null. A complement is one less the e-value or cut-off, with its own digits."""
+    """The figures of each null. A complement is one less the e-value or cut-off, to all digits."""
 
     e_values: list[float]
     complements: list[float]

@@ -64,7 +64,7 @@ class FbstUnitRootResult(FbstResultBase):
     e_value: float
     """Small values speak against the unit root, on either side of it."""
     std_error: float | None
-    """Of the sampler's e-value."""
+    """The standard error of the sampler's e-value, or None if it is exact."""
     standardized_e_value: float
     cutoff: float
     rejected: bool

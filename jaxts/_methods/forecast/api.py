@@ -1,4 +1,4 @@
-"""`forecast` and `compare_forecasts`."""
+"""The public functions `forecast` and `compare_forecasts`."""
 
 from collections.abc import Sequence
 from typing import Any, Literal, Unpack

@@ -23,7 +23,7 @@ class Accuracy:
 
     pmse: float
     mape: float | None
-    """As a share, not in percent. None if an outcome is zero."""
+    """The mean absolute error as a share of the outcome, or None if an outcome is zero."""
     log_score: float
     """Minus the log density of the outcome."""
     crps: float
@@ -39,7 +39,7 @@ class ForecastComparison(Result):
     accuracy: dict[str, Accuracy]
     accuracy_by_step: dict[str, list[Accuracy]]
     tests: dict[int, LossComparison]
-    """Of the squared errors one step ahead and at the horizon."""
+    """By step, the tests of the squared errors one step ahead and at the horizon."""
     origins: list[str]
     """The last date that each forecast knew."""
     horizon: int
@@ -49,11 +49,11 @@ class ForecastComparison(Result):
     _table: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each method, origin and step, with the forecast and its scores."""
+        """Return a row for each method, origin and step, with the forecast and its scores."""
         return self._table.copy()
 
     def plot(self) -> Figure:
-        """The root mean squared error and the coverage, by step."""
+        """Plot the root mean squared error and the coverage, by step."""
         figure, axes = panels([["error", "coverage"]], 3.8)
         steps = np.arange(self.horizon) + 1
         for i, (name, own) in enumerate(self.accuracy_by_step.items()):
@@ -139,7 +139,10 @@ def compare(
     coverage: float,
     seed: int,
 ) -> ForecastComparison:
-    """``scores`` are ``[origin, step]``, and ``counts`` the values known at each origin."""
+    """Build the comparison from each method's ``scores``, shaped ``[origin, step]``.
+
+    ``counts`` are the numbers of values that are known at each origin.
+    """
     space, label = forecaster.space, series.calendar.label
     known, steps = (x.ravel() for x in np.meshgrid(counts, range(space.horizon), indexing="ij"))
     outcome = series.values[known + steps]

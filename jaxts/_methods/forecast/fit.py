@@ -113,7 +113,7 @@ def _summarize(
     kept: jax.Array,
     levels: jax.Array,
 ) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """The mean, the quantiles and a path for each draw."""
+    """Return the forecast's mean, its quantiles at ``levels``, and a path for each draw."""
     # A draw that is left out becomes a random walk, so that it cannot overflow.
     coefficients = jnp.where(kept, drawn.coefficients, 0.0)
     means, sds, _ = model.predict(coefficients, drawn.variance, data)

@@ -24,10 +24,10 @@ _YEARS_IN_A_STEP = 4
 
 
 class Scores(NamedTuple):
-    """Of a forecast, at each step."""
+    """The scores of a forecast at each step."""
 
     median: jax.Array
-    """Not the mean, which far ahead a few explosive draws would decide."""
+    """The point forecast. Far ahead, a few explosive draws would decide a mean."""
     position: jax.Array
     """The forecast's probability of a value below the outcome."""
     log_score: jax.Array
@@ -36,7 +36,10 @@ class Scores(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Forecaster:
-    """A series has ``space.length`` values, of which the last ``count`` are real."""
+    """The forecasting methods with every setting fixed.
+
+    A series has ``space.length`` values, of which the last ``count`` are real.
+    """
 
     space: model.ModelSpace
     prior: ForecastPrior
@@ -57,7 +60,7 @@ class Forecaster:
         return model.independent_prior(self.space, term_variance=self.prior.shift_variance, **given)
 
     def prepare(self, series: jax.Array, count: Any, raw: bool) -> tuple[jax.Array, model.Scaling]:
-        """The series on the model's scale, and the way back for its future."""
+        """Return the series on the model's scale, and the scaling that takes its future back."""
         if raw:
             return series, model.Scaling(jnp.zeros(self.space.horizon), jnp.ones(()))
         offset, scale = model.standardize(series, self.space, count)
@@ -114,7 +117,11 @@ def forecast_period(options: ModelOptions, series: Series) -> int:
 def values_needed(
     options: ModelOptions, order: int, period: int, methods: tuple[Rival, ...]
 ) -> int:
-    """Three years of rows if the prior pools the seasons; else a spare year or two."""
+    """Return the shortest series from which all the ``methods`` can forecast.
+
+    That is three years of rows if the prior pools the seasons, and otherwise a year or two more
+    than the coefficients need.
+    """
     terms, years = TERM_COUNT[options.trend], 3
     if "bayes" in methods and not options.full_prior().periodicity:
         years = max(years, order + terms + 1)

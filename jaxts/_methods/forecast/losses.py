@@ -19,19 +19,19 @@ _ROUNDING = 1e-9
 
 @dataclasses.dataclass(frozen=True)
 class LossTests:
-    """Of a method's losses less the best method's. P-values are two-sided."""
+    """Tests of a method's losses less the best method's. P-values are two-sided."""
 
     differences: int
-    """Those that are not zero."""
+    """The number of differences that are not zero."""
     positive: int
     p_equal: dict[str, float]
     """The Bayesian sign test: the probability of a zero median difference, under each prior."""
     sign_p_value: float
     wilcoxon_p_value: float
     runs_p_value: float
-    """Small if the signs are not independent, as the tests above assume."""
+    """The runs test's p-value, small if the signs are not independent as the others assume."""
     diebold_mariano: float | None
-    """None if the differences do not vary."""
+    """Diebold and Mariano's statistic, or None if the differences do not vary."""
     diebold_mariano_p_value: float | None
 
 
@@ -110,7 +110,7 @@ def _tests(differences: np.ndarray, step: int) -> LossTests:
 
 
 def _runs_p_value(signs: np.ndarray) -> float:
-    """Wald and Wolfowitz's test, from the exact law of the number of runs."""
+    """Return the p-value of Wald and Wolfowitz's test, from the exact law of the number of runs."""
     ones, zeros = int(signs.sum()), int((~signs).sum())
     if not ones or not zeros:
         return 1.0
@@ -126,7 +126,7 @@ def _runs_p_value(signs: np.ndarray) -> float:
 
 
 def _diebold_mariano(differences: np.ndarray, step: int) -> tuple[float | None, float | None]:
-    """With the correction of Harvey, Leybourne and Newbold (1997).
+    """Return the statistic and p-value, corrected as by Harvey, Leybourne and Newbold (1997).
 
     Bartlett's weights take over where the plain sum of autocovariances is not positive.
     """

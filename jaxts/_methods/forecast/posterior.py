@@ -27,7 +27,7 @@ class Posterior(NamedTuple):
     data: model.Data
     scaling: model.Scaling
     probabilities: np.ndarray
-    """By order, tightness and date."""
+    """The models' probabilities, by order, tightness and break date."""
     drawn: model.Parameters
     kept: np.ndarray
     """The draws that the prior allows."""

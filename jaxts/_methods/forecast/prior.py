@@ -19,14 +19,14 @@ class ForecastPrior(Checked):
     """The sds by which a season's lag coefficients may differ from those that all seasons share;
     forecasts average over them. None gives the thesis's independent seasons, on the raw data."""
     lag_variance: PositiveNumber = 0.1
-    """Of a shared coefficient on a lagged difference; in the thesis's form, of any coefficient."""
+    """The variance of a shared coefficient on a lagged difference; in the thesis, of any lag."""
     shift_variance: PositiveNumber = 1.0
-    """Of a break's shared and seasonal parts; in the thesis's form, of each regime's terms."""
+    """The variance of a break's shared and seasonal parts; in the thesis, of a regime's terms."""
     p_break: Probability = 0.5
 
     @classmethod
     def published(cls, **changes: Any) -> "ForecastPrior":
-        """Prior (5.3) of Vosseler (2013), with a mean of one on the first lag alone."""
+        """Return prior (5.3) of Vosseler (2013), with a mean of one on the first lag alone."""
         thesis = cls(periodicity=None, lag_variance=100.0, shift_variance=100.0)
         return dataclasses.replace(thesis, **changes)
 

@@ -35,7 +35,7 @@ class ForecastStep:
     date: str
     median: float
     mean: float | None
-    """None after a log, where it does not exist, and where explosive draws would decide it."""
+    """The mean. None after a log, where there is none, or if explosive draws would decide it."""
     lower: float
     upper: float
     quantiles: dict[float, float]
@@ -54,12 +54,12 @@ class ForecastResult(Result):
 
     forecast: list[ForecastStep]
     models: list[ForecastModel]
-    """The most probable first."""
+    """The models that were averaged, the most probable first."""
     p_break: float
     break_probabilities: dict[str, float]
-    """Of the first period of the new regime, given a break."""
+    """The probability that the new regime starts at each date, given a break."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no break."""
+    """The most probable of those dates, unless there is probably no break."""
     last_dates_before_breaks: list[str]
     diagnostics: Diagnostics | None
     period: int
@@ -74,18 +74,18 @@ class ForecastResult(Result):
     _paths: np.ndarray
 
     def to_frame(self) -> pd.DataFrame:
-        """The forecasts by date, with a column for each further quantile."""
+        """Return the forecasts by date, with a column for each further quantile."""
         rows = [{**vars(step), **step.quantiles} for step in self.forecast]
         return pd.DataFrame(rows).drop(columns="quantiles").set_index("date").astype(float)
 
     @functools.cached_property
     def draws(self) -> Dataset:
-        """Whole future paths, as ``path``."""
+        """Draws of whole future paths, as the variable ``path``."""
         paths = (*EACH, "date"), self._paths.T[None]
         return numbered_dataset({"path": paths}, date=[step.date for step in self.forecast])
 
     def plot(self) -> Figure:
-        """A fan chart, after the last years of the data."""
+        """Plot a fan chart after the last years of the data."""
         figure, axes = panels([["fan"]], 4.2)
         panel, horizon = axes["fan"], len(self.forecast)
         past = self._history[-max(3 * horizon, 6 * self.period, 24) :]
@@ -149,7 +149,7 @@ class ForecastResult(Result):
         )
 
     def _number(self, value: float) -> str:
-        """To about a hundredth of the first forecast's quartile range."""
+        """Format a value to about a hundredth of the first forecast's interquartile range."""
         width = self._fan[0.75][0] - self._fan[0.25][0]
         decimals = max(2 - math.ceil(math.log10(max(width, 1e-300))), 0)
         if decimals > 10 or abs(value) > 1e15:

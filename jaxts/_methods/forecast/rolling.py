@@ -32,7 +32,7 @@ class _Plan(NamedTuple):
     series: Series
     forecaster: Forecaster
     counts: np.ndarray
-    """The values that are known at each origin."""
+    """The number of values that are known at each origin."""
     notes: list[str]
 
     def items(self) -> tuple[np.ndarray, ...]:
@@ -44,7 +44,7 @@ class _Plan(NamedTuple):
 def evaluate(
     options: RollingOptions, series: Sequence[Series], context: Context
 ) -> list[ForecastComparison | InputError]:
-    """Series that share their shapes go through the devices together."""
+    """Return each series' comparison or refusal. Series of one shape are computed together."""
     seed, runner, _ = context
     found: list[Any] = [attempt(_plan, options, one) for one in series]
     groups: dict[Forecaster, list[int]] = {}
@@ -95,7 +95,7 @@ def _finish(
 
 
 def _score(static: tuple[Forecaster, tuple[Rival, ...]], items: Any, seed: jax.Array) -> jax.Array:
-    """As ``[origin, method, score, step]``."""
+    """Score every method at a block of origins, and return ``[origin, method, score, step]``."""
     forecaster, methods = static
 
     def one(window: jax.Array, count: jax.Array, outcome: jax.Array) -> jax.Array:

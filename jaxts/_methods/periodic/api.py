@@ -1,4 +1,4 @@
-"""`periodic_unit_root`."""
+"""The public function `periodic_unit_root`."""
 
 from typing import Any, Literal, Unpack
 

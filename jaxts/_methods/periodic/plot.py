@@ -1,4 +1,4 @@
-"""The figure of a periodic unit-root result."""
+"""The lower panels in the figure of a periodic unit-root result."""
 
 import numpy as np
 

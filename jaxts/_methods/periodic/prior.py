@@ -16,9 +16,9 @@ class PeriodicPrior(Checked):
     p_unit_root: Probability = 0.5
     p_break: Probability = 0.5
     shift_variance: PositiveNumber | None = 4.0
-    """Of each season's shifts, in units of the error variance. None is flat in the data's units."""
+    """The variance of each season's shifts over the errors'. None is flat in the data's units."""
 
     @classmethod
     def published(cls, **changes: Any) -> "PeriodicPrior":
-        """The flat prior (4.3) of Vosseler (2013), with any ``changes``."""
+        """Return the flat prior (4.3) of Vosseler (2013), with any ``changes``."""
         return dataclasses.replace(cls(shift_variance=None), **changes)

@@ -35,15 +35,15 @@ class PeriodicPosterior:
     conclusion: str
     """ "stationary", "I(1)", "seasonally integrated", "periodically integrated" or "explosive"."""
     p_periodic_unit_root: float
-    """That the coefficients' product is one, against flat on (-1, 1)."""
+    """The probability that the coefficients' product is one, against flat on (-1, 1)."""
     p_linear_restriction: float
-    """That their sum is the period: the thesis's t test, which holds only near one."""
+    """The probability that they sum to the period: the thesis's t test, valid only near one."""
     p_season_roots: list[float]
-    """That a season's coefficient is one."""
+    """The probability that each season's coefficient is one."""
     p_explosive: float
-    """That the product exceeds one in size, with no restriction on it."""
+    """The probability that the product exceeds one in size, with no restriction on it."""
     f_statistics: dict[str, float]
-    """For the coefficients being "all 1", "all -1" and "all equal"."""
+    """The F statistics of the coefficients being "all 1", "all -1" and "all equal"."""
     f_p_values: dict[str, float]
     phi_mean: list[float]
     phi_sd: list[float]
@@ -63,12 +63,12 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     periodicity_forwards: dict[str, float]
     """That p-value on the data up to each date."""
     periodicity_backwards: dict[str, float]
-    """And on the data from each date."""
+    """That p-value on the data from each date."""
     p_break: float
     break_probabilities: dict[str, float]
-    """Of the first period of the new regime, given a break."""
+    """The probability that the new regime starts at each date, given a break."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no break."""
+    """The most probable of those dates, unless there is probably no break."""
     last_dates_before_breaks: list[str]
     given_break: PeriodicPosterior | None
     given_no_break: PeriodicPosterior
@@ -94,7 +94,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         return numbered_dataset(variables)
 
     def plot(self) -> Figure:
-        """The series, the dates, the coefficients, their product and periodicity over time."""
+        """Plot the series, the dates, the coefficients, their product and periodicity over time."""
         assert isinstance(self._source, Series)
         rows = [(["periodicity", "periodicity"], 1.6), (["phi", "product"], 2.2)]
         chances = self.break_probabilities

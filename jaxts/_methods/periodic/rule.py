@@ -34,7 +34,8 @@ class PeriodicRule(Rule):
     given_break: bool = False
 
     def data(self, series: jax.Array, count: Any = None) -> model.Data:
-        """The flat terms absorb the offset, which is removed only to keep digits."""
+        """Return the model's data. The flat terms absorb the offset, removed only to keep
+        digits."""
         offset = model.standardize(series, self.space, count).offset
         return model.make_data(series - offset, self.space, count)
 

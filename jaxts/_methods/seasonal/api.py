@@ -1,4 +1,4 @@
-"""`seasonal_unit_root`."""
+"""The public function `seasonal_unit_root`."""
 
 from typing import Any, Literal, Unpack
 

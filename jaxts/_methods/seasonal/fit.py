@@ -89,7 +89,8 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
 
 
 def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
-    """The runs whose draws are reported. The others only give an evidence, with its error."""
+    """Diagnose the runs whose draws are reported. The others give only an evidence and its
+    error."""
     quantities: dict[str, np.ndarray | jax.Array] = {}
     for shift, setting in enumerate(["no shift", "a shift"][: space.max_breaks + 1]):
         free = jax.tree.map(itemgetter((shift, runs.ANY_ROOTS)), states)
@@ -105,7 +106,7 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
 def _outsized_shift(
     states: model.State, prior: model.Prior, space: model.ModelSpace
 ) -> tuple[str, ...]:
-    """A shift far out in its prior is paid for with a larger error variance."""
+    """Return a warning if the shift lies so far out in its prior that it inflates the variance."""
     shifts, variance = states.shifts[-1, runs.NO_ROOT], states.variance[-1, runs.NO_ROOT]
     penalty = np.mean(np.sum(shifts**2, axis=-1) / variance) * prior.shift_precision
     if penalty < 2 * space.period + space.rows / 4:

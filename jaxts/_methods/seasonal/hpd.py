@@ -12,7 +12,7 @@ _POINTS = 20_000
 def log_hpd_volume(
     draws: np.ndarray, allowed: Callable[[np.ndarray], np.ndarray], coverage: float, seed: int
 ) -> float:
-    """Of the smallest region that holds ``coverage`` of a posterior that is cut off at a border.
+    """Return the log volume of the smallest region with ``coverage`` of a truncated posterior.
 
     ``draws`` are ``[draw, coordinate]``, and ``allowed`` says which points lie within the border.
     There the log density is taken to be quadratic, and fitted by telling the draws from points of

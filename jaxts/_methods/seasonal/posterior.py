@@ -26,30 +26,30 @@ class SeasonalPosterior:
     """The posterior of the unit roots. Frequencies are in cycles a year."""
 
     pi_mean: list[float]
-    """With ``pi_sd``: in the model with no unit root, as the paper reports them."""
+    """The mean of pi in the model with no unit root, as in the paper. ``pi_sd`` goes with it."""
     pi_sd: list[float]
     bayes_factors: dict[str, float]
-    """Of a unit root at this frequency alone against none, so above one favours the root."""
+    """The Bayes factor of a root at each frequency alone against none. Above one favours it."""
     log_bayes_factor_errors: dict[str, float]
     hpd_bayes_factors: dict[str, float]
     """The paper's version, with each prior shrunk to its posterior's 99% HPD region."""
     root_probabilities: dict[str, float]
-    """Of a unit root at this frequency, whatever holds at the others."""
+    """The probability of a unit root at each frequency, whatever holds at the others."""
     root_combinations: list[RootCombination]
-    """All of them, the most probable first."""
+    """All the combinations of roots, the most probable first."""
     differencing_filter: str
-    """That of the most probable combination; "1" if it has no root."""
+    """The filter of the most probable combination, which is "1" if that has no root."""
     lag_count: dict[int, float]
     log_evidence: float
-    """Averaged over the roots. A flat prior leaves a constant in it, common to the roots."""
+    """The log evidence over all roots. A flat prior leaves a constant in it, common to them."""
     log_evidence_error: float
     log_evidences: dict[str, float]
-    """Of "none" and of a root at each frequency alone."""
+    """The log evidence of no root, at "none", and of a root at each frequency alone."""
     log_evidence_errors: dict[str, float]
 
 
 def summarize(runs: Runs, log_prior: np.ndarray, space: ModelSpace) -> SeasonalPosterior:
-    """``log_prior`` weighs no shift and a shift."""
+    """Average the runs over no shift and a shift, whose log prior weights are ``log_prior``."""
     keys, states = seasons.frequency_keys(space.period), runs.states
     joint = runs.log_evidence + log_prior[:, None]
     evidence = logsumexp(joint, axis=0)

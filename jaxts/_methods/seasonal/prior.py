@@ -20,15 +20,15 @@ class SeasonalPrior(Checked):
     p_unit_root: Probability = 0.5
     """The prior probability of a unit root, at each frequency independently."""
     p_break: Probability = 0.5
-    """Of a shift. It goes unused if the shifts' prior is flat."""
+    """The prior probability of a shift. It goes unused if the shifts' prior is flat."""
     trend_variance: PositiveNumber | None = 10.0
-    """Of the slope, in units of the error variance."""
+    """The variance of the slope, in units of the error variance."""
     shift_variance: PositiveNumber | None = 10.0
-    """Of each season's shift, likewise."""
+    """The variance of each season's shift, in the same units."""
     lag_variance: PositiveNumber | None = 0.25
     variance_shape: _AtLeastZero = 0.0005
     variance_scale: _AtLeastZero = 0.0005
-    """With a shape of zero, zero gives the density 1 / variance."""
+    """The scale of the error variance's prior. A shape and scale of zero give 1 / variance."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,7 +37,7 @@ class SeasonalPrior(Checked):
 
     @classmethod
     def published(cls, **changes: Any) -> "SeasonalPrior":
-        """The flat prior of Franses, Hoek and Paap (1997), with any ``changes``."""
+        """Return the flat prior of Franses, Hoek and Paap (1997), with any ``changes``."""
         flat = dict.fromkeys(["trend_variance", "shift_variance", "lag_variance"])
         return cls(**{**flat, "variance_shape": 0.0, "variance_scale": 0.0, **changes})
 

@@ -29,11 +29,11 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     """
 
     p_break: float | None
-    """None under a flat prior on the shifts."""
+    """The probability of a shift, or None under a flat prior on the shifts."""
     break_probabilities: dict[str, float]
-    """Of the first shifted period, given a shift and no unit root."""
+    """The probability that the shift starts at each date, given a shift and no unit root."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no shift."""
+    """The most probable of those dates, unless there is probably no shift."""
     last_dates_before_breaks: list[str]
     given_break: SeasonalPosterior | None
     given_no_break: SeasonalPosterior
@@ -55,7 +55,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
         return as_dataset(*self._drawn)
 
     def plot(self) -> Figure:
-        """The series, the date's posterior, and pi's with and without a shift."""
+        """Plot the series, the date's posterior, and that of pi with and without a shift."""
         assert isinstance(self._source, Series)
         pi = self.draws["pi"].transpose("filter", "shift", ...).to_numpy()
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)

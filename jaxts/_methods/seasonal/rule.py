@@ -78,7 +78,7 @@ def model_space(options: SeasonalOptions, length: int, period: int) -> tuple[Mod
 
 @functools.partial(jit, static=(0, 1))
 def kernel_prior(prior: SeasonalPrior, space: model.ModelSpace) -> model.Prior:
-    """A flat prior cannot weigh a shift against none, so it takes an allowed shift as given."""
+    """Return the kernels' prior. A flat one cannot weigh a shift, so takes any allowed as given."""
     given = {name: math.inf if value is None else value for name, value in vars(prior).items()}
     found = model.make_prior(space, **given, trend_limit=math.inf if prior.trend_variance else 1.0)
     if prior.shift_variance is None:

@@ -36,13 +36,13 @@ _FAILED_MOVES = 1e-3
 
 @dataclasses.dataclass(frozen=True)
 class Runs:
-    """Arrays have axes for no shift or a shift, and for the run; states then for chain and draw."""
+    """The draws and evidences, shaped ``[shift, run]``. States then have chain and draw."""
 
     states: model.State
     log_evidence: np.ndarray
     error: np.ndarray
     log_hpd_evidence: np.ndarray
-    """With pi's prior shrunk to its HPD region; meaningless for the run that jumps."""
+    """The log evidence with pi's prior cut to its HPD region. The jumping run's is meaningless."""
 
 
 def sample(
@@ -131,7 +131,7 @@ def _evidence(estimator: Estimator, items: Any, shared: Any) -> LogEvidence:
 
 
 def _log_shrinkage(pi: np.ndarray, roots: np.ndarray, seed: int) -> float:
-    """What the log evidence gains when the flat prior covers the HPD region alone."""
+    """Return what the log evidence gains when the flat prior covers the HPD region alone."""
     period = pi.shape[-1]
     free = ~roots[pi_frequencies(period)]
 

@@ -1,4 +1,4 @@
-"""`seasonal_cointegration`."""
+"""The public function `seasonal_cointegration`."""
 
 from collections.abc import Sequence
 from typing import Any, Literal, Unpack

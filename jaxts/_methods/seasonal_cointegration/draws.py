@@ -20,7 +20,10 @@ _TERMS = {"rc": "constant", "rt": "trend", "2": "cos(pi t)", "1": "exp(-i pi t/2
 def factors(
     states: model.State, which: Specification, frequency: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """B as ``[*draws, terms, rank]`` and A as ``[*draws, series, rank]``, without their padding."""
+    """Return the unpadded vectors ``[*draws, terms, rank]`` and loadings at one frequency.
+
+    The loadings are shaped ``[*draws, series, rank]``.
+    """
     vectors, loadings = (np.asarray(x[frequency]) for x in (states.vectors, states.loadings))
     if frequency == 2:
         (real, imaginary), (first, second) = np.split(vectors, 2), np.split(loadings, 2)
@@ -38,7 +41,7 @@ def spaces(
     first: list[int],
     coverage: float,
 ) -> tuple[dict[str, CointegratingSpace], list[str]]:
-    """Also notes on any weak normalisation."""
+    """Return the cointegrating space at each frequency, and notes on any weak normalisation."""
     which: Any = runs.models[index]
     found, notes = {}, []
     *_, offset, weights = runs.standardized(index)
@@ -57,7 +60,7 @@ def spaces(
 
 
 def monitored(names: list[str], states: model.State, which: Specification) -> dict[str, Any]:
-    """What the data identify, which the vectors and the loadings themselves are not."""
+    """Return the quantities that judge the chains, which unlike the vectors are identified."""
     quantities: dict[str, Any] = {"the shrinkage": states.shrinkage}
     for i, name in enumerate(names):
         quantities[f"the variance of {name}"] = states.covariance[i, i]

@@ -70,7 +70,7 @@ class CointegrationOptions(Checked):
         return resolve_prior(self.prior, SeasonalCointegrationPrior)
 
     def models(self, length: int, count: int, ranks: Counts | None = None) -> list[Specification]:
-        """What is not fixed varies as in the paper, which leaves out redundant terms."""
+        """List the models. What is not fixed varies as in the paper, without redundant terms."""
         self._require_size(length, count)
         if ranks is not None:
             if len(ranks) != 3 or max(ranks) > count:

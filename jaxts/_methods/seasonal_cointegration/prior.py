@@ -14,12 +14,12 @@ class SeasonalCointegrationPrior(Checked):
     """
 
     scaled: Flag = True
-    """State it on the standardised series, so that nothing depends on units."""
+    """Whether the prior is stated on the standardised series, so that nothing depends on units."""
     covariance_scale: PositiveNumber = 1.0
     """The errors' covariance is inverse Wishart, with this times the identity as its mean."""
     shrinkage_shape: Annotated[PositiveNumber, Limits(ge=0.5)] = 2.0
     shrinkage_scale: PositiveNumber = 0.1
-    """Of the inverse gamma law of nu, the coefficients' variance over the errors'."""
+    """The scale of the inverse gamma law of nu, the coefficients' variance over the errors'."""
     vector_variance: PositiveNumber = 1.0
     """A cointegrating vector's mean squared length."""
     long_run: Matrix = ()
@@ -32,7 +32,7 @@ class SeasonalCointegrationPrior(Checked):
 
     @classmethod
     def published(cls, **changes: Any) -> "SeasonalCointegrationPrior":
-        """The prior of section 4 of Wróblewska (2020), with any ``changes``."""
+        """Return the prior of section 4 of Wróblewska (2020), with any ``changes``."""
         paper = cls(
             scaled=False,
             covariance_scale=0.1,

@@ -22,7 +22,7 @@ _PRIOR_AVERAGE_BLOCKS = 400
 
 @dataclasses.dataclass(frozen=True)
 class Regression:
-    """From a system to each model's moments and prior."""
+    """The maps from a system to each model's moments and prior."""
 
     length: int
     lags: int
@@ -30,7 +30,7 @@ class Regression:
     prior: SeasonalCointegrationPrior
 
     def candidates(self, models: Sequence[Specification], scales: np.ndarray) -> list[Candidate]:
-        """Each deterministic case is built once, as only the ranks differ within it."""
+        """Return each model as arrays. Models that differ only in their ranks are built once."""
         cases = {one.case: one for one in models}
         built = {case: jax.device_get(self._candidate(one, scales)) for case, one in cases.items()}
         return [
@@ -103,7 +103,7 @@ def kernel_prior(
     restricted: tuple[bool, ...],
     scales: np.ndarray,
 ) -> model.Prior:
-    """``restricted`` says which frequencies have a term in their relations."""
+    """Return the kernels' prior. ``restricted`` marks the frequencies with a restricted term."""
     count = len(scales)
     real, imaginary = (_vectors(prior, name, count) for name in ("annual", "annual_imaginary"))
     if len(imaginary) not in (0, len(real)):

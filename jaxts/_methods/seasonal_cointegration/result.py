@@ -18,7 +18,7 @@ from jaxts_kernels.var import SEASONAL_FILTERS
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class _Structure:
     ranks: list[int]
-    """Long run, half-yearly and annual."""
+    """The long-run, half-yearly and annual ranks."""
     trend: str
     seasonal: bool
 
@@ -33,15 +33,15 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
     """The most probable model and its spaces. Forecasts and responses average over the models."""
 
     spaces: dict[str, CointegratingSpace]
-    """By frequency: "0" for the long run, "1" annual and "2" half-yearly."""
+    """The space at each frequency: "0" for the long run, "1" annual and "2" half-yearly."""
     models: list[SeasonalCointegrationModel]
     rank_probabilities: dict[str, list[float]]
-    """By frequency, from rank 0."""
+    """At each frequency, the probability of each rank from 0."""
     p_seasonal: float
     prior: SeasonalCointegrationPrior
 
     def plot(self) -> Figure:
-        """At each frequency, the series' components and the relations among them."""
+        """Plot the series' components at each frequency, and the relations among them."""
         layout = [[f"{key} series", f"{key} relations"] for key in FREQUENCIES]
         figure, axes = panels(layout, 7.5)
         values, calendar = self._source.values, self._source.calendar

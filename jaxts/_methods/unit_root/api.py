@@ -1,4 +1,4 @@
-"""`unit_root`."""
+"""The public function `unit_root`."""
 
 from typing import Any, Literal, Unpack
 

@@ -71,7 +71,7 @@ def _as_dataset(states: model.State, space: model.ModelSpace, prepared: Prepared
 
 
 def _in_raw_units(states: model.State, terms: np.ndarray, prepared: Standardized) -> np.ndarray:
-    """Intercepts and slopes on t = 1, 2, ..., with the scale and the removed line put back."""
+    """Return intercepts and slopes on t = 1, 2, ..., with the scale and the line put back."""
     count = len(terms)
     step = terms[:, 1] - terms[:, 0]
     to_raw = np.stack([terms[:, 0] - step, step])[:count]  # terms at t = 0, and their slopes

@@ -27,7 +27,10 @@ _PARTITIONS_AT_ONCE = 256
 
 @dataclasses.dataclass(frozen=True)
 class Posterior:
-    """``dates`` is ``[partition, break]``, and the other arrays ``[partition, lag order]``."""
+    """The posterior over break dates and lag orders.
+
+    ``dates`` is ``[partition, break]``, and the other arrays are ``[partition, lag order]``.
+    """
 
     space: model.ModelSpace
     dates: np.ndarray
@@ -49,7 +52,7 @@ class Posterior:
         return float(np.vdot(self.probability, values))
 
     def log_odds(self) -> float:
-        """Of the unit root, keeping the digits of a probability near zero or one."""
+        """Return the unit root's log odds, keeping the digits of a probability near zero or one."""
         unit_root, stationary = map(self._log_share, (self.log_unit_root, self.log_stationary))
         return float(_log_sum(unit_root) - _log_sum(stationary))
 
@@ -57,23 +60,23 @@ class Posterior:
         return float(_log_sum(self.log_joint))
 
     def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
-        """The joint posterior, as ``[lag order, break count]``."""
+        """Return the joint posterior, as ``[lag order, break count]``."""
         columns = (self.probability if probability is None else probability).T
         counts = self.space.max_breaks + 1
         return np.stack([np.bincount(self.break_counts, column, counts) for column in columns])
 
     def date_probabilities(self) -> np.ndarray:
-        """The probability that a regime starts in each row."""
+        """Return the probability that a regime starts in each row."""
         weights = np.repeat(self.probability.sum(axis=1), self.space.max_breaks)
         return np.bincount(self.dates.ravel(), weights, self.space.rows + 1)[:-1]
 
     def best_dates(self, count: int) -> np.ndarray:
-        """The most probable dates of ``count`` breaks, whatever the lag order."""
+        """Return the most probable dates of ``count`` breaks, whatever the lag order."""
         among = np.flatnonzero(self.break_counts == count)
         return self.dates[among[_log_sum(self.log_joint[among], axis=1).argmax()], :count]
 
     def best_model(self, *, unit_root: bool) -> tuple[int, int]:
-        """Under one hypothesis, the modal lags and break count at their best dates, as an index."""
+        """Return the index of one hypothesis's modal lags and break count, at their best dates."""
         log_target = self.log_unit_root if unit_root else self.log_stationary
         log_weights = self._log_share(log_target)
         joint = self.lags_and_breaks(np.exp(log_weights - log_weights.max()))
@@ -82,7 +85,7 @@ class Posterior:
         return int(among[log_target[among, order].argmax()]), int(order)
 
     def _log_share(self, log_part: np.ndarray) -> np.ndarray:
-        """The log probability of each model together with one hypothesis."""
+        """Return the log probability of each model together with one hypothesis."""
         with np.errstate(divide="ignore"):
             return np.log(self.probability) + log_part - self.log_joint
 
@@ -91,13 +94,13 @@ class Prepared(NamedTuple):
     """A series as the model sees it. It is padded."""
 
     standardized: Standardized
-    """With only the values before the regression's rows."""
+    """The standardisation, whose series keeps only the values before the regression's rows."""
     terms: np.ndarray
-    """In the first two periods."""
+    """The deterministic terms in the first two periods."""
     data: Moments
 
     def padded(self, dates: np.ndarray, space: model.ModelSpace) -> np.ndarray:
-        """Absent breaks lie at the end of the padding."""
+        """Return the dates with any absent break moved to the end of the padding."""
         return np.where(dates < space.rows, dates, self.data.cross.shape[-1] - 1)
 
 
@@ -171,7 +174,8 @@ def _tabulate(
 
 
 def _all_partitions(space: model.ModelSpace) -> np.ndarray:
-    """Each further break goes at every date that leaves room for the regimes on both sides."""
+    """List the dates of up to ``max_breaks`` breaks, in all ways that leave room for each
+    regime."""
     dates, last = np.zeros((1, 0), int), np.zeros(1, int)
     found = [np.full((1, space.max_breaks), space.rows)]
     for count in range(1, space.max_breaks + 1):

@@ -22,9 +22,9 @@ class UnitRootPrior(Checked):
     root_lower: RootLower = -1.0
     root_mean: Annotated[Number, Limits(ge=-1, le=1)] = 1.0
     root_sd: RootSd | None = None
-    """Of the normal prior; by default the square root of the length, as in the thesis."""
+    """The normal prior's sd. By default it is the square root of the length, as in the thesis."""
     coefficient_variance: PositiveNumber = 10.0
-    """Of every other coefficient, in units of the error variance."""
+    """The variance of every other coefficient, in units of the error variance."""
     variance_shape: PositiveNumber = 0.0005
     variance_scale: PositiveNumber = 0.0005
     break_odds: PositiveNumber | None = 0.5
@@ -34,7 +34,7 @@ class UnitRootPrior(Checked):
 
     @classmethod
     def published(cls, **changes: Any) -> "UnitRootPrior":
-        """The thesis's prior, on the raw data, with any ``changes``."""
+        """Return the thesis's prior, on the raw data, with any ``changes``."""
         published = cls(
             root_prior="normal",
             root_lower=0.0,

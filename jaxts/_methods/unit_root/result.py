@@ -34,7 +34,7 @@ class UnitRootResult(Result):
 
     p_unit_root: float
     p_unit_root_best_model: float
-    """Given `best_model`: the thesis's figure."""
+    """The probability of a unit root given `best_model`, which is the thesis's figure."""
     calibrated_p_value: float | None
     best_model: BestModel
     break_count: dict[int, float]
@@ -51,11 +51,11 @@ class UnitRootResult(Result):
     tail_probability: float
     """P(root >= 0.975) in `best_model`, under a prior that runs on to 1.1 with no mass point."""
     p_explosive: float
-    """P(root >= 1), likewise."""
+    """P(root >= 1), in the same model and under the same prior."""
     log_evidence: float | None
     """The log density of the regression's rows; only enumeration gives it."""
     diagnostics: Diagnostics | None
-    """None where the posterior is exact."""
+    """The sampler's diagnostics, or None where the posterior is exact."""
     method: str
     trend: str
     min_regime: int
@@ -71,7 +71,7 @@ class UnitRootResult(Result):
         return self._drawn.dataset()
 
     def plot(self) -> Figure:
-        """The series with its breaks, and the posteriors of the dates, the model and the root."""
+        """Plot the series and its breaks, and the posteriors of the dates, model and root."""
         assert isinstance(self._source, Series)
         roots = self.draws["root"].to_numpy().ravel()
         breaks = self.break_dates, self.break_probabilities

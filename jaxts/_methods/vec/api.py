@@ -1,4 +1,4 @@
-"""`vec` and `common_cycles`."""
+"""The public functions `vec` and `common_cycles`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Unpack

@@ -6,17 +6,18 @@ import numpy as np
 
 
 class Cycles(NamedTuple):
-    """What gives the cycles for each draw. All has the draw on its first axis."""
+    """The matrices that give the cycles, each with the draw on its first axis."""
 
     transition: np.ndarray
-    """Of the stationary part of the state, which is the last ``order`` values, latest first."""
+    """The transition of the state's stationary part. A state is the last values, latest first."""
     stationary: np.ndarray
-    """Takes a state, as a row, to that part."""
+    """The matrix that takes a state, as a row, to that part."""
     on_terms: np.ndarray
 
     @classmethod
     def of(cls, coefficients: np.ndarray, on_terms: np.ndarray, rank: int) -> "Cycles":
-        """From ``[draw, order, series, series]`` in the form of `var`, at that rank."""
+        """Build them from a VAR of that rank, with ``coefficients[draw, order, series,
+        series]``."""
         draws, order, count, _ = coefficients.shape
         # Granger's representation: the trend is a filter of the state, times the long-run impact.
         later = np.cumsum(coefficients[:, ::-1], axis=1)[:, ::-1]
@@ -29,7 +30,7 @@ class Cycles(NamedTuple):
         return cls(companion - permanent, np.eye(order * count) - permanent, on_terms)
 
     def along(self, series: np.ndarray, terms: np.ndarray, period: int) -> np.ndarray:
-        """``[draw, time, series]``, from the first period with a whole state.
+        """Return the cycles as ``[draw, time, series]``, from the first period with a whole state.
 
         ``terms`` are ``[time, term]``, and start two ``period``s before that one's successor. Their
         steady effect belongs to the trend. Before they start, they change by the same each period.

@@ -37,9 +37,9 @@ class Matrices:
 
     vectors: np.ndarray
     loadings: np.ndarray
-    """B and A, with a column for each relation."""
+    """The loadings A, which like the vectors B have a column for each relation."""
     lagged: np.ndarray
-    """A row for each lagged difference, and a column for each equation."""
+    """The coefficients, with a row for each lagged difference and a column for each equation."""
     cofeatures: np.ndarray
     terms: np.ndarray
 
@@ -56,7 +56,7 @@ class Matrices:
 
 
 def monitored(names: list[str], states: State, which: Specification) -> dict[str, Any]:
-    """What the data identify, which the factors themselves are not."""
+    """Return the quantities that judge the chains, which unlike the factors are identified."""
     drawn = Matrices.of(states, which)
     shrinkages = zip(SHRINKAGES, states.shrinkage, strict=True)
     found = {f"the shrinkage of the {name}": x for name, x in shrinkages}
@@ -84,7 +84,7 @@ class Fitted:
     def spaces(
         self, first: list[int], coverage: float
     ) -> tuple[dict[str, spaces.Space], list[str]]:
-        """Also a note on a weak normalisation."""
+        """Return the cointegrating and any co-feature space, and a note on a weak normalisation."""
         which, drawn, (*_, offset, weights) = self.which, self.drawn, self.standardized
         terms = [*self.names, _TERMS[which.trend]] if which.restricted else self.names
         to_raw = np.diag(np.append(1 / self.scales, weights[0]))
@@ -102,7 +102,7 @@ class Fitted:
         return found, [] if sound else [spaces.poorly_normalized("cointegrating", relations)]
 
     def coefficients(self, regressors: list[str], coverage: float) -> dict[str, Any]:
-        """The result's fields for the lagged differences and the user's regressors."""
+        """Return the result's fields for the lagged differences and the user's regressors."""
         count, drawn = len(self.names), self.drawn
         _, turn = self.regression.terms(self.which.trend, np.arange(0))
         to_regressors = turn * self.standardized.weights[1:]
@@ -121,7 +121,7 @@ class Fitted:
         }
 
     def cycles(self) -> tuple[np.ndarray, np.ndarray]:
-        """``[draw, time, series]``, and the same draws' co-feature vectors as rows."""
+        """Return the cycles as ``[draw, time, series]``, and each draw's co-features as rows."""
         series, _, _, weights = jax.device_get(self.standardized)
         (length, count), design = series.shape, self.regression.design
         draws = np.clip(_CYCLE_VALUES // series.size, _FEWEST_CYCLE_DRAWS, _CYCLE_DRAWS)

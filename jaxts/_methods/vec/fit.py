@@ -112,7 +112,7 @@ def _decomposition(fitted: draws.Fitted, system: System, coverage: float) -> dic
 
 
 def _scalars(states: Any, prior: Any) -> dict[str, Any]:
-    """The chains of the shrinkages, and of any tightness that is estimated."""
+    """Return the chains of the shrinkages, and of any tightness that is estimated."""
     shrinkages = zip(draws.SHRINKAGES, states.shrinkage, strict=True)
     found = {f"shrinkage_of_{name}": values for name, values in shrinkages}
     laws = prior.space.law, prior.cycles and prior.cycles.space.law

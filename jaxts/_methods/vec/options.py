@@ -87,7 +87,7 @@ class VecOptions(Checked):
         return list(dict.fromkeys(self.trend or ["c"]))
 
     def design(self) -> DesignOptions:
-        """Of the regression that holds all the models."""
+        """Return the options of the regression that holds all the models."""
         widest = max(self.trends(), key=get_args(SystemTrend).index)
         return DesignOptions(
             trend=widest, lags=self.lags, seasonal=self.seasonal, period=self.period

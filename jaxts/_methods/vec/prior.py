@@ -18,21 +18,21 @@ class VecPrior(Checked):
     """
 
     scaled: Flag = True
-    """State it on the standardised series, so that nothing depends on units."""
+    """Whether the prior is stated on the standardised series, so that nothing depends on units."""
     covariance_scale: PositiveNumber = 1.0
     """The errors' covariance is inverse Wishart, with this times the identity as its mean."""
     loading_shape: _Shape = 20.0
     loading_scale: PositiveNumber = 5.0
-    """Of the inverse gamma law of the loadings' variance. A small one favours high ranks."""
+    """The scale of the inverse gamma law of the loadings' variance. Small favours high ranks."""
     shrinkage_shape: _Shape = 2.0
     shrinkage_scale: PositiveNumber = 0.1
-    """Of the inverse gamma laws of the variances of the lags and of the free terms."""
+    """The scale of the inverse gamma laws of the variances of the lags and of the free terms."""
     tied: Flag = False
     """In the strong form, give the loadings the variance of the lags."""
     cointegrating_vectors: Matrix = ()
     """Vectors that the cointegrating space is thought to lie near, in the data's units."""
     cofeature_vectors: Matrix = ()
-    """The same for the co-feature vectors."""
+    """Vectors that the co-feature space is thought to lie near, in the data's units."""
     tightness: _Tightness = 0.01
     """The variance away from the cointegrating vectors given, over that along them."""
     cofeature_tightness: _Tightness = 0.01
@@ -48,7 +48,7 @@ class VecPrior(Checked):
 
     @classmethod
     def published(cls, **changes: Any) -> "VecPrior":
-        """The prior of section 4 of Wróblewska (2015), with any ``changes``."""
+        """Return the prior of section 4 of Wróblewska (2015), with any ``changes``."""
         paper = cls(
             scaled=False,
             loading_shape=3.0,

@@ -34,15 +34,15 @@ class Standardized(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Regression:
-    """From a system to each model's moments and prior."""
+    """The maps from a system to each model's moments and prior."""
 
     design: Design
-    """Of the regression that holds all the models."""
+    """The design of the regression that holds all the models."""
     horizon: int
     prior: VecPrior
     has_cycles: bool
     regressors: tuple[tuple[float, ...], ...] = ()
-    """Over the sample and the horizon."""
+    """The user's regressors, over the sample and the horizon."""
 
     @property
     def free_terms(self) -> int:
@@ -50,7 +50,7 @@ class Regression:
         return max(TERM_COUNTS[design.trend].free + design.period - 1 + len(self.regressors), 1)
 
     def terms(self, trend: SystemTrend, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The terms at any periods, and what takes their coefficients to the user's regressors'.
+        """Return the terms at any periods, and the map from their coefficients to the regressors'.
 
         Before the sample those regressors keep their first values. A scaled prior is stated on
         orthonormal terms, so that their units and the first season do not matter.
@@ -108,7 +108,7 @@ class Regression:
         return residual_sds(vec_columns(values, *design.specification()), design.count)
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Standardized:
-        """The restricted term gets the size of the series; the others, that of their changes."""
+        """Scale the series. The restricted term gets their size, and the others their changes'."""
         terms = jnp.asarray(one.terms)
         if not self.prior.scaled:
             return Standardized(values, terms, jnp.zeros_like(scales), jnp.ones(len(terms)))
@@ -162,7 +162,8 @@ class VecEstimator(Estimator):
 
 
 def space_priors(prior: VecPrior, scales: np.ndarray) -> tuple[model.SpacePrior, model.SpacePrior]:
-    """Of the cointegrating vectors, whose restricted term is left free, and of the cycles."""
+    """Return the priors of the cointegrating space, with any restricted term free, and the
+    cycles."""
     along = projection_on(prior.cointegrating_vectors, scales, "cointegrating_vectors")
     away = projection_on(prior.cofeature_vectors, scales, "cofeature_vectors")
 

@@ -54,12 +54,12 @@ class VecResult(_Structure, ComparisonResult):
     models: list[VecModel]
     rank_probabilities: list[float]
     cofeature_probabilities: list[float]
-    """Both from 0."""
+    """The probability of each number of co-features. Like the ranks, they run from 0."""
     form_probabilities: dict[str, float]
     lag_coefficients: list[dict[str, dict[str, Estimate]]]
-    """By lag, then by equation, then by the series whose lagged difference it is."""
+    """The coefficients by lag, then by equation, then by the series that is lagged."""
     regressor_coefficients: dict[str, dict[str, Estimate]]
-    """By equation, then by regressor."""
+    """The coefficients by equation, then by regressor."""
     dates: list[str]
     trends: dict[str, Band]
     cycles: dict[str, Band]
@@ -86,7 +86,7 @@ class VecResult(_Structure, ComparisonResult):
         return xarray.Dataset(variables, {"date": self.dates, "series": self.series})
 
     def plot(self) -> Figure:
-        """Each series with its trend, and its cycle, with their bands."""
+        """Plot each series with its trend, and its cycle, with their bands."""
         count = len(self.series)
         figure, axes = panels([[f"{i} trend", f"{i} cycle"] for i in range(count)], 2.0 * count)
         time = np.arange(len(self.dates))

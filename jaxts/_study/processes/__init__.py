@@ -26,7 +26,7 @@ class Process(Protocol):
     def function(self) -> Callable[..., Any]: ...
 
     def parameter_names(self) -> list[str] | None:
-        """None if any name will do."""
+        """Return the names of the parameters, or None if any name will do."""
 
     def arguments(self, length: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Check one cell's parameters and turn them into the function's arguments."""
@@ -35,7 +35,7 @@ class Process(Protocol):
         """Refuse an argument that has no effect in any cell."""
 
     def period(self, arguments: Mapping[str, Any]) -> int | None:
-        """The seasons in a year, if the process has any."""
+        """Return the number of seasons in a year, if the process has any."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,7 +60,7 @@ class CustomProcess:
         return dict(parameters)
 
     def refuse_unused(self, cells: list[dict[str, Any]]) -> None:
-        """What a user's function does with its arguments cannot be known."""
+        """Refuse nothing, since what a user's function does with its arguments is unknown."""
 
     def period(self, arguments: Mapping[str, Any]) -> None:
         return None

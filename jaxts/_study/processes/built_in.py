@@ -15,7 +15,7 @@ _Share = Annotated[Number, Limits(ge=0, lt=1)]
 
 @dataclasses.dataclass(frozen=True)
 class Shocks(Checked):
-    """None leaves a parameter at the kernel's default."""
+    """The parameters of the shocks' law. None leaves one at the kernel's default."""
 
     errors: processes.Errors = "normal"
     df: Annotated[Number, Limits(gt=2)] | None = None

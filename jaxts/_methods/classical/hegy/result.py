@@ -17,16 +17,16 @@ class HegyResult(Result):
     """The HEGY tests. Frequencies are in cycles a year."""
 
     statistics: dict[str, float]
-    """By frequency: t for a real root, which rejects when small, and F for a complex pair."""
+    """The statistic by frequency: t for a real root, which rejects when small, else F."""
     p_values: dict[str, float]
     """A statistic beyond every simulated one gets the bound 1 / (1 + ``null_draws``)."""
     critical_values_by_frequency: dict[str, dict[str, float]]
     seasonal_statistic: float
-    """With the next two: the F test of all the roots but that at frequency zero."""
+    """The F statistic of all roots but that at frequency zero. The next two fields go with it."""
     seasonal_p_value: float
     seasonal_critical_values: dict[str, float]
     statistic: float
-    """With the next two: the F test of all the roots."""
+    """The F statistic of all the roots. The next two fields go with it."""
     p_value: float
     critical_values: dict[str, float]
     pi: list[float]

@@ -26,7 +26,7 @@ _NO_DUMMIES = (
 
 @dataclasses.dataclass(frozen=True)
 class Hegy(Rule):
-    """Its statistics run over the frequencies, then the seasonal roots together, then all."""
+    """The HEGY tests: at each frequency, then of the seasonal roots together, then of all roots."""
 
     rejects_above: ClassVar[bool] = False
 
@@ -52,7 +52,7 @@ class Hegy(Rule):
         )
 
     def signs(self) -> np.ndarray:
-        """Minus one for an F statistic, which rejects when it is large."""
+        """Return each statistic's sign: -1 for an F statistic, which rejects when large, else 1."""
         return np.append(np.where(np.bincount(pi_frequencies(self.period)) == 1, 1, -1), [-1, -1])
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:

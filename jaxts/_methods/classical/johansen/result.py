@@ -15,7 +15,7 @@ class JohansenResult(DesignResult):
     """Johansen's tests. Each list runs over the null's rank, from 0. Large statistics reject."""
 
     rank: int
-    """The first that the statistic ``rank_by`` does not reject at ``level``."""
+    """The first rank that the statistic ``rank_by`` does not reject at ``level``."""
     trace: list[float]
     max_eigenvalue: list[float]
     trace_p_values: list[float]
@@ -25,7 +25,7 @@ class JohansenResult(DesignResult):
     max_eigenvalue_critical_values: list[dict[str, float]]
     eigenvalues: list[float]
     statistic: float
-    """With ``p_value`` and ``critical_values``: the test of rank 0 by ``rank_by``."""
+    """The statistic ``rank_by`` at rank 0. ``p_value`` and ``critical_values`` go with it."""
     p_value: float
     critical_values: dict[str, float]
     rank_by: str

@@ -9,18 +9,21 @@ from jaxts._words import counted
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class VahidEngleResult(DesignResult):
-    """Each list runs over the null's number of co-features, from 1. Large statistics reject."""
+    """Vahid and Engle's test of common cycles, in which large statistics reject.
+
+    Each list runs over the null's number of co-features, from 1.
+    """
 
     cofeatures: int
-    """The most that are not rejected at ``level``, testing upwards."""
+    """The most co-features that are not rejected at ``level``, testing upwards."""
     form: str
     rank: int
     statistics: list[float]
     degrees_of_freedom: list[int]
     p_values: list[float]
-    """From the asymptotic chi-square law."""
+    """The p-values from the asymptotic chi-square law."""
     statistic: float
-    """With ``p_value`` and ``critical_values``: the test of at least one co-feature."""
+    """The statistic of at least one co-feature. The next two fields go with it."""
     p_value: float
     critical_values: dict[str, float]
 
