@@ -104,7 +104,7 @@ def _bare(text: str) -> str:
 
 
 def _texts(cells: np.ndarray) -> Iterator[str]:
-    """Yield the cells that may reveal the decimal mark: those with a mark, or three long."""
+    """Yield the cells that may reveal the decimal mark: those with a mark or three characters."""
     texts = (cell for cell in (cells if cells.dtype.kind in "OUT" else ()) if isinstance(cell, str))
     return (_bare(text) for text in texts if "." in text or "," in text or len(text) == 3)
 

@@ -26,7 +26,7 @@ def arrange(rows: list[Row], name: str) -> tuple[pd.DataFrame, list[str]]:
     require_size(len(rows), max(len(cells) for _, cells in rows))
     for i in filled[:_HEAD]:
         if dated := _dates_across(rows[i][1]):
-            return _turned(rows, [j for j in filled if j > i], i, dated)
+            return _transposed(rows, [j for j in filled if j > i], i, dated)
 
     first, last = _body(rows, filled)
     if first > last:
@@ -131,7 +131,7 @@ def _heading(cell: Any) -> Any:
     return cell.partition(" [")[0] if isinstance(cell, str) else cell
 
 
-def _turned(
+def _transposed(
     rows: list[Row], later: list[int], header: int, dated: list[int]
 ) -> tuple[pd.DataFrame, list[str]]:
     cells = np.full((len(later), len(rows[header][1])), "", object)

@@ -111,8 +111,9 @@ def _order(calendar: Calendar, options: ReadOptions) -> np.ndarray:
         elif text:
             first, months = read_period(text, "span", options.date_order, calendar.period)
             days = calendar.days()[order]
-            unit = "M" if months else "D"
-            after = first.astype(f"datetime64[{unit}]") + np.timedelta64(months or 1, unit)
+            after = first + np.timedelta64(1, "D")
+            if months:
+                after = first.astype("datetime64[M]") + np.timedelta64(months, "M")
             order = order[days < after if end else days >= first]
     if not len(order):
         whole = calendar.select(np.argsort(calendar.ticks))

@@ -74,8 +74,7 @@ class NullDistribution:
 def null_distributions(
     test: Simulated, draws: int, seed: int, runner: "Runner"
 ) -> tuple[NullDistribution, ...]:
-    """Return the null distribution of each of the test's statistics, simulated or from the
-    cache."""
+    """Return the null distribution of each of the test's statistics, from the cache if it can."""
     sign = -1 if test.rejects_above else 1
 
     def simulate() -> np.ndarray:

@@ -64,7 +64,7 @@ def _program(
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]
-    return programs.kept(function, (places, traced, fixed, tiny_loops), devices, build)
+    return programs.load_or_build(function, (places, traced, fixed, tiny_loops), devices, build)
 
 
 def compile_for_cpu(lowered: jax.stages.Lowered, tiny_loops: bool) -> jax.stages.Compiled:

@@ -31,7 +31,7 @@ _LIBRARIES = "jax", "jaxlib", "numpy", "blackjax", "optax"
 _FOLDER, _MOST_BYTES = "programs", 512 * 2**20
 
 
-def kept(
+def load_or_build(
     function: Callable[..., Any],
     details: Any,
     devices: Sequence[Any],
@@ -59,21 +59,21 @@ def kept(
 
 def _identify(function: Callable[..., Any], details: Any, devices: Sequence[Any]) -> str | None:
     name = f"{function.__module__}.{getattr(function, '__qualname__', '<unnamed>')}"
-    recipe = io.BytesIO()
+    key = io.BytesIO()
     if name.partition(".")[0] not in _OWN or "<" in name:
         return None
-    describer = _Describer(recipe)
-    describer.fast = True  # Equal values then give equal bytes, whichever objects they share.
+    pickler = _KeyPickler(key)
+    pickler.fast = True  # Equal values then give equal bytes, whichever objects they share.
     try:
-        describer.dump((details, list(devices)))
+        pickler.dump((details, list(devices)))
     except (pickle.PicklingError, AttributeError, TypeError, ValueError, RecursionError):
         return None
     settings = sorted(jax.config.values.items()), os.environ.get("XLA_FLAGS")
-    recipe.write(f"{settings} {_installation()}".encode())
-    return f"{name} {hashlib.sha256(recipe.getvalue()).hexdigest()}"
+    key.write(f"{settings} {_installation()}".encode())
+    return f"{name} {hashlib.sha256(key.getvalue()).hexdigest()}"
 
 
-class _Describer(pickle.Pickler):
+class _KeyPickler(pickle.Pickler):
     def persistent_id(self, value: Any) -> str | None:
         if isinstance(value, jax.Device):
             return f"{value.id} {value.device_kind} {value.client.platform_version}"

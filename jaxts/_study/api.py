@@ -86,7 +86,7 @@ def study(
     device, folder = check("device", device, Device), None if out is None else Path(out)
     runner = Runner.on(devices, progress, "auto" if scheduler and device == "gpu" else device)
     if check("dry_run", dry_run, Flag):
-        return _try(checked, folder, runner)
+        return _dry_run(checked, folder, runner)
 
     with runner.scope(), contextlib.ExitStack() as stack:
         backend: Backend = Local(runner, chunk)
@@ -185,7 +185,7 @@ def replay(
     return replay_one(design, batches, cell, replication, runner)
 
 
-def _try(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
+def _dry_run(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
     with runner.scope():
         batches, design = make_batches(spec, runner.scale)
         identity, totals = identify(spec, batches), list(map(Counts.none, design.layout.groups))

@@ -22,7 +22,8 @@ def loss_sums(counts: Counts) -> np.ndarray:
 
 def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
     """Return a row for each cell and pair of tests, with the first's figure less the other's."""
-    points, rows = design.points, []
+    points = design.points
+    rows: list[tuple] = []
     for group, counts in zip(design.layout.groups, totals, strict=True):
         compared = group.comparisons()
         both, first, second = np.moveaxis(counts.sums["verdicts"], -1, 0)

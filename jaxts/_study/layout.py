@@ -38,7 +38,8 @@ class Comparisons(NamedTuple):
 
     @classmethod
     def among(cls, slots: Sequence[Slot], cells: int) -> "Comparisons":
-        """Pair the comparable slots. If there are too many, tests meet only the first test."""
+        """Pair the comparable slots. If there are too many, only the first test's pairs are
+        kept."""
         pairs = [
             (i, j)
             for (i, one), (j, other) in itertools.combinations(enumerate(slots), 2)

@@ -170,7 +170,9 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
         **describe(series, notes),
         **test.fields(sup_f[1], options.lags, nulls[0]),
         **break_fields(series, chosen),
-        warnings=() if options.lags else _dependence(series.values, chosen, options.trend),
+        warnings=()
+        if options.lags
+        else _autocorrelation_warnings(series.values, chosen, options.trend),
         break_dates_by_count={m: break_fields(series, dates[m])["break_dates"] for m in dates},
         bic=dict(enumerate(found.bic)),
         sup_f=sup_f,
@@ -180,7 +182,7 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
     )
 
 
-def _dependence(values: np.ndarray, dates: list[int], trend: str) -> tuple[str, ...]:
+def _autocorrelation_warnings(values: np.ndarray, dates: list[int], trend: str) -> tuple[str, ...]:
     """Return a warning if the residuals are autocorrelated, by three standard errors."""
 
     def residuals(part: np.ndarray) -> np.ndarray:

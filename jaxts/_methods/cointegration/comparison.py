@@ -66,7 +66,7 @@ def probabilities(records: Sequence[Record]) -> np.ndarray:
     return softmax([one.evidence().value for one in records])
 
 
-def hoped_for(records: Sequence[Record], draws: int) -> np.ndarray:
+def optimistic_probabilities(records: Sequence[Record], draws: int) -> np.ndarray:
     """Return each model's probability if its evidence is underestimated. A run has ``draws``."""
     best = logsumexp([one.evidence().value for one in records])
     values = [
@@ -92,7 +92,9 @@ def refine(
     while True:
         runs: dict[int, int] = {}
         prior_runs: dict[int, int] = {}
-        for i, (one, chance) in enumerate(zip(records, hoped_for(records, draws), strict=True)):
+        for i, (one, chance) in enumerate(
+            zip(records, optimistic_probabilities(records, draws), strict=True)
+        ):
             if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
@@ -111,7 +113,7 @@ def refine(
 
 def imprecise(records: Sequence[Record], precision: float, draws: int) -> list[int]:
     """Return the models that may carry weight, and that the runs left far from ``precision``."""
-    pairs = enumerate(zip(records, hoped_for(records, draws), strict=True))
+    pairs = enumerate(zip(records, optimistic_probabilities(records, draws), strict=True))
     return [
         i for i, (one, p) in pairs if p > _CARRIES_WEIGHT and one.evidence().error > 2 * precision
     ]

@@ -85,7 +85,7 @@ class Estimator:
     def is_stable(self, states: Any, prior: Any) -> jax.Array:
         raise NotImplementedError
 
-    def papers_evidence(
+    def published_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
         """Return the log evidence by the paper's own estimator, if the user has asked for it."""
@@ -101,6 +101,6 @@ class Estimator:
             warm = resume[0]
             start = jax.tree.map(lambda a, b: jnp.where(warm, a, b), resume[1], start)
         evidence, states = self.anneal(run_key, start, data, prior, warm.astype(float))
-        own = self.papers_evidence(own_key, states, data, prior)
+        own = self.published_evidence(own_key, states, data, prior)
         stable = jax.lax.map(lambda state: self.is_stable(state, prior), states)
         return Run(evidence if own is None else own, stable, states)

@@ -63,7 +63,7 @@ class Posterior:
                 break
         if count < _ENOUGH_STABLE:
             self.warnings += (_too_few(count, which) + ".",)
-        self.warnings += self._doubts(precision)
+        self.warnings += self._precision_warnings(precision)
         self.kept = thin(self.states, self.stable, _BLOCKS * _BLOCK)
 
     def evidence(self, index: int) -> dict[str, Any]:
@@ -125,7 +125,7 @@ class Posterior:
             "stable": (EACH, self.stable.astype(int)),
         }
 
-    def _doubts(self, precision: float) -> tuple[str, ...]:
+    def _precision_warnings(self, precision: float) -> tuple[str, ...]:
         rough = comparison.imprecise(self._records, precision, DRAWS_IN_A_RUN)
         if not rough:
             return ()

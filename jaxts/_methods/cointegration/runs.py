@@ -78,10 +78,8 @@ class ModelRuns:
         def add_prior_runs(plan: dict[int, int]) -> None:
             with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
                 for i, count in plan.items():
-                    found = stable_prior(
-                        self._estimator, self.candidates[i].prior, count, self._runner
-                    )
-                    records[i].stable_prior = found
+                    prior, runner = self.candidates[i].prior, self._runner
+                    records[i].stable_prior = stable_prior(self._estimator, prior, count, runner)
                     advance(1)
 
         add_prior_runs(dict.fromkeys(range(len(records)), 2))
@@ -130,8 +128,7 @@ class ModelRuns:
     def _runs(
         self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
     ) -> Iterator[Run]:
-        """Yield the run of each job, a model and a run's number. Few are held, as each has
-        draws."""
+        """Yield the run of each job: a model and a run's number. Few are in memory at a time."""
         size = _RUNS_AT_ONCE * self._runner.mesh.size
         with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
             for first in range(0, len(jobs), size):
@@ -165,7 +162,7 @@ def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -
 
     def runs(stop: int) -> np.ndarray:
         numbers = np.arange(stop // 2 * (stop > 2), stop)
-        compute = functools.partial(runner.map, _split, static, numbers, prior, block=1)
+        compute = functools.partial(runner.map, _log_stable_priors, static, numbers, prior, block=1)
         found = cached_array(f"stable prior {name} {stop} {identity}", compute)
         return np.append(runs(stop // 2), found) if stop > 2 else found
 
@@ -199,7 +196,7 @@ def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
     return jax.lax.map(one, items)
 
 
-def _split(
+def _log_stable_priors(
     static: tuple[Callable[..., jax.Array], int], numbers: jax.Array, prior: Any
 ) -> jax.Array:
     estimate, lags = static

@@ -121,9 +121,15 @@ class ForecastComparison(Result):
 def _test_table(step: int, found: LossComparison) -> Table:
     rows = []
     for name, one in found.tests.items():
-        chances = [one.p_equal["informative"], one.sign_p_value, one.wilcoxon_p_value]
-        others = [one.diebold_mariano_p_value, one.runs_p_value]
-        cells = ("" if p is None else probability(p) for p in [*chances, *others])
+        p_values = (
+            one.sign_p_value,
+            one.wilcoxon_p_value,
+            one.diebold_mariano_p_value,
+            one.runs_p_value,
+        )
+        cells = (
+            "" if p is None else probability(p) for p in (one.p_equal["informative"], *p_values)
+        )
         rows.append([name, f"{one.positive} of {one.differences}", *cells])
     header = ["Method", "Worse in", "P(equal)", "Sign", "Wilcoxon", "Diebold-Mariano", "Runs"]
     caption = f"Squared errors at step {step} against {found.best}; the last four are p-values"

@@ -34,8 +34,10 @@ class PeriodicRule(Rule):
     given_break: bool = False
 
     def data(self, series: jax.Array, count: Any = None) -> model.Data:
-        """Return the model's data. The flat terms absorb the offset, removed only to keep
-        digits."""
+        """Return the model's data, less an offset that the flat terms would absorb anyway.
+
+        The offset is removed only to keep digits.
+        """
         offset = model.standardize(series, self.space, count).offset
         return model.make_data(series - offset, self.space, count)
 

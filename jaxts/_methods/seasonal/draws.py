@@ -12,8 +12,7 @@ from jaxts_kernels.seasonality import season_indicators
 def as_dataset(
     states: model.State, space: model.ModelSpace, series: Series, scale: float
 ) -> Dataset:
-    """Return the draws in the data's units, from ``states`` shaped ``[shift, chain, draw,
-    ...]``."""
+    """Return the draws in the data's units. ``states`` are ``[shift, chain, draw, ...]``."""
     period, first = space.period, space.length - space.rows
     terms = np.vstack([season_indicators(period, space.length, first), np.arange(space.length) + 1])
     removed = np.linalg.lstsq(terms[: period + (space.trend == "ct")].T, series.values)[0]

@@ -89,8 +89,7 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
 
 
 def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
-    """Diagnose the runs whose draws are reported. The others give only an evidence and its
-    error."""
+    """Diagnose the runs whose draws are reported. The rest give only an evidence and its error."""
     quantities: dict[str, np.ndarray | jax.Array] = {}
     for shift, setting in enumerate(["no shift", "a shift"][: space.max_breaks + 1]):
         free = jax.tree.map(itemgetter((shift, runs.ANY_ROOTS)), states)

@@ -67,9 +67,8 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     def _summary(self) -> Summary:
         around = "seasonal means and a linear trend" if self.trend == "ct" else "seasonal means"
         if self.given_break:
-            around += ", with a shift in the means" + (
-                "" if self.p_break is None else " or without"
-            )
+            around += ", with a shift in the means"
+            around += "" if self.p_break is None else " or without"
         roots = [_root_table(caption, found) for caption, found in self._settings().items()]
         computation = (
             f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "

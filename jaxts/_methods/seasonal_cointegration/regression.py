@@ -85,7 +85,7 @@ class SeasonalEstimator(Estimator):
     def is_stable(self, states: model.State, prior: model.Prior) -> jax.Array:
         return model.explosive_roots(states, prior) == 0
 
-    def papers_evidence(
+    def published_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
         if not self.by_prior_average:

@@ -70,7 +70,7 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
     by_lags = dict(zip(space.lag_orders, joint.tolist(), strict=True))
     chances = zip(labels(np.flatnonzero(by_date)), by_date[by_date > 0].tolist(), strict=True)
     return UnitRootResult(
-        **describe(series, notes + _cautions(by_breaks, explosive)),
+        **describe(series, notes + _notes(by_breaks, explosive)),
         rows=space.rows,
         warnings=tuple(warnings),
         p_unit_root=min(posterior.average(posterior.p_unit_root), 1.0),
@@ -106,7 +106,7 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
     return diagnose({**parameters, "the lag order": states.lags, "the break count": count, **dates})
 
 
-def _cautions(by_breaks: np.ndarray, explosive: float) -> list[str]:
+def _notes(by_breaks: np.ndarray, explosive: float) -> list[str]:
     notes = []
     if len(by_breaks) > 2 and by_breaks[-1] > 0.5:
         notes.append(

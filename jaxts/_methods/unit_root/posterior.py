@@ -174,8 +174,7 @@ def _tabulate(
 
 
 def _all_partitions(space: model.ModelSpace) -> np.ndarray:
-    """List the dates of up to ``max_breaks`` breaks, in all ways that leave room for each
-    regime."""
+    """List every set of up to ``max_breaks`` break dates that leaves room for each regime."""
     dates, last = np.zeros((1, 0), int), np.zeros(1, int)
     found = [np.full((1, space.max_breaks), space.rows)]
     for count in range(1, space.max_breaks + 1):

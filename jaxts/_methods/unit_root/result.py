@@ -116,9 +116,8 @@ class UnitRootResult(Result):
             chance = probability(self.break_count[count])
             verdict += f", with {counted(count, 'break')} (probability {chance})"
         if self.calibrated_p_value is None:
-            verdict += (
-                ". This is a probability, not a test at the 5% level: calibrate gives a p-value"
-            )
+            caveat = "This is a probability, not a test at the 5% level: calibrate gives a p-value."
+            return f"{verdict}. {caveat}"
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:

@@ -16,8 +16,7 @@ class Cycles(NamedTuple):
 
     @classmethod
     def of(cls, coefficients: np.ndarray, on_terms: np.ndarray, rank: int) -> "Cycles":
-        """Build them from a VAR of that rank, with ``coefficients[draw, order, series,
-        series]``."""
+        """Build them from a VAR of that rank: ``coefficients[draw, order, series, series]``."""
         draws, order, count, _ = coefficients.shape
         # Granger's representation: the trend is a filter of the state, times the long-run impact.
         later = np.cumsum(coefficients[:, ::-1], axis=1)[:, ::-1]

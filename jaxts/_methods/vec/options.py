@@ -211,14 +211,14 @@ def _parse_future(given: list[str]) -> dict[str, list[float]]:
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class VecFitOptions(RunOptions, PosteriorOptions, VecOptions):
-    _none_means_default: ClassVar[tuple[str, ...]] = (
+    _none_means_default = (
         "lags",
         "seasonal",
         "prior",
         "update",
         "evidence",
+        *field_names(PosteriorOptions),
     )
-    _none_means_default += tuple(field_names(PosteriorOptions))
 
     future: Annotated[
         dict[str, Numbers] | None,

@@ -63,8 +63,8 @@ class Regression:
             time = periods - (rows.mean() if self.prior.scaled else design.lags)
             seasons = periods % design.period == np.arange(design.period - 1)[:, None]
             powers = time ** np.arange(3)[:, None]
-            others = seasons - 1 / design.period, given[:, periods.clip(0)]
-            return np.vstack([powers[free] * restricted, powers[:free], *others])
+            dummies, own = seasons - 1 / design.period, given[:, periods.clip(0)]
+            return np.vstack([powers[free] * restricted, powers[:free], dummies, own])
 
         found, used = raw(periods), raw(rows)[1:]
         turn = np.eye(len(used))
@@ -81,8 +81,10 @@ class Regression:
         errors: Any = count + 2.0, prior.covariance_scale * np.eye(count)
         shrinkage = prior.shrinkage_shape, prior.shrinkage_scale
         laws = [(prior.loading_shape, prior.loading_scale), shrinkage, shrinkage]
-        priors = [
-            model.make_prior(
+        priors = []
+        for one in models:
+            common = model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
+            own = model.make_prior(
                 count,
                 one.rank,
                 InverseWishart(*errors),
@@ -90,12 +92,9 @@ class Regression:
                 restricted=one.restricted,
                 columns=count,
                 space=relations,
-                cycles=model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
-                if self.has_cycles
-                else None,
+                cycles=common if self.has_cycles else None,
             )
-            for one in models
-        ]
+            priors.append(own)
         return [
             Candidate(terms[one.trend], one.trend != "n", own)
             for one, own in zip(models, jax.device_get(priors), strict=True)
@@ -151,7 +150,7 @@ class VecEstimator(Estimator):
     def is_stable(self, states: model.State, prior: model.Prior) -> jax.Array:
         return model.is_stable(states, prior)
 
-    def papers_evidence(
+    def published_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
         if not self.savage_dickey:
@@ -162,8 +161,7 @@ class VecEstimator(Estimator):
 
 
 def space_priors(prior: VecPrior, scales: np.ndarray) -> tuple[model.SpacePrior, model.SpacePrior]:
-    """Return the priors of the cointegrating space, with any restricted term free, and the
-    cycles."""
+    """Return the priors of the cointegrating space and of the cycles. A restricted term is free."""
     along = projection_on(prior.cointegrating_vectors, scales, "cointegrating_vectors")
     away = projection_on(prior.cofeature_vectors, scales, "cofeature_vectors")
 

@@ -143,10 +143,9 @@ class VecResult(_Structure, ComparisonResult):
             return [models]
         rows = []
         for name in varied:
-            each = (
-                f"{x}: {probability(p)}" for x, p in marginals[name].items() if x in taken[name]
-            )
-            rows.append([name.capitalize(), ",  ".join(each)])
+            chances = {x: p for x, p in marginals[name].items() if x in taken[name]}
+            text = ",  ".join(f"{x}: {probability(p)}" for x, p in chances.items())
+            rows.append([name.capitalize(), text])
         return [models, Table("Marginal probabilities", ["Of", "Each value"], rows)]
 
     def _regressor_table(self) -> list[Table]:

@@ -59,9 +59,9 @@ class HegyResult(Result):
         rows.append(row("all but 0", "F", *together))
         rows.append(row("all", "F", self.statistic, self.critical_values, self.p_value))
         kept = [key for key, p_value in self.p_values.items() if p_value >= _LEVEL]
-        around = STATIONARY_AROUND[self.trend] + (
-            ", with seasonal dummies" if self.seasonal else ""
-        )
+        around = STATIONARY_AROUND[self.trend]
+        if self.seasonal:
+            around += ", with seasonal dummies"
         header = ["Cycles a year", "Test", "Statistic", "5% value", "P-value"]
         caption = f"P-values from {self.null_draws:,} seasonal random walks of this length"
         return Summary(

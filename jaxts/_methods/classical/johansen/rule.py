@@ -42,8 +42,8 @@ class Johansen(Rule):
         return found
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
-        size = self.design.length, self.design.count
-        return jnp.stack(classical.johansen_null(keys, *size, *self.design.specification()))
+        length, count = self.design.length, self.design.count
+        return jnp.stack(classical.johansen_null(keys, length, count, *self.design.specification()))
 
     def footprint(self) -> int:
         return self.design.length * self.design.coefficients
