@@ -38,8 +38,7 @@ class Comparisons(NamedTuple):
 
     @classmethod
     def among(cls, slots: Sequence[Slot], cells: int) -> "Comparisons":
-        """Pair the comparable slots. If there are too many, only the first test's pairs are
-        kept."""
+        """Pair the comparable slots. If there are too many, keep only the first test's pairs."""
         pairs = [
             (i, j)
             for (i, one), (j, other) in itertools.combinations(enumerate(slots), 2)

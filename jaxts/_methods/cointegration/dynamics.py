@@ -47,10 +47,10 @@ class DynamicsResult(Result):
     forecast: dict[str, list[ForecastStep]]
     """Each series' forecasts, in the data's own units."""
     impulse_responses: dict[str, dict[str, Band]]
-    """By shock and then by series, on the transformed scale, from the impact on. A shock is one sd,
-    and has no impact on the series before its own."""
+    """The responses by shock and then by series, on the transformed scale, from the impact on. A
+    shock is one sd, and has no impact on the series before its own."""
     variance_decomposition: dict[str, dict[str, Band]]
-    """By shock and then by series: the shock's share in the forecast variance, from one step on."""
+    """Each shock's share in the forecast variance, by shock and then series, from one step on."""
     coverage: float
     _history: np.ndarray
 

@@ -21,7 +21,7 @@ class Evidence:
     log_evidence: float | None
     """The log evidence under the prior cut to stable models. None if no draw was stable."""
     log_evidence_error: float | None
-    """Its Monte Carlo standard error. None after a single run."""
+    """The Monte Carlo standard error of the log evidence, or None after a single run."""
     untruncated_log_evidence: float
     p_stable_prior: float
     p_stable_posterior: float

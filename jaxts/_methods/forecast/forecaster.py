@@ -152,7 +152,7 @@ def make_forecaster(
     seasons.require_values(length, values_needed(options, order, period, methods), period, subject)
 
     form: model.Form = "changes" if prior.periodicity else "levels"
-    regime = terms * period * bool(prior.periodicity)
+    regime = terms * period if prior.periodicity else 0
     needed = order + 2 * max(length // 10, terms * period) + period
     breaks, capped = seasons.breaks_allowed(options.max_breaks, terms, length, needed, period)
     horizon = options.steps(period)

@@ -61,9 +61,9 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     """The F statistic of equal coefficients in the model with no break."""
     periodicity_p_value: float
     periodicity_forwards: dict[str, float]
-    """That p-value on the data up to each date."""
+    """The p-value of equal coefficients on the data up to each date."""
     periodicity_backwards: dict[str, float]
-    """That p-value on the data from each date."""
+    """The p-value of equal coefficients on the data from each date."""
     p_break: float
     break_probabilities: dict[str, float]
     """The probability that the new regime starts at each date, given a break."""

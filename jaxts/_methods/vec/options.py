@@ -172,7 +172,7 @@ class CommonCyclesOptions(VecOptions):
         if form != "strong":
             return range(1, count) if form == "weak" else range(1)
         # With no relations the two forms are one model.
-        most = min(count - rank, count - 1) * bool(rank or self.form)
+        most = min(count - rank, count - 1) if rank or self.form else 0
         return range(1 if self.lags else count - rank, most + 1)
 
     def _why_impossible(self, count: int) -> str:

@@ -28,7 +28,7 @@ class VecPrior(Checked):
     shrinkage_scale: PositiveNumber = 0.1
     """The scale of the inverse gamma laws of the variances of the lags and of the free terms."""
     tied: Flag = False
-    """In the strong form, give the loadings the variance of the lags."""
+    """Whether, in the strong form, the loadings have the variance of the lags."""
     cointegrating_vectors: Matrix = ()
     """Vectors that the cointegrating space is thought to lie near, in the data's units."""
     cofeature_vectors: Matrix = ()
