@@ -25,11 +25,19 @@ class ReliabilityWarning(UserWarning):
 
 
 def attempt(function: Callable[..., T], *arguments: Any) -> T | InputError:
-    """The result, or else the refusal."""
+    """Call the function, and return its result or else the `InputError` that it raises."""
     try:
         return function(*arguments)
     except InputError as error:
         return error
+
+
+def require_finite(*arrays: Any) -> None:
+    """Refuse the data if the computation that gave these arrays has lost its precision."""
+    import numpy as np
+
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise InputError(LOST_PRECISION)
 
 
 @contextlib.contextmanager

@@ -28,7 +28,7 @@ class Sheet(NamedTuple):
 
 
 def read_file(path: PathLike, options: ReadOptions) -> Sheet:
-    """``-`` is standard input. The content decides the format, and the name does not."""
+    """Read a file, or standard input for ``-``. Its content decides the format, not its name."""
     name = "standard input" if path == "-" else str(path)
     content, separator = _read(path, name), None
     if options.sheet and not content.startswith(_WORKBOOKS):
@@ -64,7 +64,7 @@ def _require_bytes(size: int, name: str) -> None:
 
 
 def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[Row], list[str]]:
-    """By default the sheet with the most numbers, so that a cover page is passed over."""
+    """Return a sheet's rows. The default sheet has the most numbers, and so is no cover page."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -75,10 +75,8 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
         if sheet and sheet not in names and sheet.isdecimal() and 0 < int(sheet) <= len(names):
             sheet = names[int(sheet) - 1]
         reject_unknown([sheet] if sheet else [], names, "sheet")
-        tables = {
-            one: book.get_sheet_by_name(one).to_python(skip_empty_area=False)
-            for one in ([sheet] if sheet else names)
-        }
+        sheets = ((one, book.get_sheet_by_name(one)) for one in ([sheet] if sheet else names))
+        tables = {one: cells.to_python(skip_empty_area=False) for one, cells in sheets}
     except (CalamineError, zipfile.BadZipFile, OSError, EOFError, RuntimeError) as error:
         raise InputError(
             f"cannot read {name} as a workbook ({error}). Unpack it, or save it as 'CSV UTF-8'"
@@ -91,18 +89,17 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
         (i, [x.strip() if isinstance(x, str) else x for x in row])
         for i, row in enumerate(tables[chosen], 1)
     ]
-    return rows, [f"Read the sheet {chosen!r}. For {others}, give --sheet."] * bool(others)
+    return rows, [f"Read the sheet {chosen!r}. For {others}, give --sheet."] if others else []
 
 
 def _require_room(archive: zipfile.ZipFile, name: str) -> None:
-    """A small workbook can unpack to a huge one, or have one cell far from the rest."""
+    """Refuse a workbook that unpacks to a huge size, or has a cell too far from the rest."""
     _require_bytes(sum(one.file_size for one in archive.infolist()), f"{name}, unpacked,")
     for one in archive.namelist():
         with archive.open(one) as part:
             if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096)):
-                require_size(
-                    int(corner[2]), sum((x - 64) * 26**i for i, x in enumerate(corner[1][::-1]))
-                )
+                columns = sum((x - 64) * 26**i for i, x in enumerate(corner[1][::-1]))
+                require_size(int(corner[2]), columns)
 
 
 def _read_stata(content: bytes, name: str) -> pd.DataFrame:

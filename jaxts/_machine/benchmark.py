@@ -1,4 +1,4 @@
-"""`benchmark`."""
+"""The public function `benchmark`, and its result."""
 
 import dataclasses
 import time
@@ -24,12 +24,12 @@ _ERRORS, _ROUNDING = 5, 1e-6
 
 @dataclasses.dataclass(frozen=True)
 class BenchmarkJob:
-    """The first run on either side compiles, and the second is timed."""
+    """One job's agreement and times. On either side a first run compiles and a second is timed."""
 
     name: str
     agrees: bool
     largest_gap: float | None
-    """Between a figure and the reference's. None if one is not a number."""
+    """The largest difference from the reference's figures, or None if one is not a number."""
     first_seconds: float
     seconds: float
     reference_seconds: float
@@ -48,7 +48,7 @@ class Benchmark(Reportable):
         return dataclasses.asdict(self)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each job."""
+        """Return a row for each job."""
         return pd.DataFrame(self.jobs)
 
     def _summary(self) -> Summary:
@@ -133,9 +133,7 @@ def _run(job: Callable[..., Figures], where: dict[str, Any]) -> tuple[Figures, f
 
 
 def _compare(ours: Figures, theirs: Figures) -> tuple[bool, float | None]:
-    (found, error), (expected, other) = (
-        [np.asarray(x, float) for x in one] for one in (ours, theirs)
-    )
+    found, error, expected, other = (np.asarray(x, float) for x in (*ours, *theirs))
     if found.shape != expected.shape or not np.isfinite(gaps := abs(found - expected)).all():
         return False, None
     limit = _ERRORS * np.hypot(error, other) + _ROUNDING * (1 + abs(expected))

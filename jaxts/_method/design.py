@@ -45,13 +45,17 @@ class Design:
 
     @property
     def coefficients(self) -> int:
-        """Of one equation."""
+        """The number of coefficients in one equation."""
         terms = sum(TERM_COUNTS[self.trend]) + self.period - 1 + len(self.regressors)
         return terms + self.count * (self.lags + 1)
 
     def extra_terms(self) -> jax.Array:
         given = np.reshape(self.regressors, (-1, self.length))
         return jnp.concatenate([seasonal_dummies(self.period, self.length), given])
+
+    def specification(self) -> tuple[SystemTrend, int, jax.Array]:
+        """Return the trend, the lags and the extra terms, as the kernels take them."""
+        return self.trend, self.lags, self.extra_terms()
 
     def columns(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(_columns(self, values))
@@ -62,9 +66,8 @@ def design_at(options: DesignOptions, shape: Shape) -> Design:
     period = (options.period or shape.period) if options.seasonal else 1
     if period is None:
         raise InputError("seasonal needs quarterly or monthly dates, or else a period")
-    return _require_rows(
-        Design(shape.length, shape.width or 1, options.trend, options.lags, period)
-    )
+    design = Design(shape.length, shape.width or 1, options.trend, options.lags, period)
+    return _require_rows(design)
 
 
 def design_for(options: DesignOptions, system: System) -> Design:
@@ -108,12 +111,12 @@ class DesignResult(Result):
 
 
 def describe_terms(trend: str, period: int | None, regressors: list[str]) -> str:
-    extra = [f"dummies for {period} seasons"] * bool(period) + regressors
-    return "; ".join([TERMS[trend]] * (trend != "n" or not extra) + extra)
+    extra = [f"dummies for {period} seasons", *regressors] if period else regressors
+    return "; ".join(extra if extra and trend == "n" else [TERMS[trend], *extra])
 
 
 def design_fields(design: Design, system: System, notes: list[str]) -> dict[str, Any]:
-    """The fields of a `DesignResult` that follow from its data and its design."""
+    """Return the fields of a `DesignResult` that follow from its data and its design."""
     return {
         **describe(system, notes),
         "rows": design.rows,
@@ -172,10 +175,10 @@ def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> No
                 raise InputError(f"{last} follows exactly from its own past")
             raise InputError(
                 f"{', '.join(others)} and {last} are collinear: one follows exactly from the "
-                f"other{'s' * (len(others) > 1)}. Leave one out"
+                f"{'others' if len(others) > 1 else 'other'}. Leave one out"
             )
 
 
 @functools.partial(jit, static=0)
 def _columns(design: Design, values: jax.Array) -> jax.Array:
-    return vec_columns(values, design.trend, design.lags, design.extra_terms())
+    return vec_columns(values, *design.specification())

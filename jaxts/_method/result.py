@@ -1,20 +1,20 @@
 """What all results share."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from jaxts._data.series import Series
 from jaxts._data.system import System
 from jaxts._files import PathLike
 from jaxts._options import plain
+from jaxts._report.plots import Figure
 from jaxts._report.reportable import Reportable
-from jaxts._report.summary import Summary
+from jaxts._report.summary import Summary, probability
 from jaxts._runtime.versions import library_versions
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 
@@ -38,7 +38,7 @@ class Result(Storable):
     series: str | list[str]
     """The name of the series, or for a system their names."""
     rows: int
-    """Rows in the regression."""
+    """The number of rows in the regression."""
     span: tuple[str, str]
     """The first and last dates used."""
     transform: str | None
@@ -56,19 +56,19 @@ class Result(Storable):
         return self._source.calendar.frequency
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as ``--json`` prints it."""
+        """Return the result as ``--json`` prints it."""
         entries = as_plain(self) | {"frequency": self.frequency}
         del entries["read"]
         return {name: value for name, value in entries.items() if name != "diagnostics" or value}
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row, as in `Results.to_frame`."""
+        """Return the result as one row, like those of `Results.to_frame`."""
         import pandas as pd
 
         return pd.DataFrame([self._row()])
 
-    def plot(self) -> "Figure":
-        """The series with any breaks, and the p-value of each null."""
+    def plot(self) -> Figure:
+        """Plot the series with any breaks, and the p-value of each null."""
         from jaxts._method.series_plot import plot_test
 
         return plot_test(self._source, getattr(self, "break_dates", []), self._p_values())
@@ -77,11 +77,11 @@ class Result(Storable):
         return {}
 
     def _headline(self) -> list[tuple[str, Any]]:
-        """The figures for a table of many series. The first is a number."""
+        """Return the named figures for a table of many series. The first is a number."""
         raise NotImplementedError
 
     def _row(self) -> dict[str, Any]:
-        """Every figure that is one value, or a few."""
+        """Return every figure that is one value, or a few, by its column's name."""
         row: dict[str, Any] = {"series": self.series, "start": self.span[0], "end": self.span[1]}
         for name in (one.name for one in dataclasses.fields(self)):
             if name[0] == "_" or name in _NOT_IN_A_ROW:
@@ -97,10 +97,11 @@ class Result(Storable):
         return row
 
     def _full_summary(self) -> Summary:
+        """Add what was read, the warnings, and the notes unless the summary has its own."""
         summary = self._summary()
-        return dataclasses.replace(
-            summary, setting=[*[("Read", self.read)] * bool(self.read), *summary.setting]
-        )
+        setting = [("Read", self.read), *summary.setting] if self.read else summary.setting
+        notes = summary.notes or self.notes
+        return dataclasses.replace(summary, setting=setting, notes=notes, warnings=self.warnings)
 
     def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
         transformed = f", {self.transform} of the values" if self.transform else ""
@@ -128,7 +129,7 @@ R = TypeVar("R", bound=Result)
 
 
 def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
-    """The fields of a `Result` that follow from its series."""
+    """Return the fields of a `Result` that follow from its series."""
     return {
         "series": series.name,
         "span": (series.calendar.label(0), series.calendar.label(-1)),
@@ -139,24 +140,32 @@ def describe(series: Series | System, notes: Sequence[str]) -> dict[str, Any]:
 
 
 def break_fields(series: Series, positions: Sequence[int]) -> dict[str, Any]:
-    """A result's fields for new regimes that start at ``positions``."""
+    """Return a result's fields for new regimes that start at ``positions``."""
     return {
         "break_dates": [series.calendar.label(row) for row in positions],
         "last_dates_before_breaks": [series.calendar.label(row, -1) for row in positions],
     }
 
 
-def describe_breaks(first_new: Sequence[str], last_old: Sequence[str]) -> list[tuple[str, str]]:
-    pairs = zip(last_old, first_new, strict=True)
-    return [("Break", f"old regime ends {old}, new regime starts {new}") for old, new in pairs]
+def describe_breaks(
+    first_new: Sequence[str],
+    last_old: Sequence[str],
+    chances: Mapping[str, float] | None = None,
+    given: str = "",
+) -> list[tuple[str, str]]:
+    """Return a finding for each break, with its date's probability if there are ``chances``."""
+    findings = []
+    for old, new in zip(last_old, first_new, strict=True):
+        chance = f" (probability {probability(chances[new])}{given})" if chances else ""
+        findings.append(("Break", f"old regime ends {old}, new regime starts {new}{chance}"))
+    return findings
 
 
 def as_plain(value: Any) -> Any:
-    """What JSON can hold. A record gives its public fields."""
+    """Convert a value to what JSON can hold. A dataclass gives its public fields."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        value = {
-            f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name[0] != "_"
-        }
+        names = (field.name for field in dataclasses.fields(value))
+        value = {name: getattr(value, name) for name in names if name[0] != "_"}
     if isinstance(value, complex):
         return {"real": value.real, "imaginary": value.imag}
     if isinstance(value, dict):

@@ -2,15 +2,13 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Generic, overload
+from typing import Any, Generic, overload
 
 import pandas as pd
 
 from jaxts._method.result import Failure, R, Storable
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # More series than this are shown as the table alone.
 _IN_FULL = 20
@@ -33,7 +31,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return len(self._results)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each series, with an ``error`` where it could not be analysed."""
+        """Return a row for each series, with an ``error`` where it could not be analysed."""
         rows = [one._row() for one in self]
         names = dict.fromkeys(name for row in rows for name in row if name != "error")
         return pd.DataFrame(rows, columns=[*names, "error"])
@@ -41,14 +39,13 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
     def to_dict(self) -> dict[str, Any]:
         return {"results": [one.to_dict() for one in self]}
 
-    def plot(self) -> "Figure":
-        """The leading figure of each series, or with many series their histogram."""
+    def plot(self) -> Figure:
+        """Plot the leading figure of each series, or with many series their histogram."""
         from jaxts._method.series_plot import plot_by_series
 
         label = self._analysed[0]._headline()[0][0]
-        return plot_by_series(
-            label, {str(one.series): one._headline()[0][1] for one in self._analysed}
-        )
+        values = {str(one.series): one._headline()[0][1] for one in self._analysed}
+        return plot_by_series(label, values)
 
     @functools.cached_property
     def _by_name(self) -> dict[str, R | Failure]:
@@ -70,18 +67,14 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         ]
         header = ["Series", "From", "To", *(name for name, _ in self._analysed[0]._headline())]
         failures = [one.error for one in self if isinstance(one, Failure)]
-        warnings = [
-            f"{one.series}: {warning}" for one in self._analysed for warning in one.warnings
-        ]
-        notes = dict.fromkeys(
-            note for one in self._analysed for note in one.notes if "empty cell" not in note
-        )
+        warnings = [f"{one.series}: {text}" for one in self._analysed for text in one.warnings]
+        distinct = dict.fromkeys(note for one in self._analysed for note in one.notes)
+        notes = [note for note in distinct if "empty cell" not in note]
+        notes.append("For all the figures of one series, choose its column.")
         return Summary(
             f"{first.title.partition(': ')[0]}: {len(self):,} series",
             [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
             tables=[Table("Each series", header, rows)],
-            notes=[*notes, "For all the figures of one series, choose its column."]
-            if short
-            else (),
+            notes=notes if short else (),
             warnings=[*failures, *warnings] if short else (),
         )

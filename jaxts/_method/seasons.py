@@ -43,18 +43,18 @@ def require_years(length: int, period: int) -> None:
 
 def require_values(length: int, needed: int, period: int, subject: str) -> None:
     if length < needed:
-        years = f" ({needed / period:.3g} years)" * (period > 1)
+        years = f" ({needed / period:.3g} years)" if period > 1 else ""
         raise InputError(f"it is too short: {subject} needs {needed} values{years}; got {length}")
 
 
 def breaks_allowed(
     given: int | None, terms: int, length: int, needed: int, period: int
 ) -> tuple[int, list[str]]:
-    """``max_breaks`` of a periodic model, with a note if its default had to be capped."""
+    """Return a periodic model's ``max_breaks``, with a note if its default had to be capped."""
     if given is None:
-        return int(terms > 0 and length >= needed), [capped_note("max_breaks", 1, 0)] * (
-            terms > 0 and length < needed
-        )
+        if terms and length < needed:
+            return 0, [capped_note("max_breaks", 1, 0)]
+        return int(terms > 0), []
     if given and not terms:
         raise InputError("trend n leaves nothing to break. Use trend c, or max_breaks=0")
     require_values(length, needed * given, period, "max_breaks=1")
@@ -62,23 +62,23 @@ def breaks_allowed(
 
 
 def season_of(series: Series, position: int, period: int) -> int:
-    """From 0, which undated series start in."""
+    """Return the season of a position, counted from 0. An undated series starts in season 0."""
     calendar = series.calendar
     return ((int(calendar.ticks[0]) // calendar.step if calendar.period else 0) + position) % period
 
 
 def calendar_order(series: Series, period: int) -> np.ndarray:
-    """The periodic kernels' number for season 1, season 2, ..."""
+    """Return the periodic kernels' number for season 1, season 2, ..."""
     return (np.arange(period) - season_of(series, len(series.values), period)) % period
 
 
 def as_terms(period: int, terms: int) -> int:
-    """The terms that would cost an ADF regression as many values as this one's cost it."""
+    """Return how many terms make an ADF regression need as many values as a seasonal one."""
     return terms + 2 * (period - 1)
 
 
 def refuse_exact_pattern(series: Series, period: int, lags: int) -> None:
-    """Also one on a line, or with one shift."""
+    """Refuse a series that repeats a seasonal pattern exactly, even on a line or with a shift."""
     values = series.values
     changes = values[period:] - values[:-period]
     noise = max(1e-8 * values.std(), 8 * np.spacing(np.abs(values).max()))
@@ -116,7 +116,7 @@ def describe_roots(keys: list[str], period: int) -> str:
 
 
 def filter_text(keys: list[str], period: int) -> str:
-    """The lag polynomial that removes unit roots at these frequencies."""
+    """Return the lag polynomial that removes unit roots at these frequencies."""
     from jaxts_kernels.seasonality import root_polynomial
 
     frequencies = list(map(int, keys))
@@ -127,9 +127,9 @@ def filter_text(keys: list[str], period: int) -> str:
 
 
 def _polynomial_text(coefficients: np.ndarray) -> str:
-    terms = (
-        f" {'-' if c < 0 else '+'} {f'{abs(c):.4g}' * int(abs(c) != 1)}B{f'^{m}' * (m > 1)}"
-        for m, c in enumerate(coefficients)
-        if m and c
-    )
-    return "1" + "".join(terms)
+    text = "1"
+    for power, c in enumerate(coefficients):
+        if power and c:
+            size = "" if abs(c) == 1 else f"{abs(c):.4g}"
+            text += f" {'-' if c < 0 else '+'} {size}{f'B^{power}' if power > 1 else 'B'}"
+    return text

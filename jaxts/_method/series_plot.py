@@ -2,23 +2,18 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._data.system import System
-from jaxts._report.plots import COLORS, label_dates, literal, panels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 
 _MOST_PANELS, _MOST_DOTS = 12, 40
 
 
 def draw_series(
-    axes: Mapping[str, "Axes"],
+    axes: Mapping[str, Axes],
     series: Series,
     break_dates: Sequence[str],
     break_probabilities: Mapping[str, float],
@@ -41,16 +36,38 @@ def draw_series(
         axes["dates"].set_title("Probability that a new regime starts", loc="left")
 
 
+def plot_above(
+    series: Series,
+    break_dates: Sequence[str],
+    break_probabilities: Mapping[str, float],
+    given: str | None,
+    rows: Sequence[tuple[list[str], float]],
+) -> tuple[Figure, dict[str, Axes]]:
+    """Draw a series above empty ``rows`` of panels, each of which is its names and its height.
+
+    If ``given`` names a kind of break, a panel between them shows its date's probabilities.
+    """
+    across = len(rows[0][0])
+    dates = [(["dates"] * across, 1.3)] if given else []
+    layout, heights = zip((["series"] * across, 2.6), *dates, *rows, strict=True)
+    figure, axes = panels(layout, sum(heights) + 0.8, heights)
+    draw_series(axes, series, break_dates, break_probabilities)
+    if given:
+        axes["dates"].set_title(f"Probability that a new regime starts, given {given}", loc="left")
+    return figure, axes
+
+
 def plot_series(
     members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
-) -> tuple["Figure", dict[str, "Axes"]]:
-    """The first few series, and if there is room ``below`` a panel of that name."""
+) -> tuple[Figure, dict[str, Axes]]:
+    """Plot the first few series, above an empty panel "below" if that is given a height."""
     shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
     places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
-    layout = [places[i : i + across] for i in range(0, len(places), across)] + [
-        ["below"] * across
-    ] * bool(below)
-    heights = [2.6 if len(shown) == 1 else 1.9] * (len(places) // across) + [below] * bool(below)
+    layout = [places[i : i + across] for i in range(0, len(places), across)]
+    heights = [2.6 if len(shown) == 1 else 1.9] * len(layout)
+    if below:
+        layout.append(["below"] * across)
+        heights.append(below)
     figure, axes = panels(layout, sum(heights), heights)
     for i, one in enumerate(shown):
         draw_series({"series": axes[str(i)]}, one, break_dates.get(one.name, []), {}, across > 1)
@@ -59,24 +76,22 @@ def plot_series(
 
 def plot_test(
     source: Series | System, break_dates: Sequence[str], p_values: Mapping[str, float]
-) -> "Figure":
+) -> Figure:
     members = source.members if isinstance(source, System) else [source]
-    figure, axes = plot_series(
-        members, {members[0].name: break_dates}, bool(p_values) * (0.9 + 0.25 * len(p_values))
-    )
+    below = 0.9 + 0.25 * len(p_values) if p_values else 0
+    figure, axes = plot_series(members, {members[0].name: break_dates}, below)
     if p_values:
         panel = axes["below"]
         _dots(panel, {textwrap.fill(name, 32): max(p, 1e-5) for name, p in p_values.items()})
         panel.axvline(0.05, color=COLORS[1], linestyle="--")
         panel.set(xscale="log", xlim=(7e-6, 1.3))
-        panel.set_xticks(
-            [1e-5, 1e-4, 1e-3, 0.01, 0.05, 1], ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
-        )
+        ticks = ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
+        panel.set_xticks(list(map(float, ticks)), ticks)
         panel.set_title("P-value of each null; left of the line it is rejected at 5%", loc="left")
     return figure
 
 
-def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
+def plot_by_series(label: str, values: Mapping[str, float]) -> Figure:
     few = len(values) <= _MOST_DOTS
     figure, axes = panels([["all"]], 1 + 0.25 * len(values) if few else 3)
     if few:
@@ -85,13 +100,12 @@ def plot_by_series(label: str, values: Mapping[str, float]) -> "Figure":
         axes["all"].hist(list(values.values()), 40, color=COLORS[0])
     if all(0 <= x <= 1 for x in values.values()):
         axes["all"].set_xlim(0, 1)
-    axes["all"].set_title(label + ", over the series" * (not few), loc="left")
+    axes["all"].set_title(label if few else f"{label}, over the series", loc="left")
     return figure
 
 
-def _dots(panel: "Axes", values: Mapping[str, float]) -> None:
+def _dots(panel: Axes, values: Mapping[str, float]) -> None:
     panel.plot(list(values.values()), range(len(values)), "o", color=COLORS[0], clip_on=False)
-    panel.set_yticks(
-        range(len(values)), ["\n".join(map(literal, name.split("\n"))) for name in values]
-    )
+    names = ["\n".join(map(literal, name.split("\n"))) for name in values]
+    panel.set_yticks(range(len(values)), names)
     panel.set_ylim(len(values) - 0.5, -0.5)

@@ -3,40 +3,37 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._errors import InputError
 from jaxts._files import PathLike, write_atomically
 from jaxts._report.latex import as_latex
 from jaxts._report.page import render_fragment, render_page
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Reportable:
     def summary(self) -> str:
-        """The hypotheses, the verdict and the figures behind it, as text."""
+        """Return the hypotheses, the verdict and the figures behind it, as text."""
         return "\n\n\n".join(one._full_summary().text() for one in self._sections())
 
     def to_dict(self) -> dict[str, Any]:
-        """What JSON can hold."""
+        """Return the result as values that JSON can hold."""
         raise NotImplementedError
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)
 
     def to_latex(self) -> str:
-        """The summary as tables that need no package."""
+        """Return the summary as tables that need no package."""
         return as_latex(self._full_summary())
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, with plots."""
         check_report(path)
-        write_atomically(
-            Path(path), render_page([one._page() for one in self._sections(for_page=True)])
-        )
+        page = render_page([one._page() for one in self._sections(for_page=True)])
+        write_atomically(Path(path), page)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -53,10 +50,10 @@ class Reportable:
     def _sections(self, for_page: bool = False) -> Iterator[Any]:
         yield self
 
-    def _page(self) -> tuple[Summary, list["Figure"]]:
+    def _page(self) -> tuple[Summary, list[Figure]]:
         return self._full_summary(), self._figures()
 
-    def _figures(self) -> list["Figure"]:
+    def _figures(self) -> list[Figure]:
         return [self.plot()] if hasattr(self, "plot") else []
 
 

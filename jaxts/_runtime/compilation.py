@@ -59,13 +59,12 @@ def _program(
         for place, value in zip(places, fixed, strict=True):
             arguments.insert(place, value)
         lowered = jax.jit(function, static_argnums=places).lower(*arguments)
-        return (
-            compile_for_cpu(lowered, tiny_loops) if device.platform == "cpu" else lowered.compile()
-        )
+        on_cpu = device.platform == "cpu"
+        return compile_for_cpu(lowered, tiny_loops) if on_cpu else lowered.compile()
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]
-    return programs.kept(function, (places, traced, fixed, tiny_loops), devices, build)
+    return programs.load_or_build(function, (places, traced, fixed, tiny_loops), devices, build)
 
 
 def compile_for_cpu(lowered: jax.stages.Lowered, tiny_loops: bool) -> jax.stages.Compiled:
@@ -84,7 +83,7 @@ def _device() -> Any:
 
 @functools.cache
 def compiler_options() -> dict[str, Any]:
-    """Those of the options for a CPU that work with this version of XLA."""
+    """Return those of the options for a CPU that work with this version of XLA."""
     if _works(_CPU_OPTIONS):
         return _CPU_OPTIONS
     return {name: value for name, value in _CPU_OPTIONS.items() if _works({name: value})}

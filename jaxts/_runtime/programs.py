@@ -31,13 +31,13 @@ _LIBRARIES = "jax", "jaxlib", "numpy", "blackjax", "optax"
 _FOLDER, _MOST_BYTES = "programs", 512 * 2**20
 
 
-def kept(
+def load_or_build(
     function: Callable[..., Any],
     details: Any,
     devices: Sequence[Any],
     build: Callable[[], jax.stages.Compiled],
 ) -> jax.stages.Compiled:
-    """The program from disk, or else built and stored."""
+    """Load the program from disk, or else build and store it."""
     if (identity := _identify(function, details, devices)) is None:
         return build()
     # Whatever goes wrong with an entry, building the program again puts it right.
@@ -59,21 +59,21 @@ def kept(
 
 def _identify(function: Callable[..., Any], details: Any, devices: Sequence[Any]) -> str | None:
     name = f"{function.__module__}.{getattr(function, '__qualname__', '<unnamed>')}"
-    recipe = io.BytesIO()
+    key = io.BytesIO()
     if name.partition(".")[0] not in _OWN or "<" in name:
         return None
-    describer = _Describer(recipe)
-    describer.fast = True  # Equal values then give equal bytes, whichever objects they share.
+    pickler = _KeyPickler(key)
+    pickler.fast = True  # Equal values then give equal bytes, whichever objects they share.
     try:
-        describer.dump((details, list(devices)))
+        pickler.dump((details, list(devices)))
     except (pickle.PicklingError, AttributeError, TypeError, ValueError, RecursionError):
         return None
     settings = sorted(jax.config.values.items()), os.environ.get("XLA_FLAGS")
-    recipe.write(f"{settings} {_installation()}".encode())
-    return f"{name} {hashlib.sha256(recipe.getvalue()).hexdigest()}"
+    key.write(f"{settings} {_installation()}".encode())
+    return f"{name} {hashlib.sha256(key.getvalue()).hexdigest()}"
 
 
-class _Describer(pickle.Pickler):
+class _KeyPickler(pickle.Pickler):
     def persistent_id(self, value: Any) -> str | None:
         if isinstance(value, jax.Device):
             return f"{value.id} {value.device_kind} {value.client.platform_version}"
@@ -86,7 +86,7 @@ class _Describer(pickle.Pickler):
 
 @functools.cache
 def _installation() -> str:
-    """The code, the libraries, and the processor, as machines may share a home folder."""
+    """Describe the code, the libraries and the processor, as machines may share a home folder."""
     digest = hashlib.sha256()
     for package in Path(__file__).parents[1], Path(jaxts_kernels.__file__).parent:
         for path in sorted(package.rglob("*.py")):
@@ -94,14 +94,13 @@ def _installation() -> str:
     processor = [platform.node()]
     with contextlib.suppress(OSError):
         first = Path("/proc/cpuinfo").read_text().partition("\n\n")[0].splitlines()
-        processor = [
-            x for x in first if x.startswith(("model name", "flags", "Features"))
-        ] or processor
+        described = [x for x in first if x.startswith(("model name", "flags", "Features"))]
+        processor = described or processor
     versions = platform.python_version(), *map(metadata.version, _LIBRARIES)
     return f"{digest.hexdigest()} {versions} {platform.machine()} {processor}"
 
 
 @functools.cache
 def _load_lapack() -> None:
-    """JAX finds LAPACK's routines when it first lowers a call to one."""
+    """Make JAX find LAPACK's routines, which it does when it first lowers a call to one."""
     jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2, dtype=np.float32))

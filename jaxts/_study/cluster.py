@@ -57,7 +57,8 @@ class Cluster:
                 # The last tasks are short, so that the workers finish together.
                 share = max(len(span) // (2 * max(self._workers, 1)), size // 8, block)
                 length = self._chunk or min(size, share) // block * block - span.start % block
-                left += [span[length:]] * bool(span[length:])
+                if rest := span[length:]:
+                    left.append(rest)
                 running.add(self._submit(_work, job, span[:length]))
             for packed, seconds in self._finished(running):
                 counts = Counts.unpack(packed)
@@ -84,7 +85,7 @@ class Cluster:
             yield result
 
     def _count_workers(self) -> None:
-        """This also finds a scheduler that has fallen silent."""
+        """Update the number of workers, which also detects a scheduler that has fallen silent."""
         if time.monotonic() > self._asked + _POLL_SECONDS:
             with self._failures():
                 count = len(self._client.nthreads(callback_timeout=_SILENT_SECONDS))
@@ -123,15 +124,12 @@ def connect(address: str, device: Device, chunk: int | None, progress: bool) -> 
     with _quiet():
         try:
             options = {"timeout": _CONNECT_SECONDS, "set_as_default": False}
-            client = _within(
-                _CONNECT_SECONDS + 1, functools.partial(distributed.Client, address, **options)
-            )
+            call = functools.partial(distributed.Client, address, **options)
+            client = _within(_CONNECT_SECONDS + 1, call)
         except Exception as error:
             raise InputError(
-                f"cannot reach a Dask scheduler at {address!r} "
-                f"({str(error) or 'no answer'}). Check that it "
-                f"runs there, "
-                "with an address such as tcp://127.0.0.1:8786"
+                f"cannot reach a Dask scheduler at {address!r} ({str(error) or 'no answer'}). "
+                "Check that it runs there, with an address such as tcp://127.0.0.1:8786"
             ) from None
         try:
             yield Cluster(client, address, device, chunk, progress)
@@ -141,7 +139,10 @@ def connect(address: str, device: Device, chunk: int | None, progress: bool) -> 
 
 
 def _within(seconds: float, work: Callable[[], Any]) -> Any:
-    """Dask's own time limit does not cover a server that accepts a call and then says nothing."""
+    """Return the result of ``work``, or raise `TimeoutError` after so many seconds.
+
+    Dask's own time limit does not cover a server that accepts a call and then says nothing.
+    """
     outcome: Future = Future()
 
     def attempt() -> None:
@@ -156,7 +157,7 @@ def _within(seconds: float, work: Callable[[], Any]) -> Any:
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs tracebacks for what the refusals above say in a line."""
+    """Silence Dask's logs, which hold tracebacks for what the refusals above say in a line."""
     logger = logging.getLogger("distributed.client")
     loggers = [(one, one.level) for one in (logger, logger.parent) if one]
     for one, _ in loggers:
@@ -173,7 +174,7 @@ def _scale(needs: tuple) -> int:
 
 
 def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]:
-    """On a worker. A task takes all its devices, so its threads take turns."""
+    """Count a span of replications on a worker. A task takes all devices, so threads take turns."""
     runner = _runner(*needs)
     with _ONE_AT_A_TIME, runner.scope():
         started, local = time.perf_counter(), Local(runner, len(span))
@@ -184,20 +185,19 @@ def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]
 
 @functools.cache
 def _runner(versions: tuple[tuple[str, str], ...], device: Device) -> Runner:
-    """A worker uses a core for each of its threads, or else the GPUs that it sees."""
+    """Return a worker's runner, with a core for each of its threads or else the GPUs it sees."""
     import distributed
 
     own = library_versions()
     for name, version in versions:
         if name != "numpy" and own[name] != version:
             raise InputError(
-                f"a worker has {name} {own[name]}, and this run has {version}. Install the "
-                f"same on both"
+                f"a worker has {name} {own[name]}, and this run has {version}. "
+                "Install the same on both"
             )
     devices = usable_devices(device=device)
-    threads = (
-        distributed.get_worker().state.nthreads if devices[0].platform == "cpu" else len(devices)
-    )
+    on_cpu = devices[0].platform == "cpu"
+    threads = distributed.get_worker().state.nthreads if on_cpu else len(devices)
     return Runner.on(min(threads, len(devices)), False, device)
 
 

@@ -18,26 +18,23 @@ _TRIAL_SECONDS = 1.0
 
 @dataclasses.dataclass(frozen=True)
 class StudyCost:
-    """As measured on this machine, even if the study is meant for a cluster."""
+    """A study's cost as measured on this machine, even if it is meant for a cluster."""
 
     cells: int
-    """With any null cells that are not on the grid."""
+    """The number of cells, including any null cells that are not on the grid."""
     series: int
-    """Those still to be simulated."""
+    """The number of series that are still to be simulated."""
     devices: int
     setup_seconds: float
-    """For compiling, and for simulating critical values."""
+    """The time for compiling, and for simulating critical values."""
     seconds: float
     memory_mb: float
 
     def facts(self) -> list[tuple[str, str]]:
+        work = f"{_duration(self.seconds)} on {counted(self.devices, 'device')}"
         return [
             ("To do", f"{self.series:,} series in {counted(self.cells, 'cell')}"),
-            (
-                "Time",
-                f"about {_duration(self.seconds)} on {counted(self.devices, 'device')} here, after "
-                f"{_duration(self.setup_seconds)} of setup",
-            ),
+            ("Time", f"about {work} here, after {_duration(self.setup_seconds)} of setup"),
             ("Memory", f"about {self.memory_mb:,.0f} MB, however many replications"),
         ]
 
@@ -64,14 +61,12 @@ def measure(
         seconds += elapsed * left / tried
     # A run also holds its totals, and what it has not yet saved.
     memory += 2 * sum(x.nbytes for own in totals for x in own.sums.values())
-    return StudyCost(
-        design.layout.shape[0], series, runner.mesh.size, setup, seconds, memory / 2**20
-    )
+    cells = design.layout.shape[0]
+    return StudyCost(cells, series, runner.mesh.size, setup, seconds, memory / 2**20)
 
 
 def _duration(seconds: float) -> str:
-    unit, size = next(
-        (x for x in [("days", 86400), ("hours", 3600), ("minutes", 60)] if seconds >= 2 * x[1]),
-        ("seconds", 1),
-    )
-    return f"{seconds / size:,.1f} {unit}"
+    for unit, size in ("days", 86400), ("hours", 3600), ("minutes", 60):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.1f} {unit}"
+    return f"{seconds:,.1f} seconds"

@@ -27,11 +27,8 @@ class Counts:
         shapes = [(*rows, 2 * REJECTING_BINS), *[rows] * 4, (rows[0], len(compared.verdicts), 3)]
         shapes.append((rows[0], len(compared.own_losses) + len(compared.loss_gaps), 3, len(UNITS)))
         each = zip(Tally._fields + Ledger._fields, shapes, strict=True)
-        return cls(
-            (),
-            {name: np.zeros(shape, np.int64) for name, shape in each},
-            np.zeros((0, 2), np.int32),
-        )
+        sums = {name: np.zeros(shape, np.int64) for name, shape in each}
+        return cls((), sums, np.zeros((0, 2), np.int32))
 
     @property
     def done(self) -> int:
@@ -43,36 +40,30 @@ class Counts:
 
     def __add__(self, other: "Counts") -> "Counts":
         sums = {name: values + other.sums[name] for name, values in self.sums.items()}
-        return Counts(
-            _joined(self.spans + other.spans), sums, np.concatenate([self.failures, other.failures])
-        )
+        failures = np.concatenate([self.failures, other.failures])
+        return Counts(_joined(self.spans + other.spans), sums, failures)
 
     def overlaps(self, other: "Counts") -> bool:
         return sum(map(len, _joined(self.spans + other.spans))) < self.done + other.done
 
     def missing(self, stop: int) -> list[range]:
-        """The replications below ``stop`` that are not counted."""
+        """Return the replications below ``stop`` that are not counted."""
         starts, stops = [0, *(x.stop for x in self.spans)], [*(x.start for x in self.spans), stop]
         return [gap for a, b in zip(starts, stops, strict=True) if (gap := range(a, min(b, stop)))]
 
     def abridged(self) -> "Counts":
-        """With each cell's first failures only, so that memory does not grow."""
+        """Return the counts with only each cell's first failures, so that memory does not grow."""
         failures = self.failures[np.lexsort(self.failures.T[::-1])]
         places = np.arange(len(failures)) - np.searchsorted(failures[:, 0], failures[:, 0])
         return dataclasses.replace(self, failures=failures[places < FAILURES_SHOWN])
 
     def pack(self) -> dict[str, np.ndarray]:
-        """As arrays, with the histogram's empty bins left out."""
+        """Return the counts as arrays, with the histogram's empty bins left out."""
         sums = dict(self.sums)
         histogram = sums.pop("histogram").ravel()
         bins, spans = np.flatnonzero(histogram), np.array([(x.start, x.stop) for x in self.spans])
-        return {
-            **sums,
-            "bins": bins.astype(np.int32),
-            "heights": histogram[bins],
-            "spans": spans,
-            "failures": self.failures,
-        }
+        sparse = {"bins": bins.astype(np.int32), "heights": histogram[bins]}
+        return {**sums, **sparse, "spans": spans, "failures": self.failures}
 
     @classmethod
     def unpack(cls, arrays: dict[str, np.ndarray]) -> "Counts":

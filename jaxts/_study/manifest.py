@@ -18,11 +18,11 @@ NAME = "study.json"
 @dataclasses.dataclass(frozen=True)
 class Manifest:
     study: dict[str, Any]
-    """Its identity."""
+    """The study's identity, as `identify` gives it."""
     versions: dict[str, str]
-    """Of the libraries that began it."""
+    """The versions of the libraries that began the study."""
     design: StudyDesign | None
-    """None in format 1."""
+    """The study's design, or None in format 1."""
 
     @property
     def fingerprint(self) -> str:
@@ -53,9 +53,8 @@ class Manifest:
     def require_same(self, identity: dict[str, Any], folder: Path) -> None:
         # The order of the grid's axes sets the order of the cells, and so shows under "cells".
         if differing := [name for name in identity if identity[name] != self.study.get(name)]:
-            part = {"cells": "process", "functions": "own functions"}.get(
-                differing[0], differing[0]
-            )
+            words = {"cells": "process", "functions": "own functions"}
+            part = words.get(differing[0], differing[0])
             raise refusal(folder, f"holds a different study (see its {part})")
 
 

@@ -24,7 +24,7 @@ _FIRST_LOOK, _LOOK_GROWTH = 200, 1.2
 
 
 class Run:
-    """``totals`` are by group, and are kept up to date."""
+    """One run of a study, which keeps the ``totals`` of each group up to date."""
 
     def __init__(
         self, design: StudyDesign, batches: list[Batch], totals: list[Counts], store: Store | None
@@ -39,23 +39,20 @@ class Run:
         for i, batch in enumerate(self._batches):
             if self.totals[i].missing(wanted):
                 shared[i] = batch.shared(self._settings, runner)
-        work = sum(
-            len(one.cells) * (wanted - own.done)
-            for one, own in zip(self._batches, self.totals, strict=True)
-        )
+        groups = zip(self._batches, self.totals, strict=True)
+        work = sum(len(batch.cells) * (wanted - own.done) for batch, own in groups)
         with track("Running the study", work, runner.progress) as advance:
             for stop in self._stops():
                 for i, own in shared.items():
                     if spans := self.totals[i].missing(stop):
-                        with contextlib.closing(
-                            backend.run(self._batches[i].plan, own, spans)
-                        ) as chunks:
+                        chunks = backend.run(self._batches[i].plan, own, spans)
+                        with contextlib.closing(chunks):
                             self._collect(i, chunks, advance)
 
     def _stops(self) -> Iterator[int]:
-        """With a target, the errors are looked at after fixed numbers of replications.
+        """Yield the replications to reach in turn. With a target, errors are checked at each.
 
-        So where the study ends does not depend on how it was cut up or interrupted.
+        They are fixed, so where the study ends does not depend on how it was cut up or interrupted.
         """
         wanted, target = self._settings.replications, self._settings.target_std_error
         stop, reach = _FIRST_LOOK if target else wanted, max(one.reach for one in self.totals)
@@ -88,13 +85,15 @@ class Run:
             self._store.save(group, counts)
         self.totals[group] = (self.totals[group] + counts).abridged()
         now = time.monotonic()
-        self._due = now + max(
-            _SOONEST, min(_SHARE * (now - self._started), _LATEST), (now - before) / _SAVING
-        )
+        wait = min(_SHARE * (now - self._started), _LATEST)
+        self._due = now + max(_SOONEST, wait, (now - before) / _SAVING)
 
 
 def largest_error(totals: list[Counts]) -> float:
-    """Of a rejection rate. One made-up series of each kind keeps a rate of 0 from looking exact."""
+    """Return the largest standard error of a rejection rate.
+
+    One made-up series of each kind keeps a rate of 0 from looking exact.
+    """
     errors = [0.0]
     for one in totals:
         histogram = one.sums["histogram"]

@@ -20,12 +20,10 @@ from jaxts._study.layout import Layout
 from jaxts._study.manifest import Manifest, refusal
 from jaxts_kernels.tally import Tally
 
-RESULTS, REPORT, DIFFERENCES, FAILURES = (
-    "results.csv",
-    "report.html",
-    "differences.csv",
-    "failures.csv",
-)
+RESULTS = "results.csv"
+REPORT = "report.html"
+DIFFERENCES = "differences.csv"
+FAILURES = "failures.csv"
 _CHUNKS, _LOCK, _FORMAT_1 = "chunks", ".lock", "counts.npz"
 # Long enough for another process that only looks whether the folder is in use.
 _LOCK_SECONDS = 0.5
@@ -40,43 +38,36 @@ class Store:
     damaged: list[Path] = dataclasses.field(default_factory=list)
 
     def save(self, group: int, counts: Counts) -> None:
-        """The file's name ends in the checksum of its content."""
-        header = {
-            "format_version": manifest.FORMAT_VERSION,
-            "fingerprint": self.fingerprint,
-            "group": group,
-        }
-        content = pack_arrays(True, **header, **counts.pack())
+        """Write a chunk of a group's counts, to a file whose name ends in its checksum."""
+        header = {"format_version": manifest.FORMAT_VERSION, "fingerprint": self.fingerprint}
+        content = pack_arrays(True, **header, group=group, **counts.pack())
         name = f"{group:04}-{counts.spans[0].start:010}-{_checksum(content)}.npz"
         write_atomically(self.folder / _CHUNKS / name, content)
 
     def load(self, every_failure: bool = False) -> list[Counts]:
-        """By group. A chunk that is damaged, or that repeats others, is not counted."""
-        totals = (
-            self._of_format_1()
-            if (self.folder / _FORMAT_1).exists()
-            else list(map(Counts.none, self.layout.groups))
-        )
+        """Return each group's counts, without any chunk that is damaged or that repeats others."""
+        totals = list(map(Counts.none, self.layout.groups))
+        if (self.folder / _FORMAT_1).exists():
+            totals = self._of_format_1()
         for path in sorted((self.folder / _CHUNKS).glob("[!.]*.npz")):
             content = read_bytes(path)
             stored = unpack_arrays(content) if path.stem.endswith(_checksum(content)) else {}
             if str(stored.get("fingerprint")) != self.fingerprint:
                 self.damaged.append(path)
-            elif not totals[group := int(stored["group"])].overlaps(
-                counts := Counts.unpack(stored)
-            ):
+                continue
+            group, counts = int(stored["group"]), Counts.unpack(stored)
+            if not totals[group].overlaps(counts):
                 totals[group] += counts
                 totals[group] = totals[group] if every_failure else totals[group].abridged()
         if self.damaged:
             self.notes.append(
-                f"{len(self.damaged)} chunk(s), such as {self.damaged[0].name}, were "
-                f"damaged or not "
-                "from this study. Their replications count as missing."
+                f"{len(self.damaged)} chunk(s), such as {self.damaged[0].name}, were damaged or "
+                "not from this study. Their replications count as missing."
             )
         return totals
 
     def _of_format_1(self) -> list[Counts]:
-        """All its counts are in one file, by cell and slot, and it compared no tests."""
+        """Read format 1, which has all counts in one file by cell and slot, and no comparisons."""
         stored, found = unpack_arrays(read_bytes(self.folder / _FORMAT_1)), []
         if stored.get("whole", np.zeros(0)).shape != self.layout.shape:
             raise InputError(
@@ -84,22 +75,18 @@ class Store:
             )
         for group in self.layout.groups:
             none, done = Counts.none(group), int(stored["done"][group.cells[0]])
-            sums = {
-                name: stored[name][self.layout.index(group)]
-                for name in Tally._fields
-                if name in stored
-            }
-            found.append(Counts((range(done),) * bool(done), none.sums | sums, none.failures))
+            places = self.layout.index(group)
+            sums = {name: stored[name][places] for name in Tally._fields if name in stored}
+            found.append(Counts((range(done),) if done else (), none.sums | sums, none.failures))
         self.notes.append(
             "The first replications were stored in format 1. Paired differences, the errors "
-            "of mean "
-            "losses and the list of failures leave them out."
+            "of mean losses and the list of failures leave them out."
         )
         return found
 
 
 def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
-    """The manifest that the folder has, or would get. It is refused if it holds anything else."""
+    """Return the manifest that the folder has or would get. Refuse it if it holds anything else."""
     if (folder / manifest.NAME).exists():
         found = Manifest.read(folder)
         found.require_same(identity, folder)
@@ -131,9 +118,8 @@ def claim(
             with contextlib.suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
         now = library_versions()
-        if changed := [
-            f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old
-        ]:
+        changed = [f"{name} {old}" for name, old in found.versions.items() if now.get(name) != old]
+        if changed:
             store.notes.append(
                 f"The study was begun with {', '.join(changed)}, whose last digits may differ."
             )
@@ -154,7 +140,7 @@ def is_running(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """The system lets go of the lock however the process ends."""
+    """Lock the folder. The system lets go of the lock however the process ends."""
     lock = filelock.FileLock(folder / _LOCK, timeout=_LOCK_SECONDS)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -28,10 +28,8 @@ class Mean(NamedTuple):
 def log_mean(log_values: np.ndarray) -> Mean:
     if not np.isfinite(log_values).any():
         return Mean(-math.inf, math.inf)
-    value, count = (
-        float(np.logaddexp.reduce(log_values)) - math.log(len(log_values)),
-        len(log_values),
-    )
+    count = len(log_values)
+    value = float(np.logaddexp.reduce(log_values)) - math.log(count)
     spread = np.exp(log_values - value).std(ddof=1) if count > 1 else math.inf
     return Mean(value, max(float(spread), _LEAST_SPREAD) / math.sqrt(count))
 
@@ -41,11 +39,11 @@ class Record:
     """A model's runs so far."""
 
     evidences: np.ndarray
-    """Logs, before the truncation."""
+    """Each run's log evidence, before the prior is cut to stable models."""
     stable: np.ndarray
     """The share of each run's posterior draws that the truncation allows."""
     stable_prior: np.ndarray
-    """Logs of that share under the prior."""
+    """Estimates of the log of that share under the prior."""
 
     @property
     def screened(self) -> bool:
@@ -64,12 +62,12 @@ class Record:
 
 
 def probabilities(records: Sequence[Record]) -> np.ndarray:
-    """From equal prior odds."""
+    """Return each model's posterior probability, from equal prior odds."""
     return softmax([one.evidence().value for one in records])
 
 
-def hoped_for(records: Sequence[Record], draws: int) -> np.ndarray:
-    """Each model's probability if its estimate is too low, where a run has so many ``draws``."""
+def optimistic_probabilities(records: Sequence[Record], draws: int) -> np.ndarray:
+    """Return each model's probability if its evidence is underestimated. A run has ``draws``."""
     best = logsumexp([one.evidence().value for one in records])
     values = [
         one.posterior(1 / (draws * len(one.stable))).value
@@ -94,14 +92,14 @@ def refine(
     while True:
         runs: dict[int, int] = {}
         prior_runs: dict[int, int] = {}
-        for i, (one, chance) in enumerate(zip(records, hoped_for(records, draws), strict=True)):
+        for i, (one, chance) in enumerate(
+            zip(records, optimistic_probabilities(records, draws), strict=True)
+        ):
             if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
-            errors, counts = (
-                (one.posterior().error, one.prior().error),
-                (len(one.stable), len(one.stable_prior)),
-            )
+            errors = one.posterior().error, one.prior().error
+            counts = len(one.stable), len(one.stable_prior)
             imprecise = one.evidence().error > wanted
             for plan, error, count in zip((runs, prior_runs), errors, counts, strict=True):
                 rough = imprecise and error > wanted / math.sqrt(2)
@@ -114,8 +112,8 @@ def refine(
 
 
 def imprecise(records: Sequence[Record], precision: float, draws: int) -> list[int]:
-    """The models that may carry weight, and that the runs left far from ``precision``."""
-    pairs = enumerate(zip(records, hoped_for(records, draws), strict=True))
+    """Return the models that may carry weight, and that the runs left far from ``precision``."""
+    pairs = enumerate(zip(records, optimistic_probabilities(records, draws), strict=True))
     return [
         i for i, (one, p) in pairs if p > _CARRIES_WEIGHT and one.evidence().error > 2 * precision
     ]

@@ -19,46 +19,56 @@ class Specification(Protocol):
 
     @property
     def case(self) -> Any:
-        """Models of one deterministic case share their moments."""
+        """The model's deterministic terms. Models of one case share their moments."""
 
     @property
     def number(self) -> int:
-        """Names its random streams, whatever it is compared with."""
+        """The number that names the model's random streams, whatever it is compared with."""
 
 
 class Regression(Protocol):
-    """From a system to each model's moments, and from its draws back to the data's units.
-
-    A candidate is a model as arrays, with the kernel's ``prior`` among them.
-    """
+    """The maps from a system to each model's moments, and from draws back to the data's units."""
 
     @property
     def prior(self) -> Any:
-        """As the user states it."""
+        """The prior as the user states it."""
 
     def scales(self, values: jax.Array) -> jax.Array: ...
 
-    def candidates(self, models: Any, scales: np.ndarray) -> list[Any]: ...
+    def candidates(self, models: Any, scales: np.ndarray) -> list["Candidate"]: ...
 
     def data(self, values: jax.Array, scales: jax.Array, one: Any) -> Any: ...
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Any) -> Any:
-        """The series, the terms up to the horizon, the series' offset and the terms' weights."""
+        """Return the scaled series, the terms to the horizon, the offset and the terms' weights."""
 
     def level_form(self, states: Any, one: Any) -> tuple[jax.Array, jax.Array]: ...
 
 
+class Candidate(NamedTuple):
+    """A model as arrays."""
+
+    terms: np.ndarray
+    """The deterministic terms over the sample and the horizon, with any restricted one first."""
+    centred: bool
+    prior: Any
+    """The prior in the form that the model's kernels take."""
+
+
 class Run(NamedTuple):
     log_evidence: jax.Array
-    """Of the standardised data, before the truncation."""
+    """The log evidence of the standardised data, before the prior is cut to stable models."""
     stable: jax.Array
     states: Any
-    """As ``[sweep, ..., particle]``."""
+    """The draws, shaped ``[sweep, ..., particle]``."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Estimator:
-    """It sees only moments, so one compilation serves every prior and length."""
+    """A tempered sampler that estimates a model's evidence and draws from its posterior.
+
+    It sees only moments, so one compilation serves every prior and length.
+    """
 
     log_stable_prior: ClassVar[Callable[..., jax.Array]]
 
@@ -75,10 +85,10 @@ class Estimator:
     def is_stable(self, states: Any, prior: Any) -> jax.Array:
         raise NotImplementedError
 
-    def papers_evidence(
+    def published_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
-        """The source's own estimate, if the user has asked for it."""
+        """Return the log evidence by the paper's own estimator, if the user has asked for it."""
         raise NotImplementedError
 
     def run(
@@ -91,6 +101,6 @@ class Estimator:
             warm = resume[0]
             start = jax.tree.map(lambda a, b: jnp.where(warm, a, b), resume[1], start)
         evidence, states = self.anneal(run_key, start, data, prior, warm.astype(float))
-        own = self.papers_evidence(own_key, states, data, prior)
+        own = self.published_evidence(own_key, states, data, prior)
         stable = jax.lax.map(lambda state: self.is_stable(state, prior), states)
         return Run(evidence if own is None else own, stable, states)

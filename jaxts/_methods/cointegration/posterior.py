@@ -10,6 +10,7 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._method.diagnostics import diagnose
+from jaxts._method.draws import EACH
 from jaxts._method.options import RunOptions
 from jaxts._methods.cointegration import comparison
 from jaxts._methods.cointegration.dynamics import Autoregressions
@@ -27,7 +28,7 @@ _BLOCKS, _BLOCK = 256, 32
 
 
 def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
-    """Each attempt at converged chains, with its thinning."""
+    """Return the size and the thinning of each attempt at converged chains."""
     lengths = run.run_lengths(_LENGTHS)
     if lengths.chains * lengths.draws > _MOST_DRAWS:
         raise InputError(f"chains times draws should be at most {_MOST_DRAWS:,}")
@@ -35,7 +36,10 @@ def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
 
 
 class Posterior:
-    """``monitor(states, model)`` names the quantities by which the chains are judged."""
+    """The models' probabilities, and checked chains of the most probable one.
+
+    ``monitor(states, model)`` names the quantities by which the chains are judged.
+    """
 
     def __init__(
         self,
@@ -57,12 +61,13 @@ class Posterior:
             self.diagnostics, self.warnings = diagnose(monitor(self.states, which))
             if not self.warnings:
                 break
-        self.warnings += (_too_few(count, which) + ".",) * (count < _ENOUGH_STABLE)
-        self.warnings += self._doubts(precision)
+        if count < _ENOUGH_STABLE:
+            self.warnings += (_too_few(count, which) + ".",)
+        self.warnings += self._precision_warnings(precision)
         self.kept = thin(self.states, self.stable, _BLOCKS * _BLOCK)
 
     def evidence(self, index: int) -> dict[str, Any]:
-        """The fields of a model's `Evidence`."""
+        """Return the fields of a model's `Evidence`."""
         record = self._records[index]
         (value, error), whole = record.evidence(), comparison.log_mean(record.evidences).value
         return {
@@ -74,7 +79,7 @@ class Posterior:
         }
 
     def table(self, describe: Callable[..., Any]) -> list[Any]:
-        """``describe(model, **fields)`` for each model, the most probable first."""
+        """Return ``describe(model, **fields)`` for each model, the most probable first."""
         order = np.argsort([-one.evidence().value for one in self._records], kind="stable")
         return [
             describe(
@@ -87,15 +92,13 @@ class Posterior:
         ]
 
     def marginal(self, name: str) -> dict[Any, float]:
-        """The probability of each value that the models' attribute takes."""
+        """Return the probability of each value that the models' attribute ``name`` takes."""
         values = [getattr(one, name) for one in self._runs.models]
-        return {
-            x: min(float(self.chances @ [x == y for y in values]), 1.0)
-            for x in dict.fromkeys(values)
-        }
+        totals = {x: self.chances @ [x == y for y in values] for x in dict.fromkeys(values)}
+        return {x: min(float(total), 1.0) for x, total in totals.items()}
 
     def averaged(self) -> Autoregressions:
-        """Stable draws, of which each model has its share."""
+        """Return stable draws of the VAR, shared among the models by their probabilities."""
         chances, parts = self.chances * [not one.screened for one in self._records], []
         shares = (np.arange(_BLOCKS) + 0.5) / _BLOCKS * chances.sum()
         counts = np.bincount(np.searchsorted(np.cumsum(chances), shares)) * (len(chances) > 1)
@@ -109,36 +112,35 @@ class Posterior:
         return jax.tree.map(lambda *x: np.concatenate(x, axis=-1), *each)
 
     def variables(self) -> dict[str, Any]:
-        """The chains as the variables of a data set."""
+        """Return the chains as the variables of a data set."""
         flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
-        found, each = self._runs.in_levels(self.best, flat), ("chain", "draw")
+        found = self._runs.in_levels(self.best, flat)
 
         def by_chain(values: np.ndarray) -> np.ndarray:
             return np.moveaxis(values, -1, 0).reshape(*self.stable.shape, *values.shape[:-1])
 
         return {
-            "coefficients": ((*each, "lag", "regressor", "series"), by_chain(found.coefficients)),
-            "covariance": ((*each, "regressor", "series"), by_chain(found.covariance)),
-            "stable": (each, self.stable.astype(int)),
+            "coefficients": ((*EACH, "lag", "regressor", "series"), by_chain(found.coefficients)),
+            "covariance": ((*EACH, "regressor", "series"), by_chain(found.covariance)),
+            "stable": (EACH, self.stable.astype(int)),
         }
 
-    def _doubts(self, precision: float) -> tuple[str, ...]:
+    def _precision_warnings(self, precision: float) -> tuple[str, ...]:
         rough = comparison.imprecise(self._records, precision, DRAWS_IN_A_RUN)
         if not rough:
             return ()
         error, worst = max((self._records[i].evidence().error, i) for i in rough)
-        cause = (
-            f"its standard error is {error:.2f}" if error < math.inf else "every draw is explosive"
-        )
+        cause = "every draw is explosive"
+        if error < math.inf:
+            cause = f"its standard error is {error:.2f}"
         return (
             f"the evidence of {counted(len(rough), 'model')} that may carry weight is too "
-            f"imprecise to rely "
-            f"on. At {self._runs.models[worst]}, {cause}.",
+            f"imprecise to rely on. At {self._runs.models[worst]}, {cause}.",
         )
 
 
 def thin(states: Any, stable: np.ndarray, count: int) -> Any:
-    """``count`` of the stable draws, evenly spread, on one axis."""
+    """Return ``count`` of the stable draws, evenly spread, on one axis."""
     places = np.argwhere(stable)[np.linspace(0, stable.sum() - 1, count).astype(int)]
     return jax.tree.map(lambda x: x[..., places[:, 0], places[:, 1]], states)
 

@@ -2,28 +2,26 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset, numbered_dataset
 from jaxts._methods.cointegration.dynamics import DynamicsResult
-from jaxts._report.summary import probability
+from jaxts._report.plots import Figure
+from jaxts._report.summary import Table, probability
 
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
-
-MODELS_SHOWN = 8
+_MODELS_SHOWN = 8
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Evidence:
     log_evidence: float | None
-    """Under the prior cut to no explosive root. None if every posterior draw had one."""
+    """The log evidence under the prior cut to stable models. None if no draw was stable."""
     log_evidence_error: float | None
-    """Its Monte Carlo standard error. None after a single run."""
+    """The Monte Carlo standard error of the log evidence, or None after a single run."""
     untruncated_log_evidence: float
     p_stable_prior: float
     p_stable_posterior: float
@@ -47,7 +45,7 @@ class ComparisonResult(Evidence, DynamicsResult):
     """The most probable model. Forecasts and responses average over the models."""
 
     models: list[Any]
-    """The most probable first."""
+    """The models that were compared, the most probable first."""
     trend_probabilities: dict[str, float]
     diagnostics: Diagnostics
     lags: int
@@ -56,28 +54,35 @@ class ComparisonResult(Evidence, DynamicsResult):
     _draws: dict[str, Any]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each model."""
+        """Return a row for each model."""
         return pd.DataFrame(map(vars, self.models))
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """The most probable model's chains, as a VAR in levels. Only the ``stable`` draws count."""
-        import xarray
+        return numbered_dataset(self._draws, regressor=self.series, series=self.series)
 
-        found = xarray.Dataset(self._draws, {"regressor": self.series, "series": self.series})
-        counts = {
-            name: np.arange(found.sizes[name]) + (name == "lag")
-            for name in ("chain", "draw", "lag")
-        }
-        return found.assign_coords(counts)
-
-    def _figures(self) -> list["Figure"]:
+    def _figures(self) -> list[Figure]:
         return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
 
-    def _compared(self) -> list[tuple[str, str]]:
-        screened = sum(one.screened for one in self.models)
-        text = f"{len(self.models)} at equal odds; {screened} only screened"
-        return [("Models", text)] * (len(self.models) > 1)
+    def _setting(self, order: int, prior: Any) -> list[tuple[str, str]]:
+        near = "spaces near the given vectors" if prior._is_informative() else "all spaces alike"
+        scale = "free of units" if prior.scaled else "on the raw data"
+        setting = [
+            self._sample(),
+            ("Lags", f"{self.lags}, a VAR of order {order}"),
+            ("Prior", f"{near}, no explosive root; {scale}"),
+        ]
+        if (count := len(self.models)) > 1:
+            screened = sum(one.screened for one in self.models)
+            setting.append(("Models", f"{count} at equal odds; {screened} only screened"))
+        return setting
+
+    def _model_table(self, header: Sequence[str], cells: Callable[[Any], list[str]]) -> Table:
+        """Return the most probable models. ``cells`` describes one under the ``header``."""
+        shown = self.models[:_MODELS_SHOWN]
+        rows = [[*cells(one), one._evidence_text(), probability(one.probability)] for one in shown]
+        return Table("The most probable models", [*header, "Log evidence", "Probability"], rows)
 
     def _lead(self) -> str:
         if len(self.models) == 1:
@@ -91,8 +96,3 @@ class ComparisonResult(Evidence, DynamicsResult):
             ("Not explosive", stable(self.p_stable_prior, self.p_stable_posterior)),
             ("Sampler", self.diagnostics.text()),
         ]
-
-
-def describe_prior(scaled: bool, informative: bool) -> str:
-    spaces = "spaces near the given vectors" if informative else "all spaces alike"
-    return f"{spaces}, no explosive root; {'free of units' if scaled else 'on the raw data'}"

@@ -16,7 +16,10 @@ Rows = list[list[complex]]
 
 @dataclasses.dataclass(frozen=True)
 class Space:
-    """A list for each vector, with a number for each of ``terms``. Annual ones are complex."""
+    """An estimated space, real or, at the annual frequency, complex.
+
+    Each matrix has a list for each vector, with a number for each of ``terms``.
+    """
 
     rank: int
     terms: list[str]
@@ -24,7 +27,7 @@ class Space:
     basis: Rows
     """Villani's (2006) point estimate, as orthonormal vectors."""
     span_variation: float
-    """From 0, if the space is certain, to 1 if all spaces are equally likely."""
+    """The uncertainty of the space: from 0 if it is certain to 1 if all are equally likely."""
     normalized_on: list[str]
     vectors: Rows
     """The point estimate, with 1 for a vector's own one of those series and 0 for the rest."""
@@ -44,7 +47,7 @@ class CointegratingSpace(Space):
 
 
 def projections(vectors: np.ndarray) -> np.ndarray:
-    """From ``[*draws, terms, rank]``."""
+    """Return the projections on the spans of ``vectors[*draws, terms, rank]``."""
     basis = np.linalg.qr(vectors).Q
     return basis @ basis.conj().mT
 
@@ -52,7 +55,7 @@ def projections(vectors: np.ndarray) -> np.ndarray:
 def projection_on(
     vectors: Sequence[Sequence[complex]], scales: np.ndarray, name: str
 ) -> np.ndarray:
-    """On the span of a prior's vectors, for the series over their ``scales``."""
+    """Return the projection on a prior's vectors, for the series divided by their ``scales``."""
     if any(len(row) != len(scales) for row in vectors):
         raise InputError(
             f"each vector in the prior's {name} needs a number for each of the {len(scales)} series"
@@ -64,22 +67,20 @@ def projection_on(
 def identified(
     label: str, vectors: np.ndarray, loadings: np.ndarray, names: list[str]
 ) -> dict[str, np.ndarray]:
-    """Functions of the draws of B and A that the data identify, by name."""
+    """Return, by name, functions of the vectors and the loadings that the data identify."""
     (size, rank), found = vectors.shape[-2:], {}
     if rank:
-        found[f"the size of the {label} adjustment"] = np.linalg.norm(
-            loadings @ vectors.conj().mT, axis=(-2, -1)
-        )
+        adjustment = loadings @ vectors.conj().mT
+        found[f"the size of the {label} adjustment"] = np.linalg.norm(adjustment, axis=(-2, -1))
     if 0 < rank < size:
         shares = np.diagonal(projections(vectors), 0, -2, -1).real
-        found |= {
-            f"the {label} projection at {name}": shares[..., i] for i, name in enumerate(names)
-        }
+        for i, name in enumerate(names):
+            found[f"the {label} projection at {name}"] = shares[..., i]
     return found
 
 
 def mean_basis(vectors: np.ndarray) -> tuple[np.ndarray, float]:
-    """Villani's (2006) point estimate and span variation, from ``[draw, terms, rank]``."""
+    """Return Villani's (2006) point estimate and span variation of ``[draw, terms, rank]``."""
     size, rank = vectors.shape[1:]
     values, axes = np.linalg.eigh(projections(vectors).mean(axis=0))
     variation = (rank - values[size - rank :].sum()) * size / max(rank * (size - rank), 1)
@@ -87,7 +88,7 @@ def mean_basis(vectors: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def normalized(raw: np.ndarray, pivots: Sequence[int]) -> np.ndarray:
-    """``[..., terms, rank]`` as ``[..., rank, terms]``, with the identity at ``pivots``."""
+    """Turn ``[..., terms, rank]`` into ``[..., rank, terms]``, with the identity at ``pivots``."""
     found = np.linalg.solve(raw[..., list(pivots), :].mT, raw.mT)
     found[..., list(pivots)] = np.eye(len(pivots))
     return found
@@ -100,12 +101,10 @@ def describe_space(
     pivots: Sequence[int],
     coverage: float,
 ) -> Space:
-    """The draws are ``[draw, terms, rank]``, and ``to_raw`` takes one to the data's units."""
+    """Estimate a space from ``vectors[draw, terms, rank]``, which ``to_raw`` takes to raw units."""
     estimate, variation = mean_basis(vectors)
-    point, (lower, upper) = (
-        normalized(to_raw @ estimate, pivots),
-        _interval(normalized(to_raw @ vectors, pivots), coverage),
-    )
+    point = normalized(to_raw @ estimate, pivots)
+    lower, upper = _interval(normalized(to_raw @ vectors, pivots), coverage)
     return Space(
         rank=len(pivots),
         terms=list(terms),
@@ -127,7 +126,7 @@ def summarize_space(
     first: Sequence[int],
     coverage: float,
 ) -> tuple[CointegratingSpace, bool]:
-    """`describe_space` with the loadings, and whether normalising on the series ``first`` is sound.
+    """Return the space with its loadings, and whether normalising on ``first`` is sound.
 
     The draws are B and A as ``[draw, row, rank]``, for the series over their ``scales``.
     """
@@ -135,11 +134,9 @@ def summarize_space(
     responses = (to_raw @ vectors)[:, pivots].conj() @ loadings.mT * scales
     space = describe_space(vectors, to_raw, terms, pivots, coverage)
     lower, upper = _interval(responses, coverage)
+    means = responses.mean(axis=0).tolist()
     found = CointegratingSpace(
-        **vars(space),
-        loadings=responses.mean(axis=0).tolist(),
-        loadings_lower=lower,
-        loadings_upper=upper,
+        **vars(space), loadings=means, loadings_lower=lower, loadings_upper=upper
     )
     series = np.linalg.qr(mean_basis(vectors)[0][: len(scales)]).Q
     return found, bool(np.all(np.linalg.svdvals(series[pivots]) > _WEAK))
@@ -157,14 +154,13 @@ def space_table(title: str, space: Space, coverage: float) -> Table:
     for i, pivot in enumerate(space.normalized_on):
         for j, term in enumerate(space.terms):
             drawn = term not in space.normalized_on
-            bounds = (_number(x[i][j]) * drawn for x in (space.lower, space.upper))
-            rows.append([f"On {pivot}" * (j == 0), term, _number(space.vectors[i][j]), *bounds])
+            bounds = (_number(x[i][j]) if drawn else "" for x in (space.lower, space.upper))
+            rows.append(["" if j else f"On {pivot}", term, _number(space.vectors[i][j]), *bounds])
             if isinstance(space, CointegratingSpace):
                 each = space.loadings, space.loadings_lower, space.loadings_upper
                 rows[-1] += ["".join(map(_number, x[i][j : j + 1])) for x in each]
-    caption = (
-        f"{title}, with {100 * coverage:g}% intervals (span variation {space.span_variation:.3f})"
-    )
+    variation = f"span variation {space.span_variation:.3f}"
+    caption = f"{title}, with {100 * coverage:g}% intervals ({variation})"
     header = ["Vector", "Term", "Estimate", "Lower", "Upper", "Loading", "Lower", "Upper"]
     return Table(caption, header[: len(rows[0])], rows)
 

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._data.system import System
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import diagnose
 from jaxts._methods.fbst.options import FbstOptions
@@ -36,21 +36,17 @@ def sampled_verdicts(
         seed=seed,
         runner=runner,
     )
-    if not np.isfinite(shortfalls).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(shortfalls)
     limits = np.asarray(test.gaussian.null_shortfall(ratios))
     by_chain = np.array([np.mean(shortfalls >= limit, axis=1) for limit in limits])
     shares, errors = by_chain.mean(axis=1), by_chain.std(axis=1, ddof=1) / np.sqrt(options.chains)
     diagnostics, warnings = diagnose({"the log posterior": shortfalls})
-    return (
-        exact._replace(e_values=shares.tolist(), complements=(1 - shares).tolist()),
-        errors.tolist(),
-        {"diagnostics": diagnostics, "warnings": warnings},
-    )
+    verdicts = exact._replace(e_values=shares.tolist(), complements=(1 - shares).tolist())
+    return verdicts, errors.tolist(), {"diagnostics": diagnostics, "warnings": warnings}
 
 
 def _moments(columns: np.ndarray, regressors: int) -> Moments:
-    """With orthonormal regressors and residuals. No linear change of variables moves an e-value."""
+    """Return the moments of orthonormal regressors and residuals, which give the same e-values."""
     basis, root = np.linalg.qr(columns.T)
     regressands = np.linalg.solve(root[regressors:, regressors:].T, columns[regressors:])
     return cross_products(jnp.asarray(basis.T[:regressors]), jnp.asarray(regressands))
@@ -58,7 +54,7 @@ def _moments(columns: np.ndarray, regressors: int) -> Moments:
 
 @functools.lru_cache(maxsize=128)
 def _shortfall_of(test: GaussianTest) -> Any:
-    """One function for each test, so that its compilation is found again."""
+    """Return the test's shortfall as the same function each time, so that it compiles once."""
 
     def shortfall(state: regression.State, data: Moments, prior: regression.Prior) -> jax.Array:
         return test.shortfall(state, data)

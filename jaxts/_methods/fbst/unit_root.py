@@ -32,9 +32,7 @@ class FbstUnitRoot(FbstTest):
         design = self.design
         if design.period == 1 and not design.regressors and not stable:
             return self._adf().statistic(series)
-        ratios = long_run_ratios(
-            series[:, None], design.trend, design.lags, design.extra_terms(), stable=stable
-        )
+        ratios = long_run_ratios(series[:, None], *design.specification(), stable=stable)
         return ratios[0, 0] * math.sqrt(self.freedom)
 
     def from_t_ratio(self, t_ratio: jax.Array) -> jax.Array:
@@ -66,7 +64,7 @@ class FbstUnitRootResult(FbstResultBase):
     e_value: float
     """Small values speak against the unit root, on either side of it."""
     std_error: float | None
-    """Of the sampler's e-value."""
+    """The standard error of the sampler's e-value, or None if it is exact."""
     standardized_e_value: float
     cutoff: float
     rejected: bool
@@ -108,6 +106,4 @@ class FbstUnitRootResult(FbstResultBase):
             setting=self._setting("a unit root", "any other root"),
             verdict=verdict,
             findings=findings,
-            notes=self.notes,
-            warnings=self.warnings,
         )

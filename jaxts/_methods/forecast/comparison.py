@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,8 @@ from jaxts._data.series import Series
 from jaxts._method.result import Result, describe
 from jaxts._methods.forecast.forecaster import Forecaster, Scores
 from jaxts._methods.forecast.losses import LossComparison, compare_losses
-from jaxts._report.plots import COLORS, LINE_STYLES, panels
+from jaxts._report.plots import COLORS, LINE_STYLES, Figure, panels
 from jaxts._report.summary import Summary, Table, probability
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CLEAR = 0.1
 
@@ -26,7 +23,7 @@ class Accuracy:
 
     pmse: float
     mape: float | None
-    """As a share, not in percent. None if an outcome is zero."""
+    """The mean absolute error as a share of the outcome, or None if an outcome is zero."""
     log_score: float
     """Minus the log density of the outcome."""
     crps: float
@@ -42,7 +39,7 @@ class ForecastComparison(Result):
     accuracy: dict[str, Accuracy]
     accuracy_by_step: dict[str, list[Accuracy]]
     tests: dict[int, LossComparison]
-    """Of the squared errors one step ahead and at the horizon."""
+    """By step, the tests of the squared errors one step ahead and at the horizon."""
     origins: list[str]
     """The last date that each forecast knew."""
     horizon: int
@@ -52,11 +49,11 @@ class ForecastComparison(Result):
     _table: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each method, origin and step, with the forecast and its scores."""
+        """Return a row for each method, origin and step, with the forecast and its scores."""
         return self._table.copy()
 
-    def plot(self) -> "Figure":
-        """The root mean squared error and the coverage, by step."""
+    def plot(self) -> Figure:
+        """Plot the root mean squared error and the coverage, by step."""
         figure, axes = panels([["error", "coverage"]], 3.8)
         steps = np.arange(self.horizon) + 1
         for i, (name, own) in enumerate(self.accuracy_by_step.items()):
@@ -78,23 +75,17 @@ class ForecastComparison(Result):
         return [("Least PMSE", self.accuracy[self.best].pmse), ("Best method", self.best)]
 
     def _row(self) -> dict[str, Any]:
-        each = self.accuracy.items()
-        return super()._row() | {
-            f"{score}[{name}]": x for name, one in each for score, x in vars(one).items()
-        }
+        row = super()._row()
+        for name, one in self.accuracy.items():
+            row |= {f"{score}[{name}]": x for score, x in vars(one).items()}
+        return row
 
     def _summary(self) -> Summary:
-        rows = [
-            [
-                name,
-                f"{one.pmse:.4g}",
-                "" if one.mape is None else f"{one.mape:.2%}",
-                f"{one.log_score:.3f}",
-                f"{one.crps:.4g}",
-                f"{one.coverage:.3f}",
-            ]
-            for name, one in sorted(self.accuracy.items(), key=lambda pair: pair[1].pmse)
-        ]
+        rows = []
+        for name, one in sorted(self.accuracy.items(), key=lambda pair: pair[1].pmse):
+            mape = "" if one.mape is None else f"{one.mape:.2%}"
+            scores = f"{one.log_score:.3f}", f"{one.crps:.4g}", f"{one.coverage:.3f}"
+            rows.append([name, f"{one.pmse:.4g}", mape, *scores])
         header = ["Method", "PMSE", "MAPE", "Log score", "CRPS", f"In {100 * self.coverage:g}%"]
         origins = f"{len(self.origins)}, from {self.origins[0]} to {self.origins[-1]}"
         return Summary(
@@ -109,7 +100,6 @@ class ForecastComparison(Result):
                 Table("Means over origins and steps; lower is better", header, rows),
                 *(_test_table(step, found) for step, found in self.tests.items()),
             ],
-            notes=self.notes,
         )
 
     def _verdict(self) -> str:
@@ -129,23 +119,18 @@ class ForecastComparison(Result):
 
 
 def _test_table(step: int, found: LossComparison) -> Table:
-    rows = [
-        [
-            name,
-            f"{one.positive} of {one.differences}",
-            *(
-                "" if p is None else probability(p)
-                for p in (
-                    one.p_equal["informative"],
-                    one.sign_p_value,
-                    one.wilcoxon_p_value,
-                    one.diebold_mariano_p_value,
-                    one.runs_p_value,
-                )
-            ),
-        ]
-        for name, one in found.tests.items()
-    ]
+    rows = []
+    for name, one in found.tests.items():
+        p_values = (
+            one.sign_p_value,
+            one.wilcoxon_p_value,
+            one.diebold_mariano_p_value,
+            one.runs_p_value,
+        )
+        cells = (
+            "" if p is None else probability(p) for p in (one.p_equal["informative"], *p_values)
+        )
+        rows.append([name, f"{one.positive} of {one.differences}", *cells])
     header = ["Method", "Worse in", "P(equal)", "Sign", "Wilcoxon", "Diebold-Mariano", "Runs"]
     caption = f"Squared errors at step {step} against {found.best}; the last four are p-values"
     return Table(caption, header, rows)
@@ -160,46 +145,44 @@ def compare(
     coverage: float,
     seed: int,
 ) -> ForecastComparison:
-    """``scores`` are ``[origin, step]``, and ``counts`` the values known at each origin."""
+    """Build the comparison from each method's ``scores``, shaped ``[origin, step]``.
+
+    ``counts`` are the numbers of values that are known at each origin.
+    """
     space, label = forecaster.space, series.calendar.label
     known, steps = (x.ravel() for x in np.meshgrid(counts, range(space.horizon), indexing="ij"))
     outcome = series.values[known + steps]
-    table = pd.concat(
-        [
-            pd.DataFrame(
-                {
-                    "method": name,
-                    "origin": list(map(label, known - 1)),
-                    "step": steps + 1,
-                    "date": list(map(label, known + steps)),
-                    "outcome": outcome,
-                    "forecast": own.median.ravel(),
-                    "squared_error": (own.median.ravel() - outcome) ** 2,
-                    "log_score": own.log_score.ravel(),
-                    "crps": own.crps.ravel(),
-                    "covered": abs(own.position.ravel() - 0.5) <= coverage / 2,
-                }
-            )
-            for name, own in scores.items()
-        ],
-        ignore_index=True,
-    )
+
+    def frame(name: str, own: Scores) -> pd.DataFrame:
+        columns = {
+            "method": name,
+            "origin": list(map(label, known - 1)),
+            "step": steps + 1,
+            "date": list(map(label, known + steps)),
+            "outcome": outcome,
+            "forecast": own.median.ravel(),
+            "squared_error": (own.median.ravel() - outcome) ** 2,
+            "log_score": own.log_score.ravel(),
+            "crps": own.crps.ravel(),
+            "covered": abs(own.position.ravel() - 0.5) <= coverage / 2,
+        }
+        return pd.DataFrame(columns)
+
+    table = pd.concat([frame(name, own) for name, own in scores.items()], ignore_index=True)
     by_method = {name: table[table["method"] == name] for name in scores}
     by_step = {name: [rows for _, rows in own.groupby("step")] for name, own in by_method.items()}
     accuracy = {name: _accuracy(rows) for name, rows in by_method.items()}
+    tests = {}
+    for step in (1, space.horizon) if len(scores) > 1 else ():
+        losses = {name: own[step - 1]["squared_error"] for name, own in by_step.items()}
+        tests[step] = compare_losses(losses, step=step)
     return ForecastComparison(
         **describe(series, notes),
         rows=int(counts[-1]) - space.max_order,
         best=min(accuracy, key=lambda name: accuracy[name].pmse),
         accuracy=accuracy,
         accuracy_by_step={name: list(map(_accuracy, own)) for name, own in by_step.items()},
-        tests={
-            step: compare_losses(
-                {name: own[step - 1]["squared_error"] for name, own in by_step.items()}, step=step
-            )
-            for step in (1, space.horizon)
-            if len(scores) > 1
-        },
+        tests=tests,
         origins=list(map(label, counts - 1)),
         horizon=space.horizon,
         period=space.period,

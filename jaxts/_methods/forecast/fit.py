@@ -42,9 +42,10 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
 
     tail = (1 - options.coverage) / 2
     levels = sorted({*FAN, tail, 1 - tail, *quantiles})
-    means, table, paths = jax.device_get(
-        _summarize(seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels))
+    summaries = _summarize(
+        seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels)
     )
+    means, table, paths = jax.device_get(summaries)
     scaled = dict(zip(levels, table, strict=True))
     runaway = ~(np.abs(means - scaled[0.5]) <= _RUNAWAY * (scaled[0.75] - scaled[0.25]))
     paths, table = transform.undo(paths[:, found.kept]), transform.undo(table)
@@ -112,7 +113,7 @@ def _summarize(
     kept: jax.Array,
     levels: jax.Array,
 ) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """The mean, the quantiles and a path for each draw."""
+    """Return the forecast's mean, its quantiles at ``levels``, and a path for each draw."""
     # A draw that is left out becomes a random walk, so that it cannot overflow.
     coefficients = jnp.where(kept, drawn.coefficients, 0.0)
     means, sds, _ = model.predict(coefficients, drawn.variance, data)

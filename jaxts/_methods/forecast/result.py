@@ -3,24 +3,29 @@
 import dataclasses
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jaxts._data.calendar import Calendar
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
-from jaxts._report.plots import COLORS, label_dates, literal, panels
+from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 _MODELS_SHOWN = 5
+
+
+def draw_past(panel: Axes, past: np.ndarray, calendar: Calendar, horizon: int, name: str) -> None:
+    """Draw the last values before a forecast, and date the axis up to its horizon."""
+    panel.plot(past, color="black", linewidth=1.2)
+    label_dates(panel, [calendar.label(-1, later) for later in range(1 - len(past), horizon + 1)])
+    panel.set_title(f"Forecast of {literal(name)}", loc="left")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -30,7 +35,7 @@ class ForecastStep:
     date: str
     median: float
     mean: float | None
-    """None after a log, where it does not exist, and where explosive draws would decide it."""
+    """The mean. None after a log, where there is none, or if explosive draws would decide it."""
     lower: float
     upper: float
     quantiles: dict[float, float]
@@ -49,12 +54,12 @@ class ForecastResult(Result):
 
     forecast: list[ForecastStep]
     models: list[ForecastModel]
-    """The most probable first."""
+    """The models that were averaged, the most probable first."""
     p_break: float
     break_probabilities: dict[str, float]
-    """Of the first period of the new regime, given a break."""
+    """The probability that the new regime starts at each date, given a break."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no break."""
+    """The most probable of those dates, unless there is probably no break."""
     last_dates_before_breaks: list[str]
     diagnostics: Diagnostics | None
     period: int
@@ -69,22 +74,18 @@ class ForecastResult(Result):
     _paths: np.ndarray
 
     def to_frame(self) -> pd.DataFrame:
-        """The forecasts by date, with a column for each further quantile."""
+        """Return the forecasts by date, with a column for each further quantile."""
         rows = [{**vars(step), **step.quantiles} for step in self.forecast]
         return pd.DataFrame(rows).drop(columns="quantiles").set_index("date").astype(float)
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
-        """Whole future paths, as ``path``."""
-        import xarray
+    def draws(self) -> Dataset:
+        """Draws of whole future paths, as the variable ``path``."""
+        paths = (*EACH, "date"), self._paths.T[None]
+        return numbered_dataset({"path": paths}, date=[step.date for step in self.forecast])
 
-        counts = {"chain": [0], "draw": np.arange(self._paths.shape[1])}
-        dates = [step.date for step in self.forecast]
-        paths = (*counts, "date"), self._paths.T[None]
-        return xarray.Dataset({"path": paths}, {**counts, "date": dates})
-
-    def plot(self) -> "Figure":
-        """A fan chart, after the last years of the data."""
+    def plot(self) -> Figure:
+        """Plot a fan chart after the last years of the data."""
         figure, axes = panels([["fan"]], 4.2)
         panel, horizon = axes["fan"], len(self.forecast)
         past = self._history[-max(3 * horizon, 6 * self.period, 24) :]
@@ -94,45 +95,39 @@ class ForecastResult(Result):
             style = {"color": COLORS[0], "alpha": 0.15 + 0.1 * i, "linewidth": 0}
             panel.fill_between(ahead, fan[i], fan[-1 - i], label=f"{1 - 2 * level:.0%}", **style)  # type: ignore[arg-type]
         panel.plot(ahead, fan[3], color=COLORS[0], label="Median")
-        panel.plot(past, color="black", linewidth=1.2)
-        offsets = range(1 - len(past), horizon + 1)
-        label_dates(panel, [self._source.calendar.label(-1, later) for later in offsets])
-        panel.set_title(f"Forecast of {literal(str(self.series))}", loc="left")
+        draw_past(panel, past, self._source.calendar, horizon, str(self.series))
         panel.legend(frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98))
         return figure
 
     def _headline(self) -> list[tuple[str, Any]]:
         last = self.forecast[-1]
-        return [
-            ("Median", last.median),
-            ("Lower", last.lower),
-            ("Upper", last.upper),
-            ("For", last.date),
-        ]
+        figures = [("Median", last.median), ("Lower", last.lower), ("Upper", last.upper)]
+        return [*figures, ("For", last.date)]
 
     def _row(self) -> dict[str, Any]:
-        steps = enumerate(self.forecast, 1)
-        return super()._row() | {
-            f"{name}[{h}]": getattr(one, name)
-            for h, one in steps
-            for name in ("median", "lower", "upper")
-        }
+        row = super()._row()
+        for h, step in enumerate(self.forecast, 1):
+            row |= {f"{name}[{h}]": getattr(step, name) for name in ("median", "lower", "upper")}
+        return row
 
     def _summary(self) -> Summary:
         low, high = (f(one.order for one in self.models) for f in (min, max))
         breaks = any(one.breaks for one in self.models)
-        kind = "stationary " * self.stationary + "periodic " * (self.period > 1)
-        terms = SEASONAL_TERMS[self.trend].removesuffix(" in each season" * (self.period == 1))
+        kind = "periodic autoregressions" if self.period > 1 else "autoregressions"
+        kind = f"stationary {kind}" if self.stationary else kind
+        terms = SEASONAL_TERMS[self.trend]
+        if self.period == 1:
+            terms = terms.removesuffix(" in each season")
         setting = [
             self._sample(),
-            ("Models", f"{kind}autoregressions of order {low}" + f" to {high}" * (high > low)),
-            ("Terms", terms + ", with a break or without" * breaks),
+            ("Models", f"{kind} of order {low}" + (f" to {high}" if high > low else "")),
+            ("Terms", f"{terms}, with a break or without" if breaks else terms),
             ("Prior", describe_prior(self.prior, self.period)),
         ]
         setting += [("Sampler", self.diagnostics.text())] if self.diagnostics else []
         last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"
         median, lower, upper = map(self._number, (last.median, last.lower, last.upper))
-        findings = [("P(break)", probability(self.p_break))] * breaks
+        findings = [("P(break)", probability(self.p_break))] if breaks else []
         frame = self.to_frame().dropna(axis=1, how="all")
         names = (f"{100 * x:g}%" if isinstance(x, float) else str(x).capitalize() for x in frame)
         rows = [[date, *map(self._number, values)] for date, *values in frame.itertuples()]
@@ -140,6 +135,7 @@ class ForecastResult(Result):
             [str(one.order), str(one.breaks), probability(one.probability)]
             for one in self.models[:_MODELS_SHOWN]
         ]
+        caption = f"Forecasts in the data's units, with {interval} intervals"
         return Summary(
             title=f"Forecast: {self.series}",
             setting=setting,
@@ -147,19 +143,13 @@ class ForecastResult(Result):
             f"{median}, with a {interval} interval from {lower} to {upper}.",
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[
-                Table(
-                    f"Forecasts in the data's units, with {interval} intervals",
-                    ["Date", *names],
-                    rows,
-                ),
+                Table(caption, ["Date", *names], rows),
                 Table("The most probable models", ["Order", "Breaks", "Probability"], models),
             ],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _number(self, value: float) -> str:
-        """To about a hundredth of the first forecast's quartile range."""
+        """Format a value to about a hundredth of the first forecast's interquartile range."""
         width = self._fan[0.75][0] - self._fan[0.25][0]
         decimals = max(2 - math.ceil(math.log10(max(width, 1e-300))), 0)
         if decimals > 10 or abs(value) > 1e15:

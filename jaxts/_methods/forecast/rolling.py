@@ -32,7 +32,7 @@ class _Plan(NamedTuple):
     series: Series
     forecaster: Forecaster
     counts: np.ndarray
-    """The values that are known at each origin."""
+    """The number of values that are known at each origin."""
     notes: list[str]
 
     def items(self) -> tuple[np.ndarray, ...]:
@@ -44,7 +44,7 @@ class _Plan(NamedTuple):
 def evaluate(
     options: RollingOptions, series: Sequence[Series], context: Context
 ) -> list[ForecastComparison | InputError]:
-    """Series that share their shapes go through the devices together."""
+    """Return each series' comparison or refusal. Series of one shape are computed together."""
     seed, runner, _ = context
     found: list[Any] = [attempt(_plan, options, one) for one in series]
     groups: dict[Forecaster, list[int]] = {}
@@ -52,10 +52,8 @@ def evaluate(
         if isinstance(plan, _Plan):
             groups.setdefault(plan.forecaster, []).append(i)
     for forecaster, members in groups.items():
-        items = [
-            np.concatenate(parts)
-            for parts in zip(*(found[i].items() for i in members), strict=True)
-        ]
+        each = zip(*(found[i].items() for i in members), strict=True)
+        items = [np.concatenate(parts) for parts in each]
         static, block = (forecaster, options.chosen()), runner.block_size(1)
         scores = runner.map(_score, static, items, seed, block=block, blocks=2, label="Forecasting")
         ends = np.cumsum([len(found[i].counts) for i in members])
@@ -68,10 +66,11 @@ def _plan(options: RollingOptions, series: Series) -> _Plan:
     period, methods, length = forecast_period(options, series), options.chosen(), len(series.values)
     horizon, order = options.steps(period), options.order or options.max_order or 1
     spare = horizon + values_needed(options, order, period, methods) - 1
-    origins = options.origins or max(
-        min(length // 3, _MOST_ORIGINS, length - spare), _FEWEST_ORIGINS
-    )
-    subject = f"{origins} origins at horizon={horizon}" + f" and order {order}" * (order > 1)
+    usual = max(min(length // 3, _MOST_ORIGINS, length - spare), _FEWEST_ORIGINS)
+    origins = options.origins or usual
+    subject = f"{origins} origins at horizon={horizon}"
+    if order > 1:
+        subject += f" and order {order}"
     seasons.require_values(length, spare + origins, period, f"a comparison from {subject}")
     seasons.refuse_exact_pattern(series, period, 0)
     counts = np.arange(-origins, 0) + length - horizon + 1
@@ -96,7 +95,7 @@ def _finish(
 
 
 def _score(static: tuple[Forecaster, tuple[Rival, ...]], items: Any, seed: jax.Array) -> jax.Array:
-    """As ``[origin, method, score, step]``."""
+    """Score every method at a block of origins, and return ``[origin, method, score, step]``."""
     forecaster, methods = static
 
     def one(window: jax.Array, count: jax.Array, outcome: jax.Array) -> jax.Array:

@@ -2,20 +2,19 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jaxts._data.series import Series
+from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
-from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity, periodic_panels
+from jaxts._method.series_plot import plot_above
+from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity
 from jaxts._methods.periodic.prior import PeriodicPrior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 _NO_TEST = (
     "Random walks without drift often look stationary by this much, above all in a short series or "
@@ -36,15 +35,15 @@ class PeriodicPosterior:
     conclusion: str
     """ "stationary", "I(1)", "seasonally integrated", "periodically integrated" or "explosive"."""
     p_periodic_unit_root: float
-    """That the coefficients' product is one, against flat on (-1, 1)."""
+    """The probability that the coefficients' product is one, against flat on (-1, 1)."""
     p_linear_restriction: float
-    """That their sum is the period: the thesis's t test, which holds only near one."""
+    """The probability that they sum to the period: the thesis's t test, valid only near one."""
     p_season_roots: list[float]
-    """That a season's coefficient is one."""
+    """The probability that each season's coefficient is one."""
     p_explosive: float
-    """That the product exceeds one in size, with no restriction on it."""
+    """The probability that the product exceeds one in size, with no restriction on it."""
     f_statistics: dict[str, float]
-    """For the coefficients being "all 1", "all -1" and "all equal"."""
+    """The F statistics of the coefficients being "all 1", "all -1" and "all equal"."""
     f_p_values: dict[str, float]
     phi_mean: list[float]
     phi_sd: list[float]
@@ -62,14 +61,14 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     """The F statistic of equal coefficients in the model with no break."""
     periodicity_p_value: float
     periodicity_forwards: dict[str, float]
-    """That p-value on the data up to each date."""
+    """The p-value of equal coefficients on the data up to each date."""
     periodicity_backwards: dict[str, float]
-    """And on the data from each date."""
+    """The p-value of equal coefficients on the data from each date."""
     p_break: float
     break_probabilities: dict[str, float]
-    """Of the first period of the new regime, given a break."""
+    """The probability that the new regime starts at each date, given a break."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no break."""
+    """The most probable of those dates, unless there is probably no break."""
     last_dates_before_breaks: list[str]
     given_break: PeriodicPosterior | None
     given_no_break: PeriodicPosterior
@@ -85,23 +84,22 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     __repr__ = Result.__repr__
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Independent draws of the coefficients, with no restriction on their product."""
-        import xarray
-
-        each = ("chain", "draw")
         variables = {
-            "phi": ((*each, "season"), self._phi.T[None]),
-            "product": (each, self._phi.prod(axis=0)[None]),
-            "break_count": (each, self._broken[None].astype(int)),
+            "phi": ((*EACH, "season"), self._phi.T[None]),
+            "product": (EACH, self._phi.prod(axis=0)[None]),
+            "break_count": (EACH, self._broken[None].astype(int)),
         }
-        counts = {"chain": [0], "draw": np.arange(len(self._broken))}
-        return xarray.Dataset(variables, {**counts, "season": np.arange(self.period) + 1})
+        return numbered_dataset(variables)
 
-    def plot(self) -> "Figure":
-        """The series, the dates, the coefficients, their product and periodicity over time."""
+    def plot(self) -> Figure:
+        """Plot the series, the dates, the coefficients, their product and periodicity over time."""
         assert isinstance(self._source, Series)
-        figure, axes = periodic_panels(self._source, self.break_dates, self.break_probabilities)
+        rows = [(["periodicity", "periodicity"], 1.6), (["phi", "product"], 2.2)]
+        chances = self.break_probabilities
+        given = "a break" if chances else None
+        figure, axes = plot_above(self._source, self.break_dates, chances, given, rows)
         tests = self.periodicity_forwards, self.periodicity_backwards
         draw_periodicity(axes, self._source, *tests, self.level)
         draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._phi.prod(axis=0))
@@ -115,13 +113,17 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         ]
 
     def _summary(self) -> Summary:
-        terms = SEASONAL_TERMS[self.trend] + ", with a break or without" * bool(self.given_break)
+        terms = SEASONAL_TERMS[self.trend]
         prior = f"P(unit root) = {self.prior.p_unit_root:g}, else the product flat on (-1, 1)"
         periodicity = (
             f"F = {self.periodicity_f:.3f}, p-value {probability(self.periodicity_p_value)}"
         )
         findings = [("Periodicity", f"{periodicity}, with no break")]
-        findings += [("P(break)", probability(self.p_break))] * bool(self.given_break)
+        if self.given_break:
+            terms += ", with a break or without"
+            prior += f"; P(break) = {self.prior.p_break:g}"
+            findings.append(("P(break)", probability(self.p_break)))
+        doubtful = self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01
         return Summary(
             title=f"Bayesian periodic unit-root test: {self.series}",
             setting=[
@@ -129,17 +131,12 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
                 ("Null", f"the {self.period} seasons' coefficients multiply to one"),
                 ("Alternative", "stationary: their product is between -1 and 1"),
                 ("Terms", terms),
-                ("Prior", prior + f"; P(break) = {self.prior.p_break:g}" * bool(self.given_break)),
+                ("Prior", prior),
             ],
             verdict=self._verdict(),
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[self._test_table(), self._season_table()],
-            notes=[
-                *self.notes,
-                *[_NO_TEST]
-                * (self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01),
-            ],
-            warnings=self.warnings,
+            notes=[*self.notes, _NO_TEST] if doubtful else self.notes,
         )
 
     def _verdict(self) -> str:
@@ -162,10 +159,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             {
                 "P(product = 1)": probability(one.p_periodic_unit_root),
                 f"P(sum = {self.period})": probability(one.p_linear_restriction),
-                **{
-                    f"F test of {name}, p-value": probability(p)
-                    for name, p in one.f_p_values.items()
-                },
+                **{f"F test of {x}, p-value": probability(p) for x, p in one.f_p_values.items()},
                 "Product, median": f"{one.product_median:.3f}",
                 f"Its {100 * self.coverage:g}% HPD interval": _interval(one.product_hpd),
             }
@@ -180,9 +174,8 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             [str(season), f"{mean:.3f}", f"{sd:.3f}", _interval(hpd), probability(chance)]
             for season, (mean, sd, hpd, chance) in enumerate(parts, start=1)
         ]
-        return Table(
-            "Coefficients", ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"], rows
-        )
+        header = ["Season", "Mean", "Sd", "HPD interval", "P(1, not below)"]
+        return Table("Coefficients", header, rows)
 
 
 def _interval(ends: tuple[float, float]) -> str:

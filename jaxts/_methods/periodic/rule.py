@@ -34,10 +34,12 @@ class PeriodicRule(Rule):
     given_break: bool = False
 
     def data(self, series: jax.Array, count: Any = None) -> model.Data:
-        """The flat terms absorb the offset, which is removed only to keep digits."""
-        return model.make_data(
-            series - model.standardize(series, self.space, count).offset, self.space, count
-        )
+        """Return the model's data, less an offset that the flat terms would absorb anyway.
+
+        The offset is removed only to keep digits.
+        """
+        offset = model.standardize(series, self.space, count).offset
+        return model.make_data(series - offset, self.space, count)
 
     def tests(self, key: jax.Array, data: model.Data) -> model.RootTests:
         prior = model.independent_prior(

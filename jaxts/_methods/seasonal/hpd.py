@@ -12,7 +12,7 @@ _POINTS = 20_000
 def log_hpd_volume(
     draws: np.ndarray, allowed: Callable[[np.ndarray], np.ndarray], coverage: float, seed: int
 ) -> float:
-    """Of the smallest region that holds ``coverage`` of a posterior that is cut off at a border.
+    """Return the log volume of the smallest region with ``coverage`` of a truncated posterior.
 
     ``draws`` are ``[draw, coordinate]``, and ``allowed`` says which points lie within the border.
     There the log density is taken to be quadratic, and fitted by telling the draws from points of
@@ -42,6 +42,5 @@ def log_hpd_volume(
     # A fit that fails to fall off in some direction must not reach beyond the draws.
     inside = (heights >= np.quantile(heights[is_draw], 1 - coverage)) & ~is_draw
     inside &= log_noise >= log_noise[is_draw].min()
-    return float(
-        special.logsumexp(-log_noise[inside]) + np.log(np.diag(root)).sum() - np.log(_POINTS)
-    )
+    log_volume = special.logsumexp(-log_noise[inside]) + np.log(np.diag(root)).sum()
+    return float(log_volume - np.log(_POINTS))

@@ -2,22 +2,20 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._methods.seasonal.draws import as_dataset
 from jaxts._methods.seasonal.plot import plot_seasonal
 from jaxts._methods.seasonal.posterior import SeasonalPosterior
 from jaxts._methods.seasonal.prior import SeasonalPrior, describe_prior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
 from jaxts._runtime.run_lengths import RunLengths
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 _ESTIMATORS = {"bridge": "bridge sampling", "chib": "Chib and Jeliazkov's method"}
 _COMBINATIONS_SHOWN = 4
@@ -31,11 +29,11 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     """
 
     p_break: float | None
-    """None under a flat prior on the shifts."""
+    """The probability of a shift, or None under a flat prior on the shifts."""
     break_probabilities: dict[str, float]
-    """Of the first shifted period, given a shift and no unit root."""
+    """The probability that the shift starts at each date, given a shift and no unit root."""
     break_dates: list[str]
-    """The most probable of them, unless there is probably no shift."""
+    """The most probable of those dates, unless there is probably no shift."""
     last_dates_before_breaks: list[str]
     given_break: SeasonalPosterior | None
     given_no_break: SeasonalPosterior
@@ -52,25 +50,26 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     __repr__ = Result.__repr__
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Draws of the model with no unit root, by chain, draw and whether there is a shift."""
         return as_dataset(*self._drawn)
 
-    def plot(self) -> "Figure":
-        """The series, the date's posterior, and pi's with and without a shift."""
+    def plot(self) -> Figure:
+        """Plot the series, the date's posterior, and that of pi with and without a shift."""
         assert isinstance(self._source, Series)
         pi = self.draws["pi"].transpose("filter", "shift", ...).to_numpy()
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
 
     def _headline(self) -> list[tuple[str, Any]]:
-        return [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()] + [
-            ("Shift", self.break_dates)
-        ]
+        roots = [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()]
+        return [*roots, ("Shift", self.break_dates)]
 
     def _summary(self) -> Summary:
-        around = "seasonal means" + " and a linear trend" * (self.trend == "ct")
-        around += ", with a shift in the means" * bool(self.given_break)
-        around += " or without" * bool(self.given_break and self.p_break is not None)
+        around = "seasonal means and a linear trend" if self.trend == "ct" else "seasonal means"
+        if self.given_break:
+            around += ", with a shift in the means"
+            around += "" if self.p_break is None else " or without"
+        roots = [_root_table(caption, found) for caption, found in self._settings().items()]
         computation = (
             f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "
             f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
@@ -86,9 +85,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
             ],
             verdict=self._verdict(),
             findings=self._findings(),
-            tables=[*self._root_tables(), self._combination_table(), self._pi_table()],
-            notes=self.notes,
-            warnings=self.warnings,
+            tables=[*roots, self._combination_table(), self._pi_table()],
         )
 
     def _verdict(self) -> str:
@@ -103,44 +100,21 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _findings(self) -> list[tuple[str, str]]:
         lags = max(self.lag_count, key=self.lag_count.__getitem__)
-        among = (
-            f" of at most {max(self.lag_count)} (probability {probability(self.lag_count[lags])})"
-        )
-        findings = [("Filter", self.differencing_filter)] * (self.differencing_filter != "1")
-        findings.append(("Lags", f"{lags}{among * (len(self.lag_count) > 1)}"))
+        chance = probability(self.lag_count[lags])
+        among = f" of at most {max(self.lag_count)} (probability {chance})"
+        findings = [("Lags", f"{lags}{among}" if len(self.lag_count) > 1 else str(lags))]
+        if self.differencing_filter != "1":
+            findings.insert(0, ("Filter", self.differencing_filter))
         if self.given_break and self.p_break is not None:
             findings.append(("P(shift)", probability(self.p_break)))
-        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
-        for (name, text), date in zip(breaks, self.break_dates, strict=True):
-            chance = probability(self.break_probabilities[date])
-            findings.append((name, f"{text} (probability {chance}, given a shift)"))
-        return findings
+        breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
+        return findings + describe_breaks(*breaks, given=", given a shift")
 
     def _settings(self) -> dict[str, SeasonalPosterior]:
         if self.given_break is None:
             return {"With no shift": self}
         given = {"Given a shift": self.given_break, "Given no shift": self.given_no_break}
         return given if self.p_break is None else {"Averaged": self, **given}
-
-    def _root_tables(self) -> list[Table]:
-        header = ["Cycles a year", "P(unit root)", "Bayes factor", "S.e. of its log", "HPD version"]
-        return [
-            Table(
-                caption,
-                header,
-                [
-                    [
-                        seasons.frequency_name(key),
-                        probability(chance),
-                        f"{found.bayes_factors[key]:.3g}",
-                        f"{found.log_bayes_factor_errors[key]:.3f}",
-                        f"{found.hpd_bayes_factors[key]:.3g}",
-                    ]
-                    for key, chance in found.root_probabilities.items()
-                ],
-            )
-            for caption, found in self._settings().items()
-        ]
 
     def _combination_table(self) -> Table:
         rows = [
@@ -152,11 +126,16 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _pi_table(self) -> Table:
         settings = self._settings()
-        rows = [
-            [
-                f"pi {i + 1}",
-                *(f"{one.pi_mean[i]:.3f} ({one.pi_sd[i]:.3f})" for one in settings.values()),
-            ]
-            for i in range(self.period)
-        ]
+        columns = [map("{:.3f} ({:.3f})".format, x.pi_mean, x.pi_sd) for x in settings.values()]
+        rows = [[f"pi {i}", *cells] for i, cells in enumerate(zip(*columns, strict=True), 1)]
         return Table("Mean (sd) of pi in the model with no unit root", ["", *settings], rows)
+
+
+def _root_table(caption: str, found: SeasonalPosterior) -> Table:
+    rows = []
+    for key, chance in found.root_probabilities.items():
+        factor = f"{found.bayes_factors[key]:.3g}", f"{found.log_bayes_factor_errors[key]:.3f}"
+        hpd = f"{found.hpd_bayes_factors[key]:.3g}"
+        rows.append([seasons.frequency_name(key), probability(chance), *factor, hpd])
+    header = ["Cycles a year", "P(unit root)", "Bayes factor", "S.e. of its log", "HPD version"]
+    return Table(caption, header, rows)

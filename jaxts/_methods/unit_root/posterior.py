@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxts._errors import LOST_PRECISION, InputError
+from jaxts._errors import LOST_PRECISION, InputError, require_finite
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
 from jaxts._runtime.chains import sample_chains
@@ -27,7 +27,10 @@ _PARTITIONS_AT_ONCE = 256
 
 @dataclasses.dataclass(frozen=True)
 class Posterior:
-    """``dates`` is ``[partition, break]``, and the other arrays ``[partition, lag order]``."""
+    """The posterior over break dates and lag orders.
+
+    ``dates`` is ``[partition, break]``, and the other arrays are ``[partition, lag order]``.
+    """
 
     space: model.ModelSpace
     dates: np.ndarray
@@ -49,7 +52,7 @@ class Posterior:
         return float(np.vdot(self.probability, values))
 
     def log_odds(self) -> float:
-        """Of the unit root, keeping the digits of a probability near zero or one."""
+        """Return the unit root's log odds, keeping the digits of a probability near zero or one."""
         unit_root, stationary = map(self._log_share, (self.log_unit_root, self.log_stationary))
         return float(_log_sum(unit_root) - _log_sum(stationary))
 
@@ -57,24 +60,23 @@ class Posterior:
         return float(_log_sum(self.log_joint))
 
     def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
-        """The joint posterior, as ``[lag order, break count]``."""
+        """Return the joint posterior, as ``[lag order, break count]``."""
         columns = (self.probability if probability is None else probability).T
-        return np.stack(
-            [np.bincount(self.break_counts, c, self.space.max_breaks + 1) for c in columns]
-        )
+        counts = self.space.max_breaks + 1
+        return np.stack([np.bincount(self.break_counts, column, counts) for column in columns])
 
     def date_probabilities(self) -> np.ndarray:
-        """The probability that a regime starts in each row."""
+        """Return the probability that a regime starts in each row."""
         weights = np.repeat(self.probability.sum(axis=1), self.space.max_breaks)
         return np.bincount(self.dates.ravel(), weights, self.space.rows + 1)[:-1]
 
     def best_dates(self, count: int) -> np.ndarray:
-        """The most probable dates of ``count`` breaks, whatever the lag order."""
+        """Return the most probable dates of ``count`` breaks, whatever the lag order."""
         among = np.flatnonzero(self.break_counts == count)
         return self.dates[among[_log_sum(self.log_joint[among], axis=1).argmax()], :count]
 
     def best_model(self, *, unit_root: bool) -> tuple[int, int]:
-        """Under one hypothesis, the modal lags and break count at their best dates, as an index."""
+        """Return the index of one hypothesis's modal lags and break count, at their best dates."""
         log_target = self.log_unit_root if unit_root else self.log_stationary
         log_weights = self._log_share(log_target)
         joint = self.lags_and_breaks(np.exp(log_weights - log_weights.max()))
@@ -83,7 +85,7 @@ class Posterior:
         return int(among[log_target[among, order].argmax()]), int(order)
 
     def _log_share(self, log_part: np.ndarray) -> np.ndarray:
-        """The log probability of each model together with one hypothesis."""
+        """Return the log probability of each model together with one hypothesis."""
         with np.errstate(divide="ignore"):
             return np.log(self.probability) + log_part - self.log_joint
 
@@ -92,13 +94,13 @@ class Prepared(NamedTuple):
     """A series as the model sees it. It is padded."""
 
     standardized: Standardized
-    """With only the values before the regression's rows."""
+    """The standardisation, whose series keeps only the values before the regression's rows."""
     terms: np.ndarray
-    """In the first two periods."""
+    """The deterministic terms in the first two periods."""
     data: Moments
 
     def padded(self, dates: np.ndarray, space: model.ModelSpace) -> np.ndarray:
-        """Absent breaks lie at the end of the padding."""
+        """Return the dates with any absent break moved to the end of the padding."""
         return np.where(dates < space.rows, dates, self.data.cross.shape[-1] - 1)
 
 
@@ -106,10 +108,8 @@ def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
     """Standardise a series and form its moments, in a program that series of like length share."""
     space, places = procedure.space, padded_length(len(values))
     outer = model.ModelSpace(places, space.trend, 0, space.max_lags, 0, 1)
-    static = (
-        model.Procedure(outer, procedure.standardize),
-        bool(space.max_breaks or procedure.chains),
-    )
+    dated = bool(space.max_breaks or procedure.chains)
+    static = model.Procedure(outer, procedure.standardize), dated
     return Prepared(*(yield Call(_prepare, static, (pad(values, places), len(values)))))
 
 
@@ -119,9 +119,8 @@ def enumerate_models(
     dates = _all_partitions(space)
     if space.max_breaks:
         return _tabulate(space, dates, None, _weigh(space, dates, prepared, prior, runner))
-    return _tabulate(
-        space, dates, None, (yield Call(_evidence, None, (dates, (prepared.data, prior))))
-    )
+    evidence = yield Call(_evidence, None, (dates, (prepared.data, prior)))
+    return _tabulate(space, dates, None, evidence)
 
 
 def sample_models(
@@ -141,9 +140,8 @@ def sample_models(
     states = states._replace(break_dates=np.minimum(states.break_dates, procedure.space.rows))
     visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
     dates, visits = np.unique(visited, axis=0, return_counts=True)
-    return _tabulate(
-        procedure.space, dates, visits, _weigh(procedure.space, dates, prepared, prior, runner)
-    ), states
+    evidence = _weigh(procedure.space, dates, prepared, prior, runner)
+    return _tabulate(procedure.space, dates, visits, evidence), states
 
 
 def _weigh(
@@ -164,8 +162,7 @@ def _tabulate(
     space: model.ModelSpace, dates: np.ndarray, visits: np.ndarray | None, evidence: Any
 ) -> Posterior:
     log_unit_root, log_stationary, stationary_mean = evidence
-    if not np.isfinite(log_unit_root + log_stationary).all():
-        raise InputError(LOST_PRECISION)
+    require_finite(log_unit_root + log_stationary)
     log_joint = np.logaddexp(log_unit_root, log_stationary)
     if visits is None:
         probability = np.exp(log_joint - _log_sum(log_joint))
@@ -177,19 +174,17 @@ def _tabulate(
 
 
 def _all_partitions(space: model.ModelSpace) -> np.ndarray:
-    """Each further break goes at every date that leaves room for the regimes on both sides."""
+    """List every set of up to ``max_breaks`` break dates that leaves room for each regime."""
     dates, last = np.zeros((1, 0), int), np.zeros(1, int)
     found = [np.full((1, space.max_breaks), space.rows)]
     for count in range(1, space.max_breaks + 1):
         choices = np.maximum(space.rows - 2 * space.min_regime + 1 - last, 0)
         parents = np.repeat(np.arange(len(last)), choices)
-        last = (last + space.min_regime - choices.cumsum() + choices)[parents] + np.arange(
-            len(parents)
-        )
+        offsets = last + space.min_regime - choices.cumsum() + choices
+        last = offsets[parents] + np.arange(len(parents))
         dates = np.column_stack([dates[parents], last])
-        found.append(
-            np.pad(dates, ((0, 0), (0, space.max_breaks - count)), constant_values=space.rows)
-        )
+        absent = (0, 0), (0, space.max_breaks - count)
+        found.append(np.pad(dates, absent, constant_values=space.rows))
     return np.vstack(found)
 
 

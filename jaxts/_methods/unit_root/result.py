@@ -2,21 +2,19 @@
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method.diagnostics import Diagnostics
+from jaxts._method.draws import Dataset
 from jaxts._method.result import STATIONARY_AROUND, Result, describe_breaks
 from jaxts._methods.unit_root.draws import Draws
 from jaxts._methods.unit_root.plot import plot_unit_root
 from jaxts._methods.unit_root.prior import UnitRootPrior, describe_root_prior
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, probability, strength
 from jaxts._words import counted
 from jaxts_kernels.models.unit_root import Procedure
-
-if TYPE_CHECKING:
-    import xarray
-    from matplotlib.figure import Figure
 
 TAIL_FROM = 0.975
 
@@ -36,7 +34,7 @@ class UnitRootResult(Result):
 
     p_unit_root: float
     p_unit_root_best_model: float
-    """Given `best_model`: the thesis's figure."""
+    """The probability of a unit root given `best_model`, which is the thesis's figure."""
     calibrated_p_value: float | None
     best_model: BestModel
     break_count: dict[int, float]
@@ -53,11 +51,11 @@ class UnitRootResult(Result):
     tail_probability: float
     """P(root >= 0.975) in `best_model`, under a prior that runs on to 1.1 with no mass point."""
     p_explosive: float
-    """P(root >= 1), likewise."""
+    """P(root >= 1), in the same model and under the same prior."""
     log_evidence: float | None
     """The log density of the regression's rows; only enumeration gives it."""
     diagnostics: Diagnostics | None
-    """None where the posterior is exact."""
+    """The sampler's diagnostics, or None where the posterior is exact."""
     method: str
     trend: str
     min_regime: int
@@ -68,12 +66,12 @@ class UnitRootResult(Result):
     _drawn: Draws
 
     @functools.cached_property
-    def draws(self) -> "xarray.Dataset":
+    def draws(self) -> Dataset:
         """Posterior draws by chain and draw. From an exact posterior they are independent."""
         return self._drawn.dataset()
 
-    def plot(self) -> "Figure":
-        """The series with its breaks, and the posteriors of the dates, the model and the root."""
+    def plot(self) -> Figure:
+        """Plot the series and its breaks, and the posteriors of the dates, model and root."""
         assert isinstance(self._source, Series)
         roots = self.draws["root"].to_numpy().ravel()
         breaks = self.break_dates, self.break_probabilities
@@ -101,8 +99,6 @@ class UnitRootResult(Result):
             verdict=self._verdict(),
             findings=self._findings(),
             tables=[self._model_table()] if space.size > 1 else [],
-            notes=self.notes,
-            warnings=self.warnings,
         )
 
     def _computation(self) -> str:
@@ -120,45 +116,27 @@ class UnitRootResult(Result):
             chance = probability(self.break_count[count])
             verdict += f", with {counted(count, 'break')} (probability {chance})"
         if self.calibrated_p_value is None:
-            return (
-                verdict
-                + ". This is a probability, not a test at the 5% level: calibrate gives a p-value."
-            )
+            caveat = "This is a probability, not a test at the 5% level: calibrate gives a p-value."
+            return f"{verdict}. {caveat}"
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:
-        best = f"{counted(self.best_model.lags, 'lag')}, " + counted(
-            len(self.best_model.break_dates), "break"
-        )
+        lags = counted(self.best_model.lags, "lag")
+        count = counted(len(self.best_model.break_dates), "break")
+        best, tail = probability(self.p_unit_root_best_model), probability(self.tail_probability)
         findings = [
             ("P(unit root)", f"{probability(self.p_unit_root)} averaged over models"),
-            (
-                "",
-                f"{probability(self.p_unit_root_best_model)} given the best stationary model "
-                f"({best})",
-            ),
-            (
-                f"P(root >= {TAIL_FROM})",
-                f"{probability(self.tail_probability)} in that model, with no prior mass at one",
-            ),
+            ("", f"{best} given the best stationary model ({lags}, {count})"),
+            (f"P(root >= {TAIL_FROM})", f"{tail} in that model, with no prior mass at one"),
         ]
         if self.calibrated_p_value is not None:
             bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
-            source = f"from {self.calibrate:,} series with a unit root"
-            findings.append(
-                ("Calibrated p-value", f"{bound}{self.calibrated_p_value:.3g}, {source}")
-            )
-        breaks = describe_breaks(self.break_dates, self.last_dates_before_breaks)
-        for (name, text), date in zip(breaks, self.break_dates, strict=True):
-            findings.append(
-                (name, f"{text} (probability {probability(self.break_probabilities[date])})")
-            )
+            text = f"{self.calibrated_p_value:.3g}, from {self.calibrate:,} series with a unit root"
+            findings.append(("Calibrated p-value", bound + text))
+        breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
+        findings += describe_breaks(*breaks)
         half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"
-        return [
-            *findings,
-            ("Mean root", f"{self.root_mean:.3f}"),
-            ("Half-life", half_life),
-        ]
+        return [*findings, ("Mean root", f"{self.root_mean:.3f}"), ("Half-life", half_life)]
 
     def _model_table(self) -> Table:
         def row(name: str, values: list[float]) -> list[str]:
@@ -166,8 +144,5 @@ class UnitRootResult(Result):
 
         rows = [row(counted(p, "lag"), list(by.values())) for p, by in self.lags_and_breaks.items()]
         header = ["", *(counted(count, "break") for count in self.break_count), "any"]
-        return Table(
-            "Posterior of lags and breaks",
-            header,
-            [*rows, row("any", list(self.break_count.values()))],
-        )
+        rows.append(row("any", list(self.break_count.values())))
+        return Table("Posterior of lags and breaks", header, rows)

@@ -15,15 +15,7 @@ from jaxts._method.options import (
 )
 from jaxts._methods.cointegration.options import PosteriorOptions, RunsOption
 from jaxts._methods.vec.prior import VecPrior
-from jaxts._options import (
-    Checked,
-    Convert,
-    Count,
-    Limits,
-    Numbers,
-    field_names,
-    resolve_prior,
-)
+from jaxts._options import Checked, Convert, Count, Limits, Numbers, field_names, resolve_prior
 from jaxts._words import counted
 
 Form = Literal["vec", "weak", "strong"]
@@ -54,19 +46,13 @@ class Specification(NamedTuple):
 
     @property
     def number(self) -> int:
-        digits = (
-            get_args(Form).index(self.form),
-            self.rank,
-            self.cofeatures,
-            get_args(SystemTrend).index(self.trend),
-        )
+        form, trend = get_args(Form).index(self.form), get_args(SystemTrend).index(self.trend)
+        digits = form, self.rank, self.cofeatures, trend
         return sum(digit * 100**place for place, digit in enumerate(digits))
 
     def __str__(self) -> str:
-        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}" * bool(
-            self.cofeatures
-        )
-        return f"rank {self.rank}{cycles}, trend {self.trend}"
+        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}"
+        return f"rank {self.rank}{cycles if self.cofeatures else ''}, trend {self.trend}"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -101,7 +87,7 @@ class VecOptions(Checked):
         return list(dict.fromkeys(self.trend or ["c"]))
 
     def design(self) -> DesignOptions:
-        """Of the regression that holds all the models."""
+        """Return the options of the regression that holds all the models."""
         widest = max(self.trends(), key=get_args(SystemTrend).index)
         return DesignOptions(
             trend=widest, lags=self.lags, seasonal=self.seasonal, period=self.period
@@ -154,11 +140,8 @@ class CommonCyclesOptions(VecOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (
-            self.form
-            and self.cofeatures is not None
-            and (self.form == "vec") != (self.cofeatures == 0)
-        ):
+        both_given = self.form and self.cofeatures is not None
+        if both_given and (self.form == "vec") != (self.cofeatures == 0):
             raise InputError(
                 "a plain VEC has no co-features, and the other forms have at least one; got "
                 f"form {self.form} with cofeatures={self.cofeatures}"
@@ -189,15 +172,12 @@ class CommonCyclesOptions(VecOptions):
         if form != "strong":
             return range(1, count) if form == "weak" else range(1)
         # With no relations the two forms are one model.
-        most = min(count - rank, count - 1) * bool(rank or self.form)
+        most = min(count - rank, count - 1) if rank or self.form else 0
         return range(1 if self.lags else count - rank, most + 1)
 
     def _why_impossible(self, count: int) -> str:
-        given = " and ".join(
-            f"{name}={value}"
-            for name in ("rank", "cofeatures")
-            if (value := getattr(self, name)) is not None
-        )
+        fixed = {"rank": self.rank, "cofeatures": self.cofeatures}
+        given = " and ".join(f"{name}={x}" for name, x in fixed.items() if x is not None)
         if (self.cofeatures or 0) >= count:
             return (
                 f"cofeatures should be below {count}, the number of series, to leave a cycle; "

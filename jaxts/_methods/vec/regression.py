@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method.design import Design
-from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Estimator
+from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Candidate, Estimator
 from jaxts._methods.cointegration.spaces import projection_on
 from jaxts._methods.vec.options import Specification
 from jaxts._methods.vec.prior import VecPrior
@@ -23,15 +23,6 @@ from jaxts_kernels.particles import Tempered
 _LEAST_DRIFT = 2.0
 
 
-class Candidate(NamedTuple):
-    """A model as arrays."""
-
-    terms: np.ndarray
-    """The restricted term and then the free ones, over the sample and the horizon."""
-    centred: bool
-    prior: model.Prior
-
-
 class Standardized(NamedTuple):
     """The series less ``offset`` and over its scales, and the terms times ``weights``."""
 
@@ -43,15 +34,15 @@ class Standardized(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Regression:
-    """From a system to each model's moments and prior."""
+    """The maps from a system to each model's moments and prior."""
 
     design: Design
-    """Of the regression that holds all the models."""
+    """The design of the regression that holds all the models."""
     horizon: int
     prior: VecPrior
     has_cycles: bool
     regressors: tuple[tuple[float, ...], ...] = ()
-    """Over the sample and the horizon."""
+    """The user's regressors, over the sample and the horizon."""
 
     @property
     def free_terms(self) -> int:
@@ -59,7 +50,7 @@ class Regression:
         return max(TERM_COUNTS[design.trend].free + design.period - 1 + len(self.regressors), 1)
 
     def terms(self, trend: SystemTrend, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The terms at any periods, and what takes their coefficients to the user's regressors'.
+        """Return the terms at any periods, and the map from their coefficients to the regressors'.
 
         Before the sample those regressors keep their first values. A scaled prior is stated on
         orthonormal terms, so that their units and the first season do not matter.
@@ -70,13 +61,10 @@ class Regression:
 
         def raw(periods: np.ndarray) -> np.ndarray:
             time = periods - (rows.mean() if self.prior.scaled else design.lags)
-            dummies = (
-                periods % design.period == np.arange(design.period - 1)[:, None]
-            ) - 1 / design.period
+            seasons = periods % design.period == np.arange(design.period - 1)[:, None]
             powers = time ** np.arange(3)[:, None]
-            return np.vstack(
-                [powers[free] * restricted, powers[:free], dummies, given[:, periods.clip(0)]]
-            )
+            dummies, own = seasons - 1 / design.period, given[:, periods.clip(0)]
+            return np.vstack([powers[free] * restricted, powers[:free], dummies, own])
 
         found, used = raw(periods), raw(rows)[1:]
         turn = np.eye(len(used))
@@ -86,20 +74,17 @@ class Regression:
         return np.vstack([found[0], turn.T @ found[1:]]), turn[len(turn) - len(given) :]
 
     def candidates(self, models: Sequence[Specification], scales: np.ndarray) -> list[Candidate]:
-        count, prior, (relations, cycles) = (
-            len(scales),
-            self.prior,
-            space_priors(self.prior, scales),
-        )
+        count, prior = len(scales), self.prior
+        relations, cycles = space_priors(prior, scales)
         periods = np.arange(self.design.length + self.horizon)
         terms = {trend: self.terms(trend, periods)[0] for trend in {one.trend for one in models}}
         errors: Any = count + 2.0, prior.covariance_scale * np.eye(count)
-        laws = [
-            (prior.loading_shape, prior.loading_scale),
-            *[(prior.shrinkage_shape, prior.shrinkage_scale)] * 2,
-        ]
-        priors = [
-            model.make_prior(
+        shrinkage = prior.shrinkage_shape, prior.shrinkage_scale
+        laws = [(prior.loading_shape, prior.loading_scale), shrinkage, shrinkage]
+        priors = []
+        for one in models:
+            common = model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
+            own = model.make_prior(
                 count,
                 one.rank,
                 InverseWishart(*errors),
@@ -107,12 +92,9 @@ class Regression:
                 restricted=one.restricted,
                 columns=count,
                 space=relations,
-                cycles=model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
-                if self.has_cycles
-                else None,
+                cycles=common if self.has_cycles else None,
             )
-            for one in models
-        ]
+            priors.append(own)
         return [
             Candidate(terms[one.trend], one.trend != "n", own)
             for one, own in zip(models, jax.device_get(priors), strict=True)
@@ -122,12 +104,10 @@ class Regression:
         design = self.design
         if not self.prior.scaled:
             return jnp.ones(design.count)
-        return residual_sds(
-            vec_columns(values, design.trend, design.lags, design.extra_terms()), design.count
-        )
+        return residual_sds(vec_columns(values, *design.specification()), design.count)
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Standardized:
-        """The restricted term gets the size of the series; the others, that of their changes."""
+        """Scale the series. The restricted term gets their size, and the others their changes'."""
         terms = jnp.asarray(one.terms)
         if not self.prior.scaled:
             return Standardized(values, terms, jnp.zeros_like(scales), jnp.ones(len(terms)))
@@ -170,7 +150,7 @@ class VecEstimator(Estimator):
     def is_stable(self, states: model.State, prior: model.Prior) -> jax.Array:
         return model.is_stable(states, prior)
 
-    def papers_evidence(
+    def published_evidence(
         self, key: jax.Array, states: Any, data: Any, prior: Any
     ) -> jax.Array | None:
         if not self.savage_dickey:
@@ -181,11 +161,9 @@ class VecEstimator(Estimator):
 
 
 def space_priors(prior: VecPrior, scales: np.ndarray) -> tuple[model.SpacePrior, model.SpacePrior]:
-    """Of the cointegrating vectors, whose restricted term is left free, and of the cycles."""
-    along, away = (
-        projection_on(getattr(prior, name), scales, name)
-        for name in ("cointegrating_vectors", "cofeature_vectors")
-    )
+    """Return the priors of the cointegrating space and of the cycles. A restricted term is free."""
+    along = projection_on(prior.cointegrating_vectors, scales, "cointegrating_vectors")
+    away = projection_on(prior.cofeature_vectors, scales, "cofeature_vectors")
 
     def space(away: Any, tightness: float) -> model.SpacePrior:
         shape = prior.tightness_shape
