@@ -49,6 +49,8 @@ from ._methods.periodic.result import (
     PeriodicPosterior as PeriodicPosterior,
     PeriodicUnitRootResult as PeriodicUnitRootResult,
 )
+from ._methods.robust.api import robust_unit_root as robust_unit_root
+from ._methods.robust.result import RobustUnitRootResult as RobustUnitRootResult
 from ._methods.seasonal.api import seasonal_unit_root as seasonal_unit_root
 from ._methods.seasonal.posterior import (
     RootCombination as RootCombination,

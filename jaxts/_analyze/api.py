@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
 from jaxts._analyze.options import AnalyzeOptions
-from jaxts._analyze.plan import Step, make_plan
+from jaxts._analyze.plan import Step, has_gaps, make_plan
 from jaxts._analyze.result import Analysis, Part
 from jaxts._analyze.verdicts import compare
 from jaxts._catalog import public_function
 from jaxts._data.series import Series, check_series
-from jaxts._data.table import Table
+from jaxts._data.table import Table, listing
 from jaxts._docstrings import documented
 from jaxts._errors import InputError, ReliabilityWarning, attempt
 from jaxts._keywords import keywords_of
@@ -23,8 +23,8 @@ from jaxts._method.results import Results
 from jaxts._runtime.progress import track
 
 _TREND_NOTE = (
-    "A series got a linear trend if a line explains two thirds of its variance. Give trend to "
-    "choose."
+    "A series got a linear trend if a line explains two thirds of its variance, seasons "
+    "aside. Give trend to choose."
 )
 
 
@@ -46,9 +46,8 @@ def analyze(
     """
     request = Request.of(common)
     table, trend = request.read(data), AnalyzeOptions(trend=trend).trend
-    checked = {
-        one.name: attempt(check_series, one, request.context.transform) for one in table.columns
-    }
+    transform = request.context.transform
+    checked = {one.name: attempt(check_series, one, transform, True) for one in table.columns}
     series = [one for one in checked.values() if isinstance(one, Series)]
     failures = [as_failure(name, x) for name, x in checked.items() if isinstance(x, InputError)]
     if not series:
@@ -79,6 +78,8 @@ def analyze(
                 name = one.series if isinstance(one.series, str) else ""
                 by_method[part.method][name] = one
                 problems += [f"{part.method} of {name or 'the system'}: {x}" for x in one.warnings]
+    if gappy := [one.name for one in series if has_gaps(one)]:
+        refused.append(f"Only robust-unit-root takes missing values, as in {listing(gappy)}.")
     if not any(by_method.values()):
         raise InputError(parts[0].refusal or refused[0])
     analysed = {name for results in by_method.values() for name in results}

@@ -24,25 +24,36 @@ def make_plan(series: list[Series], trend: str | None) -> tuple[list[Step], list
     longest, period = max(len(one.values) for one in series), series[0].calendar.period
     if period and longest < _FEWEST_YEARS * period:
         period = None
-    by_trend: dict[str, list[str]] = {}
+    by_trend: dict[str, list[Series]] = {}
     for one in series:
-        by_trend.setdefault(trend or ("ct" if _is_trending(one.values) else "c"), []).append(
-            one.name
-        )
-    groups = [("series", own, names) for own, names in by_trend.items()]
-    if len(series) > 1:
-        groups.append(("system", "ct" if "ct" in by_trend else "c", [one.name for one in series]))
+        by_trend.setdefault(trend or ("ct" if _is_trending(one) else "c"), []).append(one)
+    groups = [("series", own, members) for own, members in by_trend.items()]
+    groups.append(("system", "ct" if "ct" in by_trend else "c", series))
 
     steps, further = list[Step](), list[Step]()
-    for takes, own, names in groups:
+    for takes, own, members in groups:
         table = Overview(len(series), longest, period, own)
         for command, method in declarations().items():
-            if method.takes == takes and (advice := method.suits(table)):
-                (steps if advice.run else further).append(Step(command, names, advice.options))
+            names = [one.name for one in members if method.gaps or not has_gaps(one)]
+            is_enough = len(names) > (takes == "system")
+            if method.takes == takes and is_enough and (advice := method.suits(table)):
+                # Nothing else can analyse a series with gaps, so that is never left to the user.
+                is_run = advice.run or (method.gaps and all(map(has_gaps, members)))
+                (steps if is_run else further).append(Step(command, names, advice.options))
     return steps, further
 
 
-def _is_trending(values: np.ndarray) -> bool:
-    if len(values) <= 2:
-        return False
-    return np.corrcoef(values / np.abs(values).max(), np.arange(len(values)))[0, 1] ** 2 > _TRENDING
+def has_gaps(series: Series) -> bool:
+    return bool(np.isnan(series.values).any())
+
+
+def _is_trending(series: Series) -> bool:
+    """Return whether a line explains most of the variance that the seasonal means leave."""
+    time, period = np.flatnonzero(~np.isnan(series.values)), series.calendar.period or 1
+    if len(time) <= 2 * period:
+        period = 1
+    columns = np.column_stack([time, series.values[time] / np.nanmax(np.abs(series.values))])
+    for season in np.unique(time % period):
+        columns[time % period == season] -= columns[time % period == season].mean(axis=0)
+    (times, cross), (_, squares) = columns.T @ columns
+    return len(time) > 2 and cross**2 > _TRENDING * times * squares

@@ -28,7 +28,9 @@ class Comparison:
     classical: str
     agree: bool
     meaning: str
-    """Of a disagreement, or of a doubt that remains."""
+    """What explains a disagreement, or a doubt that remains."""
+    thesis: str = ""
+    """Where ``bayesian`` is the robust test's verdict, this is that of `jaxts.unit_root`."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,11 +77,15 @@ class Analysis(Storable):
         return {"results": results + [one.to_dict() for one in self.failures], **rest}
 
     def plot(self) -> "Figure":
-        """The series, with the breaks that the Bayesian test finds."""
-        tests = (one for part in self.parts if part.method == "unit-root" for one in part.results)
-        return plot_series(
-            self._series, {one.series: getattr(one, "break_dates", []) for one in tests}
-        )[0]
+        """Plot the series with their breaks. One series gets the robust test's own figure."""
+        breaks = {}
+        for method in "unit-root", "robust-unit-root":
+            found = (one for part in self.parts if part.method == method for one in part.results)
+            for one in (one for one in found if not isinstance(one, Failure)):
+                if method == "robust-unit-root" and len(self._series) == 1:
+                    return one.plot()
+                breaks[one.series] = one.break_dates
+        return plot_series(self._series, breaks)[0]
 
     def _sections(self, for_page: bool = False) -> Iterator[Any]:
         yield self
@@ -97,15 +103,16 @@ class Analysis(Storable):
         tables = []
         for question in dict.fromkeys(one.question for one in self.comparisons):
             own = [one for one in self.comparisons if one.question == question]
-            rows = [
-                [one.series, one.bayesian, one.classical, "yes" if one.agree else "no"]
-                for one in own
-            ]
-            tables.append(
-                Table(
-                    question, ["Series", "Bayesian", "Classical, at 5%", "Agree"], rows, prose=True
-                )
-            )
+            columns = {
+                "Series": [one.series for one in own],
+                "Bayesian": [one.bayesian for one in own],
+                "Thesis's test": [one.thesis for one in own],
+                "Classical, at 5%": [one.classical for one in own],
+                "Agree": [("yes" if one.agree else "no") if one.classical else "" for one in own],
+            }
+            shown = {name: cells for name, cells in columns.items() if any(cells)}
+            rows = list(map(list, zip(*shown.values(), strict=True)))
+            tables.append(Table(question, list(shown), rows, prose=True))
         meanings: dict[tuple[str, str], list[str]] = {}
         for one in self.comparisons:
             meanings.setdefault((one.question, one.meaning), []).append(one.series)
@@ -114,17 +121,17 @@ class Analysis(Storable):
             for (question, meaning), names in meanings.items()
             if meaning
         ]
-        tables += [
-            Table("What the differences mean", ["Where", "Meaning"], rows, prose=True)
-        ] * bool(rows)
+        if rows:
+            tables.append(
+                Table("What the differences mean", ["Where", "Meaning"], rows, prose=True)
+            )
         ran = [part.command for part in self.parts if part.results]
         for caption, commands in (
             ("The command for each part", ran),
             ("Slower ones that suit these data", self.further),
         ):
-            tables += [Table(caption, [], [[command] for command in commands], prose=True)] * bool(
-                commands
-            )
+            if commands:
+                tables.append(Table(caption, [], [[one] for one in commands], prose=True))
         refused = [
             f"{part.method} was left out: {part.refusal}." for part in self.parts if part.refusal
         ]
@@ -136,7 +143,7 @@ class Analysis(Storable):
                 ("Alternative", "stationarity, or more relations"),
                 ("P", "the posterior probability of the verdict that it follows"),
             ],
-            verdict * bool(self.comparisons),
+            verdict if any(one.classical for one in self.comparisons) else "",
             tables=tables,
             notes=[*self.notes, *refused],
             warnings=[*(one.error for one in self.failures), *self.warnings],

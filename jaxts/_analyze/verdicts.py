@@ -8,6 +8,7 @@ from jaxts._method.seasons import describe_roots
 from jaxts._report.summary import probability
 
 _LEVEL = 0.05
+_CLASSICAL = {"DF-GLS": "classical dfgls", "ADF": "classical adf", "KPSS": "classical kpss"}
 _LOW_POWER = (
     "A test keeps the unit root unless the evidence against it is strong, and has little power "
     "near one; the posterior takes the likelier side. Stationarity is not established."
@@ -19,11 +20,17 @@ _WEAK_REJECTION = (
 
 
 def compare(found: Mapping[str, Mapping[str, Any]], series: list[str]) -> Iterator[Comparison]:
-    """``found`` holds the results by command and then by series; a system's are under ""."""
+    """Yield the comparisons of results, which are held by command and then by series.
+
+    A system's results are under the empty name.
+    """
     for name in series:
         own = {command: results[name] for command, results in found.items() if name in results}
+        if "robust-unit-root" in own:
+            yield _robust(name, own)
+        elif "unit-root" in own and "classical adf" in own:
+            yield _unit_root(name, own)
         for needed, question in [
-            (("unit-root", "classical adf"), _unit_root),
             (("seasonal-unit-root", "classical hegy"), _seasonal),
             (("periodic-unit-root", "classical boswijk-franses"), _periodic),
         ]:
@@ -46,14 +53,57 @@ def _belief(p_unit_root: float) -> str:
     return f"{_root(p_unit_root >= 0.5)} (P {probability(max(p_unit_root, 1 - p_unit_root))})"
 
 
+def _robust(name: str, found: Mapping[str, Any]) -> Comparison:
+    """Set the robust test beside DF-GLS, with the thesis's test and the other classical ones."""
+    robust, thesis = found["robust-unit-root"], found.get("unit-root")
+    kept, dfgls = not robust.rejected, found.get("classical dfgls")
+    ours = f"{_root(kept)} ({_p(robust.p_value)}, P(unit root) {probability(robust.p_unit_root)})"
+    if robust.break_dates:
+        ours += f", new regime from {', '.join(robust.break_dates)}"
+    classical, meanings, agree = "", [], True
+    if dfgls:
+        tests = {label: found[key] for label, key in _CLASSICAL.items() if key in found}
+        figures = ", ".join(f"{label} {_p(one.p_value)}" for label, one in tests.items())
+        classical = f"{_root(dfgls.p_value >= _LEVEL)} ({figures})"
+        if not (agree := kept == (dfgls.p_value >= _LEVEL)):
+            meanings.append(_explain("DF-GLS", robust))
+    if thesis and kept != (thesis.p_unit_root >= 0.5):
+        meanings.append(_explain("The thesis's test", robust))
+    beside = _belief(thesis.p_unit_root) if thesis else ""
+    return Comparison("Unit root", name, ours, classical, agree, " ".join(meanings), beside)
+
+
+def _explain(rival: str, robust: Any) -> str:
+    """Say what the robust test found that could have led a ``rival`` to the other verdict."""
+    features, is_test = robust._features(), rival == "DF-GLS"
+    # Shifts look like a unit root, and all else like a return to the mean.
+    causes = [
+        text
+        for kind, text in features.items()
+        if ("shift" in kind) == robust.rejected or kind == "variance change"
+        if is_test or "shift" not in kind
+    ]
+    if causes:
+        mistaken = "a unit root" if robust.rejected else "stationarity"
+        return f"{rival} does not allow for {' or '.join(causes)}, which can pass for {mistaken}."
+    if not is_test:
+        return (
+            "The thesis's test takes the likelier side, and so calls a quarter of random walks "
+            "stationary. Only the p-value has a known error rate."
+        )
+    if robust.rejected:
+        return "No event explains it. DF-GLS loses power to its lags, and to a distant first value."
+    if shifts := [text for kind, text in features.items() if "shift" in kind]:
+        return f"Once {' and '.join(shifts)} is allowed for, DF-GLS's rejection does not hold."
+    return "No event explains why only DF-GLS rejects, so the evidence is weak."
+
+
 def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
+    """Compare the thesis's test with ADF, in a table that the robust test is not run on."""
     bayes, adf = found["unit-root"], found["classical adf"]
     kpss, za = found.get("classical kpss"), found.get("classical zivot-andrews")
-    believed, kept, dates = (
-        bayes.p_unit_root >= 0.5,
-        adf.p_value >= _LEVEL,
-        ", ".join(bayes.break_dates),
-    )
+    believed, kept = bayes.p_unit_root >= 0.5, adf.p_value >= _LEVEL
+    dates = ", ".join(bayes.break_dates)
     meaning = ""
     if believed != kept:
         meaning = _WEAK_REJECTION if believed else _LOW_POWER
@@ -77,7 +127,7 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
     return Comparison(
         "Unit root",
         name,
-        _belief(bayes.p_unit_root) + f", new regime from {dates}" * bool(dates),
+        _belief(bayes.p_unit_root) + (f", new regime from {dates}" if dates else ""),
         f"{_root(kept)} (ADF {_p(adf.p_value)}" + (f", KPSS {_p(kpss.p_value)})" if kpss else ")"),
         believed == kept,
         meaning,
@@ -116,7 +166,7 @@ def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
             "This posterior often calls a random walk stationary, above all with a break or trends "
             "allowed. Only the test controls that error, so keep the unit root."
         )
-    belief = _belief(bayes.p_periodic_unit_root) + f", {bayes.conclusion}" * believed
+    belief = _belief(bayes.p_periodic_unit_root) + (f", {bayes.conclusion}" if believed else "")
     return Comparison(
         "Periodic unit root",
         name,

@@ -13,6 +13,7 @@ from jaxts._words import counted
 # Squares and products of values within these sizes neither overflow nor underflow.
 _LARGEST, _SMALLEST = 1e60, 1e-60
 _PERFECT_FIT = 1e-8
+_MEND = "Fill it in, or keep only the data on one side of it"
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Transform(Checked):
 
 @dataclasses.dataclass(frozen=True)
 class Series:
-    """Finite values at evenly spaced dates, oldest first."""
+    """Values at evenly spaced dates, oldest first. They are finite, unless gaps were allowed."""
 
     name: str
     values: np.ndarray
@@ -64,18 +65,26 @@ class Series:
     """The distinct lengths of the series that are analysed with it, in order."""
 
 
-def check_series(column: Column, transform: Transform) -> Series:
-    """Trim the empty ends of a column and refuse what no method could use."""
+def check_series(column: Column, transform: Transform, gaps: bool = False) -> Series:
+    """Trim the empty ends of a column and refuse what no method could use.
+
+    With ``gaps``, an empty cell or an absent date inside the series becomes NaN.
+    """
     values, calendar = _numbers(column), column.calendar
     used = filled_rows(column)
     trimmed = len(values) - len(values[used])
     values, calendar = values[used], calendar.select(used)
-    _refuse_gaps(values, calendar)
+    _refuse_uneven(values, calendar)
+    if gaps:
+        values, calendar = _with_every_date(values, calendar)
+    else:
+        _refuse_gaps(values, calendar)
     values = _transformed(values, calendar, transform)
-    if len(values) > 1 and np.ptp(values) <= 4 * np.spacing(np.abs(values).max()):
+    known = values[~np.isnan(values)]
+    if len(known) > 1 and np.ptp(known) <= 4 * np.spacing(np.abs(known).max()):
         raise InputError("it is constant, and a test needs a series that varies")
-    if len(values) > 1 and not _SMALLEST < np.abs(values).max() < _LARGEST:
-        raise InputError(f"its values reach {np.abs(values).max():.3g} in size. Rescale it")
+    if len(known) > 1 and not _SMALLEST < np.abs(known).max() < _LARGEST:
+        raise InputError(f"its values reach {np.abs(known).max():.3g} in size. Rescale it")
     notes = (
         (f"Left out {counted(trimmed, 'empty cell')} before or after the data.",) if trimmed else ()
     )
@@ -83,7 +92,7 @@ def check_series(column: Column, transform: Transform) -> Series:
 
 
 def filled_rows(column: Column) -> slice:
-    """From the first value to the last."""
+    """Return the rows from the first value to the last."""
     present = np.flatnonzero(~np.isnan(_numbers(column)))
     if len(present) == 0:
         raise InputError("it has no values")
@@ -126,20 +135,38 @@ def _numbers(column: Column) -> np.ndarray:
     return column.cells.astype(float)
 
 
+def _refuse_uneven(values: np.ndarray, calendar: Calendar) -> None:
+    for row in np.flatnonzero(np.isinf(values))[:1]:
+        raise InputError(f"the value at {calendar.place(row)} is infinite. {_MEND}")
+    for row in np.flatnonzero(np.diff(calendar.ticks) < calendar.step)[:1]:
+        raise InputError(f"the dates are unevenly spaced at {calendar.place(row + 1)}")
+
+
 def _refuse_gaps(values: np.ndarray, calendar: Calendar) -> None:
-    advice = "Fill it in, or keep only the data on one side of it"
-    for row in np.flatnonzero(~np.isfinite(values))[:1]:
-        problem = "missing" if np.isnan(values[row]) else "infinite"
-        raise InputError(f"the value at {calendar.place(row)} is {problem}. {advice}")
-    steps = np.diff(calendar.ticks)
-    for row in np.flatnonzero(steps != calendar.step)[:1]:
-        if calendar.unit in ("day", "weekday"):
-            advice += ", or drop the dates to treat the rows as consecutive"
-        if steps[row] < calendar.step:
-            raise InputError(f"the dates are unevenly spaced at {calendar.place(row + 1)}")
+    advice, other = _MEND, "robust-unit-root allows gaps"
+    for row in np.flatnonzero(np.isnan(values))[:1]:
+        raise InputError(f"the value at {calendar.place(row)} is missing. {advice}; {other}")
+    if calendar.unit in ("day", "weekday"):
+        advice += ", or drop the dates to treat the rows as consecutive"
+    for row in np.flatnonzero(np.diff(calendar.ticks) != calendar.step)[:1]:
+        absent = calendar.place(row, 1)
+        raise InputError(f"there is a gap in the dates: {absent} is missing. {advice}; {other}")
+
+
+def _with_every_date(values: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, Calendar]:
+    places, rest = np.divmod(calendar.ticks - calendar.ticks[0], calendar.step)
+    for row in np.flatnonzero(rest)[:1]:
+        raise InputError(f"the dates are unevenly spaced at {calendar.place(row)}")
+    count, known = places[-1] + 1, np.count_nonzero(~np.isnan(values))
+    if known < count / 3:
         raise InputError(
-            f"there is a gap in the dates: {calendar.place(row, 1)} is missing. {advice}"
+            f"only {known:,} of its {count:,} periods have a value, and a third must. If it was "
+            "observed at a lower frequency, keep only those rows"
         )
+    whole = np.full(count, np.nan)
+    whole[places] = values
+    ticks = calendar.ticks[0] + calendar.step * np.arange(count)
+    return whole, dataclasses.replace(calendar, ticks=ticks)
 
 
 def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -> np.ndarray:
@@ -148,7 +175,9 @@ def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -
     top = np.inf if transform.log else 100 if transform.percent else 1
     for row in np.flatnonzero((values <= 0) | (values >= top))[:1]:
         need = "above 0" if transform.log else f"strictly between 0 and {top}"
-        hint = ". For percentages add --percent" if top == 1 and 1 <= values.max() < 100 else ""
+        hint = (
+            ". For percentages add --percent" if top == 1 and 1 <= np.nanmax(values) < 100 else ""
+        )
         raise InputError(
             f"the {transform.name} needs values {need}, "
             f"but {calendar.place(row)} has {values[row]:g}{hint}"

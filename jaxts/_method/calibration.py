@@ -43,6 +43,13 @@ def bootstrap(
     return NullDistribution(np.sort(np.where(failed, -np.inf, margins))), warnings
 
 
+def calibration_finding(p_value: float, replications: int) -> tuple[str, str]:
+    """Return a summary's line for a p-value from `bootstrap`."""
+    bound = "at most " if p_value * (replications + 1) < 1.5 else ""
+    source = f"from {replications:,} series with a unit root"
+    return "Calibrated p-value", f"{bound}{p_value:.3g}, {source}"
+
+
 def _replicate(rule: Calibrated, replications: jax.Array, shared: tuple) -> list[jax.Array]:
     seed, null, constants = shared
 

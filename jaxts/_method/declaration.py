@@ -63,6 +63,8 @@ class Method:
     A user's own test takes anything that its process gives."""
     regressors: bool = False
     """Whether it takes the user's regressors. A single series then comes as a system of one."""
+    gaps: bool = False
+    """Whether it takes a series with missing values inside, which then come as NaN."""
     options: type[Checked]
     """Its fields are annotated as `jaxts._keywords` describes."""
     study_options: type[Checked] | None = None

@@ -115,7 +115,7 @@ def _fit_system(method: Method, options: Checked, table: Table, context: Context
 def _fit_each(method: Method, options: Checked, table: Table, context: Context) -> list[Any]:
     """Return each column's result, or its refusal."""
     assert method.fit is not None
-    checked = _check_each(table, context.transform, method.regressors)
+    checked = _check_each(method, table, context.transform)
     usable = [one for one in checked if not isinstance(one, InputError)]
     if method.takes == "table":
         found = iter(method.fit(options, usable, context))
@@ -124,10 +124,10 @@ def _fit_each(method: Method, options: Checked, table: Table, context: Context) 
     return [one if isinstance(one, InputError) else next(found) for one in checked]
 
 
-def _check_each(table: Table, transform: Transform, as_systems: bool) -> list[Any]:
-    if as_systems:
+def _check_each(method: Method, table: Table, transform: Transform) -> list[Any]:
+    if method.regressors:
         return [attempt(check_system, [one], table.regressors, transform) for one in table.columns]
-    checked = [attempt(check_series, one, transform) for one in table.columns]
+    checked = [attempt(check_series, one, transform, method.gaps) for one in table.columns]
     lengths = tuple(sorted({len(one.values) for one in checked if isinstance(one, Series)}))
     return [
         dataclasses.replace(one, table_lengths=lengths) if isinstance(one, Series) else one

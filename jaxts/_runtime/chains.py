@@ -120,8 +120,12 @@ def sample_chains(
     batched: bool = False,
     keep: Keep | None = None,
     block: int = CHAINS_AT_ONCE,
+    until: Callable[[Chains], bool] | None = None,
 ) -> Chains:
-    """Do the work of `run_chains`, with checked arguments and inside the runner's scope."""
+    """Do the work of `run_chains`, with checked arguments and inside the runner's scope.
+
+    ``until`` is shown the draws so far after every few hundred, and ends the run if it is content.
+    """
     data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
     numbers = np.indices(shape).reshape(2, -1).T
@@ -130,6 +134,11 @@ def sample_chains(
 
     state = runner.map(_start_block, start, numbers, shared, block=block)
     total, kept = lengths.warmup + lengths.draws, None
+    axes = shape if batched else shape[1:]
+
+    def so_far(count: int) -> Chains:
+        return jax.tree.map(lambda x: x[:, :count].reshape(*axes, count, *x.shape[2:]), kept)
+
     with track("Sampling", total, runner.progress) as advance:
         for first in range(0, total, _SEGMENT):
             state, part = runner.map(
@@ -143,8 +152,9 @@ def sample_chains(
                 wanted = new[:, max(-place, 0) : total - first]
                 whole[:, max(place, 0) :][:, : wanted.shape[1]] = wanted
             advance(_SEGMENT)
-    axes = shape if batched else shape[1:]
-    return jax.tree.map(lambda x: x.reshape(axes + x.shape[1:]), kept)
+            if until and 0 < place + _SEGMENT < lengths.draws and until(so_far(place + _SEGMENT)):
+                return so_far(place + _SEGMENT)
+    return so_far(lengths.draws)
 
 
 def _keys_and_data(number: jax.Array, seed: jax.Array, data: Any) -> tuple[jax.Array, Any]:

@@ -187,12 +187,12 @@ class StudyResult(Reportable):
         if len(shown) < len(points):
             caption += f"; {len(shown)} of {len(points):,} cells"
         rows = [
-            [*map(_value, points[i].values()), *[name] * named, *cells]
+            [*map(_value, points[i].values()), *([name] if named else []), *cells]
             for name in hypotheses
             for i in shown
             if any(cells := [values.get((i, name, label), "") for label in labels])
         ]
-        return Table(caption, [*design.grid, *["hypothesis"] * named, *labels], rows)
+        return Table(caption, [*design.grid, *(["hypothesis"] if named else []), *labels], rows)
 
 
 def _value(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""The robust unit-root sampler passes the four checks: conditionals, joint law, second route, batch.
+"""The robust sampler passes the four checks: conditionals, joint law, second route and batch.
 
 The prior and the series are simulated here in NumPy, from the model's equations.
 """
@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from scipy import linalg, signal, special
+from scipy import linalg, signal, special, stats
 
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.chains import run_chain
@@ -21,7 +21,7 @@ from jaxts_kernels.streams import Purpose, stream
 from montecarlo import assert_mean, z_limit, z_scores
 
 LENGTH, PLACES, PERIOD, NODES = 18, 20, 3, 12
-GAPS = [4, 9, 10]
+GAPS, TILT = [4, 9, 10], np.array([-0.8, 0.6, 0, 0, 0, 0])
 KEY = 0, Purpose.CHAINS, 0
 PRIOR = model.make_prior("ct", PERIOD, arma=0.5)._replace(
     freedom_chances=np.array([0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.2]),
@@ -56,10 +56,15 @@ def polynomial(arma, period):
 
 
 def draw_jointly(rng, seasons):
-    time, offset = np.arange(PLACES), rng.random()
-    nearest, cell = PRIOR.nearest_root / LENGTH, (rng.integers(NODES) + offset) / NODES
-    root = 1.0 if rng.random() < 0.5 else 1 - nearest * (2 / nearest) ** cell
-    arma = (rng.random(6) < PRIOR.arma_chances) * 0.9 * (2 * rng.beta(2, 2, 6) - 1)
+    time, root, offset = np.arange(PLACES), 1.0, rng.random()
+    if rng.random() < 0.5:
+        gap, is_flat = 0, rng.random() < PRIOR.flat_share
+        while not 1 / LENGTH < gap < 2:
+            gap = 2 * rng.random() if is_flat else np.exp(rng.logistic(0, 0.5)) * 12 / LENGTH
+        root, offset = 1 - gap, NODES * np.log(gap * LENGTH) / np.log(2 * LENGTH) % 1
+    sizes = 2 * rng.beta(2, 2, 6) - 1
+    signs = np.where(2 * rng.random(6) < 1 + TILT * sizes, 1, -1)
+    arma = (rng.random(6) < PRIOR.arma_chances) * 0.9 * signs * sizes
     events, breaks = draw_events(rng, PRIOR.events, 3), draw_events(rng, PRIOR.variance_breaks, 2)
     variance = PRIOR.variance.scale / rng.gamma(PRIOR.variance.shape)
     steps = sum(size * (time >= date) for _, date, size in zip(*breaks, strict=True))
@@ -224,10 +229,13 @@ def dense_log_odds(series, prior):
     """Sum over the root, the start, a moving average and one level shift, with dense matrices."""
     length, seen = len(series), ~np.isnan(series)
     time, (shape, scale) = np.arange(length), prior.variance
-    nearest, grid = prior.nearest_root / length, (np.arange(24) + 0.5) / 24
-    roots = [(1.0, 1.0)] + [(1 - nearest * (2 / nearest) ** x, 1 / 24) for x in grid]
-    chance = prior.arma_chances[0]
-    averages = [(0.0, 1 - chance)] + [(0.9 * (2 * x - 1), chance * x * (1 - x) / 4) for x in grid]
+    grid, chance = (np.arange(24) + 0.5) / 24, prior.arma_chances[0]
+    edges, local = np.geomspace(1 / length, 2, 49), stats.fisk(2, scale=12 / length)
+    masses = np.diff(local.cdf(edges)), np.diff(edges)
+    masses = 0.75 * masses[0] / masses[0].sum() + 0.25 * masses[1] / masses[1].sum()
+    roots = [(1.0, 1.0), *zip(1 - np.sqrt(edges[1:] * edges[:-1]), masses, strict=True)]
+    slab = chance * grid * (1 - grid) / 4 * (1 + TILT[0] * (2 * grid - 1))
+    averages = [(0.0, 1 - chance), *zip(0.9 * (2 * grid - 1), slab, strict=True)]
     starts = zip(prior.start_variances, prior.start_chances, strict=True)
     variances = np.exp(np.linspace(-3, 3, 61))[:, None]
     dates = np.arange(2, length - 1)

@@ -8,7 +8,7 @@ from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, TrendOption
 from jaxts._method.rule import Array, Shape
-from jaxts._method.suitability import always
+from jaxts._method.suitability import Advice, always
 from jaxts._runtime.blocks import padded_length
 
 # Bounds on the lags are rounded up to a multiple of this, to share compilations.
@@ -66,5 +66,6 @@ DFGLS = classical_test(
     options=DfglsOptions,
     rule=Dfgls.of,
     saved={"df": f"{__name__}:Dfgls"},
+    suits=lambda table: Advice(table.size <= 20, {"trend": table.trend}) if table.short else None,
     jobs=CLASSICAL_STUDY,
 )

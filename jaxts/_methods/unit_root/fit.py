@@ -10,6 +10,7 @@ from jaxts._method.calibration import bootstrap
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import Diagnostics, diagnose
 from jaxts._method.result import break_fields, describe
+from jaxts._method.root import half_life
 from jaxts._method.rule import Shape
 from jaxts._methods.unit_root.draws import Draws
 from jaxts._methods.unit_root.options import UnitRootOptions
@@ -83,7 +84,7 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         **break_fields(series, positions(break_rows)),
         break_probabilities=dict(chances),
         root_mean=root_mean,
-        half_life=math.log(0.5) / math.log(root_mean) if 0 < root_mean < 1 else None,
+        half_life=half_life(root_mean),
         tail_probability=tail,
         p_explosive=explosive,
         log_evidence=log_evidence,

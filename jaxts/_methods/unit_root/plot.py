@@ -3,9 +3,9 @@
 import numpy as np
 
 from jaxts._data.series import Series
+from jaxts._method.root import draw_root
 from jaxts._method.series_plot import draw_series
-from jaxts._report.plots import COLORS, Axes, Figure, panels
-from jaxts._report.summary import probability
+from jaxts._report.plots import Axes, Figure, panels
 
 
 def plot_unit_root(
@@ -23,7 +23,7 @@ def plot_unit_root(
     figure, axes = panels(layout, sum(heights) + 0.4, heights)
     draw_series(axes, series, break_dates, break_probabilities)
     _models(axes["models"], lags_and_breaks)
-    _root(axes["root"], roots, p_unit_root)
+    draw_root(axes["root"], roots, p_unit_root)
     return figure
 
 
@@ -39,12 +39,3 @@ def _models(panel: Axes, lags_and_breaks: dict[int, dict[int, float]]) -> None:
     panel.set(xlabel="Breaks", ylabel="Lags")
     panel.grid(False)
     panel.set_title("Posterior of lags and breaks", loc="left")
-
-
-def _root(panel: Axes, roots: np.ndarray, p_unit_root: float) -> None:
-    below = roots[roots < 1]
-    edges = np.linspace(below.min(initial=0.9), 1, 41)
-    panel.hist(below, edges.tolist(), weights=np.full(len(below), 1 / len(roots)), color=COLORS[0])
-    panel.plot([1, 1], [0, p_unit_root], color=COLORS[1], marker="o", markevery=[1], clip_on=False)
-    panel.set(xlabel="Root", ylabel="Probability", ylim=(0, None))
-    panel.set_title(f"Root; P(unit root) {probability(p_unit_root)}", loc="left")

@@ -5,6 +5,7 @@ import functools
 from typing import Any
 
 from jaxts._data.series import Series
+from jaxts._method.calibration import calibration_finding
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
 from jaxts._method.result import STATIONARY_AROUND, Result, describe_breaks
@@ -130,9 +131,7 @@ class UnitRootResult(Result):
             (f"P(root >= {TAIL_FROM})", f"{tail} in that model, with no prior mass at one"),
         ]
         if self.calibrated_p_value is not None:
-            bound = "at most " if self.calibrated_p_value * (self.calibrate + 1) < 1.5 else ""
-            text = f"{self.calibrated_p_value:.3g}, from {self.calibrate:,} series with a unit root"
-            findings.append(("Calibrated p-value", bound + text))
+            findings.append(calibration_finding(self.calibrated_p_value, self.calibrate))
         breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
         findings += describe_breaks(*breaks)
         half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"

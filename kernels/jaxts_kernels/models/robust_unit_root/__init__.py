@@ -12,6 +12,9 @@ from jaxts_kernels.models.robust_unit_root._events import EventPrior, Events
 from jaxts_kernels.models.robust_unit_root._gaps import draw_gaps, fill_gaps
 from jaxts_kernels.models.robust_unit_root._model import (
     DEGREES_OF_FREEDOM,
+    LEVEL_SHIFT,
+    OUTLIER,
+    SLOPE_SHIFT,
     Data,
     Prior,
     State,
@@ -48,6 +51,9 @@ from jaxts_kernels.models.robust_unit_root._variances import (
 
 __all__ = [
     "DEGREES_OF_FREEDOM",
+    "LEVEL_SHIFT",
+    "OUTLIER",
+    "SLOPE_SHIFT",
     "Data",
     "EventPrior",
     "Events",

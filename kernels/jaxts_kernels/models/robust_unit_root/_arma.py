@@ -1,7 +1,7 @@
 """The short-run terms are a moving average, four lags and a seasonal lag, any of which may be zero.
 
 They are held as ``[6, *batch]``: the moving average's coefficient, four partial autocorrelations,
-and the seasonal lag's coefficient. Every such vector within the bounds is stationary and invertible.
+and the seasonal lag's coefficient. Any such vector within the bounds is stationary and invertible.
 """
 
 import math
@@ -24,6 +24,9 @@ ARMA_TERMS, ARMA_BOUND = 6, 0.9
 # Within the bound, a shock's effect on the moving average's inverse is 2e-12 after so many periods.
 _MEMORY = 256
 
+# Measurement error makes a moving average negative, and inertia makes a first lag positive.
+_TILT = -0.8, 0.6, 0.0, 0.0, 0.0, 0.0
+
 _CHOICE = 0.36, 0.3, 0.14, 0.06, 0.06, 0.08
 _SWAP, _DEATH, _BIRTH_SCALE = 0.15, 0.35, 0.16
 ARMA_VARIATES = 4
@@ -35,7 +38,8 @@ def lag_polynomial(arma: Array, root: Array | None = None) -> list[Array]:
     for partial in arma[1:-1]:  # This is the recursion of Durbin and Levinson.
         found = [x - partial * y for x, y in zip(found, found[::-1], strict=True)] + [-partial]
     if root is not None:
-        found = [x - root * y for x, y in zip([*found, 0.0], [1.0, *found], strict=True)]
+        own, earlier = [*found, 0 * root], [jnp.ones_like(root), *found]
+        found = [x - root * y for x, y in zip(own, earlier, strict=True)]
     return list(store(jnp.stack(found)))
 
 
@@ -64,9 +68,12 @@ def long_run_variance(arma: Array, season: int) -> Array:
 
 
 def log_arma_prior(arma: Array, chances: Float[Array, "6"]) -> Array:
-    """Return the log prior: a term is present by its chance, and then has a parabolic density."""
-    chances = widen(chances, arma.ndim)
-    slab = 0.75 / ARMA_BOUND * jnp.maximum(1 - (arma / ARMA_BOUND) ** 2, 0.0)
+    """Return the log prior of the terms, each of which is present by its chance.
+
+    A term that is present has the density 0.75 (1 - x^2) (1 + tilt x), in units of the bound.
+    """
+    chances, x = widen(chances, arma.ndim), jnp.clip(arma / ARMA_BOUND, -1, 1)
+    slab = 0.75 / ARMA_BOUND * (1 - x**2) * (1 + widen(jnp.array(_TILT), x.ndim) * x)
     return jnp.log(math.prod(jnp.where(arma == 0, 1 - chances, chances * slab)))
 
 

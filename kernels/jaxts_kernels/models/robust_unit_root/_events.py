@@ -1,4 +1,4 @@
-"""A list of dated events has a fixed number of slots, and one reversible jump edits any such list."""
+"""Dated events fill a fixed number of slots, and one reversible jump edits any list of them."""
 
 from collections.abc import Callable
 from typing import NamedTuple

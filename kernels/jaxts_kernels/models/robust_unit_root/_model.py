@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import gammaln
-from jaxtyping import Array, Bool, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions import InverseGamma
@@ -29,7 +29,7 @@ DEGREES_OF_FREEDOM = 3.0, 5.0, 7.0, 9.0, 15.0, 29.0, 1e8
 
 MOST_SEASONAL_TERMS = 12
 NODES = 12
-"""The prior on a stationary root is cut into so many cells of equal probability."""
+"""The range of log(1 - root), from -log(length) to log 2, is cut into so many equal cells."""
 
 # Even a start at the level has this variance, in error variances, so that it has a density.
 _LEAST_START = 1e-4
@@ -55,7 +55,8 @@ class Prior(NamedTuple):
     """The prior is stated on the standardised series. `make_prior` describes its parts."""
 
     p_unit_root: Float[Array, ""]
-    nearest_root: Float[Array, ""]
+    flat_share: Float[Array, ""]
+    local_median: Float[Array, ""]
     start_variances: Float[Array, "starts"]
     start_chances: Float[Array, "starts"]
     arma_chances: Float[Array, "6"]
@@ -163,13 +164,26 @@ def errors(state: State, data: Data) -> Float[Array, "time *batch"]:
 
 @stores_result
 def precisions(state: State, data: Data) -> Float[Array, "time *batch"]:
-    """Return 1 / sd[t]^2 in ``state``, shaped ``[time, *batch]``, with zeros past ``data.length``."""
+    """Return 1 / sd[t]^2 in ``state``, as ``[time, *batch]``, and zero past ``data.length``."""
     time, breaks = periods(state.series), state.variance_breaks
     centring = add_up(breaks.size * (1 - breaks.date / data.length))
     found, ratios = store((jnp.exp(2 * centring) / state.variance, jnp.exp(-2 * breaks.size)))
     for date, ratio in zip(breaks.date, ratios, strict=True):
         found = found * jnp.where(time >= date, ratio, 1.0)
     return jnp.where(time < data.length, found, 0.0)
+
+
+def root_chance(root: Array, prior: Prior, length: Array) -> Array:
+    """Return the prior probability of a unit root, or a node's density times its cell's width."""
+
+    def odds(gap: ArrayLike) -> Array:
+        return (length * gap / prior.local_median) ** 2
+
+    gap, (low, high) = 1 - root, (odds(x) / (1 + odds(x)) for x in (1 / length, 2.0))
+    local, flat = 2 * odds(gap) / (1 + odds(gap)) ** 2 / (high - low), gap / (2 - 1 / length)
+    density = (1 - prior.flat_share) * local + prior.flat_share * flat
+    stationary = (1 - prior.p_unit_root) * density * jnp.log(2 * length) / NODES
+    return jnp.where(root == 1, prior.p_unit_root, stationary)
 
 
 def start_variance(root: Array, multiple: Array, state: State, data: Data) -> Array:
@@ -229,7 +243,7 @@ def log_joint(state: State, data: Data, prior: Prior, weighted: bool = True) -> 
         likelihood = total(jnp.where(periods(weights) < data.length, normal + mixing, 0.0))
     return (
         likelihood
-        + jnp.log(jnp.where(state.root == 1, prior.p_unit_root, (1 - prior.p_unit_root) / NODES))
+        + jnp.log(root_chance(state.root, prior, data.length))
         + jnp.log(at(prior.start_chances, state.start_kind))
         + log_normal(state.start, own_start_variance(state, data, prior))
         + log_terms_prior(state, prior)

@@ -1,6 +1,6 @@
 """The prior's defaults, and the standardisation on which it is stated."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -31,50 +31,55 @@ def make_prior(
     *,
     p_unit_root: float = 0.5,
     outliers: float = 0.2,
-    shifts: float = 0.15,
+    shifts: float = 0.4,
     variances: float = 0.3,
-    tails: float = 0.4,
-    arma: float = 0.25,
-    start: float = 0.5,
+    tails: float = 0.15,
+    arma: float = 0.55,
+    start: float = 0.35,
 ) -> Prior:
     """Return the prior for a ``trend`` of "c" or "ct" and so many seasons as ``period``, in NumPy.
 
-    A stationary root has log(1 - root) uniform from log(3 / length) to log 2. The level, the slope
-    and the seasonal means are flat. A zero switches any of the last six arguments' parts off.
+    A stationary root lies between -1 and 1 - 1 / length. One time in four it is flat there.
+    Otherwise length (1 - root) is log-logistic with median 12 and shape 2, which is where tests
+    differ. The level, the slope and the seasonal means are flat. A zero for any of the last six
+    arguments switches that part off.
 
     Args:
         p_unit_root: The probability of a root of exactly one.
         outliers: The expected number of outliers. Their sizes are t(2) with a scale of 6.
         shifts: The expected number of level shifts, whose sizes are as the outliers'. Under "ct"
-            half as many slope shifts are expected, with a scale of 0.5.
+            a quarter as many slope shifts are expected, with a scale of 0.5.
         variances: The expected number of changes of variance. The log of the ratio of the sds is
             t(4) with a scale of 0.8.
         tails: The probability of 15 degrees of freedom or fewer, and otherwise there are 29. With
             a zero the errors are normal.
-        arma: The probability of a moving average, of a first lag and of a seasonal lag. Later
-            lags are less likely.
+        arma: The probability of a moving average. The first four lags have 0.5, 0.1, 0.04 and 0.04
+            times this probability, and a seasonal lag half of it.
         start: The probability that a stationary series does not start at its level. It then has
-            one stationary variance, or one time in four it has nine.
+            one stationary variance, or nine, at even odds.
     """
     kinds = 3 if trend == "ct" else 2
-    events = [outliers, shifts, shifts / 2], [0.0, 2.0, 5.0], [6.0, 6.0, 0.5]
+    events = [outliers, shifts, shifts / 4], [0.0, 2.0, 5.0], [6.0, 6.0, 0.5]
+    seasonal = 0.5 if 1 < period <= MOST_SEASONAL_TERMS else 0.0
     heavy = tails * np.array([0.3, 0.25, 0.15, 0.15, 0.15])
-    return Prior(
-        p_unit_root=p_unit_root,
-        nearest_root=3.0,
-        start_variances=np.array([0.0, 1.0, 9.0]),
-        start_chances=np.array([1 - start, 0.75 * start, 0.25 * start]),
-        arma_chances=arma * np.array([1, 1, 0.3, 0.1, 0.1, 1 < period <= MOST_SEASONAL_TERMS]),
-        freedom_chances=np.append(heavy, [1 - tails, 0.0] if tails else [0.0, 1.0]),
-        events=EventPrior(*np.array(events)[:, :kinds], 2.0),
-        variance_breaks=EventPrior(*np.array([[variances], [5.0], [0.8]]), 4.0),
-        variance=InverseGamma(0.01, 1e-4),
-        term_precision=0.0,
-    )
+    fields: dict[str, Any] = {
+        "p_unit_root": p_unit_root,
+        "flat_share": 0.25,
+        "local_median": 12.0,
+        "start_variances": np.array([0.0, 1.0, 9.0]),
+        "start_chances": np.array([1 - start, start / 2, start / 2]),
+        "arma_chances": arma * np.array([1, 0.5, 0.1, 0.04, 0.04, seasonal]),
+        "freedom_chances": np.append(heavy, [1 - tails, 0.0] if tails else [0.0, 1.0]),
+        "events": EventPrior._make([*np.array(events)[:, :kinds], 2.0]),
+        "variance_breaks": EventPrior._make([*np.array([[variances], [5.0], [0.8]]), 4.0]),
+        "variance": InverseGamma(0.01, 1e-4),
+        "term_precision": 0.0,
+    }
+    return Prior(**fields)
 
 
 def seasonal_terms(places: int, period: int) -> np.ndarray:
-    """Return sines and cosines that span the seasonal means, or in a long year their smooth part."""
+    """Return sines and cosines that span the seasonal means, or a long year's smooth part."""
     orders = np.arange(min(period - 1, MOST_SEASONAL_TERMS))
     angles = 2 * np.pi * np.outer(np.arange(places) % period, orders // 2 + 1) / period
     return np.where(orders % 2, np.sin(angles), np.cos(angles))
@@ -96,7 +101,9 @@ def standardize(
     """
     time, length = periods(values), jnp.asarray(len(values) if length is None else length, float)
     seen = ~jnp.isnan(values) & (time < length)
-    last_seen = jnp.maximum.accumulate(jnp.where(seen, time, jnp.argmax(seen, 0)), 0).astype(int)
+    last_seen = jnp.maximum.accumulate(jnp.where(seen, time, jnp.argmax(seen, 0)), axis=0).astype(
+        int
+    )
     spans = jnp.diff(last_seen, axis=0)
     seasons = jnp.asarray(seasonal_terms(len(values), period))
 

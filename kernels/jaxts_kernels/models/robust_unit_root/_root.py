@@ -1,7 +1,7 @@
-"""The root and the short-run terms are drawn with the level, the slope and the start integrated out.
+"""The root and the short-run terms are drawn with the level, slope and start integrated out.
 
-Every column of the regression is linear in 1 - root, so one pass over the series gives cross-products
-from which any root is weighed at a cost that does not grow with the length.
+Every column of the regression is linear in 1 - root. So one pass over the series gives the moments
+from which any root is weighed, at a cost that does not grow with the length.
 """
 
 import functools
@@ -27,6 +27,7 @@ from jaxts_kernels.models.robust_unit_root._model import (
     adjusted,
     own_start_variance,
     precisions,
+    root_chance,
     start_variance,
 )
 from jaxts_kernels.models.robust_unit_root._time import at, lag, periods, pick, total
@@ -54,8 +55,7 @@ def root_weights(state: State, data: Data, prior: Prior) -> RootWeights:
     nor the short-run terms are left out.
     """
     node = widen(jnp.arange(NODES + 1.0), state.offset.ndim + 1)
-    nearest = prior.nearest_root / data.length
-    gaps = nearest * jnp.exp((node - 1 + state.offset) / NODES * jnp.log(2 / nearest))
+    gaps = jnp.exp((node - 1 + state.offset) / NODES * jnp.log(2 * data.length)) / data.length
     gaps = store(jnp.where(node == 0, 0.0, gaps))
     matrix, determinant = _cross_products(gaps, state, data, prior), jnp.ones(())
     for _ in state.terms:
@@ -70,7 +70,7 @@ def root_weights(state: State, data: Data, prior: Prior) -> RootWeights:
     multiples = widen(prior.start_variances, gaps.ndim + 1)
     variance = store(start_variance(1 - gaps, multiples, state, data))
     inflation = 1 + variance * start
-    chances = jnp.where(node == 0, prior.p_unit_root, (1 - prior.p_unit_root) / NODES)
+    chances = store(root_chance(1 - gaps, prior, data.length))
     chances = chances * widen(prior.start_chances, gaps.ndim + 1)
     exponent = store(
         jnp.where(chances > 0, (cross**2 * variance / inflation - squares) / 2, -jnp.inf)
@@ -96,7 +96,7 @@ def terms_conditional(state: State, data: Data, prior: Prior) -> Normal:
 def draw_root(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Return ``state`` with a joint draw of the root, the start, the level and the slope.
 
-    The ``prior`` on a stationary root is continuous. It is cut into cells of equal probability, and
+    The ``prior`` on a stationary root is continuous. Its range is cut into cells, and
     the state's offset places one node in each. This draws among those nodes and the unit root, by
     `root_weights`, while `move_offset` moves the nodes, so no root is out of reach. The rest comes
     from `terms_conditional`, given ``data``. The state also records the log odds of a unit root.
@@ -189,7 +189,7 @@ def _cross_products(gap: Array, state: State, data: Data, prior: Prior) -> list[
     def product(i: int, j: int) -> Array:
         pairs = ((a, x, b, y) for a, x in columns[i].items() for b, y in columns[j].items())
         ridge = prior.term_precision if i == j < terms else 0.0
-        return sum((x * y * moments[max(a, b), min(a, b)] for a, x, b, y in pairs), ridge)
+        return functools.reduce(jnp.add, (x * y * moments[a, b] for a, x, b, y in pairs)) + ridge
 
     size = len(columns)
     return [[product(max(i, j), min(i, j)) for j in range(size)] for i in range(size)]

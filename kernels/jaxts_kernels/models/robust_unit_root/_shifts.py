@@ -32,8 +32,8 @@ _BEND_WEIGHT = 6.0
 def jump_event(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Proposal:
     """Return a move in which one outlier, level shift or slope shift is born, dies or changes.
 
-    Dates are proposed by their scores in the errors of ``state``, and sizes near their least-squares
-    values. The level makes way for the event. The ratio holds the ``prior`` and the Student-t
+    Dates are proposed by their scores in the errors of ``state``, and sizes by least squares.
+    The level makes way for the event. The ratio holds the ``prior`` and the Student-t
     likelihood for ``data``, with the weights integrated out, so `draw_weights` must come before
     any step that uses them.
     """
