@@ -25,6 +25,7 @@ def test_defaults_are_those_of_arch(nile, ours, peer):
     assert (found.lags, found.rows, found.null_draws) == (expected.lags, expected.nobs, 100_000)
 
 
+@pytest.mark.slow
 def test_real_series_with_different_starts(reference):
     table = reference("nelson_plosser.csv")
     for result in jaxts.classical.adf(
@@ -137,6 +138,7 @@ def test_the_nile_breaks_in_1899(nile):
     assert "Stationarity is rejected at the 1% level" in stationarity.summary()
 
 
+@pytest.mark.slow
 def test_long_series_get_bai_and_perrons_critical_value_and_a_note():
     found = jaxts.classical.bai_perron(
         oracle.autoregression(0, 900, 0), max_breaks=2, null_draws=10_000

@@ -111,6 +111,7 @@ def test_the_studies_cover_every_process_and_test():
     assert {test["name"] for one in STUDIES.values() for test in one[1]} == set(tests._OPTIONS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_step_exports_for_cuda_and_never_calls_the_host(name, monkeypatch):
     with jax.enable_x64(True):
@@ -153,6 +154,7 @@ def test_a_method_gives_the_same_on_any_number_of_devices(name):
         np.testing.assert_allclose(other, one, rtol=1e-6, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_large_batches_of_lapack_calls_finish_on_eight_devices():
     code = (
         f"import jaxts; spec = {spec_of('ranks')}\n"
@@ -163,6 +165,7 @@ def test_large_batches_of_lapack_calls_finish_on_eight_devices():
     assert subprocess.check_output(command, env=environment, timeout=600) == b"1\n"
 
 
+@pytest.mark.slow
 def test_an_accelerators_blocks_give_a_cores_results(monkeypatch):
     def results():
         study = jaxts.study(
@@ -216,6 +219,7 @@ def test_whatever_takes_a_number_of_devices_takes_their_kind():
             assert "device" in parameters or "devices" not in parameters, function
 
 
+@pytest.mark.slow
 def test_the_benchmark_compares_with_one_core(run):
     status, out, _ = run("benchmark", "--job", "enumeration", "--json")
     (found,) = json.loads(out)["results"]

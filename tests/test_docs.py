@@ -17,12 +17,15 @@ from montecarlo import assert_rate
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW_PAGES = {
+    "README",
     "classical",
     "fbst",
     "forecasts",
+    "kernels",
     "periodic",
     "seasonal",
     "seasonal-cointegration",
+    "unit-root",
     "vec",
 }
 WITH_DOCTESTS = [
@@ -39,7 +42,7 @@ WITH_DOCTESTS = [
         for page in PAGES
     ],
 )
-def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
+def test_a_pages_examples(page, run, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")
     text = page.read_text(encoding="utf-8")
@@ -56,7 +59,11 @@ def test_a_pages_examples_and_links(page, run, tmp_path, monkeypatch, capsys):
             assert (status, "Warning" in err) == (0, False), err
             if target:
                 Path(target).write_text(out)
-    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links(page):
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / link).exists(), link
 
 

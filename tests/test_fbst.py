@@ -36,6 +36,7 @@ def test_all_nelson_plosser_series(reference):
         assert found.p_explosive == pytest.approx(row.p_explosive, abs=5e-7)
 
 
+@pytest.mark.slow
 def test_finland(reference):
     table = reference("finland.csv")
     found = jaxts.fbst_rank(table, lags=1, seasonal=True)
@@ -49,6 +50,7 @@ def test_finland(reference):
     assert jaxts.fbst_rank(table, lags=1, seasonal=True, cutoff=0.05).rank == 0
 
 
+@pytest.mark.slow
 def test_the_gibbs_route_agrees_for_a_unit_root(rate):
     exact, drawn = (jaxts.fbst_unit_root(rate, method=m, **QUICK) for m in ("exact", "sampler"))
     assert 0.1 < exact.e_value < 0.9
@@ -122,6 +124,7 @@ def test_the_commands_say_which_way_an_e_value_points(run, danish, tmp_path, com
     assert all(keys | {"series", "rows"} <= set(result) for result in results)
 
 
+@pytest.mark.slow
 def test_the_general_fbst_agrees_for_a_unit_root(rate):
     y = rate.to_numpy()
     x, steps = np.column_stack([y[1:-1], np.diff(y)[:-1], np.ones(len(y) - 2)]), np.diff(y)[1:]

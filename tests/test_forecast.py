@@ -23,6 +23,7 @@ def bounds(result):
     return result.to_frame()[["lower", "median", "upper"]].to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "quantiles", "weights"),
     [
@@ -49,10 +50,8 @@ def test_german_gnp(reference, options, quantiles, weights):
     assert [one.probability for one in models] == pytest.approx(weights, abs=0.002)
 
 
-@pytest.mark.parametrize(
-    "options",
-    [{"prior": "published"}, pytest.param({"stationary": True}, marks=pytest.mark.slow)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{"prior": "published"}, {"stationary": True}])
 def test_the_sampler_agrees_with_the_exact_route(options):
     exact, sampled = (
         jaxts.forecast(growing(), log=True, horizon=8, method=method, **options)

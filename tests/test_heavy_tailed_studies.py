@@ -15,6 +15,7 @@ print(jaxts.study(process=process, tests=[test], replications=20).to_frame()["fa
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "test"),
     [

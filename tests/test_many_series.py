@@ -27,7 +27,7 @@ def ragged(count, shortest=64, longest=128):
     ("method", "options", "figure"),
     [
         (jaxts.classical.adf, {"lags": 1}, "statistic"),
-        (jaxts.unit_root, {"max_breaks": 0}, "p_unit_root"),
+        pytest.param(jaxts.unit_root, {"max_breaks": 0}, "p_unit_root", marks=pytest.mark.slow),
         pytest.param(jaxts.classical.dfgls, {}, "statistic", marks=pytest.mark.slow),
         pytest.param(jaxts.classical.pp, {}, "statistic", marks=pytest.mark.slow),
         pytest.param(jaxts.classical.kpss, {}, "statistic", marks=pytest.mark.slow),
@@ -50,6 +50,7 @@ def test_many_lengths(method, options, figure):
     assert results.summary().count("\n") < 80
 
 
+@pytest.mark.slow
 def test_a_thousand_fits_compile_once_and_hold_no_memory():
     held = []
     for i, series in enumerate(np.random.default_rng(0).normal(size=(1000, 100)).cumsum(axis=1)):

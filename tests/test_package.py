@@ -21,7 +21,8 @@ def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *quiet], check=True)
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
     if source == "wheel":
         pip("wheel", ROOT, "--wheel-dir", tmp_path)

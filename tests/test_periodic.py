@@ -22,6 +22,7 @@ def shifting():
     return oracle.simulate([0.2, 0.7, 0.4, 0.9], 124, intercepts=shifts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "column", "phi", "f", "ratio", "root"),
     [

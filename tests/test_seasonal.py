@@ -43,7 +43,8 @@ def uk(reference):
     return jaxts.seasonal_unit_root(table, column="ukcons", log=True, lags=8, prior="published")
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(i, marks=pytest.mark.slow) for i in (2, 3, 4))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
 def test_a_flat_slope_does_not_run_away(reference, uk, seed):
     """With all three roots, this series leaves room for a second one at frequency 0."""
     options = {"column": "ukcons", "log": True, "lags": 8, "prior": "published", "seed": seed}
@@ -54,6 +55,7 @@ def test_a_flat_slope_does_not_run_away(reference, uk, seed):
         assert abs(one.log_evidence - two.log_evidence) < z_limit(2) * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "means", "sds", "hpd", "whole"),
     [
@@ -81,6 +83,7 @@ def test_uk_consumption(uk, setting, means, sds, hpd, whole):
     assert [found.hpd_bayes_factors[f] for f in "021"] == pytest.approx(hpd, rel=0.25)
 
 
+@pytest.mark.slow
 def test_uk_consumptions_dates_and_what_the_published_prior_leaves_out(uk):
     dates = uk.break_probabilities
     assert sorted(dates, key=dates.get)[-2:] == ["1968Q2", "1979Q3"]

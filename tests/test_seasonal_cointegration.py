@@ -39,6 +39,7 @@ def compared(reference):
     return jaxts.seasonal_cointegration(table, trend="n", seasonal=False, prior="published")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranks", "whole", "prior", "posterior", "truncated"),
     [
@@ -61,6 +62,7 @@ def test_reference_evidences(reference, ranks, whole, prior, posterior, truncate
     assert found.log_evidence_error <= 0.1
 
 
+@pytest.mark.slow
 def test_the_reference_samples_spaces_hold_the_true_vectors(reference):
     table = reference("seasonal_vec_simulated.csv")
     found = jaxts.seasonal_cointegration(table, trend="n", ranks=(1, 1, 1), prior="published")
@@ -71,6 +73,7 @@ def test_the_reference_samples_spaces_hold_the_true_vectors(reference):
         assert space.span_variation < 0.1
 
 
+@pytest.mark.slow
 def test_the_comparison_spends_its_runs_where_the_weight_is(compared):
     assert compared.ranks == compared.models[0].ranks == [2, 1, 1]
     assert len(compared.to_frame()) == 27
@@ -85,6 +88,7 @@ def test_the_comparison_spends_its_runs_where_the_weight_is(compared):
     assert "only screened" in compared.summary()
 
 
+@pytest.mark.slow
 def test_the_spaces_and_loadings_are_near_the_true_ones(result):
     for key, loading in [("0", -0.2), ("1", 0.1j), ("2", 0.2)]:
         space, true = result.spaces[key], np.array(TRUTH[key])
@@ -98,6 +102,7 @@ def test_the_spaces_and_loadings_are_near_the_true_ones(result):
     assert result.diagnostics.max_rhat < 1.01
 
 
+@pytest.mark.slow
 def test_forecasts_and_responses_follow_the_draws(result):
     draws = result.draws.stack(sample=["chain", "draw"])
     draws = draws.isel(sample=np.flatnonzero(draws["stable"]))
@@ -119,6 +124,7 @@ def test_forecasts_and_responses_follow_the_draws(result):
     ] == [6, 2, 4]
 
 
+@pytest.mark.slow
 def test_units_a_shift_and_the_first_quarter_change_only_labels(result, run, tmp_path):
     (system("1970Q3") * [1000, 0.1] + [5e4, -7]).to_csv(tmp_path / "y.csv", index_label="quarter")
     flags = ["--ranks", "1,1,1", "--trend", "rc", "--seasonal", "--normalize", "b", "--json"]

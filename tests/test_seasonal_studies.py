@@ -16,6 +16,7 @@ from montecarlo import assert_rate
 EXAMPLE = Path(__file__).parents[1] / "examples" / "seasonal_shifts.toml"
 
 
+@pytest.mark.slow
 def test_hegy_on_uk_consumption(reference, run, tmp_path):
     table = reference("uk_quarterly.csv")[["quarter", "ukcons"]]
     flags = ["--log", "--trend", "ct", "--seasonal", "--lags", 8, "--json"]
@@ -45,7 +46,7 @@ def test_hegys_p_values_are_those_of_its_response_surface():
     ("period", "options"),
     [
         (4, {"trend": "ct", "seasonal": True, "max_lags": 2}),
-        pytest.param(12, {"lags": 1}, marks=pytest.mark.slow),
+        (12, {"lags": 1}),
     ],
 )
 @pytest.mark.slow

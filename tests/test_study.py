@@ -109,6 +109,7 @@ def test_size_adjustment_matches_exact_quantiles_by_null_cell():
         assert row.root < 1 or row.size_adjusted == pytest.approx(0.05)
 
 
+@pytest.mark.slow
 def test_any_parameter_can_be_an_axis():
     grid = {
         "errors": ["normal", "garch"],
@@ -197,6 +198,7 @@ def test_figure_2_9_at_its_published_size(run, tmp_path):
     assert "data:image/svg+xml" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_rate_of_false_rejections_without_breaks():
     test = {
         "name": "unit-root",

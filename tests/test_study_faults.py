@@ -71,6 +71,7 @@ def ending(process):
     return process.returncode, err
 
 
+@pytest.mark.slow
 def test_kills_interrupts_and_a_second_run(spec, expected, start, tmp_path):
     command = "-m", "jaxts", "study", spec, "--out", tmp_path, "--chunk", 1
     process = start(*command)

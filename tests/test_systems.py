@@ -92,6 +92,7 @@ def test_29_series_get_p_values():
     assert all(1e-4 < p <= 1 for p in found.trace_p_values + found.max_eigenvalue_p_values)
 
 
+@pytest.mark.slow
 def test_long_samples_give_the_published_critical_values():
     """The 5% values of MacKinnon, Haug and Michelis (1999), for two common trends and for one."""
     from jaxts._analyses.classical.johansen import Johansen
@@ -124,11 +125,11 @@ def sizes(process, tests, replications):
 @pytest.mark.parametrize(
     ("trend", "lags", "terms"),
     [
-        ("n", 0, {}),
-        ("rc", 0, {}),
+        pytest.param("n", 0, {}, marks=pytest.mark.slow),
+        pytest.param("rc", 0, {}, marks=pytest.mark.slow),
         ("c", 0, {"intercept": [9, 0, 3]}),
-        ("rt", 1, {"intercept": 1}),
-        ("ct", 2, {"trend": 2}),
+        pytest.param("rt", 1, {"intercept": 1}, marks=pytest.mark.slow),
+        pytest.param("ct", 2, {"trend": 2}, marks=pytest.mark.slow),
     ],
 )
 def test_rank_tests_have_their_nominal_size(trend, lags, terms):
@@ -183,6 +184,7 @@ def test_the_example_study_of_rank_choice(tmp_path):
     assert len(found.plot().axes) == 9
 
 
+@pytest.mark.slow
 def test_own_systems_of_several_sizes_and_an_own_test_of_them():
     def noise(key, length, kind_of):
         return jax.random.normal(key, (length, len(kind_of)))

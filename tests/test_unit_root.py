@@ -103,6 +103,7 @@ def test_exact_draws_match_the_exact_posterior_and_the_sampler(exact, sampled):
         assert_mean(by_chain - independent, 0)
 
 
+@pytest.mark.slow
 def test_draws_are_in_the_units_of_the_data():
     time = np.arange(1, 201)
     y = 500 + 3 * time + 20 * oracle.autoregression(0, 200, 0.5)

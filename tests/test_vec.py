@@ -30,6 +30,7 @@ def result():
     return jaxts.common_cycles(system(), **STRONG)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "rank", "cofeatures", "whole", "prior", "posterior", "truncated"),
     [
@@ -55,6 +56,7 @@ def test_reference_evidences(reference, form, rank, cofeatures, whole, prior, po
     assert found.rows == 150
 
 
+@pytest.mark.slow
 def test_the_comparison(run, tmp_path):
     system().to_csv(tmp_path / "y.csv", index_label="quarter")
     status, out, _ = run("common-cycles", tmp_path / "y.csv", "--precision", 0.2, "--json")
@@ -73,6 +75,7 @@ def test_the_comparison(run, tmp_path):
             assert found[f"{key}_probabilities"][value] == pytest.approx(total)
 
 
+@pytest.mark.slow
 def test_the_spaces_and_coefficients_are_near_the_true_ones(result):
     def near(estimate, lower, upper, true):
         # Two widths of a 95% interval are eight sds.
@@ -94,6 +97,7 @@ def test_the_spaces_and_coefficients_are_near_the_true_ones(result):
     assert "2 strong-form co-feature" in " ".join(result.summary().split())
 
 
+@pytest.mark.slow
 def test_trend_and_cycle_give_the_series_and_cofeatures_have_no_cycle(result):
     for name, values in system().iloc[1:].items():
         trend, cycle = result.trends[name], result.cycles[name]
@@ -142,6 +146,7 @@ def test_the_cycle_is_the_gap_to_the_long_run_forecast(rank):
     np.testing.assert_allclose(found[0], expected, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_variance_shares_follow_the_draws(result):
     draws = result.draws.stack(sample=["chain", "draw"])
     draws = draws.isel(sample=np.flatnonzero(draws["stable"]))
@@ -160,6 +165,7 @@ def test_variance_shares_follow_the_draws(result):
     assert result.variance_decomposition["a"]["a"].lower[0] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_units_and_a_shift_change_only_labels(result, tmp_path):
     units, shift = np.array([1000, 0.1, 1]), [5e4, -7, 0]
     found = jaxts.common_cycles(
@@ -184,6 +190,7 @@ def test_units_and_a_shift_change_only_labels(result, tmp_path):
     assert "Co-feature vectors" in (tmp_path / "y.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_regressor_and_its_future(run, tmp_path):
     """With a restricted constant it is the only free term, so the compilation is the same."""
     table, oil = system(), 50 * np.random.default_rng(1).normal(size=200)

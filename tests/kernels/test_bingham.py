@@ -60,6 +60,7 @@ def test_the_circle(stiff, linear):
     assert_moments(drawn, grid, grid**2 @ values + grid @ linear)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "linear", "heights"),
     [

@@ -117,9 +117,8 @@ def geweke_drifts(sweep, prior, broken):
     return jax.lax.map(chain, jax.random.split(key(), 12_800), batch_size=128)
 
 
-@pytest.mark.parametrize(
-    "sweep", [model.sweep, pytest.param(model.gibbs_sweep, marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("sweep", [model.sweep, model.gibbs_sweep])
 def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(sweep):
     for ranks in RANKS:
         scores = np.abs(z_scores(geweke_drifts(sweep, prior_at(ranks), 0.0)))

@@ -18,6 +18,7 @@ def e_values(test, shortfalls):
     return jax.jit(test.e_value)(ratios, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rows", "coefficients"), [(8, 5), (12, 1), (78, 4), (100_000, 30)])
 def test_one_equation_against_quadrature_far_into_both_tails(rows, coefficients):
     law, power = stats.chi2(rows - coefficients), rows + 1

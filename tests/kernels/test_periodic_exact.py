@@ -131,7 +131,12 @@ def root_tests(space, shift_variance, keys, y):
     ("space", "shift_variance", "phi"),
     [
         (model.ModelSpace(70, 4, min_regime=4), 4.0, [0.7, 1.2, 0.9, 1.2]),
-        (model.ModelSpace(61, 3, "ct", form="levels", min_regime=6), math.inf, [-0.6, -1.5, 0.9]),
+        pytest.param(
+            model.ModelSpace(61, 3, "ct", form="levels", min_regime=6),
+            math.inf,
+            [-0.6, -1.5, 0.9],
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_the_unit_root_tests_against_dense_regressions(space, shift_variance, phi):

@@ -135,6 +135,7 @@ def two_too_many(key, state, data, prior):
     return state._replace(variance=law._replace(shape=law.shape + 1).sample(key))
 
 
+@pytest.mark.slow
 def test_the_sweep_keeps_the_joint_distribution_and_the_thesis_steps_do_not():
     prior = proper_prior(POOLED)
     steps = model.draw_date, one_residual_each, two_too_many

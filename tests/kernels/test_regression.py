@@ -98,6 +98,7 @@ def test_the_sweep_keeps_the_joint_distribution_and_the_papers_shape_does_not(eq
     assert np.abs(right).max() < z_limit(right.size) < np.abs(wrong).max()
 
 
+@pytest.mark.slow
 def test_batched_equals_looped():
     y = np.random.default_rng(3).normal(size=(4, ROWS, 2))
     keys = jax.random.split(jax.random.key(0), 4)

@@ -26,7 +26,7 @@ STATED = {
     "variance_scale": 5.0,
 }
 
-SWEEPS = ["sweep", pytest.param("gibbs_sweep", marks=pytest.mark.slow)]
+SWEEPS = ["sweep", "gibbs_sweep"]
 
 
 @functools.cache
@@ -95,6 +95,7 @@ def experiment(name):
     return lambda faulty: run(keys, prior_draws(), faulty)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SWEEPS)
 def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(name):
     sound, broken = (z_scores(experiment(name)(faulty)) for faulty in (False, True))

@@ -108,9 +108,7 @@ def test_tail_probability_matches_the_oracle(family):
     assert found == pytest.approx(above / (above + below), abs=1e-6)
 
 
-@pytest.fixture(
-    scope="module", params=[("c", "flat"), pytest.param(("ct", "jeffreys"), marks=pytest.mark.slow)]
-)
+@pytest.fixture(scope="module", params=[("c", "flat"), ("ct", "jeffreys")])
 def uncertain(request):
     """Three series that leave the root, the lags and the breaks in doubt."""
     trend, family = request.param
@@ -123,6 +121,7 @@ def uncertain(request):
     return space, jnp.asarray(np.stack(series, axis=1)), prior
 
 
+@pytest.mark.slow
 def test_the_sampler_matches_enumeration(uncertain):
     # Noise alone gives a total variation near 0.4 * sum(sqrt(p)) / sqrt(ESS). For these 32 cells,
     # at a tenth of an effective draw a sweep, 256,000 draws bring that to about half the limit.

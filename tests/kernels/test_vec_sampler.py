@@ -172,7 +172,8 @@ def geweke_drifts(bingham, prior, broken):
     return jax.lax.map(chain, (jax.random.split(key(), 12_800), starts), batch_size=128)
 
 
-@pytest.mark.parametrize("bingham", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("bingham", [False, True])
 def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(bingham):
     for which in [*MODELS, (*MODELS[3], False)]:
         scores = np.abs(z_scores(geweke_drifts(bingham, prior_of(*which), False)))
