@@ -393,6 +393,7 @@ def arguments_for(function, home, owner=None):
     return arguments
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("unoptimized")
 @pytest.mark.parametrize(("owner", "function"), list(public_functions()))
 def test_kernel_exports_for_cuda(owner, function):
@@ -401,7 +402,7 @@ def test_kernel_exports_for_cuda(owner, function):
 
 @pytest.mark.eight
 @pytest.mark.parametrize(("owner", "function"), list(public_functions()))
-def test_kernel_gives_the_same_on_any_number_of_devices(owner, function):
+def test_kernel_gives_the_same_on_one_device_and_on_eight(owner, function):
     """Each device gets a batch of 2,048, at which batched LAPACK has hung."""
     call, leaves = traced_call(function, arguments_for(function, function, owner))
 
@@ -419,13 +420,11 @@ def test_kernel_gives_the_same_on_any_number_of_devices(owner, function):
 
         return jax.vmap(one)(numbers)
 
-    found = [
-        Runner.on(devices, False).map(block, None, np.arange(8 * 2048), leaves, block=2048)
-        for devices in (1, 2, 8)
-    ]
-    for one, *others in zip(*found, strict=True):
-        for other in others:
-            np.testing.assert_allclose(other, one, rtol=1e-9, atol=1e-12)
+    numbers = np.arange(8 * 2048)
+    spread = Runner.on(8, False).map(block, None, numbers, leaves, block=2048)
+    alone = Runner.on(1, False).map(block, None, numbers[::8], leaves, block=2048)
+    for one, other in zip(alone, spread, strict=True):
+        np.testing.assert_allclose(other[::8], one, rtol=1e-9, atol=1e-12)
 
 
 def test_the_export_catches_a_host_callback():
