@@ -176,7 +176,7 @@ def test_the_comparison_repeats_under_other_seeds(reference):
     assert joined["log_evidence"].std()[joined["probability"].mean() > 0.01].max() <= 0.2
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_example_and_the_study():
     assert len(runpy.run_path(str(EXAMPLES / "seasonal_system.py"))["main"](2).models) == 136
     table = jaxts.study(EXAMPLES / "seasonal_ranks.toml", replications=8).to_frame()

@@ -81,7 +81,7 @@ def test_the_papers_processes(dgp, lag, means, shifts):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_an_ignored_shift_makes_a_seasonal_root_appear():
     table = jaxts.study(EXAMPLE).to_frame()
     assert not table["failed"].any()

@@ -345,7 +345,7 @@ def test_all_trend_cases_with_dummies_and_no_lags():
     assert np.mean(found.cycles[found.series[0]].median) == pytest.approx(0, abs=0.3)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_example_and_the_study():
     assert len(runpy.run_path(str(EXAMPLES / "five_series.py"))["main"]().models) == 60
     grid = {"form": ["weak"], "cofeatures": [2], "length": [30, 400]}
