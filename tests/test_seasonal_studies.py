@@ -16,6 +16,7 @@ from montecarlo import assert_rate
 EXAMPLE = Path(__file__).parents[1] / "examples" / "seasonal_shifts.toml"
 
 
+@pytest.mark.slow
 def test_hegy_on_uk_consumption(reference, run, tmp_path):
     table = reference("uk_quarterly.csv")[["quarter", "ukcons"]]
     flags = ["--log", "--trend", "ct", "--seasonal", "--lags", 8, "--json"]
@@ -45,7 +46,7 @@ def test_hegys_p_values_are_those_of_its_response_surface():
     ("period", "options"),
     [
         (4, {"trend": "ct", "seasonal": True, "max_lags": 2}),
-        pytest.param(12, {"lags": 1}, marks=pytest.mark.slow),
+        (12, {"lags": 1}),
     ],
 )
 @pytest.mark.slow
@@ -80,7 +81,7 @@ def test_the_papers_processes(dgp, lag, means, shifts):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_an_ignored_shift_makes_a_seasonal_root_appear():
     table = jaxts.study(EXAMPLE).to_frame()
     assert not table["failed"].any()
