@@ -20,7 +20,8 @@ test-slow: $(VENV)/installed
 	JAX_NUM_CPU_DEVICES=8 $(PYTEST) -m "eight and not experiment"
 
 test-experiments: $(VENV)/installed
-	$(PYTEST) -m experiment
+	$(PYTEST) -m "experiment and not eight"
+	JAX_NUM_CPU_DEVICES=8 $(PYTEST) -m "experiment and eight"
 
 test-all: test test-slow test-experiments
 

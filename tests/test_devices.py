@@ -46,6 +46,7 @@ STUDIES = {
         ],
         5000,
     ),
+    "robust": ({"kind": "arma", "missing_share": 0.05}, [{"name": "robust-unit-root"}], 500),
     "sampler": ({"kind": "arma"}, [{"name": "unit-root", "method": "sampler", **SHORT}], 5000),
     "seasonal": (
         {"kind": "seasonal"},
@@ -78,6 +79,11 @@ STUDIES = {
         20,
     ),
 }
+
+
+def at_full_size(names, *in_ci):
+    """CI holds every method to its pinned figures on eight devices, and runs a few of these."""
+    return [x if x in in_ci else pytest.param(x, marks=pytest.mark.experiment) for x in names]
 
 
 def spec_of(name):
@@ -138,7 +144,7 @@ def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name, mon
 
 @pytest.mark.eight
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", at_full_size(STUDIES, "exact", "periodic"))
 def test_a_study_gives_the_same_on_any_number_of_devices(name):
     one, *others = (jaxts.study(spec_of(name), devices=n).to_frame() for n in (1, 2, 8))
     assert one["failed"].sum() < one["replications"].sum() / 100
@@ -149,7 +155,9 @@ def test_a_study_gives_the_same_on_any_number_of_devices(name):
 
 @pytest.mark.eight
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.parametrize("name", [name for name in all_jobs() if "study" not in name])
+@pytest.mark.parametrize(
+    "name", at_full_size([x for x in all_jobs() if "study" not in x], "enumeration")
+)
 def test_a_method_gives_the_same_on_any_number_of_devices(name):
     one, *others = (all_jobs()[name](devices=n)[0] for n in (1, 2, 8))
     for other in others:

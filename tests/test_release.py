@@ -17,7 +17,8 @@ def pinned(path):
 
 
 def cases(names):
-    return [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in names]
+    """The figures were recorded on two devices, so these show that eight give the same."""
+    return [x if x in QUICK else pytest.param(x, marks=pytest.mark.eight) for x in names]
 
 
 def assert_holds(found, expected, where):

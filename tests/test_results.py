@@ -205,6 +205,45 @@ def test_the_plan_fits_the_table(name, count, run, absent):
     assert (run - commands, absent & commands) == (set(), set())
 
 
+def test_a_growing_series_with_strong_seasons_gets_a_trend():
+    time = np.arange(80)
+    dates = pd.period_range("1990Q1", periods=80, freq="Q")
+    pattern = np.resize([9, -9, 5, -5], 80) + np.sin(time**2)
+    for values, trend in (pattern + time / 10, "ct"), (pattern, "c"):
+        (column,) = read_table(pd.Series(values, dates), None, None, ReadOptions()).columns
+        first = make_plan([check_series(column, Transform())], None)[0][0]
+        assert (first.command, first.options) == ("robust-unit-root", {"trend": trend})
+
+
+@pytest.mark.parametrize(
+    ("rejected", "features", "dfgls", "thesis", "words"),
+    [
+        (True, {"shift": "a shift from 1899"}, 0.3, 0.1, "^DF-GLS does not allow for a shift from"),
+        (
+            False,
+            {"outlier": "an outlier in 1950"},
+            0.3,
+            0.1,
+            "^The thesis's test .* outlier in 1950",
+        ),
+        (False, {}, 0.01, 0.9, "only DF-GLS rejects"),
+        (False, {"outlier": "an outlier in 1950"}, 0.3, 0.9, "^$"),
+    ],
+)
+def test_the_event_behind_a_disagreement_is_named(rejected, features, dfgls, thesis, words):
+    robust = {"rejected": rejected, "p_value": 0.5, "p_unit_root": 0.5, "break_dates": []}
+    results = {
+        "robust-unit-root": {**robust, "_features": lambda: features},
+        "unit-root": {"p_unit_root": thesis},
+        "classical dfgls": {"p_value": dfgls},
+    }
+    (found,) = verdicts.compare(
+        {name: {"x": SimpleNamespace(**own)} for name, own in results.items()}, ["x"]
+    )
+    assert found.agree == (rejected == (dfgls < 0.05))
+    assert re.search(words, found.meaning)
+
+
 @pytest.mark.parametrize(
     ("chance", "dates", "adf", "kpss", "words"),
     [

@@ -183,4 +183,7 @@ def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, shared: Any) -> tu
         kept = jax.lax.map(lambda state: keep(state, own, prior), states) if keep else states
         return jax.tree.map(lambda x: x[-1], states), Chains(kept, info)
 
-    return jax.vmap(one)(*items)
+    if len(items[0]) > 1:
+        return jax.vmap(one)(*items)
+    # A sweep that batches its own chains compiles much sooner without a further axis.
+    return jax.tree.map(lambda x: x[None], one(*jax.tree.map(lambda x: x[0], items)))

@@ -1,4 +1,4 @@
-"""Every public kernel lowers for CUDA, and runs on several devices.
+"""Every public kernel lowers for CUDA, and those that call LAPACK run on several devices.
 
 Kernels are found by walking the package, and their arguments are made from their parameters'
 names. A new kernel is covered as it stands; one with a new name fails until that name is here.
@@ -8,6 +8,7 @@ import functools
 import importlib
 import inspect
 import pkgutil
+import re
 
 import jax
 import jax.numpy as jnp
@@ -34,6 +35,7 @@ from jaxts_kernels import (
 from jaxts_kernels.models import (
     periodic,
     regression,
+    robust_unit_root,
     seasonal_cointegration,
     seasonal_unit_root,
     unit_root,
@@ -77,6 +79,7 @@ def examples():
         **seasonal_examples(key, series),
         **periodic_examples(key, series),
         **vec_examples(key, system),
+        **robust_examples(key, series),
         **{
             "_padded.length": jnp.array(25),
             "most_lags": 3,
@@ -352,6 +355,20 @@ def vec_examples(key, system):
     }
 
 
+def robust_examples(key, series):
+    model = robust_unit_root
+    scaled, _, _, data = jax.jit(model.standardize, static_argnums=(1, 2))(series, "ct", 4)
+    prior = jax.tree.map(jnp.asarray, model.make_prior("ct", 4))
+    state = jax.jit(model.initial_state)(key, scaled, data, prior)
+    own = {"state": state, "data": data, "prior": prior, "warmup": 1, "draws": 2, "period": 4}
+    own |= dict.fromkeys(["values", "normals", "log_odds"], series)
+    own |= {"make_prior.start": 0.5, "make_prior.p_unit_root": 0.5}
+    return {
+        **{f"robust_unit_root.{name}": value for name, value in own.items()},
+        model.RootWeights: jax.jit(model.root_weights)(state, data, prior),
+    }
+
+
 def traced_call(function, arguments):
     """The call as a function of every array among the arguments, and those arrays."""
     traced = {
@@ -393,18 +410,20 @@ def arguments_for(function, home, owner=None):
     return arguments
 
 
-@pytest.mark.slow
+@pytest.mark.eight
 @pytest.mark.usefixtures("unoptimized")
 @pytest.mark.parametrize(("owner", "function"), list(public_functions()))
-def test_kernel_exports_for_cuda(owner, function):
-    assert "callback" not in export(function, arguments_for(function, function, owner))
+def test_kernel_exports_for_cuda_and_its_library_calls_run_on_eight_devices(owner, function):
+    arguments = arguments_for(function, function, owner)
+    text = export(function, arguments)
+    assert "callback" not in text
+    if re.search("cusolver|cholesky|triangular_solve", text):
+        assert_same_on_one_device_and_on_eight(function, arguments)
 
 
-@pytest.mark.eight
-@pytest.mark.parametrize(("owner", "function"), list(public_functions()))
-def test_kernel_gives_the_same_on_one_device_and_on_eight(owner, function):
+def assert_same_on_one_device_and_on_eight(function, arguments):
     """Each device gets a batch of 2,048, at which batched LAPACK has hung."""
-    call, leaves = traced_call(function, arguments_for(function, function, owner))
+    call, leaves = traced_call(function, arguments)
 
     def block(_, numbers, leaves):
         def one(number):

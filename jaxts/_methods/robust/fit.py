@@ -118,11 +118,16 @@ def _removed_line(scaled: model.Standardized, length: int) -> np.ndarray:
 
 
 def _under_the_null(states: model.State, places: int) -> model.State:
-    """Return some of the posterior's draws with the root set to one."""
+    """Return some of the posterior's draws, with the root set to one.
+
+    The short-run terms are set to their medians. Some draws have a moving average that all but
+    cancels a large root, and those would put white noise among the null's series.
+    """
     chosen = np.linspace(0, states.root.size - 1, _NULL_STATES).astype(int)
     some = jax.tree.map(lambda x: x[np.unravel_index(chosen, states.root.shape)], states)
     zeros = np.zeros(_NULL_STATES)
-    return some._replace(root=zeros + 1, start=zeros, series=np.zeros((_NULL_STATES, places)))
+    arma, series = zeros[:, None] + np.median(some.arma, axis=0), np.zeros((_NULL_STATES, places))
+    return some._replace(root=zeros + 1, start=zeros, arma=arma, series=series)
 
 
 def _variables(states: model.State, scale: float, period: int) -> dict[str, tuple[Any, Any]]:

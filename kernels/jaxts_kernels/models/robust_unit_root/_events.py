@@ -111,7 +111,7 @@ def edit_events(
 
 def interest(squared_score: Array) -> Array:
     """Return a date's weight in a proposal. It grows slowly enough to leave others a chance."""
-    return (1 + jnp.minimum(squared_score, 1e8) / 6) ** 4
+    return (1 + jnp.minimum(squared_score, 1e60) / 6) ** 4
 
 
 def _slot_chances(events: Events) -> Array:

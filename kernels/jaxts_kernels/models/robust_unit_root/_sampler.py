@@ -11,6 +11,7 @@ from jaxts_kernels.models.robust_unit_root._arma import ARMA_TERMS
 from jaxts_kernels.models.robust_unit_root._events import Events
 from jaxts_kernels.models.robust_unit_root._gaps import draw_gaps
 from jaxts_kernels.models.robust_unit_root._model import (
+    OUTLIER,
     Data,
     Prior,
     State,
@@ -18,6 +19,7 @@ from jaxts_kernels.models.robust_unit_root._model import (
 from jaxts_kernels.models.robust_unit_root._root import arma_walk, draw_root, move_offset
 from jaxts_kernels.models.robust_unit_root._seasons import draw_seasonal_means
 from jaxts_kernels.models.robust_unit_root._shifts import jump_event
+from jaxts_kernels.models.robust_unit_root._time import periods
 from jaxts_kernels.models.robust_unit_root._variances import (
     draw_variance,
     draw_weights,
@@ -26,8 +28,9 @@ from jaxts_kernels.models.robust_unit_root._variances import (
 )
 
 EVENT_SLOTS, VARIANCE_SLOTS = 8, 4
+_PLAIN_SPIKE, _SPARE_SLOTS = 5.0, 2
 
-sweep = compose(
+_sweep = compose(
     # These integrate out the weights, which are drawn next.
     events=jump_event,
     variance_breaks=jump_variance_break,
@@ -41,10 +44,14 @@ sweep = compose(
     offset=move_offset,
     root=draw_root,
 )
-sweep.__doc__ = """Return the next ``state`` and each move's `JumpInfo`, for ``data`` and ``prior``.
 
-One ``key`` serves a whole batch of chains, which lie on the last axes of the state's arrays.
-"""
+
+def sweep(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> tuple[State, dict]:
+    """Return the state after each draw and move in turn, and each move's `JumpInfo` by name.
+
+    One key serves a whole batch of chains, which lie on the last axes of the state's arrays.
+    """
+    return _sweep(key, state, data, prior)
 
 
 def initial_state(
@@ -52,8 +59,8 @@ def initial_state(
 ) -> State:
     """Return a state from which to start a chain for each of the standardised ``series``.
 
-    It is a random walk with no events and no short-run terms, whose tails are as heavy as the
-    ``prior`` allows, so that outliers cannot mislead the first sweeps. ``series`` is
+    It is a random walk with the plainest spikes as outliers, and with tails as heavy as the
+    ``prior`` allows, so that other events cannot mislead the first sweeps. ``series`` is
     ``[time, *batch]``, and ``data`` gives the seasons.
     """
     batch, zero = series.shape[1:], jnp.zeros(series.shape[1:])
@@ -66,13 +73,25 @@ def initial_state(
         start_kind=zero,
         seasonal_means=jnp.zeros((data.seasons.shape[1], *batch)),
         arma=jnp.zeros((ARMA_TERMS, *batch)),
-        events=Events(*jnp.zeros((3, EVENT_SLOTS, *batch))),
+        events=_spikes(series, prior),
         variance=zero + 1,
         variance_breaks=Events(*jnp.zeros((3, VARIANCE_SLOTS, *batch))),
         freedom=zero + jnp.argmax(prior.freedom_chances > 0),
         weights=jnp.ones_like(series),
         log_odds=zero,
     )
+
+
+def _spikes(series: Array, prior: Prior) -> Events:
+    """Return slots that hold the largest values that lie far from both their neighbours."""
+    changes = jnp.diff(series, axis=0, prepend=series[:1], append=series[-1:])
+    up, down = changes[:-1], -changes[1:]
+    sizes = jnp.where(up * down > 0, jnp.where(jnp.abs(up) < jnp.abs(down), up, down), 0.0)
+    dates = jnp.argsort(-jnp.abs(sizes), axis=0)[:EVENT_SLOTS]
+    sizes = jnp.take_along_axis(sizes, dates, 0)
+    is_plain = (jnp.abs(sizes) > _PLAIN_SPIKE) & (prior.events.expected[0] > 0)
+    is_plain &= periods(sizes) < EVENT_SLOTS - _SPARE_SLOTS
+    return Events(*(jnp.where(is_plain, x, 0.0) for x in (OUTLIER, dates, sizes)))
 
 
 def average_log_odds(log_odds: Float[Array, "draws *batch"]) -> Float[Array, "*batch"]:
