@@ -20,6 +20,7 @@ NILE, STUDY = "unit-root nile.csv", Path(__file__).parents[1] / "examples" / "fi
 ANNUAL_TESTS = "adf", "dfgls", "pp", "kpss", "zivot-andrews", "bai-perron"
 COMMANDS = {
     "analyze": "nile.csv",
+    "robust-unit-root": "nile.csv",
     "unit-root": "nile.csv --save nile.jaxts",
     "unit-root --method sampler": "nile.csv",
     "fbst-unit-root": "nile.csv",

@@ -14,6 +14,7 @@ FOLDER = Path(__file__).parent
 PAGE = FOLDER.parent / "docs" / "benchmarks.md"
 TITLES = {
     "study": "A study",
+    "robust": "The robust unit-root test",
     "break_sampler": "The break sampler",
     "vec": "VEC and common cycles",
     "latency": "Time to an answer",
