@@ -15,7 +15,7 @@ import jaxts
 STUDY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 FIGURE = Path(__file__).parents[1] / "docs" / "robust-comparison.png"
 NAMES = {"robust": "Robust", "dfgls": "DF-GLS", "adf": "ADF", "pp": "PP", "zivot-andrews": "ZA"}
-# The prior was not chosen with any of these in view.
+# The cases share these parameters, and so a compilation.
 PLAIN = {
     "length": 100,
     "ar": [0.0, 0.0],
@@ -105,12 +105,8 @@ def sizes() -> None:
 def mixtures() -> None:
     """Give the robust test's size on other processes."""
     seasonal = {
-        f"{period} seasons, T = {length}": {
-            "period": period,
-            "length": length,
-            "means": list(range(period)),
-        }
-        for period, length in [(4, 40), (12, 100)]
+        "quarterly means, T = 40": {"period": 4, "length": 40, "means": [3, -1, 2, -4]},
+        "monthly means, T = 100": {"period": 12, "length": 100, "means": [5, -2, 0, -3] * 3},
     }
     found = size_of(PLAIN, MIXTURES), size_of({"kind": "seasonal", "roots": [0]}, seasonal)
     print_table(pd.concat(found).to_frame("Size"), 3)

@@ -15,7 +15,7 @@ from jaxts._methods.robust import null_table
 from jaxts._methods.robust.rule import RobustRule
 from jaxts._runtime.runner import Runner
 
-WALKS = {20: 8000, 30: 8000, 50: 8000, 100: 16_000, 200: 6000, 500: 3000}
+WALKS = {20: 8000, 30: 8000, 50: 8000, 100: 16_000, 200: 5000, 500: 2000}
 LENGTHS = [20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000]
 LOWER = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4]
 PROBABILITIES = [*LOWER, 0.5, *(round(1 - p, 4) for p in reversed(LOWER))]

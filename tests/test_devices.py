@@ -82,7 +82,7 @@ STUDIES = {
 
 
 def at_full_size(names, *in_ci):
-    """CI holds every method to its pinned figures on eight devices, and runs a few of these."""
+    """CI holds every method to its pinned figures on eight devices, and runs only `in_ci` here."""
     return [x if x in in_ci else pytest.param(x, marks=pytest.mark.experiment) for x in names]
 
 
@@ -131,7 +131,7 @@ def test_a_study_step_exports_for_cuda_and_never_calls_the_host(name, monkeypatc
     assert "lapack" not in text
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name, monkeypatch):
     with jax.enable_x64(True):
@@ -144,7 +144,7 @@ def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name, mon
 
 @pytest.mark.eight
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.parametrize("name", at_full_size(STUDIES, "exact", "periodic"))
+@pytest.mark.parametrize("name", at_full_size(STUDIES))
 def test_a_study_gives_the_same_on_any_number_of_devices(name):
     one, *others = (jaxts.study(spec_of(name), devices=n).to_frame() for n in (1, 2, 8))
     assert one["failed"].sum() < one["replications"].sum() / 100

@@ -76,20 +76,20 @@ def test_docstring_examples(module):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_study_with_breaks_runs():
     table = jaxts.study(ROOT / "examples" / "power_with_breaks.toml", replications=12).to_frame()
     power = table.query("intercept_shifts > 0 and root == 0.6").set_index("test")["rejection_rate"]
     assert power["bayes"] > power["adf"]
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_first_break_design_is_recovered():
     recovery = runpy.run_path(str(ROOT / "examples" / "break_designs.py"))["recovery"]
     assert recovery(1, "default", 2).startswith("| 1 | default | 100% | 100%, 100%, 100%, 100% |")
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
 def test_chains_keep_breaks_that_only_help_together():
     """The exact log odds of four breaks near the true dates, against none, are 13."""
@@ -100,7 +100,7 @@ def test_chains_keep_breaks_that_only_help_together():
     assert len(found.break_dates) == 4
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_false_rejections_match_an_independent_enumeration():
     example = runpy.run_path(str(ROOT / "examples" / "false_rejections.py"))
     published, scaled, _ = (
@@ -110,7 +110,7 @@ def test_false_rejections_match_an_independent_enumeration():
     assert_rate([*published, *scaled], [0.75, 0.43, 0.69, 0.39, 0.25, 0.96], 200, 400)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_general_fbst_example_rules_out_a_short_cycle():
     short, long = runpy.run_path(str(ROOT / "examples" / "cycle_length.py"))["main"]()
     assert short.e_value < 0.001 < 0.5 < long.e_value

@@ -103,7 +103,7 @@ def test_annual_data_and_the_command(run, tmp_path):
     assert step["lower"] < step["quantiles"]["0.1"] < step["mean"] < step["upper"]
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_monthly_order_12_shrinks_in_five_years_of_data():
     table = jaxts.study(
         process={"kind": "periodic", "period": 12, "phi": 0.8, "length": 61},

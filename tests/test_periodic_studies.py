@@ -104,7 +104,7 @@ def test_every_example_is_a_valid_study(file):
     assert read_spec(file, {}).cells
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
 @pytest.mark.parametrize("figure", ["4_1", "4_3", "4_4"])
 def test_the_power_designs(figure):

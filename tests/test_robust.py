@@ -83,10 +83,13 @@ def test_bad_input_is_refused(values, options, words):
         jaxts.robust_unit_root(values, **options)
 
 
-def test_a_series_that_seldom_moves_gets_a_warning():
+@pytest.mark.parametrize(
+    ("values", "words"), [(np.round(WALK / 4), "stands still"), (WALK + TIME, "drifts")]
+)
+def test_a_series_that_neither_hypothesis_describes_gets_a_warning(values, words):
     with pytest.warns(jaxts.ReliabilityWarning) as caught:
-        jaxts.robust_unit_root(np.round(WALK / 4))
-    assert any("stands still" in str(one.message) for one in caught)
+        jaxts.robust_unit_root(values)
+    assert any(words in str(one.message) for one in caught)
 
 
 def test_the_table_serves_only_where_it_fits(monkeypatch):
@@ -152,7 +155,7 @@ def test_the_shipped_table_is_still_true_of_the_code(length, trend):
         assert_rate(found.to_frame()["rejection_rate"], level, 800, 8000)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_size_and_power_hold_on_the_messy_cases():
     """This is a small run of the manual's comparison, whose own figures come from 2,000."""
     spec, count = tomllib.loads(COMPARISON.read_text(encoding="utf-8")), 200

@@ -93,7 +93,7 @@ def test_uk_consumptions_dates_and_what_the_published_prior_leaves_out(uk):
     assert (uk.bayes_factors, uk.pi_mean) == (uk.given_break.bayes_factors, uk.given_break.pi_mean)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_shift_is_found_and_ignoring_it_makes_a_root_appear(result):
     assert result.p_break > 0.99
     assert result.break_dates == ["1972Q2"]
@@ -121,7 +121,7 @@ def test_the_jumps_visit_each_hypothesis_as_often_as_its_evidence_says(result):
 
 
 @pytest.mark.filterwarnings("ignore::jaxts.ReliabilityWarning")
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_series_on_the_border_of_the_stationary_region_has_a_long_run_root():
     twice = np.random.default_rng(0).normal(size=136).cumsum().cumsum()
     assert jaxts.seasonal_unit_root(twice, period=4, max_lags=8).root_probabilities["0"] > 0.5
@@ -164,7 +164,7 @@ def test_units_a_line_a_pattern_and_the_first_quarter_change_only_labels(result,
     assert all(text in report.read_text() for text in ("1972Q4", "Given no shift", "<img"))
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_two_estimators_agree(result):
     chib = jaxts.seasonal_unit_root(shifting(), max_lags=8, evidence="chib")
     for ours, theirs in zip(
@@ -242,7 +242,7 @@ def test_an_imprecise_evidence_warns_only_if_it_leaves_the_verdict_open(log_odds
     assert len(unsettled("a shift", log_odds, error)) == warns
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_monthly_data_and_a_warning_on_short_chains():
     time = np.arange(120)
     shocks = np.random.default_rng(0).normal(size=120)

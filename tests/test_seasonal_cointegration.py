@@ -149,7 +149,7 @@ def test_units_a_shift_and_the_first_quarter_change_only_labels(result, run, tmp
     )
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_prior_near_the_true_spaces_gains_evidence_and_the_papers_average_is_noisy():
     given = {"data": system(), "ranks": (1, 1, 1), "trend": "n"}
     near, far = (

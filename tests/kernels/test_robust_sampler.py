@@ -73,7 +73,9 @@ def draw_jointly(rng, seasons):
     half = model.DEGREES_OF_FREEDOM[freedom] / 2
     weights = np.ones(PLACES) if freedom == 6 else rng.gamma(half, 1 / half, PLACES)
     lags, kind = polynomial(arma, PERIOD), rng.choice(3, p=PRIOR.start_chances)
-    stationary = 0 if root == 1 else ((1 + arma[0]) / lags.sum()) ** 2 / (1 - root**2)
+    stationary = (
+        0 if root == 1 else ((1 + arma[0]) * (1 - arma[5]) / lags.sum()) ** 2 / (1 - root**2)
+    )
     start = rng.normal(0, sds[0] * np.sqrt(1e-4 + PRIOR.start_variances[kind] * stationary))
     short_run = signal.lfilter([1, arma[0]], lags, rng.normal(0, sds / np.sqrt(weights)))
     terms, means = rng.normal(0, PRIOR.term_precision**-0.5, (2, 2))

@@ -53,10 +53,10 @@ def fit(options: RobustOptions, series: Series, context: Context) -> RobustUnitR
     freedom = float(np.quantile(events.degrees_of_freedom(states), 0.5, method="lower"))
     p_value = null.p_value(log_odds)
     return RobustUnitRootResult(
-        **describe(series, notes + _cautions(rule, states, changes)),
+        **describe(series, notes + _cautions(rule, states)),
         **_event_fields(states, series),
         rows=length - len(gaps),
-        warnings=(*warnings, *_seldom_moves(changes)),
+        warnings=(*warnings, *_misfits(changes, scaled, options.trend)),
         p_unit_root=(1 + math.tanh(log_odds / 2)) / 2,
         p_value=p_value,
         p_value_is_bound=null.is_beyond(log_odds),
@@ -148,15 +148,13 @@ def _variables(states: model.State, scale: float, period: int) -> dict[str, tupl
     return {name: (EACH, values) for name, values in each.items()} | lags
 
 
-def _cautions(rule: RobustRule, states: model.State, changes: np.ndarray) -> list[str]:
+def _cautions(rule: RobustRule, states: model.State) -> list[str]:
     notes = []
     if np.mean(states.arma[..., 0]) < -0.55:
         notes.append(
             "The changes have a strongly negative moving average. No test can tell such a unit "
             "root from stationarity, and this one then rejects too often."
         )
-    if rule.trend == "c" and abs(changes.mean()) > 4 * changes.std() / np.sqrt(len(changes)):
-        notes.append("The series drifts, which trend c does not allow. Use trend ct.")
     if rule.period > 1 and np.mean(states.arma[..., -1]) > 0.6:
         notes.append("The seasonal pattern wanders. seasonal-unit-root tests it for unit roots.")
     if np.mean(np.all(np.asarray(states.events.kind) > 0, axis=-1)) > 0.5:
@@ -167,13 +165,17 @@ def _cautions(rule: RobustRule, states: model.State, changes: np.ndarray) -> lis
     return notes
 
 
-def _seldom_moves(changes: np.ndarray) -> list[str]:
-    if (share := np.mean(changes == 0)) <= 0.5:
-        return []
-    return [
-        f"the series stands still in {share:.0%} of its periods, which no model of continuous "
-        "errors describes. Test it at a lower frequency."
-    ]
+def _misfits(changes: np.ndarray, scaled: model.Standardized, trend: str) -> list[str]:
+    """Return warnings on what neither hypothesis describes."""
+    warnings, adjusted = [], np.diff(scaled.series[: int(scaled.data.length)])
+    if (share := np.mean(changes == 0)) > 0.5:
+        warnings.append(
+            f"the series stands still in {share:.0%} of its periods, which no model of continuous "
+            "errors describes. Test it at a lower frequency."
+        )
+    if trend == "c" and abs(adjusted.mean()) > 5 * adjusted.std() / np.sqrt(len(adjusted)):
+        warnings.append("the series drifts, which trend c does not allow. Use trend ct.")
+    return warnings
 
 
 _average = jit(model.average_log_odds)

@@ -61,10 +61,13 @@ def whiten(values: Array, arma: Array, season: int, root: Array | None = None) -
     return accumulate(add_lags(values, lag_polynomial(arma, root)), -arma[0], _MEMORY)
 
 
-def long_run_variance(arma: Array, season: int) -> Array:
-    """Return the variance of the process's long sums, per period, for shocks of unit variance."""
-    gain = (1 + arma[0]) / (1 + sum(lag_polynomial(arma)))
-    return (gain / (1 - arma[-1]) if season else gain) ** 2
+def long_run_variance(arma: Array) -> Array:
+    """Return the variance of long sums, per period, for unit shocks and without the seasonal lag.
+
+    It scales the start. With the seasonal lag's gain as well, a start could be so far out that its
+    decay passed for a drift.
+    """
+    return ((1 + arma[0]) / (1 + sum(lag_polynomial(arma)))) ** 2
 
 
 def log_arma_prior(arma: Array, chances: Float[Array, "6"]) -> Array:

@@ -188,9 +188,7 @@ def root_chance(root: Array, prior: Prior, length: Array) -> Array:
 
 def start_variance(root: Array, multiple: Array, state: State, data: Data) -> Array:
     """Return the variance of the start: about a ``multiple`` of the stationary one."""
-    stationary = long_run_variance(state.arma, data.season) / jnp.where(
-        root < 1, 1 - root**2, jnp.inf
-    )
+    stationary = long_run_variance(state.arma) / jnp.where(root < 1, 1 - root**2, jnp.inf)
     return (_LEAST_START + multiple * stationary) / precisions(state, data)[0]
 
 

@@ -34,7 +34,7 @@ def make_prior(
     shifts: float = 0.4,
     variances: float = 0.3,
     tails: float = 0.15,
-    arma: float = 0.55,
+    arma: float = 0.7,
     start: float = 0.35,
 ) -> Prior:
     """Return the prior for a ``trend`` of "c" or "ct" and so many seasons as ``period``, in NumPy.
@@ -53,14 +53,14 @@ def make_prior(
             t(4) with a scale of 0.8.
         tails: The probability of 15 degrees of freedom or fewer, and otherwise there are 29. With
             a zero the errors are normal.
-        arma: The probability of a moving average. The first four lags have 0.5, 0.1, 0.04 and 0.04
-            times this probability, and a seasonal lag half of it.
+        arma: The probability of a moving average. The first four lags have 0.45, 0.25, 0.06 and
+            0.06 times this probability, and a seasonal lag 0.3 times.
         start: The probability that a stationary series does not start at its level. It then has
             one stationary variance, or nine, at even odds.
     """
     kinds = 3 if trend == "ct" else 2
     events = [outliers, shifts, shifts / 4], [0.0, 2.0, 5.0], [6.0, 6.0, 0.5]
-    seasonal = 0.5 if 1 < period <= MOST_SEASONAL_TERMS else 0.0
+    seasonal = 0.3 if 1 < period <= MOST_SEASONAL_TERMS else 0.0
     heavy = tails * np.array([0.3, 0.25, 0.15, 0.15, 0.15])
     fields: dict[str, Any] = {
         "p_unit_root": p_unit_root,
@@ -68,7 +68,7 @@ def make_prior(
         "local_median": 12.0,
         "start_variances": np.array([0.0, 1.0, 9.0]),
         "start_chances": np.array([1 - start, start / 2, start / 2]),
-        "arma_chances": arma * np.array([1, 0.5, 0.1, 0.04, 0.04, seasonal]),
+        "arma_chances": arma * np.array([1, 0.45, 0.25, 0.06, 0.06, seasonal]),
         "freedom_chances": np.append(heavy, [1 - tails, 0.0] if tails else [0.0, 1.0]),
         "events": EventPrior._make([*np.array(events)[:, :kinds], 2.0]),
         "variance_breaks": EventPrior._make([*np.array([[variances], [5.0], [0.8]]), 4.0]),
