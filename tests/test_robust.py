@@ -44,10 +44,12 @@ def test_the_nile_is_stationary_with_a_shift_in_1899(tmp_path):
     np.testing.assert_allclose(moved.fitted_sd, np.multiply(found.fitted_sd, 1e3), rtol=1e-6)
 
 
-def test_a_walk_with_a_typing_error_and_falling_variance_keeps_its_root():
-    values = (NOISE * np.where(TIME < 40, 5, 1)).cumsum() + 1e6 * (TIME == 70)
-    found = jaxts.robust_unit_root(annual(values))
-    assert (found.rejected, found.outlier_dates, found.break_dates) == (False, ["1970"], [])
+def test_a_typing_error_is_found_beside_falling_variance_and_leaves_the_posterior_alone():
+    values = (NOISE * np.where(TIME < 40, 5, 1)).cumsum()
+    clean, found = (jaxts.robust_unit_root(annual(values + x * (TIME == 70))) for x in (0, 1e6))
+    assert (found.outlier_dates, found.break_dates) == (["1970"], [])
+    variance = clean.p_unit_root * (1 - clean.p_unit_root) * 2 / clean.diagnostics.min_ess
+    assert abs(found.p_unit_root - clean.p_unit_root) < z_limit(1) * np.sqrt(variance)
     (date,) = found.variance_break_dates
     assert abs(int(date) - 1940) <= found.event_windows["variance change"]
     assert found.fitted_sd[10] > 3 * found.fitted_sd[90]
