@@ -1,13 +1,14 @@
 PYTHON ?= python3
 VENV := .venv
 DEMO_VENV := .venv-demo
+GPU_VENV := .venv-gpu
 BIN := $(VENV)/bin
 # Installs are quicker without bytecode, so Python has to be free to write it on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
 PYTEST := $(BIN)/pytest -n auto
 
-.PHONY: demo test test-slow test-experiments test-all lint benchmarks
+.PHONY: demo test test-slow test-experiments test-all lint benchmarks gpu-check
 
 demo: $(DEMO_VENV)/installed
 	$(DEMO_VENV)/bin/jaxts demo
@@ -35,8 +36,12 @@ benchmarks: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	$(BIN)/python benchmarks/run.py $(NAMES)
 
+gpu-check: $(GPU_VENV)/installed
+	$(GPU_VENV)/bin/python benchmarks/gpu_check.py $(NAMES)
+
 $(VENV)/installed: EXTRAS := [dev]
-$(VENV)/installed $(DEMO_VENV)/installed: pyproject.toml
+$(GPU_VENV)/installed: EXTRAS := [cuda]
+$(VENV)/installed $(DEMO_VENV)/installed $(GPU_VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".$(EXTRAS)"
 	touch $@

@@ -53,6 +53,7 @@ def adf(
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """Test for a unit root by the augmented regression of Dickey and Fuller (1979).
@@ -77,6 +78,7 @@ def adf(
         max_lags=max_lags,
         criterion=criterion,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 
@@ -89,6 +91,7 @@ def dfgls(
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """Test for a unit root by the DF-GLS test of Elliott, Rothenberg and Stock (1996).
@@ -114,6 +117,7 @@ def dfgls(
         max_lags=max_lags,
         criterion=criterion,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 
@@ -124,6 +128,7 @@ def pp(
     trend: Literal["n", "c", "ct"] = "c",
     lags: int | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """Test for a unit root by the Z-tau statistic of Phillips and Perron (1988).
@@ -139,7 +144,15 @@ def pp(
     >>> result.lags, result.p_value < 0.01
     (12, True)
     """
-    return fit(PHILLIPS_PERRON, data, common, trend=trend, lags=lags, null_draws=null_draws)
+    return fit(
+        PHILLIPS_PERRON,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
 
 
 @documents(KPSS)
@@ -149,6 +162,7 @@ def kpss(
     trend: Literal["c", "ct"] = "c",
     lags: int | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> ClassicalResult | Results[ClassicalResult]:
     """Test for stationarity by the statistic of Kwiatkowski, Phillips, Schmidt and Shin (1992).
@@ -164,7 +178,9 @@ def kpss(
     >>> result.p_value < 0.05
     True
     """
-    return fit(KPSS, data, common, trend=trend, lags=lags, null_draws=null_draws)
+    return fit(
+        KPSS, data, common, trend=trend, lags=lags, null_draws=null_draws, exact_null=exact_null
+    )
 
 
 @documents(ZIVOT_ANDREWS)
@@ -177,6 +193,7 @@ def zivot_andrews(
     criterion: Literal["aic", "bic"] | None = None,
     trim: float = 0.15,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> ZivotAndrewsResult | Results[ZivotAndrewsResult]:
     """Test for a unit root against a trend with one break (Zivot and Andrews 1992).
@@ -203,6 +220,7 @@ def zivot_andrews(
         criterion=criterion,
         trim=trim,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 

@@ -23,6 +23,7 @@ import jax.numpy as jnp
 import jaxts
 import jaxts_kernels
 from jaxts._cli.main import main
+from jaxts_kernels import processes
 
 STORED = Path(__file__).parent / "stored"
 PINS, FOLDERS = STORED / "release_87a4f0d", STORED / "studies_format_2"
@@ -84,6 +85,10 @@ def mean_change(series):
     return jnp.diff(series).mean()
 
 
+def drifting(key, length):
+    return processes.arma(key, length, intercept=0.1)
+
+
 VEC = {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]}
 # The process, the tests and the replications. A stored folder holds the first half of them.
 STUDIES = {
@@ -106,6 +111,7 @@ STUDIES = {
         ],
         40,
     ),
+    "default": ({"kind": "arma", "root": 0.8}, [{"name": "unit-root"}], 40),
     "seasonal": (
         {"kind": "seasonal"},
         [
@@ -140,6 +146,7 @@ STUDIES = {
         [{"name": "seasonal-cointegration", "trend": "n", "seasonal": False}],
         2,
     ),
+    "own_kernels": ({"kind": drifting}, [{"name": "pp", **FEW}], 200),
     "custom": (
         {"kind": walk, "drift": 0.1},
         [

@@ -1,8 +1,8 @@
 """Choosing devices, and the same results on any of them."""
 
-import functools
 import inspect
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -15,101 +15,19 @@ import pytest
 
 import jaxts
 from jaxts._machine.jobs import all_jobs
-from jaxts._method.null_distribution import NullDistribution
-from jaxts._methods.classical.hegy.rule import Hegy
 from jaxts._runtime import devices
 from jaxts._runtime.compilation import compiler_options
 from jaxts._runtime.runner import Runner
-from jaxts._study import batches, processes, step, tests
-from jaxts._study.spec import read_spec
+from jaxts._study import processes, tests
+from jaxts_kernels._storage import map_large, store
+from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.tally import FRACTION
-
-SHORT = {"chains": 2, "warmup": 4, "draws": 10}
-FEW = {"null_draws": 10_000}
-SYSTEM = {"lags": 1, "trend": "c"}
-# A process and its tests, with replications that give each of eight devices some blocks.
-STUDIES = {
-    "exact": (
-        {"kind": "arma", "errors": "t", "root": 0.9},
-        [
-            *({"name": name, **FEW} for name in ("adf", "pp", "dfgls", "kpss", "fbst-unit-root")),
-            {"name": "unit-root", "max_breaks": 0},
-            {"name": "root-estimate"},
-        ],
-        40_000,
-    ),
-    "breaks": (
-        {"kind": "arma", "errors": "garch"},
-        [
-            *({"name": name, **FEW} for name in ("zivot-andrews", "bai-perron")),
-            {"name": "unit-root", "max_breaks": 1},
-        ],
-        5000,
-    ),
-    "robust": ({"kind": "arma", "missing_share": 0.05}, [{"name": "robust-unit-root"}], 500),
-    "sampler": ({"kind": "arma"}, [{"name": "unit-root", "method": "sampler", **SHORT}], 5000),
-    "seasonal": (
-        {"kind": "seasonal"},
-        [{"name": "hegy", **FEW}, {"name": "seasonal-unit-root", "lags": 1, **SHORT}],
-        5000,
-    ),
-    "periodic": (
-        {"kind": "periodic", "phi": [0.9, 0.8, 1.1, 1.0]},
-        [{"name": "boswijk-franses", **FEW}, {"name": "periodic-unit-root"}, {"name": "forecast"}],
-        2000,
-    ),
-    "ranks": (
-        {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},
-        [{"name": "johansen", **FEW}, {"name": "fbst-rank", **FEW}],
-        40_000,
-    ),
-    "vec": (
-        {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},
-        [{"name": "vec", **SYSTEM}],
-        20,
-    ),
-    "cycles": (
-        {"kind": "common-cycles"},
-        [{"name": "common-cycles", **SYSTEM}, {"name": "vahid-engle"}],
-        20,
-    ),
-    "seasonal-ranks": (
-        {"kind": "seasonal-vec"},
-        [{"name": "seasonal-cointegration", "trend": "n", "seasonal": False}],
-        20,
-    ),
-}
+from study_steps import STUDIES, spec_of, step_of
 
 
 def at_full_size(names, *in_ci):
     """CI holds every method to its pinned figures on eight devices, and runs only `in_ci` here."""
     return [x if x in in_ci else pytest.param(x, marks=pytest.mark.experiment) for x in names]
-
-
-def spec_of(name):
-    process, own, replications = STUDIES[name]
-    return {"process": {**process, "length": 60}, "tests": own, "replications": replications}
-
-
-def step_of(name, scale, monkeypatch):
-    """A study's step and its arguments' shapes, with nothing simulated."""
-    spec, runner = read_spec(spec_of(name), {}), Runner.on(1, False)
-    (batch,), _ = batches.make_batches(spec, scale)
-    null = NullDistribution(np.zeros(100))
-    blanks = {
-        "null_distributions": lambda test, *_: [null] * (5 if isinstance(test, Hegy) else 1),
-        "stable_prior": lambda *_: np.ones(2),
-    }
-    with monkeypatch.context() as patch:
-        for module in [one for key, one in sys.modules.items() if key.startswith("jaxts.")]:
-            for function in blanks.keys() & vars(module):
-                patch.setattr(module, function, blanks[function])
-        shared = batch.shared(spec.settings, runner)
-    block, total = (
-        np.arange(batch.plan.replications),
-        jax.eval_shape(lambda: step.empty(batch.plan)),
-    )
-    return functools.partial(step.add_block, batch.plan), (total, block, block >= 0, shared)
 
 
 def test_the_studies_cover_every_process_and_test():
@@ -121,21 +39,22 @@ def test_the_studies_cover_every_process_and_test():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
-def test_a_study_step_exports_for_cuda_and_never_calls_the_host(name, monkeypatch):
+def test_a_study_step_exports_for_cuda_and_never_calls_the_host(name):
     with jax.enable_x64(True):
-        function, arguments = step_of(name, 64, monkeypatch)
+        function, arguments = step_of(name, 64)
         leaves, structure = jax.tree.flatten(arguments)
         flat = jax.jit(lambda *given: jax.tree.leaves(function(*structure.unflatten(given))))
         text = jax.export.export(flat, platforms=["cuda"])(*leaves).mlir_module()
     assert "callback" not in text
     assert "lapack" not in text
+    assert "optimization_barrier" not in text
 
 
 @pytest.mark.experiment
 @pytest.mark.parametrize("name", STUDIES)
-def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name, monkeypatch):
+def test_a_cores_block_is_within_the_memory_that_sizes_an_accelerators(name):
     with jax.enable_x64(True):
-        function, arguments = step_of(name, 1, monkeypatch)
+        function, arguments = step_of(name, 1)
         compiled = (
             jax.jit(function, compiler_options=compiler_options()).lower(*arguments).compile()
         )
@@ -244,3 +163,29 @@ def test_the_benchmark_catches_a_device_that_is_wrong(run, monkeypatch, wrong, s
     found, out, _ = run("benchmark", "--job", "vec")
     assert (found, "use --device cpu for them: vec" in out) == (status, bool(status))
     assert run("benchmark", "--job", "vec", "--json")[0] == status
+
+
+def test_a_cuda_plugin_that_cannot_start_gives_one_plain_line(monkeypatch, caplog):
+    found = jax.local_devices()
+
+    def start(backend):
+        logger = logging.getLogger("jax._src.xla_bridge")
+        logger.error("Exception when calling %s.initialize()", "xla_cuda12", exc_info=OSError())
+        return found
+
+    monkeypatch.setattr(jax, "local_devices", start)
+    assert jaxts.devices().platform == "cpu"
+    assert [(x.exc_info, "NVIDIA driver" in x.getMessage()) for x in caplog.records] == [
+        (None, True)
+    ]
+
+
+def test_an_accelerators_way_gives_a_cores_numbers(monkeypatch):
+    def compute():
+        law = InverseGamma(np.tile([0.3, 1.0, 50.0], 500), 1.0)
+        return law.sample(jax.random.key(0)), map_large(lambda x: store(x**2), np.eye(3) + 1)
+
+    on_a_core = compute()
+    monkeypatch.setattr(jax.lax, "platform_dependent", lambda *given, cpu, default: default(*given))
+    for ours, theirs in zip(compute(), on_a_core, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-4)

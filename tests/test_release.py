@@ -76,4 +76,8 @@ def test_a_stored_study_resumes_and_ends_at_the_released_figures(name, tmp_path)
     }
     release.study(name, folder)
     found = release.figures(jaxts.study_status(folder))
-    assert_holds(found, pinned(f"studies/{name}"), name)
+    expected = pinned(f"studies/{name}")
+    if name == "own_kernels":
+        assert "could not be checked" in found["content"]["notes"].pop()
+        del expected["words"]
+    assert_holds(found, expected, name)

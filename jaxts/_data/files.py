@@ -85,7 +85,7 @@ def _read_workbook(content: bytes, name: str, sheet: str | None) -> tuple[list[R
         tables, key=lambda one: sum(isinstance(x, float | int) for row in tables[one] for x in row)
     )
     others = ", ".join(repr(one) for one in tables if one != chosen and tables[one])
-    rows = [
+    rows: list[Row] = [
         (i, [x.strip() if isinstance(x, str) else x for x in row])
         for i, row in enumerate(tables[chosen], 1)
     ]

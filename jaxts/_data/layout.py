@@ -1,5 +1,6 @@
 """Finding the table in a sheet: its header, the lines above and below it, and which way it runs."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from jaxts._data.date_columns import is_date_name, looks_like_dates
 from jaxts._data.dates import is_date
 from jaxts._data.options import require_size
 from jaxts._data.text import Row
+from jaxts._data.wide import WIDE, wide_frame
 from jaxts._errors import InputError
 from jaxts._words import counted
 
@@ -45,12 +47,15 @@ def arrange(rows: list[Row], name: str) -> tuple[pd.DataFrame, list[str]]:
     one_more = (len(x) == len(labels[1]) + 1 and x[-1] != "" for _, x in body)
     if header is not None and len(labels[1]) > 1 and all(one_more):
         labels = labels[0], ["", *labels[1]]
-    cells = np.full((len(body), len(labels[1])), "", object)
-    for row, own in zip(cells, body, strict=True):
-        _require_fit(own, labels, name)
-        row[: len(own[1])] = own[1][: len(row)]
-    columns = None if header is None else list(map(_label, labels[1]))
-    return pd.DataFrame(cells, columns=columns, dtype=object, copy=False), _skipped(rows, skipped)
+    if (frame := wide_frame([cells for _, cells in body], len(labels[1]))) is None:
+        table = np.full((len(body), len(labels[1])), "", object)
+        for row, own in zip(table, body, strict=True):
+            _require_fit(own, labels, name)
+            row[: len(own[1])] = list(own[1])[: len(row)]
+        frame = pd.DataFrame(table, dtype=object, copy=False)
+    if header is not None:
+        frame.columns = pd.Index(list(map(_label, labels[1])))
+    return frame, _skipped(rows, skipped)
 
 
 def _is_value(cell: Any) -> bool:
@@ -62,7 +67,7 @@ def _is_comment(cells: Sequence[Any]) -> bool:
 
 
 def _width(rows: Sequence[Row]) -> int:
-    ends = (j + 1 for _, cells in rows for j, cell in enumerate(cells) if cell != "")
+    ends = (next((j for j in range(len(x), 0, -1) if x[j - 1] != ""), 0) for _, x in rows)
     return max(ends, default=0)
 
 
@@ -116,8 +121,12 @@ def _require_fit(row: Row, labels: Row, name: str) -> None:
         )
 
 
-def _dates_across(cells: list[Any]) -> list[int]:
+def _dates_across(cells: Sequence[Any]) -> list[int]:
     """Return where a row holds dates, if it heads a table with a row for each series."""
+    # The start of a long row settles that it holds none.
+    start = list(itertools.islice((cell for cell in cells if cell != ""), WIDE))
+    if len(cells) > len(start) == WIDE and not _dates_across(start):
+        return []
     filled = [j for j, cell in enumerate(cells) if cell != ""]
     # The World Bank writes 1979 [YR1979].
     dated = [j for j in filled if _is_value(_heading(cells[j]))]
@@ -136,7 +145,7 @@ def _transposed(
 ) -> tuple[pd.DataFrame, list[str]]:
     cells = np.full((len(later), len(rows[header][1])), "", object)
     for row, i in zip(cells, later, strict=True):
-        row[: len(rows[i][1])] = rows[i][1][: len(row)]
+        row[: len(rows[i][1])] = list(rows[i][1])[: len(row)]
     used = np.array([any(map(is_number, row[dated])) for row in cells], bool)
     labels = [[_label(x) for x in column] for column in cells[used, : dated[0]].T]
     varying = [column for column in labels if len(set(column)) > 1] or labels[:1]

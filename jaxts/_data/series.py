@@ -63,6 +63,8 @@ class Series:
     notes: tuple[str, ...]
     table_lengths: tuple[int, ...] = ()
     """The distinct lengths of the series that are analysed with it, in order."""
+    table_size: int = 1
+    """The number of those series, itself included."""
 
 
 def check_series(column: Column, transform: Transform, gaps: bool = False) -> Series:

@@ -7,21 +7,22 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from jaxts._data.cells import is_number
 from jaxts._data.dates import is_date
 from jaxts._data.options import ReadOptions, require_size
+from jaxts._data.wide import WIDE, WideRow
 from jaxts._errors import InputError
 
-Row = tuple[int, list[Any]]
+Row = tuple[int, Sequence[Any]]
 """A line's number and its cells."""
 
-_SAMPLE = 300
+_SAMPLE, _LONGEST_NUMBER = 300, 100
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
-# In a table this wide, numbers are converted at once, since their text would take thrice the room.
-_WIDE, _LABELS = 100, 5
+# Cells stay text until so many are read, so that a header of numbers is kept as it was written.
+_CELLS_AS_TEXT = 200_000
 
 
 def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row], str, list[str]]:
@@ -32,7 +33,8 @@ def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row
         declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', head[0], re.I) if head else None
         separator = options.separator or (declared[1] if declared else _find_separator(head, notes))
         require_size(content.count(b"\n"), 1)
-        rows = list(_split(_lines(content, encoding), separator, name))
+        has_points = options.decimal == "." if options.decimal else separator == ","
+        rows = list(_split(_lines(content, encoding), separator, has_points, name))
         return rows[1:] if declared else rows, separator, notes
     except (LookupError, UnicodeError):
         raise InputError(
@@ -89,7 +91,9 @@ def _find_separator(head: list[str], notes: list[str]) -> str:
         if share(mark) > 0.5:
             return mark
     numbers = [line.strip() for line in body[len(body) // 2 :]]
-    if any("," in line for line in numbers) and sum(map(is_number, numbers)) > 0.9 * len(numbers):
+    if any("," in line for line in numbers) and sum(
+        is_number(x[:_LONGEST_NUMBER]) for x in numbers
+    ) > 0.9 * len(numbers):
         labels = [line for line in lines[: len(lines) // 2] if not is_number(line)]
         if not ("," in labels[-1] if labels else share(",") == 1):
             return "\t"
@@ -105,21 +109,25 @@ def _find_separator(head: list[str], notes: list[str]) -> str:
     return next((mark for mark in "\t;,|" if lines and mark in lines[0] and share(mark)), "\t")
 
 
-def _split(lines: Iterator[str], separator: str, name: str) -> Iterator[Row]:
+def _split(lines: Iterator[str], separator: str, has_points: bool, name: str) -> Iterator[Row]:
     lines = map(str.strip, lines) if separator == " " else lines
-    reader, cells = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
-    try:
-        for row in reader:
-            if (cells := cells + len(row)) > _WIDE * _SAMPLE and len(row) > _WIDE:
-                require_size(cells // len(row), len(row))
-            yield reader.line_num, _compact(row, separator == "," and cells > 10**6)
-    except csv.Error as error:
-        raise InputError(f"cannot read line {reader.line_num} of {name}: {error}") from None
-
-
-def _compact(row: list[str], convert: bool) -> list[Any]:
-    if convert and len(row) > _WIDE:
-        with contextlib.suppress(ValueError):
-            numbers = (cell and float(cell) for cell in row[_LABELS:])
-            return [*map(str.strip, row[:_LABELS]), *numbers]
-    return [cell.strip() for cell in row]
+    number, cells, row = 0, 0, list[str]()
+    for line in lines:
+        converts = has_points and cells > _CELLS_AS_TEXT and len(row) > WIDE
+        if converts and (wide := WideRow.of_line(line, separator)):
+            number, cells = number + 1, cells + len(wide)
+            require_size(cells // len(wide), len(wide))
+            yield number, wide
+            continue
+        # A quoted cell may go on in further lines.
+        rest = itertools.chain([line], lines)
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
+        try:
+            row = next(reader)
+        except csv.Error as error:
+            place = number + reader.line_num
+            raise InputError(f"cannot read line {place} of {name}: {error}") from None
+        number, cells = number + reader.line_num, cells + len(row)
+        if cells > _CELLS_AS_TEXT and len(row) > WIDE:
+            require_size(cells // len(row), len(row))
+        yield number, (converts and WideRow.of(row)) or [cell.strip() for cell in row]

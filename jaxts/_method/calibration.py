@@ -37,7 +37,7 @@ def bootstrap(
         )
     if unconverged.any():
         warnings.append(
-            f"the chains did not converge on {unconverged.sum()} of the {replications} "
+            f"the sampling did not converge on {unconverged.sum()} of the {replications} "
             "calibration series. Raise draws and warmup."
         )
     return NullDistribution(np.sort(np.where(failed, -np.inf, margins))), warnings

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from jaxts._method.null_distribution import (
 from jaxts._method.options import NullDrawsOption
 from jaxts._method.result import STATIONARY_AROUND, Result, describe
 from jaxts._method.rule import Array, Rule, Shape
-from jaxts._options import Checked
+from jaxts._options import Checked, Flag
 from jaxts._report.summary import Summary
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
@@ -29,6 +29,9 @@ from jaxts._runtime.calls import Call, Steps
 if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
     from jaxts_kernels.tally import Outcome
+
+# From the first length on, the null is simulated at the second, if each lag has so many values.
+_LONG, _SETTLED, _ROWS_TO_A_LAG = 1500, 2000, 50
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -48,6 +51,8 @@ class ClassicalResult(Result):
     criterion: str | None
     max_lags: int | None
     null_draws: int
+    null_length: int | None = None
+    """The length at which the null was simulated with no lags, or None if it is the test's own."""
     seed: int
     _test: "ClassicalTest"
 
@@ -65,6 +70,7 @@ class ClassicalResult(Result):
             verdict = f"rejected at the {rejected[0]} level"
         critical = ", ".join(f"{x:.3f} ({name})" for name, x in self.critical_values.items())
         simulated = "random walks" if self._test.null_root else "series of white noise"
+        length = f"{self.null_length:,} values, with no lags" if self.null_length else "this length"
         return Summary(
             title=f"{self._test.title} test: {self.series}",
             setting=[
@@ -78,7 +84,7 @@ class ClassicalResult(Result):
                 ("Statistic", f"{self.statistic:.3f}"),
                 ("P-value", p_value_text(self.p_value, self.p_value_is_bound)),
                 ("Critical values", critical),
-                ("Simulated from", f"{self.null_draws:,} {simulated} of this length"),
+                ("Simulated from", f"{self.null_draws:,} {simulated} of {length}"),
             ],
         )
 
@@ -116,7 +122,18 @@ class ClassicalTest(Rule):
         return 2 * self.length
 
     def constants(self, options: Any, level: float, seed: int, runner: "Runner") -> float:
-        return null_distributions(self, options.null_draws, seed, runner)[0].critical_value(level)
+        null = null_distributions(self.stand_in(options), options.null_draws, seed, runner)[0]
+        return null.critical_value(level)
+
+    def stand_in(self, options: Any) -> "ClassicalTest":
+        """Return the test whose null is simulated for this one.
+
+        In a long series the law has settled, and a few lags no longer change it.
+        """
+        is_allowed = isinstance(options, SettlingOptions) and options.allows_stand_in()
+        if is_allowed and self.length >= _LONG and (self.lags or 0) <= self.length / _ROWS_TO_A_LAG:
+            return dataclasses.replace(self, length=_SETTLED, lags=0, criterion=None)
+        return self
 
     def outcome(self, keys: Array, series: Array, critical: Any) -> "Outcome":
         from jaxts_kernels.tally import Outcome
@@ -192,6 +209,20 @@ class ClassicalOptions(Checked):
     null_draws: NullDrawsOption = 100_000
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class SettlingOptions(ClassicalOptions):
+    """The options of a test whose null law settles as the series grows."""
+
+    exact_null: Annotated[
+        Flag,
+        "Simulate the null at the series' own length and lags, however long it is. Otherwise, "
+        "unless null_draws is changed, series of 1,500 values or more share one null.",
+    ] = False
+
+    def allows_stand_in(self) -> bool:
+        return not self.exact_null and self.null_draws == ClassicalOptions.null_draws
+
+
 MakeTest = Callable[[Any, Shape], tuple[ClassicalTest, list[str]]]
 
 
@@ -204,17 +235,23 @@ def fit_statistic(
     require_finite(found.value)
 
     def null_at(length: int) -> NullDistribution:
-        own = rule(options, Shape(length))[0]
+        own = rule(options, Shape(length))[0].stand_in(options)
         return null_distributions(own, options.null_draws, context.seed, context.runner)[0]
 
-    null, remarks = null_among(null_at, test.length, series.table_lengths)
+    if (simulated := test.stand_in(options)) is test:
+        null, remarks = null_among(null_at, test.length, series.table_lengths)
+    else:
+        null, remarks = null_at(test.length), []
     fields = describe(series, notes + remarks) | test.fields(found.value, found.lags, null)
+    fields["null_length"] = None if simulated is test else simulated.length
     return test.result(found, {**fields, "seed": context.seed})
 
 
 def classical_test(*, rule: MakeTest, saved: Mapping[str, str], **fields: Any) -> Method:
     """Declare a `ClassicalTest`. The keywords are those of `Method`, but ``fit`` has a default."""
     fields.setdefault("fit", functools.partial(fit_statistic, rule))
+    if issubclass(fields["options"], SettlingOptions):
+        fields["former_defaults"] = {2: {"exact_null": True}}
     return Method(rule=rule, saved={"classical": f"{__name__}:ClassicalResult", **saved}, **fields)
 
 

@@ -85,6 +85,9 @@ class Method:
     jobs: Mapping[str, ExampleJob | Mapping[str, Any]] | None = None
     """By name, the jobs of `jaxts.benchmark`: a fit, or the options with which the method joins one
     of its studies. By default there is one fit, whose ``statistic`` is compared."""
+    former_defaults: Mapping[int, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
+    """By the last format of study folder in which they held, the options that give what the
+    defaults then gave. A study that began in such a folder goes on with them."""
     study_notes: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """Notes for a study's summary, by the hypothesis that they concern. "" concerns them all."""
 

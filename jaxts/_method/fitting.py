@@ -129,10 +129,8 @@ def _check_each(method: Method, table: Table, transform: Transform) -> list[Any]
         return [attempt(check_system, [one], table.regressors, transform) for one in table.columns]
     checked = [attempt(check_series, one, transform, method.gaps) for one in table.columns]
     lengths = tuple(sorted({len(one.values) for one in checked if isinstance(one, Series)}))
-    return [
-        dataclasses.replace(one, table_lengths=lengths) if isinstance(one, Series) else one
-        for one in checked
-    ]
+    among: dict[str, Any] = {"table_lengths": lengths, "table_size": len(checked)}
+    return [dataclasses.replace(x, **among) if isinstance(x, Series) else x for x in checked]
 
 
 def _in_batches(

@@ -10,7 +10,7 @@ from jaxts._options import Device, Positive, Seed, check
 from jaxts._runtime.blocks import at_once
 from jaxts._runtime.progress import track
 from jaxts._runtime.run_lengths import ChainCount, DrawCount, RunLengths, WarmupCount
-from jaxts._runtime.runner import Runner
+from jaxts._runtime.runner import Runner, side_by_side
 from jaxts_kernels.chains import run_chain
 from jaxts_kernels.gibbs import Kernel
 from jaxts_kernels.streams import Purpose, stream
@@ -183,7 +183,4 @@ def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, shared: Any) -> tu
         kept = jax.lax.map(lambda state: keep(state, own, prior), states) if keep else states
         return jax.tree.map(lambda x: x[-1], states), Chains(kept, info)
 
-    if len(items[0]) > 1:
-        return jax.vmap(one)(*items)
-    # A sweep that batches its own chains compiles much sooner without a further axis.
-    return jax.tree.map(lambda x: x[None], one(*jax.tree.map(lambda x: x[0], items)))
+    return side_by_side(lambda item: one(*item), items)

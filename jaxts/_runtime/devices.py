@@ -1,7 +1,9 @@
 """Choosing the devices that share the work."""
 
 import contextlib
+import logging
 import os
+from collections.abc import Iterator
 from typing import Any
 
 import jax
@@ -15,6 +17,7 @@ _MOST_CPU_DEVICES = 256
 # No block that is sized for a core takes more memory than this.
 BLOCK_BYTES = 128 * 2**20
 _MOST_SCALE, _UNKNOWN_MEMORY = 512, 8 * 2**30
+_NO_DRIVER = "The cuda extra is installed but finds no working NVIDIA driver, so no GPU is used."
 
 
 def device_mesh(devices: int | None, device: Device = "auto") -> Mesh:
@@ -31,7 +34,8 @@ def usable_devices(wanted: int = 0, device: Device = "auto") -> list[Any]:
     kind = check("device", device, Device)
     _split_cpu(min(max(wanted, _cores()), _MOST_CPU_DEVICES))
     try:
-        return jax.local_devices(backend=None if kind == "auto" else kind)
+        with _plain_plugin_errors():
+            return jax.local_devices(backend=None if kind == "auto" else kind)
     except (RuntimeError, AssertionError) as error:
         if chosen := jax.config.values["jax_platforms"]:
             cause = f"JAX_PLATFORMS is set to {chosen!r}. Unset it"
@@ -56,6 +60,23 @@ def block_scale(devices: list[Any]) -> int:
         return 1
     blocks = min(memory(one) or _UNKNOWN_MEMORY for one in devices) // (2 * BLOCK_BYTES)
     return min(1 << max(blocks.bit_length() - 1, 0), _MOST_SCALE)
+
+
+@contextlib.contextmanager
+def _plain_plugin_errors() -> Iterator[None]:
+    """Have JAX log one line, and not a traceback, if its CUDA plugin cannot start."""
+
+    def shorten(record: logging.LogRecord) -> bool:
+        if record.exc_info and "cuda" in record.getMessage():
+            record.msg, record.args, record.exc_info = _NO_DRIVER, (), None
+        return "CUDA-enabled jaxlib" not in record.getMessage()
+
+    logger = logging.getLogger("jax._src.xla_bridge")
+    logger.addFilter(shorten)
+    try:
+        yield
+    finally:
+        logger.removeFilter(shorten)
 
 
 def _cores() -> int:

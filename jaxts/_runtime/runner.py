@@ -130,6 +130,16 @@ class Runner:
         return [jax.tree.unflatten(structure, own) for own in zip(*leaves, strict=True)]
 
 
+def side_by_side(function: Callable[[Any], Any], block: Any) -> Any:
+    """Map ``function`` over a block that has one item on a core, and many on an accelerator.
+
+    A function that batches its own work compiles much sooner without a further axis.
+    """
+    if len(jax.tree.leaves(block)[0]) > 1:
+        return jax.vmap(function)(block)
+    return jax.tree.map(lambda x: x[None], function(jax.tree.map(lambda x: x[0], block)))
+
+
 def _map_blocks(function: Callable, static: Hashable, mesh: Mesh, chunk: Any, shared: Any) -> Any:
     def on_device(blocks: Any, shared: Any) -> Any:
         return jax.lax.map(lambda block: function(static, block, shared), blocks)

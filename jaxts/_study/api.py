@@ -1,6 +1,7 @@
 """The public functions `study`, `study_status` and `replay`."""
 
 import contextlib
+import dataclasses
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -12,8 +13,9 @@ from jaxts._options import Device, Flag, Positive, check
 from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
 from jaxts._study import cluster, cost, manifest, store
-from jaxts._study.batches import make_batches
+from jaxts._study.batches import Batch, make_batches
 from jaxts._study.counts import Counts
+from jaxts._study.design import StudyDesign
 from jaxts._study.identity import identify
 from jaxts._study.local import Backend, Local
 from jaxts._study.replay import Replay, replay_one
@@ -94,9 +96,8 @@ def study(
         backend: Backend = Local(runner, chunk)
         if scheduler is not None:
             backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
-        batches, design = make_batches(checked, backend.scale)
-        identity, saved = identify(checked, batches), None
-        totals = list(map(Counts.none, design.layout.groups))
+        batches, design, identity = _lay_out(checked, folder, backend.scale)
+        totals, saved = list(map(Counts.none, design.layout.groups)), None
         make_table(design, totals)  # It refuses a clash of names now, and not after the work.
         if folder is not None:
             saved, totals = stack.enter_context(store.claim(folder, identity, design))
@@ -182,15 +183,27 @@ def replay(
     """
     checked, runner = read_spec(spec, {}), Runner.on(None, progress, device)
     with runner.scope():
-        batches, design = make_batches(checked, runner.scale)
-        identify(checked, batches)
+        batches, design, _ = _lay_out(checked, None, runner.scale)
     return replay_one(design, batches, cell, replication, runner)
+
+
+def _lay_out(
+    spec: Spec, folder: Path | None, scale: int
+) -> tuple[list[Batch], StudyDesign, dict[str, Any]]:
+    """Return a study's batches, design and identity, under the defaults that it was begun with."""
+    tests, functions = spec.tests, []
+    if earlier := manifest.from_earlier_release(folder):
+        tests = [test.as_begun_in(earlier.begun_in) for test in tests]
+        functions = earlier.study.get("functions", [])
+    batches, design = make_batches(dataclasses.replace(spec, tests=tests), scale)
+    identity, notes = identify(spec, batches, functions)
+    return batches, dataclasses.replace(design, notes=[*design.notes, *notes]), identity
 
 
 def _dry_run(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
     with runner.scope():
-        batches, design = make_batches(spec, runner.scale)
-        identity, totals = identify(spec, batches), list(map(Counts.none, design.layout.groups))
+        batches, design, identity = _lay_out(spec, folder, runner.scale)
+        totals = list(map(Counts.none, design.layout.groups))
         if folder is not None:
             fingerprint = store.inspect(folder, identity).fingerprint
             totals = store.Store(folder, fingerprint, design.layout).load()

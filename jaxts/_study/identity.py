@@ -3,8 +3,8 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -16,13 +16,31 @@ from jaxts._study.processes import CustomProcess
 from jaxts._study.spec import Spec
 from jaxts._study.tests import StudyTest
 
+_UNCHECKED = (
+    "Your own function calls kernels that have changed since the study was begun, so it could not "
+    "be checked against the one that began it."
+)
 
-def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
-    """Return the study as JSON data, less its title and its number of replications.
+
+class _Program(NamedTuple):
+    digest: str
+    calls_kernels: bool
+
+
+def identify(
+    spec: Spec, batches: list[Batch], earlier: Sequence[str] = ()
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the study as JSON data, less its title and its number of replications, with notes.
 
     Options that were not set are left out, so that a new option does not change an old study.
-    A user's function is identified by the program that it traces to, which also checks it.
+    A user's function is identified by the program that it traces to, which also checks it. If
+    that holds kernels of jaxts, it changes with them, so one from an ``earlier`` release stands.
     """
+    programs, notes = [one for batch in batches for one in _programs(spec, batch)], []
+    functions = [one.digest for one in programs]
+    for i, (one, old) in enumerate(zip(programs, earlier, strict=False)):
+        if one.calls_kernels and one.digest != old:
+            functions[i], notes = old, [_UNCHECKED]
     cells = [(cell.length, cell.arguments) for cell in spec.cells]
     identity = {
         "seed": spec.settings.seed,
@@ -32,9 +50,9 @@ def identify(spec: Spec, batches: list[Batch]) -> dict[str, Any]:
         "null": spec.null,
         "tests": [_describe(test) for test in spec.tests],
         "cells": _digest(json.dumps(cells, sort_keys=True, default=_name)),
-        "functions": [program for batch in batches for program in _programs(spec, batch)],
+        "functions": functions,
     }
-    return as_json(identity)
+    return as_json(identity), notes
 
 
 def as_json(value: Any) -> Any:
@@ -55,7 +73,7 @@ def _set_fields(record: Any) -> dict[str, Any]:
     return found
 
 
-def _programs(spec: Spec, batch: Batch) -> list[str]:
+def _programs(spec: Spec, batch: Batch) -> list[_Program]:
     plan, key, found = batch.plan, jax.random.key(0), []
     if isinstance(spec.process, CustomProcess):
         found.append(_trace(PROCESS, [plan.shape], plan.simulate, key, batch.arguments(0)))
@@ -68,7 +86,7 @@ def _programs(spec: Spec, batch: Batch) -> list[str]:
 
 def _trace(
     what: str, shapes: list[tuple[int, ...]], function: Callable[..., jax.Array], *arguments: Any
-) -> str:
+) -> _Program:
     with tracing(what):
         lowered = jax.jit(lambda *given: function(*given)).lower(*arguments)
     if lowered.out_info.shape not in shapes:
@@ -76,7 +94,7 @@ def _trace(
             f"{what} should return an array of shape {' or '.join(map(str, shapes))}; "
             f"got {lowered.out_info.shape}"
         )
-    return _digest(lowered.as_text())
+    return _Program(_digest(lowered.as_text()), "jaxts_kernels" in lowered.as_text(debug_info=True))
 
 
 def _name(value: Any) -> str:

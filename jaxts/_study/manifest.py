@@ -11,7 +11,8 @@ from jaxts._files import read_bytes, write_atomically
 from jaxts._study.design import StudyDesign
 from jaxts._study.identity import as_json
 
-FORMAT_VERSION = 2
+# The number also goes up when a default changes: see `Method.former_defaults`.
+FORMAT_VERSION = 3
 NAME = "study.json"
 
 
@@ -23,6 +24,8 @@ class Manifest:
     """The versions of the libraries that began the study."""
     design: StudyDesign | None
     """The study's design, or None in format 1."""
+    begun_in: int = FORMAT_VERSION
+    """The format that the folder had at first, whose defaults the study keeps."""
 
     @property
     def fingerprint(self) -> str:
@@ -35,7 +38,8 @@ class Manifest:
             stored = json.loads(content)
             if (version := stored["format_version"]) <= FORMAT_VERSION:
                 design = StudyDesign.from_json(stored["outline"]) if version > 1 else None
-                return cls(dict(stored["study"]), dict(stored["versions"]), design)
+                begun_in = int(stored["begun_in_format"] if version > 2 else version)
+                return cls(dict(stored["study"]), dict(stored["versions"]), design, begun_in)
         except (ValueError, KeyError, TypeError):
             raise refusal(folder, f"has a {NAME} that cannot be read") from None
         raise refusal(folder, f"is in format {version}, which needs a newer jaxts")
@@ -43,6 +47,7 @@ class Manifest:
     def write(self, folder: Path) -> None:
         stored = {
             "format_version": FORMAT_VERSION,
+            "begun_in_format": self.begun_in,
             "fingerprint": self.fingerprint,
             "study": self.study,
             "versions": self.versions,
@@ -56,6 +61,12 @@ class Manifest:
             words = {"cells": "process", "functions": "own functions"}
             part = words.get(differing[0], differing[0])
             raise refusal(folder, f"holds a different study (see its {part})")
+
+
+def from_earlier_release(folder: Path | None) -> Manifest | None:
+    """Return the folder's manifest if its study was begun in an earlier format."""
+    found = Manifest.read(folder) if folder and (folder / NAME).exists() else None
+    return found if found and found.begun_in < FORMAT_VERSION else None
 
 
 def refusal(folder: Path, reason: str) -> InputError:

@@ -20,6 +20,17 @@ class StudyTest:
     method: Method
     options: Checked
 
+    def as_begun_in(self, folder_format: int) -> "StudyTest":
+        """Return the test with the options that it leaves unset as they were in that format."""
+        options, keywords = self.options, dataclasses.fields(self.options)
+        for last, former in sorted(self.method.former_defaults.items()):
+            unset = [one.name for one in keywords if getattr(options, one.name) == one.default]
+            if folder_format <= last:
+                options = dataclasses.replace(
+                    options, **{x: former[x] for x in unset if x in former}
+                )
+        return dataclasses.replace(self, options=options)
+
     def rule_at(self, shape: Shape) -> tuple[Rule, list[str]]:
         """Return the rule for data of this shape, and notes on any default that was capped."""
         assert self.method.rule is not None

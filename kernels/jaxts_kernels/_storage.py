@@ -1,7 +1,8 @@
-"""These barriers make XLA keep a value in memory. They change the speed and never a value.
+"""These devices tell XLA how to lay out work on a CPU. They change the speed and never a value.
 
 Left alone, XLA may compute an expression afresh for each of its uses, or inside a concatenation,
-where nothing vectorises. Read ``store(x)`` as ``x``, and ``stored(x, y)`` as ``x, y``.
+where nothing vectorises. Read ``store(x)`` as ``x``, and ``stored(x, y)`` as ``x, y``. On a GPU
+that is all they are, since every barrier there would cost a launch.
 """
 
 import functools
@@ -9,6 +10,10 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import jax
+from jax.extend.core import Primitive
+from jax.extend.mlir import ir
+from jax.extend.mlir.dialects import stablehlo
+from jax.interpreters import ad, batching, mlir
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
@@ -17,11 +22,10 @@ _Value = TypeVar("_Value")
 def stored(*arrays: Any) -> Any:
     """Return the tuple of ``arrays`` as they are, and have XLA keep them in memory.
 
-    Each may be a tree of arrays. They pass the barrier with a further axis, which stops XLA from
-    letting the next kernel write over its input, as such a kernel would not vectorise.
+    Each may be a tree of arrays.
     """
-    held = jax.lax.optimization_barrier(jax.tree.map(lambda x: jax.lax.broadcast(x, (1,)), arrays))
-    return jax.tree.map(lambda x: jax.lax.squeeze(x, (0,)), held)
+    leaves, structure = jax.tree.flatten(arrays)
+    return jax.tree.unflatten(structure, _barrier.bind(*leaves) if leaves else [])
 
 
 def store(value: _Value) -> _Value:
@@ -38,3 +42,36 @@ def stores_result(function: Callable[_Arguments, _Value]) -> Callable[_Arguments
         return store(function(*arguments, **keywords))
 
     return storing
+
+
+def map_large(function: Callable[[Any], _Value], items: Any) -> _Value:
+    """Map ``function`` over the first axis of ``items``, each of which fills a core's cache.
+
+    A CPU takes them in turn, and an accelerator side by side.
+    """
+    traced_once = jax.jit(function)
+    in_turn = functools.partial(jax.lax.map, traced_once)
+    return jax.lax.platform_dependent(items, cpu=in_turn, default=jax.vmap(traced_once))
+
+
+def _lower_for_cpu(_: Any, *values: ir.Value) -> list[ir.Value]:
+    # The values pass the barrier with a further axis. That stops XLA from letting the next kernel
+    # write over its input, as such a kernel would not vectorise.
+    types = [ir.RankedTensorType(value.type) for value in values]
+    wider = (ir.RankedTensorType.get([1, *one.shape], one.element_type) for one in types)
+    held = stablehlo.OptimizationBarrierOp(list(map(stablehlo.reshape, wider, values))).results
+    return list(map(stablehlo.reshape, types, held))
+
+
+def _differentiate(values: tuple, tangents: tuple) -> tuple[list, list]:
+    return _barrier.bind(*values), list(tangents)
+
+
+_barrier = Primitive("store")
+_barrier.multiple_results = True
+_barrier.def_impl(lambda *values: list(map(jax.numpy.asarray, values)))
+_barrier.def_abstract_eval(lambda *types: types)
+ad.primitive_jvps[_barrier] = _differentiate
+batching.primitive_batchers[_barrier] = lambda values, axes: (_barrier.bind(*values), axes)
+mlir.register_lowering(_barrier, lambda _, *values: values)
+mlir.register_lowering(_barrier, _lower_for_cpu, platform="cpu")

@@ -13,6 +13,8 @@ import numpy as np
 from jax.extend.random import define_prng_impl
 from jaxtyping import Array, PRNGKeyArray
 
+from jaxts_kernels._storage import store
+
 _ROTATIONS = ((13, 15, 26, 6), (17, 29, 16, 24))
 _PARITY = np.uint32(0x1BD11BDA)
 
@@ -36,7 +38,7 @@ def _counters(shape: tuple[int, ...]) -> Array:
 @jax.jit
 def _fold_in(key: Array, data: Array) -> Array:
     # Inside the stacking, the rounds would run twice and not vectorise.
-    return jnp.stack(jax.lax.optimization_barrier(_hash(key, data)), axis=-1)
+    return jnp.stack(store(_hash(key, data)), axis=-1)
 
 
 def _bits(key: Array, width: int, shape: tuple[int, ...]) -> Array:

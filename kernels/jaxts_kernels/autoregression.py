@@ -6,10 +6,12 @@ The data columns Z are always ordered as the lagged differences, the lagged leve
 regressand. One factorisation of Z'Z then holds the regression of every smaller lag order too.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import chex
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
@@ -161,6 +163,8 @@ def adf_moments(
     return _moments(series.__getitem__, jnp.diff(series, axis=0), terms, lags)
 
 
+# Tests that ask for the same moments then share one trace, whose work XLA does only once.
+@functools.partial(jax.jit, static_argnames=("trend", "lags"))
 def standardized_moments(series: Float[Array, "time *batch"], trend: Trend, lags: int) -> Moments:
     """Return the `adf_moments` of ``series`` once it is standardized about its ``trend``.
 

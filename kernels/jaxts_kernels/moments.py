@@ -7,13 +7,16 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxts_kernels._storage import stored
+from jaxts_kernels._storage import store, stored
 from jaxts_kernels.linalg import add_up, sum_products, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
 
 # The compiler unrolls a sum of so few rows, and can then vectorise it over the batch.
 _ROWS_AT_ONCE = 8
+# The code generator of JAX 0.11 and later is fastest if those rows lie evenly over the series, and
+# the earlier one if they are neighbours.
+_STRIDED = jax.__version_info__ >= (0, 11)
 
 
 class Moments(NamedTuple):
@@ -34,11 +37,12 @@ def time_sums(arrays: Sequence[Array]) -> Array:
     whole = len(arrays[0]) // _ROWS_AT_ONCE * _ROWS_AT_ONCE
     if arrays[0].ndim == 1 or whole < 2 * _ROWS_AT_ONCE:
         return jnp.stack(_reduce_together(arrays, jnp.add, 0.0))
-    runs = [array[:whole].reshape(-1, _ROWS_AT_ONCE, *array.shape[1:]) for array in arrays]
-    rest = _reduce_together([array[whole:] for array in arrays], jnp.add, 0.0)
-    runs = stored(*_reduce_together(runs, jnp.add, 0.0, axis=1))
+    shape, axis = ((_ROWS_AT_ONCE, -1), 0) if _STRIDED else ((-1, _ROWS_AT_ONCE), 1)
+    runs = [array[:whole].reshape(*shape, *array.shape[1:]) for array in arrays]
+    runs = stored(*_reduce_together(runs, jnp.add, 0.0, axis))
+    rest = [add_up(array[whole:]) for array in arrays]
     if len(runs[0]) > _ROWS_AT_ONCE**2 // 2:
-        return time_sums(runs) + jnp.stack(rest)
+        return time_sums(runs) + jnp.stack(store(rest))
     return jnp.stack(stored(*(add_up(run) + end for run, end in zip(runs, rest, strict=True))))
 
 

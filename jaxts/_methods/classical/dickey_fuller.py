@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from jaxts._method.classical import ClassicalOptions, PaddedTest, classical_test
+from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, TrendOption
@@ -16,7 +16,7 @@ _LAGS_IN_A_STEP = 16
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class AdfOptions(ClassicalOptions, LagOptions):
+class AdfOptions(SettlingOptions, LagOptions):
     trend: TrendOption = "c"
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Annotated, Any
 
-from jaxts._method.classical import ClassicalOptions, PaddedTest, classical_test
+from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, Lags
 from jaxts._method.rule import Array, Shape
@@ -12,7 +12,7 @@ from jaxts._method.suitability import always
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class KpssOptions(ClassicalOptions):
+class KpssOptions(SettlingOptions):
     trend: ConstantOrTrendOption = "c"
     lags: Annotated[
         Lags | None,

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Annotated, Any
 
-from jaxts._method.classical import ClassicalOptions, PaddedTest, classical_test
+from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.options import TERM_COUNT, Lags, TrendOption
 from jaxts._method.rule import Array, Shape
@@ -11,7 +11,7 @@ from jaxts._method.sample_size import require_bartlett_lags, schwert
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class PhillipsPerronOptions(ClassicalOptions):
+class PhillipsPerronOptions(SettlingOptions):
     trend: TrendOption = "c"
     lags: Annotated[
         Lags | None, "The Bartlett kernel's lags. The default is 12 (T/100)^(1/4), rounded up."

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Annotated, Any, Literal
 
-from jaxts._method.classical import ClassicalOptions, ClassicalResult, ClassicalTest, classical_test
+from jaxts._method.classical import ClassicalResult, ClassicalTest, SettlingOptions, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
 from jaxts._method.result import break_fields, describe_breaks
@@ -31,7 +31,7 @@ class ZivotAndrewsResult(ClassicalResult):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ZivotAndrewsOptions(ClassicalOptions, LagOptions):
+class ZivotAndrewsOptions(SettlingOptions, LagOptions):
     trend: Annotated[
         Literal["c", "t", "ct"], "What breaks: c for the level, t for the slope, ct for both."
     ] = "c"

@@ -12,7 +12,7 @@ from jaxts._method.rule import Rule
 from jaxts._methods.cointegration.comparison import log_mean
 from jaxts._methods.cointegration.estimator import Estimator, Regression, Specification
 from jaxts._methods.cointegration.runs import stable_prior
-from jaxts._runtime.runner import Runner
+from jaxts._runtime.runner import Runner, side_by_side
 from jaxts_kernels.tally import Outcome
 
 _PRIOR_RUNS = 16
@@ -64,7 +64,7 @@ class ComparisonRule(Rule):
             jobs = jax.random.split(key, (len(self.models), self.runs)), candidates
             return jax.nn.softmax(jax.lax.map(evidence, jobs) - log_stable_priors)
 
-        by_model = jax.lax.map(one, (keys, jnp.moveaxis(series, -1, 0))).T
+        by_model = side_by_side(one, (keys, jnp.moveaxis(series, -1, 0))).T
         groups = [
             np.equal.outer(list(dict.fromkeys(answers)), answers).astype(float) @ by_model
             for answers in self.answers

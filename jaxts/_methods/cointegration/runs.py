@@ -26,7 +26,7 @@ from jaxts._runtime.cache import cached_array
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.progress import track
 from jaxts._runtime.run_lengths import RunLengths
-from jaxts._runtime.runner import Runner
+from jaxts._runtime.runner import Runner, side_by_side
 from jaxts_kernels.streams import Purpose, stream
 
 _RUNS_AT_ONCE = 16
@@ -129,7 +129,8 @@ class ModelRuns:
         self, jobs: Sequence[tuple[int, int]], label: str | None, starts: Sequence[Any] = ()
     ) -> Iterator[Run]:
         """Yield the run of each job: a model and a run's number. Few are in memory at a time."""
-        size = _RUNS_AT_ONCE * self._runner.mesh.size
+        block = self._runner.block_size(1)
+        size = max(_RUNS_AT_ONCE, block) * self._runner.mesh.size
         with track(label or "", len(jobs), self._runner.progress and bool(label)) as advance:
             for first in range(0, len(jobs), size):
                 items = []
@@ -138,7 +139,7 @@ class ModelRuns:
                     resume = bool(starts), starts[j] if starts else self._blank
                     items.append((self._data[i], prior, number, run, resume))
                 stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
-                found = self._runner.map(_run, self._estimator, stacked, self._seed, block=1)
+                found = self._runner.map(_run, self._estimator, stacked, self._seed, block=block)
                 if np.isnan(found.log_evidence).any():
                     raise InputError(LOST_PRECISION if self.regression.prior.scaled else _TOO_LARGE)
                 for j in range(len(items)):
@@ -162,7 +163,8 @@ def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -
 
     def runs(stop: int) -> np.ndarray:
         numbers = np.arange(stop // 2 * (stop > 2), stop)
-        compute = functools.partial(runner.map, _log_stable_priors, static, numbers, prior, block=1)
+        given = _log_stable_priors, static, numbers, prior
+        compute = functools.partial(runner.map, *given, block=runner.block_size(1))
         found = cached_array(f"stable prior {name} {stop} {identity}", compute)
         return np.append(runs(stop // 2), found) if stop > 2 else found
 
@@ -193,7 +195,7 @@ def _run(estimator: Estimator, items: Any, seed: jax.Array) -> Run:
         key = jax.random.fold_in(stream(seed, Purpose.EVIDENCE, number), run)
         return estimator.run(key, data, prior, resume)
 
-    return jax.lax.map(one, items)
+    return side_by_side(one, items)
 
 
 def _log_stable_priors(
@@ -204,4 +206,4 @@ def _log_stable_priors(
     def one(number: jax.Array) -> jax.Array:
         return estimate(stream(0, Purpose.NULL_DISTRIBUTION, number), prior, lags, *_SPLITTING)
 
-    return jax.lax.map(one, numbers)
+    return side_by_side(one, numbers)

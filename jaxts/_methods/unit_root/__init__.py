@@ -45,5 +45,6 @@ UNIT_ROOT = Method(
             "nile", "volume", {"method": "sampler", "chains": 512}, _sampled_figures
         ),
     },
+    former_defaults={2: {"method": "exact-or-sampler"}},
     study_notes={"": BAYES_RULE},
 )

@@ -6,6 +6,7 @@ from jaxts._method.common import Common, documents
 from jaxts._method.fitting import fit
 from jaxts._method.results import Results
 from jaxts._methods.unit_root import UNIT_ROOT
+from jaxts._methods.unit_root.options import Route
 from jaxts._methods.unit_root.prior import UnitRootPrior
 from jaxts._methods.unit_root.result import UnitRootResult
 
@@ -24,7 +25,7 @@ def unit_root(
     root_lower: float | None = None,
     root_sd: float | None = None,
     calibrate: int | None = None,
-    method: Literal["auto", "exact", "sampler"] = "auto",
+    method: Route = "auto",
     chains: int | None = None,
     warmup: int | None = None,
     draws: int | None = None,

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
-from jaxts._methods.unit_root.posterior import Prepared, enumerate_models, prepare
+from jaxts._methods.unit_root.posterior import Prepared, prepare, weigh_models
 from jaxts._methods.unit_root.prior import UnitRootPrior
 from jaxts._methods.unit_root.rule import kernel_prior
 from jaxts._runtime.calls import alone
@@ -40,7 +40,7 @@ class Draws:
     def _independent(self, prepared: Prepared, runner: Runner) -> model.State:
         space = self.procedure.space
         prior, count = kernel_prior(self.prior, space), self.shape[0] * self.shape[1]
-        posterior = alone(enumerate_models(space, prepared, prior, runner), runner.answer)
+        posterior = alone(weigh_models(self.procedure, prepared, prior, runner), runner.answer)
         table = posterior.probability
         picks = np.random.default_rng(self.seed).choice(table.size, count, p=table.ravel())
         partitions, orders = np.unravel_index(picks, table.shape)

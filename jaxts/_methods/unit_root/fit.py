@@ -14,21 +14,25 @@ from jaxts._method.root import half_life
 from jaxts._method.rule import Shape
 from jaxts._methods.unit_root.draws import Draws
 from jaxts._methods.unit_root.options import UnitRootOptions
-from jaxts._methods.unit_root.posterior import enumerate_models, prepare, sample_models
+from jaxts._methods.unit_root.posterior import Posterior, prepare, sample_models, weigh_models
 from jaxts._methods.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
-from jaxts._methods.unit_root.rule import FIT, kernel_prior, make_rule
+from jaxts._methods.unit_root.rule import FIT, STUDY, WIDE_TABLE, kernel_prior, make_rule
 from jaxts._runtime.calls import Call, Steps
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR
 from jaxts_kernels.moments import Moments
 
 # Independent draws from an exact posterior need not be as many as a sampler's.
 _EXACT_DRAWS = (4, 1000)
+# A table is wide if it has more series than this.
+_WIDE = 100
 
 
 def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[UnitRootResult]:
     (seed, runner, _), calibrate = context, options.calibrate or 0
-    rule, notes = make_rule(options, Shape(len(series.values)), FIT)
+    shape = Shape(len(series.values))
+    rule, notes = make_rule(options, shape, WIDE_TABLE if series.table_size > _WIDE else FIT)
     procedure, space = rule.procedure, rule.procedure.space
     refuse_perfect_fit(series, space.max_lags)
     stated = options.full_prior()
@@ -40,8 +44,10 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         diagnostics, unconverged = _diagnose(states, space)
         warnings += unconverged
     else:
-        posterior = yield from enumerate_models(space, prepared, prior, runner)
-        log_evidence = posterior.log_evidence() - space.rows * math.log(prepared.standardized.scale)
+        posterior = yield from weigh_models(procedure, prepared, prior, runner)
+        warnings += _imprecision(posterior)
+    if posterior.log_evidence is not None:
+        log_evidence = posterior.log_evidence - space.rows * math.log(prepared.standardized.scale)
 
     def chosen(index: tuple[int, int]) -> tuple[int, np.ndarray, Moments, model.Prior]:
         dates = prepared.padded(posterior.dates[index[0]], space)
@@ -57,13 +63,16 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
     if calibrate:
         null = _fitted_null(*chosen(posterior.best_model(unit_root=True)))
         initial = np.asarray(prepared.standardized.series)
+        if (quick := make_rule(options, shape, STUDY)[0]).procedure.partitions:
+            rule = quick
+            notes.append("The calibration series were analysed by importance sampling.")
         simulated, problems = bootstrap(rule, prior, (null, initial), calibrate, context)
         calibrated = simulated.p_value(posterior.log_odds())
         warnings += problems
 
     best = posterior.best_model(unit_root=False)
     tail, explosive = (yield Call(_tails, None, chosen(best))).tolist()
-    shape = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
+    drawn = options.chains or _EXACT_DRAWS[0], options.draws or _EXACT_DRAWS[1]
     joint = posterior.lags_and_breaks()
     by_breaks, by_date = joint.sum(axis=0), posterior.date_probabilities()
     break_rows = posterior.best_dates(int(by_breaks.argmax()))
@@ -89,14 +98,14 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         p_explosive=explosive,
         log_evidence=log_evidence,
         diagnostics=diagnostics,
-        method="sampler" if procedure.chains else "exact",
+        method="sampler" if procedure.chains else "importance" if procedure.partitions else "exact",
         trend=space.trend,
         min_regime=space.min_regime,
         prior=stated,
         calibrate=calibrate,
         seed=seed,
         _procedure=procedure,
-        _drawn=Draws(procedure, stated, series.values, shape, seed, states),
+        _drawn=Draws(procedure, stated, series.values, drawn, seed, states),
     )
 
 
@@ -105,6 +114,15 @@ def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics
     count = (states.break_dates < space.rows).sum(axis=-1)
     parameters = {"the root": states.root, "the variance": states.variance}
     return diagnose({**parameters, "the lag order": states.lags, "the break count": count, **dates})
+
+
+def _imprecision(posterior: Posterior) -> list[str]:
+    if posterior.error <= LARGEST_ERROR:
+        return []
+    return [
+        f"importance sampling leaves the probability a standard error of {posterior.error:.2f}. "
+        "Use method 'exact' or 'sampler'."
+    ]
 
 
 def _notes(by_breaks: np.ndarray, explosive: float) -> list[str]:

@@ -10,6 +10,7 @@ from jaxts._method.sample_size import refuse_both_lags
 from jaxts._methods.unit_root.prior import RootFamily, RootLower, RootSd, UnitRootPrior
 from jaxts._options import Count, Limits, Positive, resolve_prior
 
+Route = Literal["auto", "exact", "sampler", "importance", "exact-or-sampler"]
 _Lags = Annotated[Count, Limits(le=40)]
 _Breaks = Annotated[Count, Limits(le=20)]
 _Replications = Annotated[Count, Limits(le=10**7)]
@@ -38,8 +39,10 @@ class UnitRootOptions(RunOptions):
         _Replications | None, "Give a p-value from this many series of the fitted null.", FIT_ONLY
     ] = None
     method: Annotated[
-        Literal["auto", "exact", "sampler"],
-        "Enumerate the models, or sample them. With auto, up to three million are enumerated.",
+        Route,
+        "Enumerate the models, run the sampler, or draw the break dates by importance sampling. "
+        "With auto, up to three million models are enumerated, but studies, bootstraps and tables "
+        "of over 100 series use importance sampling, which exact-or-sampler never does.",
     ] = "auto"
 
     def __post_init__(self) -> None:

@@ -1,8 +1,9 @@
-"""The posterior over models, by enumeration or by sampling.
+"""The posterior over models, by enumeration, by importance sampling or by the sampler.
 
-Both routes end in the same table: a list of partitions, each with a weight and with its exact
+All routes end in the same table: a list of partitions, each with a weight and with its exact
 evidence under every lag order. Enumeration lists all partitions and weighs them by evidence.
-The sampler lists those that it visited and weighs them by visits.
+Importance sampling lists a few, which each stand for many. The sampler lists those that it visited
+and weighs them by visits.
 """
 
 import dataclasses
@@ -20,9 +21,12 @@ from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
+from jaxts_kernels.models.unit_root._importance import Candidates, draw_partitions
 from jaxts_kernels.moments import Moments
 
 _PARTITIONS_AT_ONCE = 256
+# The number of possible dates is rounded up to a multiple of this, to share compilations.
+_DATES_STEP = 40
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,6 +43,10 @@ class Posterior:
     log_stationary: np.ndarray
     log_joint: np.ndarray
     root_mean: np.ndarray
+    log_evidence: float | None
+    """It is None from the sampler."""
+    error: float = 0.0
+    """The standard error that importance sampling leaves in the probability of a unit root."""
 
     @functools.cached_property
     def break_counts(self) -> np.ndarray:
@@ -55,9 +63,6 @@ class Posterior:
         """Return the unit root's log odds, keeping the digits of a probability near zero or one."""
         unit_root, stationary = map(self._log_share, (self.log_unit_root, self.log_stationary))
         return float(_log_sum(unit_root) - _log_sum(stationary))
-
-    def log_evidence(self) -> float:
-        return float(_log_sum(self.log_joint))
 
     def lags_and_breaks(self, probability: np.ndarray | None = None) -> np.ndarray:
         """Return the joint posterior, as ``[lag order, break count]``."""
@@ -113,14 +118,22 @@ def prepare(procedure: model.Procedure, values: np.ndarray) -> Steps[Prepared]:
     return Prepared(*(yield Call(_prepare, static, (pad(values, places), len(values)))))
 
 
-def enumerate_models(
-    space: model.ModelSpace, prepared: Prepared, prior: model.Prior, runner: Runner
+def weigh_models(
+    procedure: model.Procedure, prepared: Prepared, prior: model.Prior, runner: Runner
 ) -> Steps[Posterior]:
+    """Return the posterior of a procedure that runs no chains."""
+    space = procedure.space
+    if procedure.partitions:
+        static = padded_length(space.partition_counts[1], _DATES_STEP), procedure.partitions
+        drawn, evidence, error = yield Call(_draw, static, (prepared.data, prior))
+        kept = drawn.log_weights != -np.inf
+        dates, own = np.minimum(drawn.dates.T[kept], space.rows), [x.T[kept] for x in evidence]
+        found = _tabulate(space, dates, own, log_weights=drawn.log_weights[kept, None])
+        return dataclasses.replace(found, error=float(error))
     dates = _all_partitions(space)
     if space.max_breaks:
-        return _tabulate(space, dates, None, _weigh(space, dates, prepared, prior, runner))
-    evidence = yield Call(_evidence, None, (dates, (prepared.data, prior)))
-    return _tabulate(space, dates, None, evidence)
+        return _tabulate(space, dates, _weigh(space, dates, prepared, prior, runner))
+    return _tabulate(space, dates, (yield Call(_evidence, None, (dates, (prepared.data, prior)))))
 
 
 def sample_models(
@@ -141,7 +154,7 @@ def sample_models(
     visited = states.break_dates.reshape(states.lags.size, procedure.space.max_breaks)
     dates, visits = np.unique(visited, axis=0, return_counts=True)
     evidence = _weigh(procedure.space, dates, prepared, prior, runner)
-    return _tabulate(procedure.space, dates, visits, evidence), states
+    return _tabulate(procedure.space, dates, evidence, visits=visits), states
 
 
 def _weigh(
@@ -159,18 +172,25 @@ def _weigh(
 
 
 def _tabulate(
-    space: model.ModelSpace, dates: np.ndarray, visits: np.ndarray | None, evidence: Any
+    space: model.ModelSpace,
+    dates: np.ndarray,
+    evidence: Any,
+    *,
+    log_weights: np.ndarray | float = 0.0,
+    visits: np.ndarray | None = None,
 ) -> Posterior:
     log_unit_root, log_stationary, stationary_mean = evidence
-    require_finite(log_unit_root + log_stationary)
-    log_joint = np.logaddexp(log_unit_root, log_stationary)
+    require_finite(log_unit_root + log_stationary + log_weights)
+    log_joint, log_evidence = np.logaddexp(log_unit_root, log_stationary), None
     if visits is None:
-        probability = np.exp(log_joint - _log_sum(log_joint))
+        log_evidence = float(_log_sum(log_joint + log_weights))
+        probability = np.exp(log_joint + log_weights - log_evidence)
     else:
         given_dates = np.exp(log_joint - _log_sum(log_joint, axis=1)[:, None])
         probability = given_dates * (visits / visits.sum())[:, None]
     root_mean = 1 - np.exp(log_stationary - log_joint) * (1 - stationary_mean)
-    return Posterior(space, dates, probability, log_unit_root, log_stationary, log_joint, root_mean)
+    logs = log_unit_root, log_stationary, log_joint
+    return Posterior(space, dates, probability, *logs, root_mean, log_evidence)
 
 
 def _all_partitions(space: model.ModelSpace) -> np.ndarray:
@@ -202,6 +222,13 @@ def _evidence(
     static: None, dates: jax.Array, shared: tuple[Moments, model.Prior]
 ) -> model.Evidence:
     return jax.tree.map(jax.numpy.transpose, model.evidence(dates.T, *shared))
+
+
+def _draw(static: tuple[int, int], data: Moments, prior: model.Prior) -> tuple:
+    dates, draws = static
+    drawn = draw_partitions(data, prior, Candidates.of(data.gram, prior, dates), draws)
+    evidence = model.evidence(drawn.dates, data, prior)
+    return drawn, evidence, drawn.log_odds(evidence, draws)[1]
 
 
 def _log_sum(values: np.ndarray, axis: int | None = None) -> np.ndarray:

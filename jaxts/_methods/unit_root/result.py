@@ -54,9 +54,9 @@ class UnitRootResult(Result):
     p_explosive: float
     """P(root >= 1), in the same model and under the same prior."""
     log_evidence: float | None
-    """The log density of the regression's rows; only enumeration gives it."""
+    """The log density of the regression's rows; the sampler does not give it."""
     diagnostics: Diagnostics | None
-    """The sampler's diagnostics, or None where the posterior is exact."""
+    """The sampler's diagnostics, or None where no chains were run."""
     method: str
     trend: str
     min_regime: int
@@ -104,6 +104,8 @@ class UnitRootResult(Result):
 
     def _computation(self) -> str:
         run = self._procedure
+        if run.partitions:
+            return f"importance sampling, for {counted(run.space.size, 'model')}"
         if self.diagnostics is None:
             return f"exact, over {counted(run.space.size, 'model')}"
         return f"{run.chains} chains of {run.draws:,} draws; {self.diagnostics.text()}"

@@ -34,20 +34,28 @@ from jaxts_kernels.tally import Outcome
 _DEFAULT_MAX_LAGS = 4
 _DEFAULT_MAX_BREAKS = 3
 _LARGEST_ENUMERATION = 30_000_000
+# Importance sampling has a table of all pairs of dates, and gains little on few partitions.
+_MOST_ROWS_FOR_IMPORTANCE, _FEWEST_PARTITIONS_FOR_IMPORTANCE = 1000, 2000
+# So many series share the part of that table that depends on the dates alone.
+_SERIES_TO_A_TABLE = 32
 
 
 @dataclasses.dataclass(frozen=True)
 class Effort:
-    """The largest model space to enumerate, and the size of a sampler's run, unless told."""
+    """How much work a series gets, unless the options say."""
 
     models: int
+    """The largest model space to enumerate."""
     lengths: RunLengths
+    partitions: int
+    """The draws of importance sampling."""
+    prefers_importance: bool
 
 
-# A fit is worth a second or two. In a study, each route costs about the same at the limit.
-FIT = Effort(3_000_000, RunLengths(chains=32, warmup=1000, draws=2000))
-
-STUDY = Effort(200_000, RunLengths(chains=4, warmup=250, draws=750))
+# A fit is worth a second or two. In a study, the sampler costs what so many models do.
+FIT = Effort(3_000_000, RunLengths(chains=32, warmup=1000, draws=2000), 2048, False)
+WIDE_TABLE = dataclasses.replace(FIT, prefers_importance=True)
+STUDY = Effort(200_000, RunLengths(chains=4, warmup=250, draws=750), 192, True)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,6 +67,8 @@ class UnitRootRule(Calibrated):
     def series_at_once(self) -> int:
         if self.procedure.chains:
             return max(CHAINS_AT_ONCE // self.procedure.chains, 1)
+        if self.procedure.partitions:
+            return _SERIES_TO_A_TABLE
         return 8 if self.procedure.space.max_breaks else at_once(self.procedure.space.length, 16)
 
     def constants(self, options: UnitRootOptions, level: float, seed: int, runner: Runner) -> Any:
@@ -82,9 +92,31 @@ def make_rule(
             f"method 'exact' takes at most {_LARGEST_ENUMERATION:,} models, and there are "
             f"{space.size:,}. Lower max_breaks, or use the sampler"
         )
-    exact = options.method == "exact" or (options.method == "auto" and space.size <= effort.models)
-    lengths = () if exact else options.run_lengths(effort.lengths)
-    return UnitRootRule(Procedure(space, options.full_prior().standardize, *lengths)), notes
+    procedure = Procedure(space, options.full_prior().standardize)
+    if _takes_importance(options, space, effort):
+        notes.append(
+            f"Importance sampling stands {effort.partitions:,} sets of dates in for the "
+            f"{sum(space.partition_counts[2:]):,} with two breaks or more. Method 'exact' sums all."
+        )
+        procedure = dataclasses.replace(procedure, partitions=effort.partitions)
+    elif options.method == "sampler" or (options.method != "exact" and space.size > effort.models):
+        procedure = dataclasses.replace(procedure, **options.run_lengths(effort.lengths)._asdict())
+    return UnitRootRule(procedure), notes
+
+
+def _takes_importance(options: UnitRootOptions, space: ModelSpace, effort: Effort) -> bool:
+    within_reach = space.max_breaks <= 3 and space.rows <= _MOST_ROWS_FOR_IMPORTANCE
+    worthwhile = sum(space.partition_counts[2:]) >= _FEWEST_PARTITIONS_FOR_IMPORTANCE
+    if options.method != "importance":
+        # Whoever sets the length of the chains has the sampler in mind.
+        untold = options.method == "auto" and options.run_lengths(effort.lengths) == effort.lengths
+        return untold and effort.prefers_importance and within_reach and worthwhile
+    if not within_reach:
+        raise InputError(
+            f"method 'importance' takes at most 3 breaks and {_MOST_ROWS_FOR_IMPORTANCE:,} rows; "
+            f"got {space.max_breaks} and {space.rows:,}. Use the sampler"
+        )
+    return worthwhile
 
 
 def _model_space(options: UnitRootOptions, length: int) -> tuple[ModelSpace, list[str]]:

@@ -1,5 +1,6 @@
 """The inverse gamma law is that of a variance in a conjugate regression."""
 
+import functools
 from typing import NamedTuple
 
 import jax
@@ -9,6 +10,9 @@ from jaxtyping import Array, ArrayLike, PRNGKeyArray
 
 from jaxts_kernels._storage import store, stored
 from jaxts_kernels.special import log
+
+# A try fails less than once in 20 times, so all of these do less than once in 10^15.
+_TRIES = 12
 
 
 class InverseGamma(NamedTuple):
@@ -84,13 +88,14 @@ class TruncatedInverseGamma(NamedTuple):
 def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
     """Draw by Marsaglia and Tsang's (2000) method, in a loop that a batch goes round together.
 
-    The loop in ``jax.random.gamma`` runs chain by chain, and costs as much as a whole jump.
+    The loop in ``jax.random.gamma`` runs chain by chain, and costs as much as a whole jump. A
+    GPU would wait for the host in each turn, so it makes all tries at once, to the same result.
     """
     small = shape < 1
     offset = jnp.where(small, shape + 1, shape) - 1 / 3
 
-    def attempt(carry: tuple[Array, Array]) -> tuple[Array, Array]:
-        tries, value = carry
+    @jax.jit
+    def attempt(tries: Array) -> Array:
         quantile, test, boost = jax.random.uniform(
             jax.random.fold_in(key, tries), (3, *shape.shape)
         )
@@ -99,7 +104,19 @@ def _gamma(key: PRNGKeyArray, shape: Array) -> Array:
         log_cube, log_boost = stored(log(cube), log(1 - boost))
         rejected = (cube <= 0) | (test >= jnp.exp(normal**2 / 2 + offset * (1 - cube + log_cube)))
         candidate = offset * cube * jnp.where(small, jnp.exp(log_boost / shape), 1.0)
-        return tries + 1, jnp.where(value < 0, jnp.where(rejected, -1.0, candidate), value)
+        return jnp.where(rejected, -1.0, candidate)
 
-    start = jnp.zeros((), jnp.uint32), jnp.full(shape.shape, -1.0, float)
-    return jax.lax.while_loop(lambda carry: jnp.any(carry[1] < 0), attempt, start)[1]
+    def again(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        tries, value = carry
+        return tries + 1, jnp.where(value < 0, attempt(tries), value)
+
+    def in_turn() -> Array:
+        start = jnp.zeros((), jnp.uint32), jnp.full(shape.shape, -1.0, float)
+        return jax.lax.while_loop(lambda carry: jnp.any(carry[1] < 0), again, start)[1]
+
+    def at_once() -> Array:
+        tried = jax.vmap(attempt)(jnp.arange(_TRIES, dtype=jnp.uint32))
+        none = jnp.full(shape.shape, jnp.nan)
+        return functools.reduce(lambda later, x: jnp.where(x < 0, later, x), tried[::-1], none)
+
+    return jax.lax.platform_dependent(cpu=in_turn, default=at_once)

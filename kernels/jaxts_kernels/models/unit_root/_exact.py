@@ -8,6 +8,7 @@ from jax.scipy.special import logsumexp
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
 from jaxts_kernels import conjugate, gibbs
+from jaxts_kernels._storage import store
 from jaxts_kernels.distributions import Categorical
 from jaxts_kernels.linalg import widen
 from jaxts_kernels.models.unit_root import _draws
@@ -129,7 +130,7 @@ def _likelihood(
     collapsed: Collapsed, lags: Array, count: Array, prior: Prior
 ) -> tuple[StudentKernel, Array]:
     """Return the likelihood of the root: its shape, and the log of its height at the top."""
-    fit, log_determinant = collapsed.at_order(lags, prior)
+    fit, log_determinant = store(collapsed.at_order(lags, prior))
     variance = conjugate.variance_posterior(prior.variance, fit.squares, count)
     kernel = StudentKernel(
         fit.estimate, jnp.sqrt(2 * variance.scale / fit.curvature), variance.shape

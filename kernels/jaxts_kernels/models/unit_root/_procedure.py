@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
+from jaxts_kernels._storage import map_large
 from jaxts_kernels.autoregression import (
     Standardized,
     adf_moments,
@@ -18,6 +19,7 @@ from jaxts_kernels.autoregression import (
 )
 from jaxts_kernels.chains import disagree, run_chain
 from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
+from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR, Candidates, draw_partitions
 from jaxts_kernels.models.unit_root._model import break_count, make_data
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._sampler import initial_state, sweep
@@ -29,9 +31,10 @@ _PARTITIONS_AT_ONCE = 256
 
 @dataclasses.dataclass(frozen=True)
 class Procedure:
-    """A procedure says how a series is analysed: exactly if ``chains`` is 0, and else by sampling.
+    """A procedure says how a series is analysed, and is hashable so that it can be static.
 
-    It is hashable, so it can be static.
+    With ``chains`` it runs the reversible-jump sampler. With ``partitions`` it draws that many sets
+    of two or three break dates by importance sampling. With neither it is exact.
     """
 
     space: ModelSpace
@@ -39,6 +42,7 @@ class Procedure:
     chains: int = 0
     warmup: int = 0
     draws: int = 0
+    partitions: int = 0
 
     def terms(self, length: ArrayLike | None = None) -> Float[Array, "terms time"]:
         """Return the deterministic terms, as ``[term, space.length]``.
@@ -80,7 +84,8 @@ class Odds(NamedTuple):
 
     log_odds: Float[Array, "series"]
     unconverged: Bool[Array, "series"]
-    """This says whether R-hat of the probability or of the break count exceeded 1.1."""
+    """This says whether R-hat of the probability or of the break count exceeded 1.1, or whether
+    importance sampling left the probability a standard error above 0.05."""
 
 
 def posterior_odds(
@@ -91,11 +96,13 @@ def posterior_odds(
     ``series`` is ``[time, series]``, ``keys`` has a key for each, and the results are ``[series]``.
     An exact ``procedure`` sums `evidence` over every partition, and uses no key. A sampling one
     runs all chains of all series side by side, and averages the exact probability of a unit root
-    given the dates that they visit.
+    given the dates that they visit. Importance sampling uses no key either.
     """
     space = procedure.space
     if procedure.chains:
         return _sample(keys, jax.vmap(procedure.data, 1)(series), prior, procedure)
+    if procedure.partitions:
+        return _weigh_draws(jax.vmap(procedure.data, 1)(series), prior, procedure)
     if space.max_breaks == 0:
         moments = (
             standardized_moments(series, space.trend, space.max_lags)
@@ -105,7 +112,7 @@ def posterior_odds(
         log_odds = evidence_without_breaks(moments, prior).log_odds()
     else:
         data = jax.vmap(procedure.data, 1)(series)
-        log_odds = jax.lax.map(lambda one: _enumerate(one, prior, space), data)
+        log_odds = map_large(lambda one: _enumerate(one, prior, space), data)
     return Odds(log_odds, jnp.zeros(log_odds.shape, bool))
 
 
@@ -121,6 +128,17 @@ def _enumerate(data: Moments, prior: Prior, space: ModelSpace) -> Array:
 
     unit_root, stationary = logsumexp(jax.lax.map(log_sums, jnp.arange(0, count, width)), axis=0)
     return unit_root - stationary
+
+
+def _weigh_draws(data: Moments, prior: Prior, procedure: Procedure) -> Odds:
+    candidates = Candidates.of(data.gram[0], prior, procedure.space.partition_counts[1])
+
+    def one(data: Moments) -> Odds:
+        drawn = draw_partitions(data, prior, candidates, procedure.partitions)
+        log_odds, error = drawn.log_odds(evidence(drawn.dates, data, prior), procedure.partitions)
+        return Odds(log_odds, error > LARGEST_ERROR)
+
+    return map_large(one, data)
 
 
 def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedure) -> Odds:
@@ -143,4 +161,4 @@ def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedur
         return Odds(jnp.where(failed.any(), jnp.nan, average), disagree(watched).any())
 
     chains = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 0, None))
-    return jax.lax.map(summarize, (data, *chains(keys, data, jnp.arange(procedure.chains))))
+    return map_large(summarize, (data, *chains(keys, data, jnp.arange(procedure.chains))))
