@@ -1,5 +1,7 @@
 """`analyze`."""
 
+import contextlib
+import functools
 import os
 import shlex
 import warnings
@@ -20,8 +22,12 @@ from jaxts._method.common import COMMON, RECORDED, Common
 from jaxts._method.fitting import Request, as_failure
 from jaxts._method.result import Failure
 from jaxts._method.results import Results
+from jaxts._runtime.devices import core_count
 from jaxts._runtime.progress import track
+from jaxts._runtime.turns import in_turns
 
+# Each compilation under way takes some hundreds of megabytes.
+_MOST_THREADS = 4
 _TREND_NOTE = (
     "A series got a linear trend if a line explains two thirds of its variance, seasons "
     "aside. Give trend to choose."
@@ -63,9 +69,14 @@ def analyze(
 
     (steps, further), parts = make_plan(series, trend), []
     shared = {name: x for name, x in common.items() if name in (*RECORDED, "device", "devices")}
-    with track("Running the methods", len(steps), request.context.runner.progress) as advance:
-        for step in steps:
-            parts.append(_run(step, command_line(step), table, shared))
+    jobs = [functools.partial(_run, step, command_line(step), table, shared) for step in steps]
+    with (
+        track("Running the methods", len(steps), request.context.runner.progress) as advance,
+        warnings.catch_warnings(action="ignore", category=ReliabilityWarning),
+        contextlib.closing(in_turns(jobs, min(core_count(), _MOST_THREADS))) as finished,
+    ):
+        for part in finished:
+            parts.append(part)
             advance(1)
 
     by_method: dict[str, dict[str, Any]] = {part.method: {} for part in parts}
@@ -108,8 +119,7 @@ def analyze(
 def _run(step: Step, command_line: str, table: Table, shared: Mapping[str, Any]) -> Part:
     function = public_function(step.command)
     try:
-        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
-            found = function(table, column=step.columns, progress=False, **step.options, **shared)
+        found = function(table, column=step.columns, progress=False, **step.options, **shared)
     except InputError as error:
         return Part(step.command, command_line, [], str(error))
     return Part(step.command, command_line, list(found) if isinstance(found, Results) else [found])

@@ -1,6 +1,7 @@
 """The entry point: every failure that a user can cause ends as one line and an exit status."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from jaxts._cli.commands import make_app
 from jaxts._cli.stopping import INTERRUPTED, prompt_stop
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._report.summary import printable
+from jaxts._runtime.turns import has_jobs
 
 _REFUSED = 2
 
@@ -32,7 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             return _refuse("out of memory. Ask for fewer draws, models or cells")
     if status == INTERRUPTED:
-        print("Interrupted.", file=sys.stderr)
+        print("Interrupted.", file=sys.stderr, flush=True)
+        if has_jobs():
+            os._exit(status)
     return status
 
 

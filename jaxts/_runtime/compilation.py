@@ -8,17 +8,19 @@ from typing import Any
 import jax
 
 from jaxts._runtime import programs
+from jaxts._runtime.turns import out_of_turn
 
 # XLA's pass that joins a loop over tiny arrays into one kernel. It fails if one holds a barrier.
 _JOINING = "small-while-loop-hoisting"
+_OLDER_GENERATOR = "xla_cpu_use_fusion_emitters"
 _CPU_OPTIONS: dict[str, Any] = {
     # Each core is a device of its own, so threads within a device only get in each other's way.
     # And the kernels' barriers should last until operations are fused.
     "xla_disable_hlo_passes": f"cpu-parallel-task-assigner,cse_barrier_expander,{_JOINING}",
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
-    # The older code generator compiles much sooner, to code that is as fast.
-    "xla_cpu_use_fusion_emitters": False,
+    # Where JAX still has it, the older code generator compiles sooner. The kernels suit both.
+    _OLDER_GENERATOR: False,
 }
 _PROGRAMS_IN_MEMORY = 256
 
@@ -60,7 +62,8 @@ def _program(
             arguments.insert(place, value)
         lowered = jax.jit(function, static_argnums=places).lower(*arguments)
         on_cpu = device.platform == "cpu"
-        return compile_for_cpu(lowered, tiny_loops) if on_cpu else lowered.compile()
+        with out_of_turn():
+            return compile_for_cpu(lowered, tiny_loops) if on_cpu else lowered.compile()
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]
@@ -69,7 +72,12 @@ def _program(
 
 def compile_for_cpu(lowered: jax.stages.Lowered, tiny_loops: bool) -> jax.stages.Compiled:
     options = compiler_options()
-    if tiny_loops and (passes := options.get("xla_disable_hlo_passes")):
+    # The newer code generator makes no loop of a scatter, and would join large loops too.
+    if (
+        tiny_loops
+        and _OLDER_GENERATOR in options
+        and (passes := options.get("xla_disable_hlo_passes"))
+    ):
         joined = options | {"xla_disable_hlo_passes": passes.removesuffix(f",{_JOINING}")}
         with contextlib.suppress(jax.errors.JaxRuntimeError):
             return lowered.compile(joined)

@@ -32,7 +32,7 @@ def device_mesh(devices: int | None, device: Device = "auto") -> Mesh:
 def usable_devices(wanted: int = 0, device: Device = "auto") -> list[Any]:
     """Return the devices of that kind. A CPU has one for each core, and at least ``wanted``."""
     kind = check("device", device, Device)
-    _split_cpu(min(max(wanted, _cores()), _MOST_CPU_DEVICES))
+    _split_cpu(min(max(wanted, core_count()), _MOST_CPU_DEVICES))
     try:
         with _plain_plugin_errors():
             return jax.local_devices(backend=None if kind == "auto" else kind)
@@ -79,7 +79,7 @@ def _plain_plugin_errors() -> Iterator[None]:
         logger.removeFilter(shorten)
 
 
-def _cores() -> int:
+def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -12,11 +12,8 @@ from jaxts_kernels.linalg import add_up, sum_products, widen
 
 __all__ = ["Moments", "between", "cross_products", "prefix_moments", "temper"]
 
-# The compiler unrolls a sum of so few rows, and can then vectorise it over the batch.
-_ROWS_AT_ONCE = 8
-# The code generator of JAX 0.11 and later is fastest if those rows lie evenly over the series, and
-# the earlier one if they are neighbours.
-_STRIDED = jax.__version_info__ >= (0, 11)
+# The compiler unrolls so few sums of so few rows, and can then vectorise them over the batch.
+_SUMS_AT_ONCE, _ROWS_AT_ONCE = 5, 8
 
 
 class Moments(NamedTuple):
@@ -33,13 +30,13 @@ class Moments(NamedTuple):
 
 
 def time_sums(arrays: Sequence[Array]) -> Array:
-    """Sum arrays of one shape over their first axis, in a single pass over memory."""
+    """Sum arrays of one shape over their first axis, several in each pass over memory."""
     whole = len(arrays[0]) // _ROWS_AT_ONCE * _ROWS_AT_ONCE
     if arrays[0].ndim == 1 or whole < 2 * _ROWS_AT_ONCE:
         return jnp.stack(_reduce_together(arrays, jnp.add, 0.0))
-    shape, axis = ((_ROWS_AT_ONCE, -1), 0) if _STRIDED else ((-1, _ROWS_AT_ONCE), 1)
-    runs = [array[:whole].reshape(*shape, *array.shape[1:]) for array in arrays]
-    runs = stored(*_reduce_together(runs, jnp.add, 0.0, axis))
+    runs = [array[:whole].reshape(-1, _ROWS_AT_ONCE, *array.shape[1:]) for array in arrays]
+    groups = (runs[i : i + _SUMS_AT_ONCE] for i in range(0, len(runs), _SUMS_AT_ONCE))
+    runs = stored(*(x for group in groups for x in _reduce_together(group, jnp.add, 0.0, axis=1)))
     rest = [add_up(array[whole:]) for array in arrays]
     if len(runs[0]) > _ROWS_AT_ONCE**2 // 2:
         return time_sums(runs) + jnp.stack(store(rest))
