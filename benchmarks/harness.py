@@ -142,7 +142,7 @@ def print_ceiling(ours: Mapping[int, float], numba: Mapping[int, float]) -> None
     """From the seconds for the same work, by the number of cores."""
     for cores, theirs in numba.items():
         ratio, name = ours[cores] / theirs, f"Time over Numba's, on {cores} core{'s' * (cores > 1)}"
-        print_target(name, ratio, ratio <= 1.5, "1.5 or less")
+        print_target(name, ratio, ratio <= 1.2, "1.2 or less")
 
 
 def machine() -> str:

@@ -1,5 +1,6 @@
 """Every command in a fresh process on two cores: with an empty cache, and then again. The series
 are the Nile's 100 years, US unemployment's 203 quarters, and two Danish series of 55 quarters.
+`long.csv` is a random walk of 20,000 values.
 """
 
 import os
@@ -33,6 +34,7 @@ COMMANDS = {
     "common-cycles": SYSTEM,
     "seasonal-cointegration": SYSTEM,
     **{f"classical {test}": "nile.csv" for test in ANNUAL_TESTS},
+    "classical adf long.csv": "",
     **{f"classical {test}": QUARTERLY for test in ("hegy", "boswijk-franses")},
     **{f"classical {test}": SYSTEM for test in ("johansen", "vahid-engle")},
     "study": f"{shlex.quote(str(STUDY))} --out study-{{run}}",
@@ -104,6 +106,7 @@ def main() -> None:
         folder, rows = Path(name), []
         for data in "nile", "macrodata", "danish_data":
             (folder / f"{data}.csv").write_text(example_text(data))
+        np.savetxt(folder / "long.csv", np.random.default_rng(0).normal(size=20_000).cumsum())
         python(folder, "bytecode", f"-m jaxts {NILE}")
         for i, (command, rest) in enumerate(COMMANDS.items()):
             (cold, peak), (warm, _) = (

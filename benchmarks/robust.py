@@ -7,26 +7,11 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from harness import ONE, TWO, Worker, best_in_turns, print_table, print_target, seconds
+from default_test import time_adfuller, time_study
+from harness import ONE, TWO, Worker, best_in_turns, print_table, print_target
 from latency import python
 
 ROUNDS, VALUES, LENGTHS = 3, 64_000, (100, 1000)
-
-
-def run_study(length: int) -> float:
-    import jaxts
-
-    count, given = VALUES // length, {"tests": ["robust-unit-root"], "progress": False}
-    return seconds(jaxts.study, grid={"length": length}, replications=count, **given) / count
-
-
-def run_adfuller(length: int) -> float:
-    from statsmodels.tsa.stattools import adfuller
-
-    walks = np.random.default_rng(0).normal(size=(VALUES // length // 2, length)).cumsum(axis=1)
-    return seconds(lambda: [adfuller(one, result_object=True) for one in walks]) / len(walks)
 
 
 def time_fits() -> tuple[float, dict[str, float]]:
@@ -45,8 +30,10 @@ def time_fits() -> tuple[float, dict[str, float]]:
 
 def main() -> None:
     ours, theirs = Worker(ONE), Worker(ONE)
-    timers = {("jaxts", n): partial(ours.call, run_study, n) for n in LENGTHS}
-    timers |= {("adfuller", n): partial(theirs.call, run_adfuller, n) for n in LENGTHS}
+    timers = {}
+    for n in LENGTHS:
+        timers["jaxts", n] = partial(ours.call, time_study, n, VALUES // n, "robust-unit-root")
+        timers["adfuller", n] = partial(theirs.call, time_adfuller, n, VALUES // n // 2, {})
     best = best_in_turns(timers, ROUNDS)
     rows = [
         [n, *(f"{1000 * best[name, n]:.1f}" for name in ("jaxts", "adfuller"))] for n in LENGTHS

@@ -11,9 +11,12 @@ from pathlib import Path
 from harness import machine
 
 FOLDER = Path(__file__).parent
-PAGE = FOLDER.parent / "docs" / "benchmarks.md"
+# Python 3.12 and later get a newer JAX, whose figures have a page of their own.
+IS_NEWER = sys.version_info >= (3, 12)
+PAGE = FOLDER.parent / "docs" / ("benchmarks-newest.md" if IS_NEWER else "benchmarks.md")
 TITLES = {
-    "study": "A study",
+    "default_test": "The default unit-root test",
+    "study": "A study with no breaks",
     "robust": "The robust unit-root test",
     "break_sampler": "The break sampler",
     "vec": "VEC and common cycles",

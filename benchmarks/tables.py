@@ -1,9 +1,10 @@
-"""Seconds on two cores from a CSV file to the results, reading included."""
+"""Seconds on two cores from a CSV file to the results, reading included, and for `read_csv`."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from harness import TWO, Worker, print_table, print_target, seconds
 
@@ -14,6 +15,7 @@ def analyse(path: Path) -> list[float]:
     import jaxts
 
     return [
+        seconds(pd.read_csv, path),
         seconds(jaxts.read, path),
         seconds(jaxts.classical.adf, path, progress=False),
         seconds(jaxts.unit_root, path, max_breaks=0, progress=False),
@@ -31,8 +33,12 @@ def main() -> None:
                 np.savetxt(path, part, "%.6f", ",")
                 times[name] = worker.call(analyse, path)
     rows = [[name, *(f"{x:.1f}" for x in own)] for name, own in times.items()]
-    print_table(["Rows x columns", "Reading, s", "With ADF", "With the no-break Bayes test"], rows)
-    *smaller, whole = np.array(list(times.values()))
+    header = ["Rows x columns", "`read_csv`", "Reading", "With ADF", "With the no-break Bayes test"]
+    print_table(header, rows)
+    by_pandas, by_shape = np.split(np.array(list(times.values())), [1], axis=1)
+    *smaller, whole = by_shape
+    ratio = whole[0] / by_pandas[-1, 0]
+    print_target("Reading the largest, over `read_csv`", ratio, ratio <= 3, "3 or less")
     for name, part in zip(("columns", "rows"), smaller, strict=True):
         growth = (whole / part).max()
         print_target(f"Ten times the {name}", growth, growth <= 11, "about 10 or less")

@@ -20,7 +20,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
 def rates(options: dict[str, Any], walks: int) -> np.ndarray:
     """Rejections given the best model and averaged over models; how often no break is found."""
     table = np.random.default_rng(0).normal(size=(100, walks)).cumsum(axis=0)
-    results = jaxts.unit_root(table, lags=0, max_breaks=2, **options)
+    results = jaxts.unit_root(table, lags=0, max_breaks=2, method="exact", **options)
     events = [
         (result.p_unit_root_best_model < 0.5, result.p_unit_root < 0.5, not result.break_dates)
         for result in results

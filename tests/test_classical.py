@@ -102,7 +102,7 @@ def test_the_cache_is_used_and_survives_damage(tmp_path, monkeypatch):
     assert (fetch(), fetch()) == (6, 7)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_tests_of_breaks_and_stationarity_have_their_nominal_size():
     tests = [
         {"name": "zivot-andrews", "max_lags": 2},

@@ -51,7 +51,10 @@ def test_german_gnp(reference, options, quantiles, weights):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", [{"prior": "published"}, {"stationary": True}])
+@pytest.mark.parametrize(
+    "options",
+    [{"prior": "published"}, pytest.param({"stationary": True}, marks=pytest.mark.experiment)],
+)
 def test_the_sampler_agrees_with_the_exact_route(options):
     exact, sampled = (
         jaxts.forecast(growing(), log=True, horizon=8, method=method, **options)

@@ -43,7 +43,7 @@ def odds(series, **given):
     ("length", "count", "options"),
     [
         (100, 200, {}),
-        pytest.param(120, 200, {"max_breaks": 2, "trend": "ct", "prior": "published", "lags": 1}),
+        (120, 200, {"max_breaks": 2, "trend": "ct", "prior": "published", "lags": 1}),
         pytest.param(100, 2000, {}, marks=pytest.mark.experiment),
         pytest.param(200, 500, {}, marks=pytest.mark.experiment),
         pytest.param(100, 500, {"trend": "ct"}, marks=pytest.mark.experiment),
@@ -93,6 +93,7 @@ def test_the_route_of_a_study(length, options, route):
     taken = {"importance": rule.procedure.partitions, "sampler": rule.procedure.chains}
     assert next((name for name, count in taken.items() if count), "exact") == route
     assert any("Importance" in note for note in notes) == (route == "importance")
+    assert ("importance" in rule.doubt().subject) == (route == "importance")
 
 
 @pytest.mark.slow

@@ -143,7 +143,9 @@ def test_the_bootstrap_agrees_with_the_table_on_a_plain_walk_and_rejects_noise()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("length", "trend"), [(100, "c"), (40, "ct")])
+@pytest.mark.parametrize(
+    ("length", "trend"), [(100, "c"), pytest.param(40, "ct", marks=pytest.mark.experiment)]
+)
 def test_the_shipped_table_is_still_true_of_the_code(length, trend):
     levels, tests = [0.05, 0.25, 0.5, 0.9], [{"name": "robust-unit-root", "trend": trend}]
     for level in levels:

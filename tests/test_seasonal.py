@@ -43,7 +43,7 @@ def uk(reference):
     return jaxts.seasonal_unit_root(table, column="ukcons", log=True, lags=8, prior="published")
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])
 def test_a_flat_slope_does_not_run_away(reference, uk, seed):
     """With all three roots, this series leaves room for a second one at frequency 0."""
@@ -127,7 +127,7 @@ def test_a_series_on_the_border_of_the_stationary_region_has_a_long_run_root():
     assert jaxts.seasonal_unit_root(twice, period=4, max_lags=8).root_probabilities["0"] > 0.5
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_an_outsized_shift_warns():
     with pytest.warns(jaxts.ReliabilityWarning) as caught:
         jaxts.seasonal_unit_root(shifting() + 1000 * (np.arange(136) >= 49), max_lags=8)

@@ -85,7 +85,7 @@ def test_the_command_gives_every_list_on_the_common_span(run, tmp_path):
     assert "use trend rc" in " ".join(found["notes"])
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_29_series_get_p_values():
     found = jaxts.classical.johansen(walks(70, 29).to_numpy(), lags=0, **FEW)
     assert len(found.trace_p_values) == len(found.max_eigenvalue_p_values) == 29

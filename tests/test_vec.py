@@ -216,7 +216,7 @@ def test_a_regressor_and_its_future(run, tmp_path):
     assert moved == pytest.approx(100 * effect.median, rel=0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_finland_converges(reference):
     found = jaxts.vec(reference("finland.csv"))
     assert [one.form for one in found.models] == ["vec"] * 5
@@ -310,7 +310,7 @@ def test_the_comparison_repeats_under_other_seeds(reference):
     assert groups["log_evidence"].std()[groups["probability"].mean() > 0.01].max() <= 0.3
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_papers_update_and_estimator(result):
     found = jaxts.common_cycles(system(), **STRONG, update="bingham", precision=0.2)
     allowed = z_limit() * np.hypot(found.log_evidence_error, result.log_evidence_error)
@@ -322,7 +322,7 @@ def test_the_papers_update_and_estimator(result):
         )
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_true_guess_of_both_spaces_raises_the_evidence(result):
     prior = jaxts.VecPrior(
         cointegrating_vectors=oracle.VECTOR,
@@ -334,7 +334,7 @@ def test_a_true_guess_of_both_spaces_raises_the_evidence(result):
     assert max(found.draws[name].median() for name in ("tightness", "cofeature_tightness")) < 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_all_trend_cases_with_dummies_and_no_lags():
     rng = np.random.default_rng(0)
     walk, time = rng.normal(size=300).cumsum(), np.arange(300)

@@ -35,10 +35,11 @@ def bootstrap(
             f"{failed.sum()} of the {replications} calibration series could not be analysed. "
             "They count as more extreme than the data, so the calibrated p-value is too large."
         )
-    if unconverged.any():
+    subject, _, remedy, tolerated = rule.doubt()
+    if unconverged.mean() > tolerated:
         warnings.append(
-            f"the sampling did not converge on {unconverged.sum()} of the {replications} "
-            "calibration series. Raise draws and warmup."
+            f"the {subject} did not converge on {unconverged.sum()} of the {replications} "
+            f"calibration series. {remedy}."
         )
     return NullDistribution(np.sort(np.where(failed, -np.inf, margins))), warnings
 

@@ -1,7 +1,8 @@
 """A method's mathematics, with every setting fixed, as a pure function of a block of series."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jaxts._errors import InputError
 
@@ -27,6 +28,21 @@ class Shape:
     """The number of series in a system. It is None for a single series."""
 
 
+class Doubt(NamedTuple):
+    """The parts of a warning on a simulation that was too short."""
+
+    subject: str = "chains"
+    fault: str = "an R-hat above 1.1"
+    remedy: str = "Raise draws and warmup"
+    tolerated: float = 0.0
+    """So large a share of the series may be in doubt without a warning."""
+
+    @classmethod
+    def either(cls, doubts: Iterable["Doubt"]) -> "Doubt":
+        *words, shares = zip(*dict.fromkeys(doubts), strict=True)
+        return cls._make([*map(" or ".join, words), min(shares)])
+
+
 class Rule:
     """The base of all rules. A rule is frozen and hashable, so that it can key a compilation.
 
@@ -48,6 +64,10 @@ class Rule:
     def has_interval(self) -> bool:
         """Return whether an estimate or a forecast comes with an interval."""
         return True
+
+    def doubt(self) -> Doubt:
+        """Return the words for the series that `outcome` marks as unconverged."""
+        return Doubt()
 
     def series_at_once(self) -> int | None:
         """Return a limit on the series in a block, if this rule is heavy enough to need one."""

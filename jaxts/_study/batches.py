@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError, tracing
-from jaxts._method.rule import EstimateRule, Shape
+from jaxts._method.rule import Doubt, EstimateRule, Shape
 from jaxts._options import Checked
 from jaxts._runtime.blocks import at_once
 from jaxts._runtime.runner import Runner
@@ -58,7 +58,11 @@ def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], StudyDesign]:
         groups.setdefault((cell.length, _static(cell), shapes), []).append(i)
     batches, notes = zip(*(_batch(spec, cells, scale) for cells in groups.values()), strict=True)
     layout = Layout([Group(batch.cells, batch.plan.slots()) for batch in batches])
-    tests = [Named(test.label, test.name) for test in spec.tests]
+    tests = []
+    for i, test in enumerate(spec.tests):
+        # A test may take different routes at different lengths.
+        doubt = Doubt.either(batch.plan.rules[i].doubt() for batch in batches)
+        tests.append(Named(test.label, test.name, doubt))
     described = spec.settings, spec.process_kind, spec.fixed, spec.grid, spec.null, spec.null_cells
     distinct = list(dict.fromkeys(note for own in notes for note in own))
     return list(batches), StudyDesign(*described, tests, layout, distinct)

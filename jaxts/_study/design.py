@@ -5,6 +5,7 @@ import functools
 import itertools
 from typing import Annotated, Any, NamedTuple
 
+from jaxts._method.rule import Doubt
 from jaxts._options import Checked, Count, Level, Limits, Number, Seed
 from jaxts._study.layout import Group, Layout, Slot
 
@@ -21,6 +22,7 @@ class Settings(Checked):
 class Named(NamedTuple):
     label: str
     name: str
+    doubt: Doubt = Doubt()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,7 +61,10 @@ class StudyDesign:
         ]
         built: dict[str, Any] = {
             "settings": Settings(**stored["settings"]),
-            "tests": [Named(*test) for test in stored["tests"]],
+            "tests": [
+                Named(label, name, *map(Doubt._make, rest))
+                for label, name, *rest in stored["tests"]
+            ],
             "layout": Layout(groups),
         }
         return cls(**stored | built)

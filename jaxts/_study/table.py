@@ -8,7 +8,7 @@ import pandas as pd
 from jaxts._errors import InputError
 from jaxts._method.rule import REJECTION, SQUARED_ERROR
 from jaxts._study.counts import Counts
-from jaxts._study.design import StudyDesign
+from jaxts._study.design import Named, StudyDesign
 from jaxts._study.differences import loss_sums, mean_and_error
 from jaxts._study.layout import Layout
 from jaxts_kernels.tally import FRACTION, REJECTING_BINS, Tally
@@ -73,7 +73,7 @@ def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame,
         own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
         ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(max(done.max(), 1))).any()
         sums = (int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged))
-        warnings += _problems(test.label, bool(ties), *sums)
+        warnings += _problems(test, bool(ties), *sums)
     return table, warnings
 
 
@@ -114,18 +114,19 @@ def _loss_columns(
     }
 
 
-def _problems(label: str, ties: bool, total: int, failed: int, stuck: int) -> Iterator[str]:
+def _problems(test: Named, ties: bool, total: int, failed: int, stuck: int) -> Iterator[str]:
+    label, (subject, fault, remedy, tolerated) = test.label, test.doubt
     if failed:
         yield (
             f"Test {label!r} failed on {failed:,} of {total:,} series. They are "
             "counted under 'failed', left out of the rates, and listed for replay. Strongly "
             "explosive series, whose cross-products lose their digits, are the usual cause."
         )
-    if stuck:
+    if stuck > tolerated * total:
         yield (
-            f"The chains of test {label!r} had an R-hat above 1.1 on {stuck:,} of "
+            f"The {subject} of test {label!r} had {fault} on {stuck:,} of "
             f"{total:,} series. They are counted under 'unconverged' and kept in the rates. "
-            "Raise draws and warmup."
+            f"{remedy}."
         )
     if ties:
         yield (

@@ -108,7 +108,10 @@ def test_tail_probability_matches_the_oracle(family):
     assert found == pytest.approx(above / (above + below), abs=1e-6)
 
 
-@pytest.fixture(scope="module", params=[("c", "flat"), ("ct", "jeffreys")])
+@pytest.fixture(
+    scope="module",
+    params=[("c", "flat"), pytest.param(("ct", "jeffreys"), marks=pytest.mark.experiment)],
+)
 def uncertain(request):
     """Three series that leave the root, the lags and the breaks in doubt."""
     trend, family = request.param

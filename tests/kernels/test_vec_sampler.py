@@ -264,7 +264,8 @@ def test_batched_equals_looped():
     ("count", "lags", "rank"),
     [
         (2, 0, 1),
-        *(pytest.param(*x, marks=pytest.mark.slow) for x in [(8, 0, 8), (8, 2, 5), (4, 15, 2)]),
+        *(pytest.param(*x, marks=pytest.mark.slow) for x in [(8, 0, 8), (8, 2, 5)]),
+        pytest.param(4, 15, 2, marks=pytest.mark.experiment),
     ],
 )
 def test_both_checks_of_stability_agree_with_eigenvalues(count, lags, rank):

@@ -10,7 +10,7 @@ import jax
 from jaxts._errors import InputError
 from jaxts._method.calibration import Calibrated
 from jaxts._method.options import TERM_COUNT
-from jaxts._method.rule import Shape
+from jaxts._method.rule import Doubt, Shape
 from jaxts._method.sample_size import (
     cap_lags,
     capped_note,
@@ -28,6 +28,7 @@ from jaxts._runtime.runner import Runner
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root import ModelSpace, Procedure
+from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR
 from jaxts_kernels.models.unit_root._prior import Sizes, prior_from_sizes
 from jaxts_kernels.tally import Outcome
 
@@ -70,6 +71,12 @@ class UnitRootRule(Calibrated):
         if self.procedure.partitions:
             return _SERIES_TO_A_TABLE
         return 8 if self.procedure.space.max_breaks else at_once(self.procedure.space.length, 16)
+
+    def doubt(self) -> Doubt:
+        fault = f"a standard error above {LARGEST_ERROR}"
+        # The route's stated accuracy is for 99% of series.
+        own = Doubt("importance sampling", fault, "Use method 'exact' or 'sampler'", 0.01)
+        return own if self.procedure.partitions else Doubt()
 
     def constants(self, options: UnitRootOptions, level: float, seed: int, runner: Runner) -> Any:
         return kernel_prior(options.full_prior(), self.procedure.space)

@@ -31,6 +31,8 @@ _SEARCH_DATES = 40
 # The unit root's guide gets this share of the draws. The others share the rest by the square roots
 # of their rough posterior probabilities, apart from a part that they share evenly.
 _UNIT_ROOT_SHARE, _EVEN_SHARE = 0.25, 0.1
+# A guide's variance is raised by this over the rows, since the best partition understates it.
+_WIDENING = 16
 # The powers of the plastic number spread points evenly over a square.
 _PLASTIC = 1.324717957244746
 # A probability with a larger standard error than this is flagged.
@@ -106,7 +108,9 @@ def draw_partitions(
     log_proposal = logsumexp(regimes.log_weight(drawn[:breaks], sums) + log_factors[:, None], 0)
     log_proposal += jnp.where(drawn[2] == last, log_odds_of_two(prior), 0.0)
     # Rounding may let a draw slip past the end of its range, and it then counts for nothing.
-    log_weights = jnp.where(log_proposal > NEVER / 2, -log_proposal - math.log(draws), -jnp.inf)
+    is_valid = store((log_proposal > NEVER / 2) & (drawn[0] < drawn[1]) & (drawn[1] < drawn[2]))
+    log_weights = jnp.where(is_valid, -log_proposal - math.log(draws), -jnp.inf)
+    drawn = store(jnp.where(is_valid, drawn, last))
 
     listed = jnp.full((breaks, last), last).at[0].set(np.arange(1, last + 1))
     allowed = jnp.where(regimes.log_occam[-1, 1:] > NEVER, 0.0, -jnp.inf)
@@ -144,5 +148,5 @@ def _fit_guides(dates: Int[Array, "max_breaks tried"], data: Moments, prior: Pri
         # Back substitution gives minus the lag coefficients.
         known = sum(a * b for a, b in zip(lower[j + 1 :, j], weights, strict=True))
         weights.insert(0, store(jnp.where(j < orders[order], -known, 0.0)))
-    scaled = jnp.stack(weights) / jnp.sqrt(2 * squares[chosen] / rows)
+    scaled = jnp.stack(weights) / jnp.sqrt(2 * squares[chosen] / rows * (1 + _WIDENING / rows))
     return store(_Guides(scaled, dates[:, partition], log_heights[chosen]))
