@@ -1,7 +1,7 @@
-"""Study steps that hold every method and sampler, compiled for an A100 with no device. A launch is
-a fused kernel, a copy or a library call, and a loop of unknown length counts once. The busiest loop
-is the one of ten passes or more, or of unknown length, that makes the most launches. For a
-sampler that is its sweep. Nothing is run, so there are no times.
+"""Study steps that hold every method and sampler, compiled for an A100 with no device.
+
+A launch is a fused kernel, a copy or a library call, and a loop of unknown length counts once. A
+sweep is taken to be the long loop with a large body that makes the most launches.
 """
 
 import os
@@ -15,9 +15,10 @@ from harness import print_table
 
 # So many of a core's blocks make one of an A100's.
 SCALE = 256
-FEWEST_PASSES = 10
+FEWEST_PASSES, FEWEST_LAUNCHES = 10, 20
 LAUNCH = re.compile(r" (?:fusion|copy|custom-call|sort)\(")
 CALLED = re.compile(r" (?:while|call|conditional|async-start)\(")
+CALLEES = re.compile(r"(?:body|calls|to_apply|_computations?)=(\{.*?\}|\S+)")
 A100 = """
 gpu_device_info {
   threads_per_block_limit: 1024 threads_per_warp: 32 threads_per_core_limit: 2048
@@ -38,9 +39,9 @@ device_description_str: "A100 80GB"
 class Loop(NamedTuple):
     passes: int | None
     launches: int
-    """Those of one pass."""
-    own: int
-    """Those of all passes, apart from the ones in long loops within it."""
+    """Those of one pass, apart from the ones in long loops within it."""
+    times: int
+    """How often the program makes a pass."""
 
 
 class Program:
@@ -56,8 +57,7 @@ class Program:
         for line in filter(CALLED.search, self.lines[name]):
             passes, is_loop = re.search(r'known_trip_count":\{"n":"(\d+)', line), " while(" in line
             count = int(passes[1]) if passes else None if is_loop else 1
-            names = re.search(r"(?:body|calls|to_apply)=(%\S+)|branch_computations=\{(.*?)\}", line)
-            for one in re.findall(r"%([\w.-]+)", names[0]):
+            for one in re.findall(r"%([\w.-]+)", " ".join(CALLEES.findall(line))):
                 yield one, count, is_loop
 
     def launches(self, name: str, long_loops: bool = True) -> int:
@@ -72,7 +72,7 @@ class Program:
         for one, count, is_loop in self.calls(name):
             passes = times * (count or FEWEST_PASSES)
             if is_loop:
-                yield Loop(count, self.launches(one), passes * self.launches(one, False))
+                yield Loop(count, self.launches(one, False), passes)
             yield from self.loops(one, passes)
 
 
@@ -98,7 +98,8 @@ def describe(name: str) -> list[Any]:
     program, memory = Program(compiled.as_text()), compiled.memory_analysis()
     loops = list(program.loops(program.entry))
     long = [one for one in loops if (one.passes or FEWEST_PASSES) >= FEWEST_PASSES]
-    busiest = max(long, key=lambda one: one.own).launches if long else ""
+    sweeps = [one for one in long if one.launches >= FEWEST_LAUNCHES]
+    busiest = max(sweeps, key=lambda one: one.times * one.launches).launches if sweeps else ""
     peak = memory.temp_size_in_bytes + memory.argument_size_in_bytes + memory.output_size_in_bytes
     unknown = sum(one.passes is None for one in loops)
     return [name, f"{program.launches(program.entry):,}", busiest, unknown, f"{peak >> 20:,}"]
@@ -109,7 +110,7 @@ def main() -> None:
     sys.path.append(str(Path(__file__).parents[1] / "tests"))
     from study_steps import STUDIES
 
-    header = ["Study", "Launches", "In a pass of the busiest loop", "Loops of unknown length"]
+    header = ["Study", "Launches", "In a sweep", "Loops of unknown length"]
     print_table([*header, "Peak MB"], [describe(name) for name in sys.argv[1:] or STUDIES])
 
 

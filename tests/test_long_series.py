@@ -18,7 +18,7 @@ def test_only_a_long_series_with_few_lags_and_no_other_wish_takes_the_stand_in()
     for length, simulated in {1499: 1499, 1500: 2000, 20_000: 2000}.items():
         assert simulated_length("adf", length) == simulated
     for wish in {"exact_null": True}, {"null_draws": 10_000}, {"lags": 100}:
-        assert simulated_length({"name": "pp", **wish}, 3000) == 3000
+        assert simulated_length({"name": "kpss", **wish}, 3000) == 3000
     assert simulated_length("kpss", 5000, folder_format=2) == 5000
 
 

@@ -136,6 +136,7 @@ def test_the_recursive_tests_are_those_of_the_shorter_series():
         assert p_value == pytest.approx(alone.periodicity_p_value)
 
 
+@pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning:statsmodels.*")
 def test_johansen_on_the_yearly_vector():
     y = quarterly(oracle.simulate(PERIODIC, 242), "1960Q4")
     found = jaxts.classical.johansen(y, by_season=True, lags=1)

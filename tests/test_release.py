@@ -47,6 +47,8 @@ def test_every_name_and_argument_is_still_there(interface):
     assert names.keys() - interface["names"].keys() == set()
     for name, old in names.items():
         new = interface["names"][name]
+        if name.endswith(".Purpose"):
+            continue  # The arguments of an enumeration are Python's own, and vary with it.
         assert [one for one in old if one not in new] == [], name
         positional = [one for one in old if one[1].startswith("POSITIONAL")]
         assert new[: len(positional)] == positional, name

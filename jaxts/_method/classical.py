@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
     from jaxts_kernels.tally import Outcome
 
-# From the first length on, the null is simulated at the second, if each lag has so many values.
-_LONG, _SETTLED, _ROWS_TO_A_LAG = 1500, 2000, 50
+# From the first length on, the null is simulated at the second.
+_LONG, _SETTLED = 1500, 2000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -102,6 +102,8 @@ class ClassicalTest(Rule):
     null_root: ClassVar[float] = 1.0
     """The null is simulated as an AR(1) with this root."""
     rejects_above: ClassVar[bool] = False
+    values_to_a_lag: ClassVar[int] = 50
+    """With so many values for each lag, the lags hardly change the null."""
 
     length: int
     trend: Any
@@ -131,7 +133,11 @@ class ClassicalTest(Rule):
         In a long series the law has settled, and a few lags no longer change it.
         """
         is_allowed = isinstance(options, SettlingOptions) and options.allows_stand_in()
-        if is_allowed and self.length >= _LONG and (self.lags or 0) <= self.length / _ROWS_TO_A_LAG:
+        if (
+            is_allowed
+            and self.length >= _LONG
+            and (self.lags or 0) * self.values_to_a_lag <= self.length
+        ):
             return dataclasses.replace(self, length=_SETTLED, lags=0, criterion=None)
         return self
 

@@ -202,6 +202,7 @@ def test_johansen_agrees_with_urca(danish, trend, expected):
     np.testing.assert_allclose(found.max_eigenvalue, expected, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning:statsmodels.*")
 def test_johansen_agrees_with_statsmodels(danish):
     found, expected = johansen(danish[0], "n", 1, stable=True), coint_johansen(danish[0], -1, 1)
     np.testing.assert_allclose(found, [expected.lr1, expected.lr2], atol=1e-6)

@@ -20,6 +20,7 @@ class PhillipsPerronOptions(SettlingOptions):
 
 class PhillipsPerron(PaddedTest):
     name, title = "pp", "Phillips-Perron"
+    values_to_a_lag = 200
 
     @classmethod
     def of(cls, options: PhillipsPerronOptions, shape: Shape) -> tuple["PhillipsPerron", list[str]]:
