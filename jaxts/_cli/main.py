@@ -13,7 +13,6 @@ from jaxts._cli.commands import make_app
 from jaxts._cli.stopping import INTERRUPTED, prompt_stop
 from jaxts._errors import InputError, ReliabilityWarning
 from jaxts._report.summary import printable
-from jaxts._runtime.turns import has_jobs
 
 _REFUSED = 2
 
@@ -34,6 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             return _refuse("out of memory. Ask for fewer draws, models or cells")
     if status == INTERRUPTED:
+        from jaxts._runtime.turns import has_jobs
+
         print("Interrupted.", file=sys.stderr, flush=True)
         if has_jobs():
             os._exit(status)

@@ -21,7 +21,7 @@ from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
-from jaxts_kernels.models.unit_root._importance import Candidates, draw_partitions
+from jaxts_kernels.models.unit_root._importance import Candidates, sample_evidence
 from jaxts_kernels.moments import Moments
 
 _PARTITIONS_AT_ONCE = 256
@@ -125,7 +125,7 @@ def weigh_models(
     space = procedure.space
     if procedure.partitions:
         static = padded_length(space.partition_counts[1], _DATES_STEP), procedure.partitions
-        drawn, evidence, error = yield Call(_draw, static, (prepared.data, prior))
+        drawn, evidence, _, error = yield Call(_draw, static, (prepared.data, prior))
         kept = drawn.log_weights != -np.inf
         dates, own = np.minimum(drawn.dates.T[kept], space.rows), [x.T[kept] for x in evidence]
         found = _tabulate(space, dates, own, log_weights=drawn.log_weights[kept, None])
@@ -226,9 +226,7 @@ def _evidence(
 
 def _draw(static: tuple[int, int], data: Moments, prior: model.Prior) -> tuple:
     dates, draws = static
-    drawn = draw_partitions(data, prior, Candidates.of(data.gram, prior, dates), draws)
-    evidence = model.evidence(drawn.dates, data, prior)
-    return drawn, evidence, drawn.log_odds(evidence, draws)[1]
+    return sample_evidence(data, prior, Candidates.of(data.gram, prior, dates), draws)
 
 
 def _log_sum(values: np.ndarray, axis: int | None = None) -> np.ndarray:

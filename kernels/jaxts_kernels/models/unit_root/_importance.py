@@ -16,7 +16,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxts_kernels._storage import store, stored
 from jaxts_kernels.linalg import widen
-from jaxts_kernels.models.unit_root._exact import Evidence
+from jaxts_kernels.models.unit_root._exact import Evidence, evidence
 from jaxts_kernels.models.unit_root._model import collapse_at
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._regimes import NEVER, DateTable, Regimes, log_odds_of_two
@@ -59,12 +59,12 @@ class WeightedPartitions(NamedTuple):
     """Those with no break or one come first, and are all there. The draws follow."""
     log_weights: Float[Array, "partitions"]
 
-    def log_odds(self, evidence: Evidence, draws: int) -> tuple[Array, Array]:
+    def log_odds(self, found: Evidence, draws: int) -> tuple[Array, Array]:
         """Return the log odds of a unit root, and the standard error of its probability.
 
         The error is that of independent ``draws``, which errs on the safe side for even ones.
         """
-        parts = [store(x + self.log_weights) for x in evidence[:2]]
+        parts = [store(x + self.log_weights) for x in found[:2]]
         tops = stored(*(part.max() for part in parts))
         masses = stored(*(sum(store(jnp.exp(x - top))) for x, top in zip(parts, tops, strict=True)))
         unit_root, stationary = stored(*(mass.sum() for mass in masses))
@@ -82,7 +82,16 @@ class _Guides(NamedTuple):
     """This is the log likelihood of the guide's root and lag order at those dates."""
 
 
-def draw_partitions(
+def sample_evidence(
+    data: Moments, prior: Prior, candidates: Candidates, draws: int
+) -> tuple[WeightedPartitions, Evidence, Array, Array]:
+    """Return weighted partitions, their evidence, and the two results of their `log_odds`."""
+    drawn = _draw_partitions(data, prior, candidates, draws)
+    found = evidence(drawn.dates, data, prior)
+    return drawn, found, *drawn.log_odds(found, draws)
+
+
+def _draw_partitions(
     data: Moments, prior: Prior, candidates: Candidates, draws: int
 ) -> WeightedPartitions:
     """Return all partitions with up to one break, and so many ``draws`` of those with more.

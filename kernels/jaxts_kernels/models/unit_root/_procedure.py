@@ -19,7 +19,7 @@ from jaxts_kernels.autoregression import (
 )
 from jaxts_kernels.chains import disagree, run_chain
 from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
-from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR, Candidates, draw_partitions
+from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR, Candidates, sample_evidence
 from jaxts_kernels.models.unit_root._model import break_count, make_data
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._sampler import initial_state, sweep
@@ -134,8 +134,7 @@ def _weigh_draws(data: Moments, prior: Prior, procedure: Procedure) -> Odds:
     candidates = Candidates.of(data.gram[0], prior, procedure.space.partition_counts[1])
 
     def one(data: Moments) -> Odds:
-        drawn = draw_partitions(data, prior, candidates, procedure.partitions)
-        log_odds, error = drawn.log_odds(evidence(drawn.dates, data, prior), procedure.partitions)
+        *_, log_odds, error = sample_evidence(data, prior, candidates, procedure.partitions)
         return Odds(log_odds, error > LARGEST_ERROR)
 
     return map_large(one, data)
