@@ -233,6 +233,7 @@ def bai_perron(
     max_breaks: int | None = None,
     min_regime: int | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> BaiPerronResult | Results[BaiPerronResult]:
     """Date breaks by least squares, count them by BIC, and test them (Bai and Perron 2003).
@@ -257,6 +258,7 @@ def bai_perron(
         max_breaks=max_breaks,
         min_regime=min_regime,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 
@@ -271,6 +273,7 @@ def hegy(
     max_lags: int | None = None,
     criterion: Literal["aic", "bic"] | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> HegyResult | Results[HegyResult]:
     """Test for a unit root at each seasonal frequency (Hylleberg, Engle, Granger and Yoo 1990).
@@ -298,6 +301,7 @@ def hegy(
         max_lags=max_lags,
         criterion=criterion,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 
@@ -309,6 +313,7 @@ def boswijk_franses(
     lags: int = 0,
     period: int | None = None,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> BoswijkFransesResult | Results[BoswijkFransesResult]:
     """Test for a unit root in a periodic autoregression (Boswijk and Franses 1996).
@@ -325,7 +330,14 @@ def boswijk_franses(
     4
     """
     return fit(
-        BOSWIJK_FRANSES, data, common, trend=trend, lags=lags, period=period, null_draws=null_draws
+        BOSWIJK_FRANSES,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        period=period,
+        null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 
@@ -342,6 +354,7 @@ def johansen(
     rank_by: Literal["trace", "max_eigenvalue"] = "trace",
     by_season: bool = False,
     null_draws: int = 100_000,
+    exact_null: bool = False,
     **common: Unpack[Common],
 ) -> JohansenResult | Results[JohansenResult]:
     """Test the cointegration rank by the trace and maximum-eigenvalue tests of Johansen (1991).
@@ -371,6 +384,7 @@ def johansen(
         rank_by=rank_by,
         by_season=by_season,
         null_draws=null_draws,
+        exact_null=exact_null,
     )
 
 

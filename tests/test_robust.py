@@ -12,8 +12,7 @@ import pandas as pd
 import pytest
 
 import jaxts
-from jaxts._methods.robust.null_table import tabled_null
-from jaxts._methods.robust.rule import RobustRule
+from jaxts._methods.robust.rule import RobustRule, tabled_null
 from montecarlo import assert_rate, z_limit
 
 TIME = np.arange(100)

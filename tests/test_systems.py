@@ -96,6 +96,7 @@ def test_29_series_get_p_values():
 def test_long_samples_give_the_published_critical_values():
     """The 5% values of MacKinnon, Haug and Michelis (1999), for two common trends and for one."""
     from jaxts._method.design import Design
+    from jaxts._method.null_source import NullOptions
     from jaxts._methods.classical.johansen.rule import Johansen
     from jaxts._runtime.runner import Runner
 
@@ -109,8 +110,8 @@ def test_long_samples_give_the_published_critical_values():
     with jax.enable_x64(True):
         for trend, limits in published.items():
             nulls = Johansen(Design(800, 2, trend, 0)).nulls(
-                "trace", 10_000, 0, Runner.on(None, False)
-            )
+                "trace", NullOptions(null_draws=10_000), 0, Runner.on(None, False)
+            )[0]
             assert_rate([n.p_value(x) for n, x in zip(nulls, limits, strict=True)], 0.05, 10_000)
 
 

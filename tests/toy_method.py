@@ -7,9 +7,10 @@ of a unit root.
 import dataclasses
 from typing import Annotated, NamedTuple
 
-from jaxts._method.classical import ClassicalOptions, ClassicalTest, classical_test
+from jaxts._method.classical import ClassicalTest, classical_test
 from jaxts._method.common import documents
 from jaxts._method.fitting import fit
+from jaxts._method.null_source import NullOptions
 from jaxts._method.suitability import Advice
 from jaxts._options import Limits, Positive
 
@@ -27,7 +28,7 @@ def durbin_watson(series, step):
 
 # The method, which would be a file in jaxts/_methods/classical/.
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ToyOptions(ClassicalOptions):
+class ToyOptions(NullOptions):
     step: Annotated[Positive, Limits(le=4), "The periods that each change spans."] = 1
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,17 +11,19 @@ from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import require_finite
 from jaxts._method.declaration import Context, Method
 from jaxts._method.lag_choice import Criterion, lags_text
-from jaxts._method.null_distribution import (
-    LEVELS,
-    NullDistribution,
-    null_among,
-    null_distributions,
-    p_value_text,
+from jaxts._method.null_distribution import LEVELS, NullDistribution, null_among, p_value_text
+from jaxts._method.null_source import (
+    FORMER_DEFAULTS,
+    VALUES_TO_A_LAG,
+    NullOptions,
+    NullSource,
+    describe_null,
+    find_nulls,
+    null_source,
+    without_lags_if_long,
 )
-from jaxts._method.options import NullDrawsOption
 from jaxts._method.result import STATIONARY_AROUND, Result, describe
 from jaxts._method.rule import Array, Rule, Shape
-from jaxts._options import Checked, Flag
 from jaxts._report.summary import Summary
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
@@ -29,9 +31,6 @@ from jaxts._runtime.calls import Call, Steps
 if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
     from jaxts_kernels.tally import Outcome
-
-# From the first length on, the null is simulated at the second.
-_LONG, _SETTLED = 1500, 2000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -51,8 +50,8 @@ class ClassicalResult(Result):
     criterion: str | None
     max_lags: int | None
     null_draws: int
-    null_length: int | None = None
-    """The length at which the null was simulated with no lags, or None if it is the test's own."""
+    null_source: NullSource = "own"
+    """The null is the test's "own", one from a "table", or the "settled" one of long series."""
     seed: int
     _test: "ClassicalTest"
 
@@ -70,7 +69,6 @@ class ClassicalResult(Result):
             verdict = f"rejected at the {rejected[0]} level"
         critical = ", ".join(f"{x:.3f} ({name})" for name, x in self.critical_values.items())
         simulated = "random walks" if self._test.null_root else "series of white noise"
-        length = f"{self.null_length:,} values, with no lags" if self.null_length else "this length"
         return Summary(
             title=f"{self._test.title} test: {self.series}",
             setting=[
@@ -84,7 +82,7 @@ class ClassicalResult(Result):
                 ("Statistic", f"{self.statistic:.3f}"),
                 ("P-value", p_value_text(self.p_value, self.p_value_is_bound)),
                 ("Critical values", critical),
-                ("Simulated from", f"{self.null_draws:,} {simulated} of {length}"),
+                ("Simulated from", describe_null(self.null_draws, simulated, self.null_source)),
             ],
         )
 
@@ -102,8 +100,7 @@ class ClassicalTest(Rule):
     null_root: ClassVar[float] = 1.0
     """The null is simulated as an AR(1) with this root."""
     rejects_above: ClassVar[bool] = False
-    values_to_a_lag: ClassVar[int] = 50
-    """With so many values for each lag, the lags hardly change the null."""
+    values_to_a_lag: ClassVar[int] = VALUES_TO_A_LAG
 
     length: int
     trend: Any
@@ -124,22 +121,10 @@ class ClassicalTest(Rule):
         return 2 * self.length
 
     def constants(self, options: Any, level: float, seed: int, runner: "Runner") -> float:
-        null = null_distributions(self.stand_in(options), options.null_draws, seed, runner)[0]
-        return null.critical_value(level)
+        return find_nulls(self, options, seed, runner)[0][0].critical_value(level)
 
-    def stand_in(self, options: Any) -> "ClassicalTest":
-        """Return the test whose null is simulated for this one.
-
-        In a long series the law has settled, and a few lags no longer change it.
-        """
-        is_allowed = isinstance(options, SettlingOptions) and options.allows_stand_in()
-        if (
-            is_allowed
-            and self.length >= _LONG
-            and (self.lags or 0) * self.values_to_a_lag <= self.length
-        ):
-            return dataclasses.replace(self, length=_SETTLED, lags=0, criterion=None)
-        return self
+    def settled(self) -> Self:
+        return without_lags_if_long(self, self.values_to_a_lag)
 
     def outcome(self, keys: Array, series: Array, critical: Any) -> "Outcome":
         from jaxts_kernels.tally import Outcome
@@ -210,30 +195,11 @@ class PaddedTest(ClassicalTest):
         return Call(_compute_padded, shared, (pad(values, places), self.lags, self.length))
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class ClassicalOptions(Checked):
-    null_draws: NullDrawsOption = 100_000
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class SettlingOptions(ClassicalOptions):
-    """The options of a test whose null law settles as the series grows."""
-
-    exact_null: Annotated[
-        Flag,
-        "Simulate the null at the series' own length and lags, however long it is. Otherwise, "
-        "unless null_draws is changed, series of 1,500 values or more share one null.",
-    ] = False
-
-    def allows_stand_in(self) -> bool:
-        return not self.exact_null and self.null_draws == ClassicalOptions.null_draws
-
-
 MakeTest = Callable[[Any, Shape], tuple[ClassicalTest, list[str]]]
 
 
 def fit_statistic(
-    rule: MakeTest, options: ClassicalOptions, series: Series, context: Context
+    rule: MakeTest, options: NullOptions, series: Series, context: Context
 ) -> Steps[ClassicalResult]:
     """Compute a series' statistic, and place it in the null distribution at its length."""
     test, notes = rule(options, Shape(len(series.values)))
@@ -241,23 +207,21 @@ def fit_statistic(
     require_finite(found.value)
 
     def null_at(length: int) -> NullDistribution:
-        own = rule(options, Shape(length))[0].stand_in(options)
-        return null_distributions(own, options.null_draws, context.seed, context.runner)[0]
+        own = rule(options, Shape(length))[0]
+        return find_nulls(own, options, context.seed, context.runner)[0][0]
 
-    if (simulated := test.stand_in(options)) is test:
-        null, remarks = null_among(null_at, test.length, series.table_lengths)
-    else:
-        null, remarks = null_at(test.length), []
+    source = null_source(test, options)
+    null, remarks = null_among(
+        null_at, test.length, series.table_lengths if source == "own" else ()
+    )
     fields = describe(series, notes + remarks) | test.fields(found.value, found.lags, null)
-    fields["null_length"] = None if simulated is test else simulated.length
-    return test.result(found, {**fields, "seed": context.seed})
+    return test.result(found, {**fields, "null_source": source, "seed": context.seed})
 
 
 def classical_test(*, rule: MakeTest, saved: Mapping[str, str], **fields: Any) -> Method:
     """Declare a `ClassicalTest`. The keywords are those of `Method`, but ``fit`` has a default."""
     fields.setdefault("fit", functools.partial(fit_statistic, rule))
-    if issubclass(fields["options"], SettlingOptions):
-        fields["former_defaults"] = {2: {"exact_null": True}}
+    fields.setdefault("former_defaults", FORMER_DEFAULTS)
     return Method(rule=rule, saved={"classical": f"{__name__}:ClassicalResult", **saved}, **fields)
 
 

@@ -1,6 +1,7 @@
 """Whether chains have converged."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping
 
 import jax
@@ -33,7 +34,7 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
     names = list(quantities)
     draws = np.stack([quantities[name] for name in names], axis=-1).astype(float)
-    rhat, bulk, tail = (np.atleast_1d(part) for part in _measures(draws))
+    rhat, bulk, tail = np.transpose([_measures(draws[..., i]) for i in range(len(names))])
     # A quantity that never moves says nothing, nor does a tail in which it takes one value.
     moves = np.ptp(draws, axis=(0, 1)) > 0
     rhat = np.where(moves, np.nan_to_num(rhat, nan=1.0, posinf=1e6), 1.0)
@@ -66,14 +67,14 @@ def mean_error(draws: np.ndarray) -> float:
     return float(spread / np.sqrt(_effective_size(draws.astype(float)))) if spread else 0.0
 
 
-@jit
+@functools.partial(jit, light=True)
 def _effective_size(draws: jax.Array) -> jax.Array:
     from blackjax.diagnostics import effective_sample_size
 
     return effective_sample_size(draws)
 
 
-@jit
+@functools.partial(jit, light=True)
 def _measures(draws: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
     from blackjax.diagnostics import ess_bulk, ess_tail, rhat
 

@@ -22,14 +22,20 @@ _CPU_OPTIONS: dict[str, Any] = {
     # Where JAX still has it, the older code generator compiles sooner. The kernels suit both.
     _OLDER_GENERATOR: False,
 }
+_UNOPTIMISED: dict[str, Any] = {"xla_backend_optimization_level": 0}
 _PROGRAMS_IN_MEMORY = 256
 
 
 def jit(
-    function: Callable[..., Any], static: int | tuple[int, ...] = (), tiny_loops: bool = False
+    function: Callable[..., Any],
+    static: int | tuple[int, ...] = (),
+    *,
+    light: bool = False,
+    tiny_loops: bool = False,
 ) -> Callable[..., Any]:
     """Compile on first use, as a whole program: the result cannot be called while tracing.
 
+    A ``light`` function runs for so short a time that optimising its machine code would not pay.
     With ``tiny_loops`` such as a scatter's, joining them is worth the risk of compiling twice.
     """
     places = (static,) if isinstance(static, int) else static
@@ -39,7 +45,7 @@ def jit(
         traced = [x for i, x in enumerate(arguments) if i not in places]
         leaves, structure = jax.tree.flatten(traced)
         kinds = tuple((x.shape, x.dtype, x.weak_type) for x in map(jax.typeof, leaves))
-        setting = jax.config.jax_enable_x64, _device(), tiny_loops  # type: ignore[attr-defined]
+        setting = jax.config.jax_enable_x64, _device(), (tiny_loops, light)  # type: ignore[attr-defined]
         fixed = (arguments[i] for i in places)
         return _program(function, places, (structure, kinds), setting, *fixed)(*traced)
 
@@ -51,10 +57,10 @@ def _program(
     function: Callable[..., Any],
     places: tuple[int, ...],
     traced: tuple[Any, tuple],
-    setting: tuple[bool, Any, bool],
+    setting: tuple[bool, Any, tuple[bool, bool]],
     *fixed: Hashable,
 ) -> jax.stages.Compiled:
-    (structure, kinds), (_, device, tiny_loops) = traced, setting
+    (structure, kinds), (_, device, effort) = traced, setting
 
     def build() -> jax.stages.Compiled:
         arguments = structure.unflatten(jax.ShapeDtypeStruct(*x[:2], weak_type=x[2]) for x in kinds)
@@ -63,15 +69,17 @@ def _program(
         lowered = jax.jit(function, static_argnums=places).lower(*arguments)
         on_cpu = device.platform == "cpu"
         with out_of_turn():
-            return compile_for_cpu(lowered, tiny_loops) if on_cpu else lowered.compile()
+            return compile_for_cpu(lowered, *effort) if on_cpu else lowered.compile()
 
     meshes = [one for one in fixed if isinstance(one, jax.sharding.Mesh)]
     devices = list(meshes[0].devices.flat) if meshes else [device]
-    return programs.load_or_build(function, (places, traced, fixed, tiny_loops), devices, build)
+    return programs.load_or_build(function, (places, traced, fixed, effort), devices, build)
 
 
-def compile_for_cpu(lowered: jax.stages.Lowered, tiny_loops: bool) -> jax.stages.Compiled:
-    options = compiler_options()
+def compile_for_cpu(
+    lowered: jax.stages.Lowered, tiny_loops: bool, light: bool = False
+) -> jax.stages.Compiled:
+    options = compiler_options() | (_UNOPTIMISED if light else {})
     # The newer code generator makes no loop of a scatter, and would join large loops too.
     if (
         tiny_loops

@@ -25,6 +25,8 @@ from jaxts._runtime.progress import track
 
 # Fewer calls than this are not worth the compilation of a batch.
 _FEWEST_CALLS, _CALLS_IN_A_CHUNK = 32, 16
+# On series no longer than this, a few calls take far less time than their compilation.
+_LONGEST_LIGHT = 2048
 
 
 @dataclasses.dataclass(frozen=True)
@@ -122,7 +124,8 @@ class Runner:
 
     def _answer_alike(self, function: Callable, static: Hashable, each: list[tuple]) -> list[Any]:
         if len(each) < _FEWEST_CALLS:
-            program = jit(function, static=0)
+            axes = (size for leaf in jax.tree.leaves(each[0]) for size in np.shape(leaf))
+            program = jit(function, static=0, light=max(axes, default=0) <= _LONGEST_LIGHT)
             return [jax.device_get(program(static, *arguments)) for arguments in each]
         items = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
         found = self.map(_call, (function, static), items, None, block=1, blocks=_CALLS_IN_A_CHUNK)

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
+from jaxts_kernels._algebra import stack
 from jaxts_kernels._storage import store
 from jaxts_kernels.linalg import add_up, is_stable, sum_products, widen
 
@@ -15,6 +16,7 @@ __all__ = ["continue_path", "is_stationary", "path_variances"]
 
 # A loop over fewer numbers than this may become one kernel, which cannot hold a barrier.
 _TINY = 128
+_UNROLLED_STEPS = 12
 
 
 def by_season(values: Float[Array, "time *batch"], period: int) -> Array:
@@ -68,6 +70,8 @@ def path_variances(
     t. ``coefficients`` is ``[lags, season, *batch]``, and the result is ``[horizon, *batch]``.
     """
     order, period, *batch = coefficients.shape
+    if 0 < horizon <= _UNROLLED_STEPS:
+        return _first_variances(coefficients, horizon)
     shocks = min(period, horizon)
 
     def step(past: tuple[Array, ...], time: Array) -> tuple[tuple[Array, ...], Array]:
@@ -81,6 +85,20 @@ def path_variances(
     squares = jax.lax.scan(step, start, jnp.arange(horizon))[1]
     years = jnp.cumsum(by_season(squares, shocks), axis=0) if horizon > period else squares
     return years.reshape(-1, *batch)[-horizon:]
+
+
+def _first_variances(coefficients: Array, horizon: int) -> Array:
+    """Return `path_variances` for a few steps, without the responses to shocks yet to come."""
+    period, one = coefficients.shape[1], jnp.ones(coefficients.shape[2:])
+    variances = [one] * horizon
+    for shock in range(horizon - 1):
+        past = [one]
+        for time in range(shock + 1, horizon):
+            own = (coefficients[lag, time % period] for lag in range(len(coefficients)))
+            response = sum((a * b for a, b in zip(own, past, strict=False)), jnp.zeros(()))
+            past.insert(0, store(response) if one.size > _TINY else response)
+            variances[time] += past[0] ** 2
+    return stack(variances) if one.size > _TINY else jnp.stack(variances)
 
 
 def is_stationary(coefficients: Float[Array, "lags season *batch"]) -> Bool[Array, "*batch"]:

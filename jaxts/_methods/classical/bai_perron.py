@@ -1,14 +1,13 @@
 """Bai and Perron's break dates and sup-F tests."""
 
 import dataclasses
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._errors import InputError
 from jaxts._method.classical import (
-    ClassicalOptions,
     ClassicalResult,
     ClassicalTest,
     classical_test,
@@ -16,6 +15,7 @@ from jaxts._method.classical import (
 )
 from jaxts._method.declaration import Context
 from jaxts._method.null_distribution import null_distributions, p_value_text
+from jaxts._method.null_source import SETTLED, NullOptions, NullSource, find_nulls
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption
 from jaxts._method.result import STATIONARY_AROUND, break_fields, describe, describe_breaks
 from jaxts._method.rule import Array, Shape
@@ -100,18 +100,21 @@ class BaiPerron(ClassicalTest):
     def one_break(self) -> "BaiPerron":
         return dataclasses.replace(self, max_breaks=1)
 
-    def shortened(self) -> "BaiPerron":
+    def settled(self) -> Self:
+        return self.shortened(SETTLED) if self.length > SETTLED else self
+
+    def shortened(self, most_rows: int = _MOST_SIMULATED_ROWS) -> Self:
         """Return the test at a length that can be simulated, with regimes of the same share."""
         rows = self.rows(self.lags)
-        shortest = max(_MOST_SIMULATED_ROWS * self.min_regime // rows, 5 * (self.lags + 2))
-        if rows <= _MOST_SIMULATED_ROWS or shortest >= self.min_regime:
+        shortest = max(most_rows * self.min_regime // rows, 5 * (self.lags + 2))
+        if rows <= most_rows or shortest >= self.min_regime:
             return self
         length = -(-rows * shortest // self.min_regime) + self.lags
         return dataclasses.replace(self, length=length, min_regime=shortest)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class BaiPerronOptions(ClassicalOptions):
+class BaiPerronOptions(NullOptions):
     trend: ConstantOrTrendOption = "c"
     lags: Annotated[Count, Limits(le=12), "The series' own past values in the regression."] = 0
     max_breaks: Annotated[
@@ -160,8 +163,9 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
         )
     shortened = test.shortened()
     nulls = list(null_distributions(shortened, options.null_draws, seed, runner))
+    source: NullSource = "own"
     if shortened != test:
-        nulls[:1] = null_distributions(test.one_break(), options.null_draws, seed, runner)
+        nulls[:1], source = find_nulls(test.one_break(), options, seed, runner)
         notes.append(f"P-values beyond one break were simulated at {shortened.length} values.")
     dates = {m: row[:m] for m, row in enumerate(found.dates, start=1)}
     chosen = dates.get(int(np.argmin(found.bic)), [])
@@ -178,6 +182,7 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
         sup_f=sup_f,
         sup_f_p_values={m: nulls[m - 1].p_value(sup_f[m]) for m in sup_f},
         min_regime=test.min_regime,
+        null_source=source,
         seed=seed,
     )
 

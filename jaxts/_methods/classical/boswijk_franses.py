@@ -8,13 +8,13 @@ import numpy as np
 from jaxts._data.series import Series
 from jaxts._method import seasons
 from jaxts._method.classical import (
-    ClassicalOptions,
     ClassicalResult,
     ClassicalTest,
     classical_test,
     fit_statistic,
 )
 from jaxts._method.declaration import Context
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, PeriodOption, SeasonalTrendOption
 from jaxts._method.rule import Array, Shape
 from jaxts._method.suitability import with_seasons
@@ -44,7 +44,7 @@ class BoswijkFransesResult(ClassicalResult):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class BoswijkFransesOptions(ClassicalOptions):
+class BoswijkFransesOptions(NullOptions):
     trend: SeasonalTrendOption = "c"
     lags: Annotated[Count, Limits(le=12), "The periodic autoregression's order, less one."] = 0
     period: PeriodOption = None
@@ -53,6 +53,7 @@ class BoswijkFransesOptions(ClassicalOptions):
 @dataclasses.dataclass(frozen=True)
 class BoswijkFranses(ClassicalTest):
     name, title, null_name = "boswijk-franses", "Boswijk-Franses", "The periodic unit root"
+    values_to_a_lag = 600
 
     period: int = 4
 

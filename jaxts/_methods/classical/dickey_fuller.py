@@ -3,9 +3,10 @@
 import dataclasses
 from typing import Any
 
-from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
+from jaxts._method.classical import PaddedTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, TrendOption
 from jaxts._method.rule import Array, Shape
 from jaxts._method.suitability import Advice, always
@@ -16,7 +17,7 @@ _LAGS_IN_A_STEP = 16
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class AdfOptions(SettlingOptions, LagOptions):
+class AdfOptions(NullOptions, LagOptions):
     trend: TrendOption = "c"
 
 

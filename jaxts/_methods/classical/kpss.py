@@ -3,8 +3,9 @@
 import dataclasses
 from typing import Annotated, Any
 
-from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
+from jaxts._method.classical import PaddedTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, Lags
 from jaxts._method.rule import Array, Shape
 from jaxts._method.sample_size import require_bartlett_lags
@@ -12,7 +13,7 @@ from jaxts._method.suitability import always
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class KpssOptions(SettlingOptions):
+class KpssOptions(NullOptions):
     trend: ConstantOrTrendOption = "c"
     lags: Annotated[
         Lags | None,

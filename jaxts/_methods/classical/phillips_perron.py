@@ -3,15 +3,16 @@
 import dataclasses
 from typing import Annotated, Any
 
-from jaxts._method.classical import PaddedTest, SettlingOptions, classical_test
+from jaxts._method.classical import PaddedTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, Lags, TrendOption
 from jaxts._method.rule import Array, Shape
 from jaxts._method.sample_size import require_bartlett_lags, schwert
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class PhillipsPerronOptions(SettlingOptions):
+class PhillipsPerronOptions(NullOptions):
     trend: TrendOption = "c"
     lags: Annotated[
         Lags | None, "The Bartlett kernel's lags. The default is 12 (T/100)^(1/4), rounded up."

@@ -3,9 +3,10 @@
 import dataclasses
 from typing import Annotated, Any, Literal
 
-from jaxts._method.classical import ClassicalResult, ClassicalTest, SettlingOptions, classical_test
+from jaxts._method.classical import ClassicalResult, ClassicalTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
+from jaxts._method.null_source import NullOptions
 from jaxts._method.result import break_fields, describe_breaks
 from jaxts._method.rule import Array, Shape
 from jaxts._method.suitability import Advice
@@ -31,7 +32,7 @@ class ZivotAndrewsResult(ClassicalResult):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ZivotAndrewsOptions(SettlingOptions, LagOptions):
+class ZivotAndrewsOptions(NullOptions, LagOptions):
     trend: Annotated[
         Literal["c", "t", "ct"], "What breaks: c for the level, t for the slope, ct for both."
     ] = "c"

@@ -98,13 +98,18 @@ def refine(
             if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))
-            errors = one.posterior().error, one.prior().error
-            counts = len(one.stable), len(one.stable_prior)
-            imprecise = one.evidence().error > wanted
-            for plan, error, count in zip((runs, prior_runs), errors, counts, strict=True):
-                rough = imprecise and error > wanted / math.sqrt(2)
-                if count < _FEWEST_RUNS or (rough and count < _MOST_RUNS):
-                    plan[i] = max(2 * count, _FEWEST_RUNS)
+            own, prior = one.posterior().error, one.prior().error
+            imprecise, half = one.evidence().error > wanted, wanted / math.sqrt(2)
+            if (count := len(one.stable)) < _FEWEST_RUNS:
+                runs[i] = _FEWEST_RUNS
+            elif imprecise and own > half and count < _MOST_RUNS:
+                # A run costs much, so only as many are added as the error calls for.
+                room = math.sqrt(max(wanted**2 - prior**2, half**2))
+                needed = max(count * min(own / room, 2) ** 2, count + 1)
+                runs[i] = min(2 * math.ceil(needed / 2), 2 * count, _MOST_RUNS)
+            count = len(one.stable_prior)
+            if count < _FEWEST_RUNS or (imprecise and prior > half and count < _MOST_RUNS):
+                prior_runs[i] = max(2 * count, _FEWEST_RUNS)
         if not runs and not prior_runs:
             return
         add_runs(runs)

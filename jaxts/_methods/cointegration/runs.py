@@ -122,7 +122,7 @@ class ModelRuns:
 
     def _compute(self, method: Any, *arguments: Any) -> Any:
         """Compile a method of the regression, apply it to the values, and return NumPy."""
-        program = jit(method.__func__, static=0)
+        program = jit(method.__func__, static=0, light=True)
         return jax.device_get(program(self.regression, self.values, *arguments))
 
     def _runs(
@@ -177,7 +177,7 @@ def stable_prior(estimator: Estimator, prior: Any, count: int, runner: Runner) -
     return found
 
 
-@functools.partial(jit, static=0)
+@functools.partial(jit, static=0, light=True)
 def _in_levels(
     regression: Regression, values: jax.Array, scales: jax.Array, one: Any, states: Any
 ) -> Any:

@@ -7,6 +7,7 @@ import jax
 import numpy as np
 
 from jaxts._method.null_distribution import NullDistribution
+from jaxts._method.null_source import NullOptions
 from jaxts._method.ranks import RANK_HYPOTHESES, by_rank, describe_rank
 from jaxts._methods.classical.johansen.rule import Johansen
 from jaxts._methods.fbst.result import FbstResultBase
@@ -29,7 +30,8 @@ class FbstRank(FbstTest):
         return Johansen(self.design).compute(series).trace
 
     def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
-        return Johansen(self.design).nulls("trace", draws, seed, runner)
+        options = NullOptions(null_draws=draws, exact_null=True)
+        return Johansen(self.design).nulls("trace", options, seed, runner)[0]
 
     def hypotheses(self) -> tuple[str, ...]:
         return Johansen(self.design).hypotheses()

@@ -110,6 +110,6 @@ def exact_verdicts(
     return Verdicts(value, complement, standardized, cutoff, remainder, p_values, rejected.tolist())
 
 
-@functools.partial(jit, static=0)
+@functools.partial(jit, static=0, light=True)
 def _e_values(test: FbstTest, ratios: jax.Array) -> EValue:
     return test.e_values(ratios)

@@ -1,6 +1,7 @@
 """From a checked series to a forecast."""
 
 import dataclasses
+import functools
 
 import jax
 import jax.numpy as jnp
@@ -104,7 +105,7 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
     )
 
 
-@jit
+@functools.partial(jit, light=True)
 def _summarize(
     seed: jax.Array,
     data: model.Data,

@@ -88,4 +88,4 @@ def _keep(state: model.State, given: tuple, prior: model.Prior) -> model.State:
     return state._replace(series=state.series[:0], weights=state.weights[:0])
 
 
-_standardize = jit(model.standardize, static=(1, 2))
+_standardize = jit(model.standardize, static=(1, 2), light=True)

@@ -178,4 +178,4 @@ def _misfits(changes: np.ndarray, scaled: model.Standardized, trend: str) -> lis
     return warnings
 
 
-_average = jit(model.average_log_odds)
+_average = jit(model.average_log_odds, light=True)

@@ -1,6 +1,7 @@
 """The rule of the robust unit-root test, and the null distribution of its log odds."""
 
 import dataclasses
+import functools
 from typing import Any, ClassVar
 
 import jax
@@ -11,8 +12,8 @@ from jaxts._errors import InputError
 from jaxts._method.calibration import Calibrated
 from jaxts._method.classical import null_series
 from jaxts._method.null_distribution import NullDistribution, null_block, null_distributions
+from jaxts._method.null_tables import tabled_draws
 from jaxts._method.rule import Shape
-from jaxts._methods.robust.null_table import tabled_null
 from jaxts._methods.robust.options import Part, RobustOptions
 from jaxts._runtime.blocks import padded_length
 from jaxts._runtime.run_lengths import RunLengths
@@ -26,6 +27,8 @@ SHORT_RUN = RunLengths(chains=1, warmup=60, draws=160)
 _FEWEST_VALUES, _FEWEST_YEARS, _NULL_DRAWS = 20, 3, 2000
 # The table holds while so few values are missing, and with so many values to a seasonal mean.
 _MISSING_IN_TABLE, _VALUES_TO_A_SEASON = 0.2, 8
+# The table is read as if it were so many sorted draws, which sets the least p-value.
+_TABLE_DRAWS = 1999
 
 
 @dataclasses.dataclass(frozen=True)
@@ -96,6 +99,14 @@ class RobustRule(Calibrated):
         series, _, _, data = model.standardize(values, self.trend, self.period, self.length)
         found = model.chain_log_odds(key, series, data, prior, warmup, draws)
         return model.average_log_odds(found.reshape(draws * chains, -1))
+
+
+@functools.lru_cache(maxsize=256)
+def tabled_null(length: int, trend: str) -> NullDistribution:
+    """Return the null of the log odds on Gaussian random walks, from the shipped table."""
+    found = tabled_draws("robust-unit-root", f"trend={trend}", length, _TABLE_DRAWS, power=0.5)
+    assert found is not None
+    return NullDistribution(found[0])
 
 
 def make_rule(

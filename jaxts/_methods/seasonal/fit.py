@@ -126,4 +126,4 @@ def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior])
     return warnings
 
 
-_standardize = jit(model.standardize, static=1)
+_standardize = jit(model.standardize, static=1, light=True)

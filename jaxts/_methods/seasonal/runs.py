@@ -97,7 +97,7 @@ def weigh(
     return Runs(states, *(x.reshape(shape) for x in (*found, found.value + shrinkage)))
 
 
-@functools.partial(jit, static=1)
+@functools.partial(jit, static=1, light=True)
 def _hypotheses(prior: model.Prior, space: model.ModelSpace) -> model.Weights:
     count = space.period // 2 + 1
     either = prior.weights._replace(dates=jnp.zeros_like(prior.weights.dates))

@@ -148,4 +148,4 @@ def _tails(
     return tail(thresholds)
 
 
-_fitted_null = jit(model.fitted_null)
+_fitted_null = jit(model.fitted_null, light=True)

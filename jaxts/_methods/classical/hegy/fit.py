@@ -24,7 +24,7 @@ def fit(options: HegyOptions, series: Series, context: Context) -> Steps[HegyRes
     seasons.refuse_exact_pattern(series, test.period, test.lags)
     found, statistics = yield Call(_compute, test, (series.values,))
     require_finite(statistics)
-    nulls, values = test.nulls(options.null_draws, seed, runner), statistics.tolist()
+    (nulls, source), values = test.nulls(options, seed, runner), statistics.tolist()
     p_values = list(map(NullDistribution.p_value, nulls, values))
     cutoffs = [null.critical_values() for null in nulls]
     keys = seasons.frequency_keys(period)
@@ -48,6 +48,7 @@ def fit(options: HegyOptions, series: Series, context: Context) -> Steps[HegyRes
         criterion=test.criterion,
         max_lags=test.lags if test.criterion else None,
         null_draws=len(nulls[0].draws),
+        null_source=source,
         seed=seed,
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 from jaxts._method import seasons
 from jaxts._method.lag_choice import lags_text
 from jaxts._method.null_distribution import p_value_text
+from jaxts._method.null_source import NullSource, describe_null
 from jaxts._method.result import STATIONARY_AROUND, Result
 from jaxts._report.summary import Summary, Table
 
@@ -37,6 +38,8 @@ class HegyResult(Result):
     criterion: str | None
     max_lags: int | None
     null_draws: int
+    null_source: NullSource = "own"
+    """It says where the null came from, as in `ClassicalResult`."""
     seed: int
 
     def _p_values(self) -> dict[str, float]:
@@ -63,7 +66,9 @@ class HegyResult(Result):
         if self.seasonal:
             around += ", with seasonal dummies"
         header = ["Cycles a year", "Test", "Statistic", "5% value", "P-value"]
-        caption = f"P-values from {self.null_draws:,} seasonal random walks of this length"
+        caption = "P-values from " + describe_null(
+            self.null_draws, "seasonal random walks", self.null_source
+        )
         return Summary(
             title=f"HEGY test: {self.series}",
             setting=[

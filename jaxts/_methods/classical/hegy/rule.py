@@ -2,14 +2,15 @@
 
 import dataclasses
 import functools
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method import seasons
-from jaxts._method.null_distribution import NullDistribution, critical_column, null_distributions
+from jaxts._method.null_distribution import NullDistribution, critical_column
+from jaxts._method.null_source import NullSource, find_nulls, without_lags_if_long
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.classical.hegy.options import HegyOptions
 from jaxts._runtime.runner import Runner
@@ -28,6 +29,7 @@ _NO_DUMMIES = (
 class Hegy(Rule):
     """The HEGY tests: at each frequency, then of the seasonal roots together, then of all roots."""
 
+    name: ClassVar[str] = "hegy"
     rejects_above: ClassVar[bool] = False
 
     length: int
@@ -63,16 +65,21 @@ class Hegy(Rule):
     def footprint(self) -> int:
         return 4 * (self.length + 4 * (self.period + self.lags) ** 2) // 3
 
-    def nulls(self, draws: int, seed: int, runner: Runner) -> list[NullDistribution]:
-        signs = self.signs().tolist()
-        found = zip(null_distributions(self, draws, seed, runner), signs, strict=True)
-        return [dataclasses.replace(null, sign=sign) for null, sign in found]
+    def settled(self) -> Self:
+        return without_lags_if_long(self)
+
+    def nulls(
+        self, options: HegyOptions, seed: int, runner: Runner
+    ) -> tuple[list[NullDistribution], NullSource]:
+        nulls, source = find_nulls(self, options, seed, runner)
+        signed = zip(nulls, self.signs().tolist(), strict=True)
+        return [dataclasses.replace(null, sign=sign) for null, sign in signed], source
 
     def hypotheses(self) -> tuple[str, ...]:
         return seasons.frequency_keys(self.period)
 
     def constants(self, options: HegyOptions, level: float, seed: int, runner: Runner) -> Any:
-        return critical_column(self.nulls(options.null_draws, seed, runner)[:-2], level)
+        return critical_column(self.nulls(options, seed, runner)[0][:-2], level)
 
     def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:
         value = self.compute(series).by_frequency

@@ -1,6 +1,7 @@
 """Johansen's tests of the cointegration rank."""
 
 from jaxts._method.declaration import Method, deferred
+from jaxts._method.null_source import FORMER_DEFAULTS
 from jaxts._method.suitability import as_system
 from jaxts._methods.classical.johansen.options import JohansenOptions, YearlyOptions
 
@@ -10,6 +11,7 @@ _BY_SEASON = Method(
     options=YearlyOptions,
     rule=deferred(f"{__name__}.rule:YearlyJohansen.of"),
     fit=deferred(f"{__name__}.fit:fit_years"),
+    former_defaults=FORMER_DEFAULTS,
 )
 JOHANSEN = Method(
     name="johansen",
@@ -21,6 +23,7 @@ JOHANSEN = Method(
     fit=deferred(f"{__name__}.fit:fit"),
     variants=(_BY_SEASON,),
     saved={"johansen": f"{__name__}.result:JohansenResult"},
+    former_defaults=FORMER_DEFAULTS,
     suits=as_system,
     jobs={"rank-study": {"null_draws": 10_000}},
 )

@@ -25,7 +25,7 @@ def fit(options: JohansenOptions, system: System, context: Context) -> Steps[Joh
     found = yield from test.run(system)
     for name in ("trace", "max_eigenvalue"):
         values = getattr(found, name).tolist()
-        nulls = test.nulls(name, options.null_draws, seed, runner)
+        nulls, source = test.nulls(name, options, seed, runner)
         lists[name] = values
         lists[f"{name}_p_values"] = list(map(NullDistribution.p_value, nulls, values))
         lists[f"{name}_critical_values"] = [null.critical_values() for null in nulls]
@@ -40,6 +40,7 @@ def fit(options: JohansenOptions, system: System, context: Context) -> Steps[Joh
         critical_values=lists[f"{options.rank_by}_critical_values"][0],
         rank_by=options.rank_by,
         null_draws=len(nulls[0].draws),
+        null_source=source,
         level=level,
         seed=seed,
     )

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Annotated, Literal
 
 from jaxts._errors import InputError
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import DesignTestOptions, Lags
 from jaxts._options import Checked, Flag
 
@@ -11,7 +12,7 @@ RankStatistic = Literal["trace", "max_eigenvalue"]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class JohansenOptions(DesignTestOptions):
+class JohansenOptions(NullOptions, DesignTestOptions):
     _none_means_default = ("lags",)
 
     lags: Annotated[Lags, "The lagged differences. The default is 1, or 0 with by_season."] = 1

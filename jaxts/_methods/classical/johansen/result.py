@@ -5,6 +5,7 @@ from typing import Any
 
 from jaxts._method.design import DesignResult
 from jaxts._method.null_distribution import p_value_text
+from jaxts._method.null_source import NullSource, describe_null
 from jaxts._method.ranks import RANK_HYPOTHESES, by_rank, describe_rank
 from jaxts._report.summary import Summary, Table
 from jaxts._words import counted
@@ -30,6 +31,8 @@ class JohansenResult(DesignResult):
     critical_values: dict[str, float]
     rank_by: str
     null_draws: int
+    null_source: NullSource = "own"
+    """It says where the null came from, as in `ClassicalResult`."""
 
     def _sample(self, rows: str = "rows in the regression") -> tuple[str, str]:
         name, text = super()._sample(rows)
@@ -58,7 +61,9 @@ class JohansenResult(DesignResult):
         ranks = range(len(self.trace))
         rows = [[str(r), *cells("trace", r), *cells("max_eigenvalue", r)] for r in ranks]
         header = ["Rank", "Trace", "5% value", "P-value", "Max. eigenvalue", "5% value", "P-value"]
-        caption = f"P-values from {self.null_draws:,} simulated systems of this length"
+        caption = "P-values from " + describe_null(
+            self.null_draws, "simulated systems", self.null_source
+        )
         names = self.series if isinstance(self.series, str) else ", ".join(self.series)
         test = "trace" if self.rank_by == "trace" else "maximum-eigenvalue"
         return Summary(

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import jax
 import jax.numpy as jnp
@@ -11,7 +11,8 @@ from jaxts._data.system import System
 from jaxts._errors import require_finite
 from jaxts._method import seasons
 from jaxts._method.design import Design, design_at
-from jaxts._method.null_distribution import NullDistribution, critical_column, null_distributions
+from jaxts._method.null_distribution import NullDistribution, critical_column
+from jaxts._method.null_source import SETTLED, NullOptions, NullSource, find_nulls
 from jaxts._method.ranks import rank_outcome
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.classical.johansen.options import JohansenOptions, RankStatistic
@@ -20,9 +21,13 @@ from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical
 from jaxts_kernels.tally import Outcome
 
+# With so many values to a coefficient, the null is that of a long series without lags.
+_VALUES_TO_A_COEFFICIENT = 200
+
 
 @dataclasses.dataclass(frozen=True)
 class Johansen(Rule):
+    name: ClassVar[str] = "johansen"
     rejects_above: ClassVar[bool] = True
 
     design: Design
@@ -48,13 +53,24 @@ class Johansen(Rule):
     def footprint(self) -> int:
         return self.design.length * self.design.coefficients
 
+    @property
+    def length(self) -> int:
+        return self.design.length
+
+    def settled(self) -> Self:
+        design = self.design
+        has_room = min(design.length / design.coefficients, SETTLED / design.count)
+        if design.regressors or design.length <= SETTLED or has_room < _VALUES_TO_A_COEFFICIENT:
+            return self
+        return dataclasses.replace(self, design=Design(SETTLED, design.count, design.trend, 0))
+
     def nulls(
-        self, statistic: RankStatistic, draws: int, seed: int, runner: Runner
-    ) -> Sequence[NullDistribution]:
+        self, statistic: RankStatistic, options: NullOptions, seed: int, runner: Runner
+    ) -> tuple[Sequence[NullDistribution], NullSource]:
         """Return the statistic's null at each rank. One simulation serves both statistics."""
-        both = null_distributions(Johansen(self.design), draws, seed, runner)
+        both, source = find_nulls(Johansen(self.design), options, seed, runner)
         count = self.design.count
-        return both[:count] if statistic == "trace" else both[count:]
+        return both[:count] if statistic == "trace" else both[count:], source
 
     def hypotheses(self) -> tuple[str, ...]:
         return tuple(map(str, range(self.design.count)))
@@ -63,7 +79,7 @@ class Johansen(Rule):
         return True
 
     def constants(self, options: JohansenOptions, level: float, seed: int, runner: Runner) -> Any:
-        return critical_column(self.nulls(self.rank_by, options.null_draws, seed, runner), level)
+        return critical_column(self.nulls(self.rank_by, options, seed, runner)[0], level)
 
     def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:
         value = getattr(self.compute(series), self.rank_by)

@@ -7,6 +7,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
+from jaxts_kernels.linalg import sum_products, widen
 from jaxts_kernels.periodicity import by_season, lagged_by_season
 
 Form = Literal["levels", "changes"]
@@ -158,5 +159,6 @@ def level_coefficients(coefficients: Array, data: Data) -> Float[Array, "order s
 def future_forcing(coefficients: Array, data: Data) -> Float[Array, "horizon *batch"]:
     """Return what the last regime's terms add at each step ahead."""
     count, horizon = data.future_terms.shape
-    own = coefficients[:count, np.arange(horizon) % coefficients.shape[1]]
-    return jnp.einsum("kh,kh...->h...", data.future_terms, own)
+    years = [coefficients[:count]] * -(-horizon // coefficients.shape[1])
+    own = jnp.concatenate(years or [coefficients[:count]], axis=1)[:, :horizon]
+    return sum_products(widen(data.future_terms, own.ndim), own)

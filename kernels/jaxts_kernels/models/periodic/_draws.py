@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
+from jaxts_kernels._algebra import concatenate
 from jaxts_kernels._storage import store, stored
 from jaxts_kernels.conjugate import variance_posterior
 from jaxts_kernels.distributions import InverseGamma, Normal
@@ -85,7 +86,7 @@ def _coefficients(
     count, period, turns = len(data.terms), data.weights.shape[1], len(done.pivots)
     splits = (date + (jnp.arange(period)[:, None] - date) % period)[:, None]
     gram, cross = (
-        jnp.moveaxis(x, 0, 2)[:, :, count + lags, tightness, splits]
+        store(jnp.moveaxis(x, 0, 2)[:, :, count + lags, tightness, splits])
         for x in (done.gram, done.cross)
     )
     factor = factorize(gram)
@@ -102,16 +103,17 @@ def _coefficients(
 
     mean = sum_products(rotated.swapaxes(0, 1), weights) / factor.pivots
     shifts = store(Normal(factor, mean, 1.0).from_normals(noise[:count, :period]))
-    moved = sum_products(done.loadings[:, :, tightness, splits].swapaxes(0, 1), shifts[:, None])
+    loadings = store(done.loadings[:, :, tightness, splits])
+    moved = sum_products(loadings.swapaxes(0, 1), shifts[:, None])
     active = widen(jnp.arange(turns), 4) <= count + lags
     base = Factor(done.rows[:, :turns].swapaxes(0, 1), done.pivots)
     inverse, sds = stored(solve_upper(base, widen(jnp.eye(turns), 4)), done.pivots**-0.5)
-    right = noise[count:, :period] * sds[:, tightness].swapaxes(1, 2)[:, :, None] - moved
+    right = noise[count:, :period] * store(sds[:, tightness].swapaxes(1, 2))[:, :, None] - moved
 
     def given(t: int) -> Array:
         mean = jnp.tensordot(done.rows[:, turns:, t], weights, (1, 0))
         return jnp.einsum("ijs,js...->is...", inverse[:, :, t], jnp.where(active, mean + right, 0))
 
     each = range(prior.precision.shape[1])
-    rest = jnp.select([tightness == t for t in each], [given(t) for t in each])
-    return jnp.concatenate([rest[:count], shifts + (1 - data.carried) * rest[:count], rest[count:]])
+    rest = store(jnp.select([tightness == t for t in each], [given(t) for t in each]))
+    return concatenate([rest[:count], shifts + (1 - data.carried) * rest[:count], rest[count:]])

@@ -1,0 +1,86 @@
+"""Make the tables behind the p-values of the classical tests and of `jaxts.robust_unit_root`.
+
+Name the methods whose statistic or prior has changed, and commit the files that are rewritten.
+Each takes from one to fifteen minutes on one core.
+"""
+
+import itertools
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from jaxts._method import null_tables
+from jaxts._method.null_distribution import null_distributions
+from jaxts._method.null_source import NullOptions, table_setting
+from jaxts._method.rule import Shape
+from jaxts._methods.robust.rule import RobustRule
+from jaxts._runtime.runner import Runner
+from jaxts._study.tests import read_test
+
+SEED = 1979
+TRENDS = [{"trend": "c"}, {"trend": "ct"}]
+SETTINGS = {
+    **dict.fromkeys(["adf", "dfgls", "pp", "kpss"], TRENDS),
+    "zivot-andrews": [{}],
+    "boswijk-franses": [{"period": 4, **one} for one in TRENDS],
+    "hegy": [{"period": s, "seasonal": True, **one} for s in (4, 12) for one in TRENDS],
+}
+# The last stands for the limit. Monthly tables start at the fourth.
+LENGTHS = [50, 62, 80, 120, 220, 600, 10**6]
+TAIL = [1e-5, 1e-4, 3e-4, 0.001, 0.0025, 0.005, 0.01, 0.017, 0.025, 0.035, 0.05, 0.07, 0.1]
+LOWER = [*TAIL, 0.14, 0.2, 0.27, 0.35, 0.42]
+
+ROBUST_WALKS = {20: 8000, 30: 8000, 50: 8000, 100: 16_000, 200: 5000, 500: 2000}
+ROBUST_LENGTHS = [20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000]
+ROBUST_LOWER = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4]
+
+
+def both_tails(lower: list[float]) -> list[float]:
+    return [*lower, 0.5, *(round(1 - p, 6) for p in reversed(lower))]
+
+
+def classical_tables(name: str, runner: Runner) -> dict:
+    """Simulate the test with its default lags at each length."""
+    tables, seeds = {"probabilities": both_tails(LOWER)}, itertools.count(SEED)
+    for given in SETTINGS[name]:
+        test, quantiles = read_test({"name": name, **given}, 1), []
+        lengths = LENGTHS[3:] if given.get("period") == 12 else LENGTHS
+        for length in lengths:
+            rule = test.rule_at(Shape(length))[0].settled()
+            nulls = null_distributions(rule, NullOptions.null_draws, next(seeds), runner)
+            quantiles.append([np.quantile(one.draws, tables["probabilities"]) for one in nulls])
+        table = {"lengths": lengths, "quantiles": np.round(quantiles, 4).tolist()}
+        tables[table_setting(rule, test.options)] = table
+    return tables
+
+
+def robust_tables(runner: Runner) -> dict:
+    """Simulate the log odds, and smooth each quantile by a quadratic in 1 / sqrt(length)."""
+    tables = {"probabilities": both_tails(ROBUST_LOWER)}
+    places, weights = np.array(list(ROBUST_WALKS)) ** -0.5, np.sqrt(list(ROBUST_WALKS.values()))
+    for trend in "c", "ct":
+        simulated = []
+        for length, walks in ROBUST_WALKS.items():
+            rule = RobustRule(length, trend, 1, ())
+            (null,) = null_distributions(rule, walks, SEED + length, runner)
+            simulated.append(np.quantile(null.draws, tables["probabilities"]))
+        curves = np.polyfit(places, simulated, 2, w=weights)
+        smooth = np.sort(np.vander(np.array(ROBUST_LENGTHS) ** -0.5, 3) @ curves).round(3)
+        table = {"lengths": ROBUST_LENGTHS, "quantiles": smooth[:, None].tolist()}
+        tables[f"trend={trend}"] = table
+    return tables
+
+
+def main() -> None:
+    runner = Runner.on(None, progress=False)
+    for name in sys.argv[1:] or [*SETTINGS, "robust-unit-root"]:
+        with runner.scope():
+            tables = classical_tables(name, runner) if name in SETTINGS else robust_tables(runner)
+        text = json.dumps(tables).replace("], ", "],\n").replace("}, ", "},\n") + "\n"
+        Path(null_tables.__file__).with_name(f"{name}.json").write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""Where a classical test's null distribution comes from: a table, a shorter series, or its own."""
+
+import dataclasses
+import functools
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, Self
+
+from jaxts._method.null_distribution import NullDistribution, Simulated, null_distributions
+from jaxts._method.null_tables import tabled_draws
+from jaxts._method.options import NullDrawsOption
+from jaxts._options import Checked, Flag
+
+if TYPE_CHECKING:
+    from jaxts._runtime.runner import Runner
+
+NullSource = Literal["own", "table", "settled"]
+
+LONG, SETTLED = 1500, 2000
+"""From the first length on, a null may be simulated at the second."""
+VALUES_TO_A_LAG = 50
+"""With so many values for each lag, the lags hardly change the null of most tests."""
+FORMER_DEFAULTS = {2: {"exact_null": True}}
+"""The studies of these folders simulated every null at its own length."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class NullOptions(Checked):
+    null_draws: NullDrawsOption = 100_000
+    exact_null: Annotated[
+        Flag,
+        "Simulate the null at the series' own length and lags. Otherwise, unless null_draws is "
+        "changed, the usual settings take it from a table, and long series share one.",
+    ] = False
+
+
+class Settling(Simulated, Protocol):
+    """A test whose null law settles as the series grows."""
+
+    name: ClassVar[str]
+
+    @property
+    def length(self) -> int: ...
+
+    def settled(self) -> Self:
+        """Return the test whose null may stand in for this one's, which is itself if none may."""
+
+
+def find_nulls(
+    test: Settling, options: Any, seed: int, runner: "Runner"
+) -> tuple[tuple[NullDistribution, ...], NullSource]:
+    """Return the null of each of the test's statistics, and where they came from."""
+    source = null_source(test, options)
+    if source == "table":
+        return _tabled(test, table_setting(test, options)), source
+    simulated = test.settled() if source == "settled" else test
+    return null_distributions(simulated, options.null_draws, seed, runner), source
+
+
+def null_source(test: Settling, options: NullOptions) -> NullSource:
+    if options.exact_null or options.null_draws != NullOptions.null_draws:
+        return "own"
+    if _tabled(test, table_setting(test, options)):
+        return "table"
+    return "own" if test.settled() == test else "settled"
+
+
+def without_lags_if_long(test: Any, values_to_a_lag: int = VALUES_TO_A_LAG) -> Any:
+    """Return the `Settling.settled` of a test whose limiting law does not depend on its lags."""
+    if test.length < LONG or (test.lags or 0) * values_to_a_lag > test.length:
+        return test
+    return dataclasses.replace(test, length=SETTLED, lags=0, criterion=None)
+
+
+def table_setting(test: Any, options: NullOptions) -> str:
+    """Return the name of the table for these options, which lists all that are not defaults."""
+    given = {
+        field.name: value
+        for field in dataclasses.fields(options)
+        if (value := getattr(options, field.name)) != field.default
+    }
+    if hasattr(test, "period"):
+        given["period"] = test.period
+    return " ".join(f"{name}={given[name]}" for name in sorted(given)) or "default"
+
+
+def describe_null(draws: int, series: str, source: NullSource) -> str:
+    """Say in a summary how many of which ``series`` lie behind the p-values."""
+    where = {
+        "own": "of this length",
+        "table": "at each length of a table",
+        "settled": f"of {SETTLED:,} values, where the law has settled",
+    }
+    return f"{draws:,} {series} {where[source]}"
+
+
+@functools.lru_cache(maxsize=32)
+def _tabled(test: Settling, setting: str) -> tuple[NullDistribution, ...]:
+    found = tabled_draws(test.name, setting, test.length, NullOptions.null_draws)
+    sign = -1 if test.rejects_above else 1
+    return () if found is None else tuple(NullDistribution(one, sign) for one in found)

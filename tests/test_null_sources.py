@@ -1,0 +1,84 @@
+"""A classical test's null comes from a table, from a shorter series, or from its own simulation."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import jaxts
+from jaxts._method.null_source import find_nulls, null_source
+from jaxts._method.rule import Shape
+from jaxts._runtime.runner import Runner
+from jaxts._study.tests import read_test
+from montecarlo import assert_rate
+
+TABLED = [
+    *({"name": x, "trend": t} for x in ("adf", "dfgls", "pp", "kpss") for t in ("c", "ct")),
+    {"name": "zivot-andrews"},
+    *({"name": "boswijk-franses", "period": 4, "trend": t} for t in ("c", "ct")),
+    *(
+        {"name": "hegy", "seasonal": True, "period": period, "trend": t}
+        for period in (4, 12)
+        for t in ("c", "ct")
+    ),
+]
+
+
+def rule_and_options(entry, length, folder_format=3, width=None):
+    test = read_test(entry, 1).as_begun_in(folder_format)
+    return test.rule_at(Shape(length, 4, width))[0], test.options
+
+
+def source(*arguments, **keywords):
+    return null_source(*rule_and_options(*arguments, **keywords))
+
+
+def test_the_settings_decide_the_source():
+    assert {source(entry, 150) for entry in TABLED} == {"table"}
+    assert [source("adf", length) for length in (49, 50, 20_000)] == ["own", "table", "table"]
+    assert [source({"name": "adf", "lags": 2}, x) for x in (1499, 1500)] == ["own", "settled"]
+    for wish in {"exact_null": True}, {"null_draws": 10_000}, {"lags": 100}:
+        assert source({"name": "kpss", **wish}, 3000) == "own"
+    for name in "hegy", "bai-perron":
+        assert [source(name, length) for length in (200, 20_000)] == ["own", "settled"]
+    assert [source("johansen", 20_000, width=x) for x in (3, 29)] == ["settled", "own"]
+    assert {source(x, 5000, folder_format=2) for x in ("kpss", "hegy", "bai-perron")} == {"own"}
+
+
+def test_the_table_gives_the_published_limits():
+    """They are from MacKinnon (2010) and Kwiatkowski and others (1992, who give three digits)."""
+    walk = np.random.default_rng(0).normal(size=20_000).cumsum()
+    found = jaxts.classical.pp(walk)
+    assert (found.null_source, "of a table" in found.summary()) == ("table", True)
+    # The quantiles have standard errors of 0.006 and 0.003.
+    assert found.critical_values["5%"] == pytest.approx(-2.8615, abs=0.024)
+    assert jaxts.classical.kpss(walk).critical_values["5%"] == pytest.approx(0.463, abs=0.012)
+
+
+def cases():
+    """CI checks one length between the table's for some tests, and the experiments the rest."""
+    for entry in TABLED:
+        for length in (135, 400, 1500) if entry.get("period") == 12 else (55, 100, 400, 1500):
+            is_checked = (
+                length == 100 and entry["name"] in ("adf", "hegy") and entry["trend"] == "c"
+            )
+            mark = pytest.mark.slow if is_checked else pytest.mark.experiment
+            name = "-".join(map(str, [*entry.values(), length]))
+            yield pytest.param(entry, length, marks=mark, id=name)
+    for entry in [{"name": "adf", "lags": 4}, {"name": "bai-perron"}, {"name": "johansen"}]:
+        yield pytest.param(entry, 6000, marks=pytest.mark.experiment, id=entry["name"])
+
+
+@pytest.mark.parametrize(("entry", "length"), list(cases()))
+def test_the_size_holds(entry, length):
+    rule, options = rule_and_options(
+        entry, length, width=3 if entry["name"] == "johansen" else None
+    )
+    runner, count = Runner.on(None, False), 20_000
+    with runner.scope():
+        quick, used = find_nulls(rule, options, 0, runner)
+        own, _ = find_nulls(rule, dataclasses.replace(options, null_draws=count), 1, runner)
+    sizes = [b.p_value(a.critical_value(0.05)) for a, b in zip(quick, own, strict=True)]
+    print(entry, length, used, np.round(sizes, 4))
+    assert used != "own"
+    assert_rate(sizes, 0.05, count, 100_000)
