@@ -47,6 +47,8 @@ def classical_tables(name: str, runner: Runner) -> dict:
     for given in SETTINGS[name]:
         test, quantiles = read_test({"name": name, **given}, 1), []
         lengths = LENGTHS[3:] if given.get("period") == 12 else LENGTHS
+        if name == "pp":  # Its many lags make it slow to settle.
+            lengths = sorted([*lengths, 1800])
         for length in lengths:
             rule = test.rule_at(Shape(length))[0].settled()
             nulls = null_distributions(rule, NullOptions.null_draws, next(seeds), runner)

@@ -44,6 +44,20 @@ def reference():
 
 
 @pytest.fixture
+def read(tmp_path):
+    """Reads text or bytes as a file."""
+    import jaxts
+
+    def read(content, **options):
+        (path := tmp_path / "data").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return jaxts.read(path, **options)
+
+    return read
+
+
+@pytest.fixture
 def run(capsys):
     """Runs the command line; gives its exit status, standard output and standard error."""
     from jaxts._cli.main import main

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import jaxts
-from jaxts._data import files
 from jaxts._data.cells import read_number
-from jaxts._data.dates import read_calendar
+from jaxts._data.options import ReadOptions
+from jaxts._data.time_axis.sequence import read_calendar
 
 QUARTERS = pd.period_range("1972Q2", periods=40, freq="Q", name="date")
 MONTHS = pd.period_range("1978-11", periods=40, freq="M", name="date")
@@ -21,17 +21,6 @@ CLEAN = pd.DataFrame(VALUES, QUARTERS, ["gdp", "rate"])
 CSV, SEMICOLONS = CLEAN.to_csv(), CLEAN.to_csv(sep=";", decimal=",")
 LONG = CLEAN.reset_index().melt("date", var_name="series").astype({"date": str})
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (path := tmp_path / "data").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return jaxts.read(path, **options)
-
-    return read
 
 
 def assert_clean(found, index=QUARTERS):
@@ -292,7 +281,7 @@ def test_large_files_are_refused_unread(read, monkeypatch):
         archive.writestr("xl/worksheets/sheet1.xml", '<worksheet><dimension ref="A1:XFD1048576"/>')
     with pytest.raises(jaxts.InputError, match="cells"):
         read(content.getvalue())
-    monkeypatch.setattr(files, "MOST_BYTES", 100)
+    monkeypatch.setattr("jaxts._data.options.MOST_BYTES", 100)
     with pytest.raises(jaxts.InputError, match="larger than the limit"):
         read(CSV)
 
@@ -335,8 +324,10 @@ def test_any_run_of_periods_survives_its_spelling(first, count, backwards, data)
     }
     frequency = data.draw(st.sampled_from(list(spellings)))
     periods = pd.period_range(first, periods=count, freq=frequency)[:: -1 if backwards else 1]
-    calendar, _ = read_calendar(
-        periods.strftime(data.draw(st.sampled_from(spellings[frequency]))).tolist(), "x"
+    calendar, *_ = read_calendar(
+        periods.strftime(data.draw(st.sampled_from(spellings[frequency]))).tolist(),
+        "x",
+        ReadOptions(),
     )
     assert [calendar.label(row) for row in range(count)] == periods.astype(str).tolist()
 
@@ -345,7 +336,7 @@ def test_any_run_of_periods_survives_its_spelling(first, count, backwards, data)
 @given(st.lists(st.text("0123456789.:/-QM jan", max_size=10), min_size=1, max_size=4))
 def test_any_text_gives_dates_or_a_refusal(cells):
     try:
-        calendar, _ = read_calendar(cells, "x")
+        calendar, *_ = read_calendar(cells, "x", ReadOptions())
     except jaxts.InputError:
         return
     assert len(calendar.ticks) == len(cells)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import jaxts
-from jaxts._data import text
+from jaxts._data.sheet import text
 
 ROWS, COLUMNS = 40, 130
 

@@ -3,22 +3,23 @@
 import contextlib
 import functools
 import os
-import shlex
 import warnings
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
+from jaxts._analyze.command_lines import as_command, as_flags
 from jaxts._analyze.options import AnalyzeOptions
 from jaxts._analyze.plan import Step, has_gaps, make_plan
 from jaxts._analyze.result import Analysis, Part
 from jaxts._analyze.verdicts import compare
 from jaxts._catalog import public_function
+from jaxts._data.names import listing
 from jaxts._data.series import Series, check_series
-from jaxts._data.table import Table, listing
+from jaxts._data.table import Table
 from jaxts._docstrings import documented
 from jaxts._errors import InputError, ReliabilityWarning, attempt
 from jaxts._keywords import keywords_of
-from jaxts._method.common import COMMON, RECORDED, Common
+from jaxts._method.common import COMMON, TRANSFORMS, Common
 from jaxts._method.fitting import Request, as_failure
 from jaxts._method.result import Failure
 from jaxts._method.results import Results
@@ -65,10 +66,14 @@ def analyze(
         is_choice = request.column is not None or len(step.columns) < len(checked)
         settings = {name: value for name, value in request.settings.items() if value}
         flags = {"column": step.columns if is_choice else [], **step.options, **settings}
-        return shlex.join(["jaxts", *step.command.split(), file, *_as_flags(flags)])
+        if "log_column" in settings:
+            settings["log_column"] = [x for x in transform.log_column if x in step.columns]
+        return as_command(["jaxts", *step.command.split(), file, *as_flags(flags)])
 
     (steps, further), parts = make_plan(series, trend), []
-    shared = {name: x for name, x in common.items() if name in (*RECORDED, "device", "devices")}
+    shared = {
+        name: x for name, x in common.items() if name in (*TRANSFORMS, "seed", "device", "devices")
+    }
     jobs = [functools.partial(_run, step, command_line(step), table, shared) for step in steps]
     with (
         track("Running the methods", len(steps), request.context.runner.progress) as advance,
@@ -123,14 +128,3 @@ def _run(step: Step, command_line: str, table: Table, shared: Mapping[str, Any])
     except InputError as error:
         return Part(step.command, command_line, [], str(error))
     return Part(step.command, command_line, list(found) if isinstance(found, Results) else [found])
-
-
-def _as_flags(options: Mapping[str, Any]) -> list[str]:
-    words = []
-    for name, value in options.items():
-        flag = f"--{name.replace('_', '-')}"
-        if name == "span" and not isinstance(value, str):
-            value = "..".join(str(end or "") for end in value)
-        for one in value if isinstance(value, list) else [value]:
-            words += [flag] if one is True else [flag, str(one)]
-    return words

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jaxts._data.names import listing
 from jaxts._data.series import Series
-from jaxts._data.table import listing
 from jaxts._method.result import Failure, Storable, as_plain
 from jaxts._method.results import Results
 from jaxts._method.series_plot import plot_series

@@ -13,7 +13,7 @@ from jaxts._catalog import CATALOG, declaration
 from jaxts._cli import studies
 from jaxts._cli.flags import Command, takes, with_flags
 from jaxts._cli.methods import FILE, classical_command, method_command
-from jaxts._cli.output import shown
+from jaxts._cli.output import print_data, shown
 from jaxts._data.bundled import example_text
 from jaxts._data.options import Reading
 from jaxts._keywords import keywords_of
@@ -68,7 +68,7 @@ def read(**given: Any) -> None:
     for line in (f"Read {frame.attrs['read']}.", *frame.attrs["notes"]):
         print(printable(line), file=sys.stderr)
     dated = frame.set_axis(frame.index.astype(str)).reset_index(allow_duplicates=True)
-    sys.stdout.write(as_csv(dated))
+    print_data(as_csv(dated))
 
 
 @shown
@@ -98,7 +98,7 @@ def example(
     ],
 ) -> None:
     """Print a bundled data set as CSV."""
-    sys.stdout.write(example_text(name))
+    print_data(example_text(name))
 
 
 @takes("device", "devices")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import io
 import json
 import sys
 from collections.abc import Callable
@@ -46,9 +47,11 @@ class Output:
             print(json.dumps({"method": name, **content}, allow_nan=False))
         elif self.csv:
             whole = jaxts.Results([result]) if hasattr(result, "_row") else result
-            sys.stdout.write(as_csv(whole.to_frame()))
+            print_data(as_csv(whole.to_frame()))
+        elif self.latex:
+            print_data(result.to_latex().rstrip() + "\n")
         else:
-            print(result.to_latex().rstrip() if self.latex else result.summary())
+            print(result.summary())
         if self.report:
             result.report(self.report)
         if self.save:
@@ -56,6 +59,13 @@ class Output:
 
 
 OUTPUT = keywords_of(Output)
+
+
+def print_data(text: str) -> None:
+    """Print what a program will read, which is UTF-8 whatever the system's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
 
 
 def shown(function: Callable[..., Any]) -> Command:

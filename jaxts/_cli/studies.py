@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import jaxts
 from jaxts._cli.flags import takes
-from jaxts._cli.output import shown
+from jaxts._cli.output import print_data, shown
 
 _Spec = Annotated[str, Argument(metavar="SPEC.toml", help="The study file.")]
 
@@ -71,7 +71,7 @@ def status(
     found = jaxts.study_status(folder, all_failures=failures)
     if not failures:
         return found
-    sys.stdout.write(as_csv(found.failures))
+    print_data(as_csv(found.failures))
     return None
 
 

@@ -1,13 +1,16 @@
 """The public function `read`."""
 
+import datetime
 from typing import Any, Unpack
 
 import pandas as pd
 
 from jaxts._data.calendar import Calendar
+from jaxts._data.cells import is_text
 from jaxts._data.options import Reading, read_options
 from jaxts._data.table import read_table
 from jaxts._docstrings import documented
+from jaxts._errors import InputError
 from jaxts._keywords import keywords_of
 
 
@@ -26,6 +29,11 @@ def read(data: Any, **reading: Unpack[Reading]) -> pd.DataFrame:
     '2 rows of y; 1980Q1 to 1980Q2, quarterly, from the start given'
     """
     table = read_table(data, reading.get("column"), None, read_options(reading))
+    if not reading.get("column") and is_text((first := table.columns[0]).cells):
+        raise InputError(
+            f"found no column of numbers, only text such as {str(first.cells[-1])[:60]!r}. Give "
+            "--separator if the lines were not split"
+        )
     frame = pd.DataFrame(
         {one.name: one.cells for one in table.columns}, _as_index(table.columns[0].calendar)
     )
@@ -36,5 +44,13 @@ def read(data: Any, **reading: Unpack[Reading]) -> pd.DataFrame:
 def _as_index(calendar: Calendar) -> pd.Index:
     if calendar.unit == "row":
         return pd.Index(calendar.ticks, name="obs")
+    if calendar.clock:
+        wall, offsets = calendar.clock.at(calendar.ticks)
+        if offsets is None:
+            return pd.DatetimeIndex(wall, name="date")
+        # An index has one offset, so it keeps the first.
+        times = pd.DatetimeIndex(wall - (offsets - offsets[0]).astype("m8[s]"), name="date")
+        return times.tz_localize(datetime.timezone(datetime.timedelta(seconds=int(offsets[0]))))
     days = pd.DatetimeIndex(calendar.days(), name="date")
-    return days if calendar.unit in ("day", "weekday") else days.to_period(calendar.unit[0].upper())
+    is_period = calendar.unit in ("year", "quarter", "month")
+    return days.to_period(calendar.unit[0].upper()) if is_period else days

@@ -1,22 +1,16 @@
 """Reading cells as numbers, with a point or a comma as the decimal mark."""
 
-import contextlib
-import dataclasses
-import functools
 import itertools
 import math
 import numbers
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jaxts._data.series import Column
-from jaxts._errors import InputError
-
-_MISSING_WORDS = {"na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "#na"}
+_MISSING_WORDS = {"na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "#na", "nd", "n.d.", "n.c."}
 _MISSING = _MISSING_WORDS | {"", "-", "--", ":", ".", "..", "..."}
 _GROUPING = (
     "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'\N{RIGHT SINGLE QUOTATION MARK}"
@@ -27,7 +21,17 @@ _PLAIN = str.maketrans(
     | dict.fromkeys(_GROUPING, " ")
 )
 _UNIT = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥%]$")
-_UNSURE = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SIGNS_OF_A_GAP = re.compile(r"\*+|#(div/0!|value!|ref!|name\?|num!|null!|spill!|calc!)")
+# These are the letters of the statistical offices. A capital B, K or M would be a multiplier.
+_FLAG = re.compile(
+    r"(?<=[\d%])( +[bcdefinprsuvz]{1,3}| +[EFPR]|[pr]| ?[(\[][A-Za-z]{1,3}[)\]]| ?[*†]{1,3})$"
+    r"|(?<=^:) ?@?[A-Za-z]{1,3}$"
+)
+_LIKE_A_NUMBER = re.compile(r"[^a-z\d]*\d[^a-z]*(e.?\d+)?", re.IGNORECASE)
+_LONGEST_NUMBER = 100
+
+Columns = list[tuple[str, np.ndarray]]
+"""The names and the cells of a table's columns."""
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern:
@@ -37,7 +41,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern:
     )
 
 
-_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_FLOAT = {".": str.maketrans("", "", ", "), ",": str.maketrans(",", ".", ". ")}
 
 
@@ -49,10 +53,34 @@ def read_number(cell: Any, decimal: str = ".") -> float | None:
         if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
             return float(cell)
         cell, decimal = str(cell), "."
-    text = _bare(cell)
-    if text in _MISSING:
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    text = bare(cell)
+    if text in _MISSING or (text[0] in "*#" and _SIGNS_OF_A_GAP.fullmatch(text)):
         return math.nan
-    return float(text.translate(_TO_FLOAT[decimal])) if _GRAMMARS[decimal].fullmatch(text) else None
+    return float(text.translate(_TO_FLOAT[decimal])) if GRAMMARS[decimal].fullmatch(text) else None
+
+
+def has_flag(cell: Any) -> bool:
+    """Return whether a cell is a number with a flag after it, which `read_number` drops."""
+    return isinstance(cell, str) and is_number(cell) and bool(_FLAG.search(cell.strip()))
+
+
+def is_sign_of_a_gap(cell: Any) -> bool:
+    """Return whether a cell holds stars or a spreadsheet's error, which read as missing."""
+    return isinstance(cell, str) and bool(_SIGNS_OF_A_GAP.fullmatch(cell.strip().lower()))
+
+
+def whole_numbers(cells: np.ndarray) -> np.ndarray | None:
+    """Return the cells as integers, or None unless each is one."""
+    if cells.dtype.kind not in "iufOUT" or not len(cells):
+        return None
+    try:
+        values = cells.astype(float)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    is_whole = (np.abs(values) < 2**53).all() and (values == values.round()).all()
+    return values.astype(np.int64) if is_whole else None
 
 
 def is_missing(cell: Any) -> bool:
@@ -70,78 +98,26 @@ def is_text(cells: np.ndarray) -> bool:
     """Return whether a column holds no number, even a mistyped one. One stray word is not text."""
     if cells.dtype.kind in "iuf":
         return False
-    present = (str(cell) for cell in cells if not is_missing(cell))
+    present = (str(x)[:_LONGEST_NUMBER] for x in _distinct(cells) if not is_missing(x))
     if (first := next(present, None)) is None:
         return False
     if re.match(r"\d+[-/:]\d", first):  # dates or times
         return True
     texts = itertools.chain([first], present)
-    return not any(re.fullmatch(r"[^a-z]*\d[^a-z]*(e.?\d+)?", text, re.I) for text in texts)
+    return not any(_LIKE_A_NUMBER.fullmatch(text) or has_flag(text) for text in texts)
 
 
-def read_columns(
-    columns: Sequence[Column], table: Sequence[Column], decimal: str | None, separator: str | None
-) -> tuple[list[Column], list[str]]:
-    """Convert the cells that are numbers, and return a note on any doubtful decimal mark.
-
-    A column's mark is the one that its own cells show, or else the one that the ``table`` shows.
-    """
-    common = functools.cache(lambda: set(filter(None, (_mark_shown(one.cells) for one in table))))
-    found, notes = [], list[str]()
-    for one in columns:
-        mark = decimal or _mark_shown(one.cells)
-        if not mark and len(common()) == 1:
-            mark = min(common())
-        mark = mark or _guess_mark(one.name, one.cells, separator, notes)
-        found.append(dataclasses.replace(one, cells=_as_numbers(one.cells, mark)))
-    return found, notes[:1]
+def _distinct(cells: np.ndarray) -> Iterator[Any]:
+    seen = set[str]()
+    for cell in cells:
+        if (text := str(cell)) not in seen:
+            seen.add(text)
+            yield cell
 
 
-def _bare(text: str) -> str:
-    text = text.translate(_PLAIN).strip().lower()
+def bare(text: str) -> str:
+    """Return a cell's text without its flag, its unit and its typography."""
+    text = text.translate(_PLAIN).strip()
+    text = (text if text[-1:].isdigit() else _FLAG.sub("", text[:_LONGEST_NUMBER])).lower()
     text = f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text
     return _UNIT.sub(r"\1", text) or text
-
-
-def _texts(cells: np.ndarray) -> Iterator[str]:
-    """Yield the cells that may reveal the decimal mark: those with a mark or three characters."""
-    texts = (cell for cell in (cells if cells.dtype.kind in "OUT" else ()) if isinstance(cell, str))
-    return (_bare(text) for text in texts if "." in text or "," in text or len(text) == 3)
-
-
-def _mark_shown(cells: np.ndarray) -> str | None:
-    for text in _texts(cells):
-        fits = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text)]
-        if len(fits) == 1:
-            return fits[0]
-    return None
-
-
-def _guess_mark(name: str, cells: np.ndarray, separator: str | None, notes: list[str]) -> str:
-    """Pick the decimal mark of cells such as 1.234 and 1,234, or refuse if it is too doubtful."""
-    texts = list(_texts(cells))
-    if not (unsure := next(filter(_UNSURE.fullmatch, texts), None)):
-        return "."
-    # Beside 987, a 1.002 is more likely to be a thousand than a one.
-    hundreds = any(re.fullmatch(r"[+-]?\d{3}", text) for text in texts)
-    doubt = f"{unsure!r} in column {name!r} could hold a decimal mark or a thousands mark"
-    if separator != "," and ("," in unsure or (hundreds and separator == ";")):
-        raise InputError(f"{doubt}. Say which with --decimal . or --decimal ,")
-    if "," in unsure or separator == ";":
-        notes.append(
-            f"{doubt}, and was read as {read_number(unsure):g}. If that is wrong, give --decimal ,"
-        )
-    return "."
-
-
-def _as_numbers(cells: np.ndarray, decimal: str) -> np.ndarray:
-    if cells.dtype.kind in "iuf":
-        return cells
-    if decimal == "." and cells.dtype == object and set(map(type, cells)) <= {str, float}:
-        with contextlib.suppress(ValueError):
-            return np.where(cells == "", math.nan, cells).astype(float)
-    values = [read_number(cell, decimal) for cell in cells]
-    if None not in values:
-        return np.array(values, float)
-    mixed = [str(cell) if x is None else x for cell, x in zip(cells, values, strict=True)]
-    return np.array(mixed, object)

@@ -6,8 +6,8 @@ import dataclasses
 import numpy as np
 
 from jaxts._data.calendar import Calendar
+from jaxts._data.transform import Transform
 from jaxts._errors import InputError
-from jaxts._options import Checked, Flag
 from jaxts._words import counted
 
 # Squares and products of values within these sizes neither overflow nor underflow.
@@ -27,32 +27,6 @@ class Column:
 
 
 @dataclasses.dataclass(frozen=True)
-class Transform(Checked):
-    """What is done to the values before they are analysed."""
-
-    log: Flag = False
-    logit: Flag = False
-    percent: Flag = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.log and self.logit:
-            raise InputError("choose one of log and logit, not both")
-        if self.percent and not self.logit:
-            raise InputError("percent says that rates run from 0 to 100, so it goes with logit")
-
-    @property
-    def name(self) -> str | None:
-        return "log" if self.log else "logit" if self.logit else None
-
-    def undo(self, values: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            if self.logit:
-                return (100 if self.percent else 1) / (1 + np.exp(-values))
-            return np.exp(values) if self.log else values
-
-
-@dataclasses.dataclass(frozen=True)
 class Series:
     """Values at evenly spaced dates, oldest first. They are finite, unless gaps were allowed."""
 
@@ -65,6 +39,24 @@ class Series:
     """The distinct lengths of the series that are analysed with it, in order."""
     table_size: int = 1
     """The number of those series, itself included."""
+    levels: np.ndarray | None = None
+    """If the values are differences, these are the values of which they were taken."""
+    polynomial: np.ndarray | None = None
+    """That lag polynomial's coefficients, from lag 0 on."""
+
+    @property
+    def history(self) -> np.ndarray:
+        """The values before any differences were taken, but after any logs."""
+        return self.values if self.levels is None else self.levels
+
+    def integrate(self, future: np.ndarray) -> np.ndarray:
+        """Return how `history` goes on, if the values go on as ``future[step, ...]``."""
+        if self.polynomial is None:
+            return future
+        path = list(self.history[1 - len(self.polynomial) :])
+        for value in future:
+            path.append(value - sum(c * path[-j] for j, c in enumerate(self.polynomial) if j and c))
+        return np.array(path[-len(future) :])
 
 
 def check_series(column: Column, transform: Transform, gaps: bool = False) -> Series:
@@ -81,16 +73,37 @@ def check_series(column: Column, transform: Transform, gaps: bool = False) -> Se
         values, calendar = _with_every_date(values, calendar)
     else:
         _refuse_gaps(values, calendar)
-    values = _transformed(values, calendar, transform)
+    transform = transform.of_column(column.name)
+    values, levels = transform.apply(values, calendar), None
+    if (polynomial := transform.polynomial(calendar)) is not None:
+        levels, (values, calendar) = values, _differenced(values, calendar, polynomial)
     known = values[~np.isnan(values)]
-    if len(known) > 1 and np.ptp(known) <= 4 * np.spacing(np.abs(known).max()):
-        raise InputError("it is constant, and a test needs a series that varies")
+    size = np.nanmax(np.abs(values if levels is None else levels))
+    if len(known) > 1 and np.ptp(known) <= 4 * np.spacing(size):
+        subject = "it" if levels is None else f"its {transform.name}"
+        raise InputError(f"{subject} is constant, and a test needs a series that varies")
     if len(known) > 1 and not _SMALLEST < np.abs(known).max() < _LARGEST:
         raise InputError(f"its values reach {np.abs(known).max():.3g} in size. Rescale it")
     notes = (
         (f"Left out {counted(trimmed, 'empty cell')} before or after the data.",) if trimmed else ()
     )
-    return Series(column.name, values, calendar, transform.name, notes)
+    return Series(
+        column.name, values, calendar, transform.name, notes, levels=levels, polynomial=polynomial
+    )
+
+
+def _differenced(
+    values: np.ndarray, calendar: Calendar, polynomial: np.ndarray
+) -> tuple[np.ndarray, Calendar]:
+    """Return the differences and their dates. One that reaches into a gap is missing."""
+    lost = len(polynomial) - 1
+    if len(values) <= lost:
+        raise InputError(f"it is too short: the differences use up {lost} of {len(values)} values")
+    changes = np.sum(
+        [c * values[lost - j : len(values) - j] for j, c in enumerate(polynomial) if c], 0
+    )
+    used = filled_rows(Column("", changes, calendar))
+    return changes[used], calendar.select(slice(lost, None)).select(used)
 
 
 def filled_rows(column: Column) -> slice:
@@ -132,7 +145,7 @@ def _numbers(column: Column) -> np.ndarray:
         if isinstance(cell, str):
             raise InputError(
                 f"{cell!r} at {column.calendar.place(row)} is not a number. Mend it, or give "
-                "--decimal if its mark was mistaken"
+                "--missing if it marks a gap, or --decimal if its mark was mistaken"
             )
     return column.cells.astype(float)
 
@@ -146,10 +159,12 @@ def _refuse_uneven(values: np.ndarray, calendar: Calendar) -> None:
 
 def _refuse_gaps(values: np.ndarray, calendar: Calendar) -> None:
     advice, other = _MEND, "robust-unit-root allows gaps"
+    if calendar.unit in ("day", "weekday") and calendar.step == 1:
+        advice += ", or give --holidays all if nothing was to be measured then"
+    elif calendar.unit in ("day", "second"):
+        advice += ", or drop the dates to treat the rows as consecutive"
     for row in np.flatnonzero(np.isnan(values))[:1]:
         raise InputError(f"the value at {calendar.place(row)} is missing. {advice}; {other}")
-    if calendar.unit in ("day", "weekday"):
-        advice += ", or drop the dates to treat the rows as consecutive"
     for row in np.flatnonzero(np.diff(calendar.ticks) != calendar.step)[:1]:
         absent = calendar.place(row, 1)
         raise InputError(f"there is a gap in the dates: {absent} is missing. {advice}; {other}")
@@ -169,19 +184,3 @@ def _with_every_date(values: np.ndarray, calendar: Calendar) -> tuple[np.ndarray
     whole[places] = values
     ticks = calendar.ticks[0] + calendar.step * np.arange(count)
     return whole, dataclasses.replace(calendar, ticks=ticks)
-
-
-def _transformed(values: np.ndarray, calendar: Calendar, transform: Transform) -> np.ndarray:
-    if transform.name is None:
-        return values
-    top = np.inf if transform.log else 100 if transform.percent else 1
-    for row in np.flatnonzero((values <= 0) | (values >= top))[:1]:
-        need = "above 0" if transform.log else f"strictly between 0 and {top}"
-        hint = (
-            ". For percentages add --percent" if top == 1 and 1 <= np.nanmax(values) < 100 else ""
-        )
-        raise InputError(
-            f"the {transform.name} needs values {need}, "
-            f"but {calendar.place(row)} has {values[row]:g}{hint}"
-        )
-    return np.log(values if transform.log else values / (top - values))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from jaxts._data.calendar import Calendar
-from jaxts._data.series import Column, Series, Transform, check_series, filled_rows
+from jaxts._data.series import Column, Series, check_series, filled_rows
+from jaxts._data.transform import Transform
 from jaxts._errors import InputError, about
 from jaxts._words import counted
 
@@ -18,6 +19,8 @@ class System:
     members: tuple[Series, ...]
     regressors: tuple[Series, ...]
     notes: tuple[str, ...]
+    mixed_transform: str | None = None
+    """What was done to the members, if it was not the same for all."""
 
     @property
     def name(self) -> str | list[str]:
@@ -34,7 +37,7 @@ class System:
 
     @property
     def transform(self) -> str | None:
-        return self.members[0].transform
+        return self.mixed_transform or self.members[0].transform
 
 
 def check_system(
@@ -54,12 +57,17 @@ def check_system(
         early, late = everything[stops.argmin()].name, everything[starts.argmax()].name
         raise InputError(f"{early!r} ends before {late!r} starts, so they share no dates")
 
-    checked = []
+    checked = list[Series]()
     for i, (one, subject) in enumerate(zip(everything, subjects, strict=True)):
+        is_member = i < len(columns)
+        # A regressor does without the rows that differences use up.
+        rows = used if is_member else slice(used.stop - len(checked[0].values), used.stop)
         with about(subject):
-            cut = Column(one.name, one.cells[used], one.calendar.select(used))
-            checked.append(check_series(cut, transform if i < len(columns) else Transform()))
+            cut = Column(one.name, one.cells[rows], one.calendar.select(rows))
+            checked.append(check_series(cut, transform if is_member else Transform()))
     dropped = len(columns[0].cells) - (used.stop - used.start)
     note = f"Left out {counted(dropped, 'row')} with empty cells at the ends."
     notes = (note,) if dropped else ()
-    return System(tuple(checked[: len(columns)]), tuple(checked[len(columns) :]), notes)
+    members = tuple(checked[: len(columns)])
+    mixed = transform.name if len({one.transform for one in members}) > 1 else None
+    return System(members, tuple(checked[len(columns) :]), notes, mixed)

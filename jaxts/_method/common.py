@@ -1,6 +1,6 @@
 """The keywords that every method takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Annotated
 
@@ -15,8 +15,15 @@ class Common(Reading, total=False):
     """How the data are read and transformed, and where the work is done."""
 
     log: Annotated[bool, "Analyse the logarithm."]
+    log_column: Annotated[
+        str | Sequence[str] | None,
+        "Analyse the logarithm of these columns, and the others as they are.",
+        Spelling("NAME", repeated=True),
+    ]
     logit: Annotated[bool, "Analyse the log odds of a rate between 0 and 1."]
     percent: Annotated[bool, "With logit, take the rate to run from 0 to 100."]
+    difference: Annotated[int | None, "Take so many differences, after any logarithm."]
+    seasonal_difference: Annotated[int | None, "Take so many differences from a year before."]
     seed: Annotated[int, "The same seed gives the same result."]
     device: Annotated[Device, "The kind of device. With auto, the GPUs are used if JAX has any."]
     devices: Annotated[int | None, "How many cores or accelerators to use. By default all are."]
@@ -28,6 +35,8 @@ class Common(Reading, total=False):
 
 RECORDED = {"log": False, "logit": False, "percent": False, "seed": 0}
 """The defaults of those keywords that a result always records among its settings."""
+
+TRANSFORMS = "log", "logit", "percent", "log_column", "difference", "seasonal_difference"
 
 COMMON = keywords_of(Common, {**RECORDED, "device": "auto", "progress": True})
 

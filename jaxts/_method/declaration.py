@@ -15,7 +15,7 @@ from jaxts._method.suitability import Advice, Overview
 from jaxts._options import Checked, Flag, check
 
 if TYPE_CHECKING:
-    from jaxts._data.series import Transform
+    from jaxts._data.transform import Transform
     from jaxts._runtime.runner import Runner
 
 MakeRule = Callable[[Any, Shape], tuple[Rule, list[str]]]

@@ -7,16 +7,25 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from jaxts._data.options import ReadOptions
-from jaxts._data.series import Series, Transform, check_series
+from jaxts._data.series import Series, check_series
 from jaxts._data.system import check_system
 from jaxts._data.table import Table, read_table
+from jaxts._data.transform import Transform
 from jaxts._errors import InputError, ReliabilityWarning, attempt
 from jaxts._files import PathLike
-from jaxts._method.common import COMMON, RECORDED
+from jaxts._method.common import COMMON, RECORDED, TRANSFORMS
 from jaxts._method.declaration import Context, Method
 from jaxts._method.result import Failure
 from jaxts._method.results import Results
-from jaxts._options import Checked, Seed, check, field_names, plain, reject_unknown_keywords
+from jaxts._options import (
+    Checked,
+    Seed,
+    check,
+    field_names,
+    plain,
+    reject_unknown,
+    reject_unknown_keywords,
+)
 from jaxts._report.reportable import check_report
 from jaxts._runtime.blocks import at_once
 from jaxts._runtime.calls import alone, together
@@ -39,21 +48,26 @@ class Request:
     """Those that can change a result."""
 
     @classmethod
-    def of(cls, common: Mapping[str, Any]) -> "Request":
+    def of(cls, common: Mapping[str, Any], period: int | None = None) -> "Request":
         reject_unknown_keywords(common, COMMON)
         given = {name: common.get(name, one.default) for name, one in COMMON.items()}
         reading = {
             name: given[name] for name in field_names(ReadOptions) if given[name] is not None
         }
-        transform = Transform(given["log"], given["logit"], given["percent"])
+        transforms = {name: given[name] for name in TRANSFORMS if given[name] is not None}
+        transform = Transform(**transforms, period=period)
         seed, report = check("seed", given["seed"], Seed), check_report(given["report"])
         runner = Runner.on(given["devices"], given["progress"], given["device"])
-        settings = {name: given[name] for name in RECORDED} | reading
+        settings = {name: given[name] for name in RECORDED} | transforms | reading
         context = Context(seed, runner, transform)
         return cls(given["column"], ReadOptions(**reading), context, report, settings)
 
     def read(self, data: Any, regressors: Any = None) -> Table:
-        return read_table(data, self.column, regressors, self.reading)
+        table = read_table(data, self.column, regressors, self.reading)
+        if not isinstance(data, Table):
+            names = (one.name for one in table.columns)
+            reject_unknown(self.context.transform.log_column, names, "series for log_column")
+        return table
 
 
 def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any) -> Any:
@@ -62,9 +76,9 @@ def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any
     A system or a single series gives its result, and several series give `Results`. If nothing can
     be analysed, the first cause is raised.
     """
-    request, regressors = Request.of(common), keywords.pop("regressors", None)
-    method = method.variant(keywords)
+    regressors, method = keywords.pop("regressors", None), method.variant(keywords)
     options = method.options(**keywords)
+    request = Request.of(common, getattr(options, "period", None))
     if regressors is not None and not method.regressors:
         raise InputError(f"{method.name} takes no regressors")
     table, settings = request.read(data, regressors), plain(keywords | request.settings)

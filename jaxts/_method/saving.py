@@ -28,7 +28,7 @@ _SHARED = {
     "analysis": "jaxts._analyze.result:Analysis Part Comparison",
     "series": "jaxts._data.series:Series",
     "system": "jaxts._data.system:System",
-    "calendar": "jaxts._data.calendar:Calendar",
+    "calendar": "jaxts._data.calendar:Calendar Clock",
     "chains": "jaxts._runtime.run_lengths:RunLengths",
     "design": "jaxts._method.design:Design",
     "diagnostics": "jaxts._method.diagnostics:Diagnostics",

@@ -21,6 +21,11 @@ def period_of(series: Series, given: int | None) -> int:
         raise InputError("its dates are annual, and the test needs quarterly or monthly data")
     if given and calendar.period not in (None, given):
         raise InputError(f"its dates show {calendar.period} seasons in a year; got period={given}")
+    if not given and not calendar.period and calendar.unit != "row":
+        raise InputError(
+            f"its dates are {calendar.frequency}, and the method takes from 2 to 12 seasons in a "
+            "year. Give quarterly or monthly data, or a period for a shorter cycle"
+        )
     return require_period(given or calendar.period)
 
 

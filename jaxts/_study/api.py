@@ -12,7 +12,7 @@ from jaxts._files import PathLike, write_atomically
 from jaxts._options import Device, Flag, Positive, check
 from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
-from jaxts._study import cluster, cost, manifest, store
+from jaxts._study import cluster, cost, lock, manifest, store
 from jaxts._study.batches import Batch, make_batches
 from jaxts._study.counts import Counts
 from jaxts._study.design import StudyDesign
@@ -149,7 +149,7 @@ def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult
     share_done = share / (design.layout.shape[0] * wanted)
     even = len({own.spans for own in totals}) == 1 and share > 0
     state = f"stopped at {share_done:.1%}; the same command goes on from here"
-    if store.is_running(path):
+    if lock.is_running(path):
         state = f"running, with {share_done:.1%} saved"
     elif share_done == 1 or (target and even and largest_error(totals) <= target):
         state = "finished"

@@ -18,16 +18,20 @@ from typing import Any
 import jax
 
 from jaxts._errors import InputError
+from jaxts._method.custom import CustomRule
 from jaxts._options import Device
 from jaxts._runtime.devices import usable_devices
 from jaxts._runtime.runner import Runner
 from jaxts._runtime.versions import library_versions
 from jaxts._study.counts import Counts
 from jaxts._study.local import Local
+from jaxts._study.processes import CustomProcess
 from jaxts._study.step import Plan
 
 _CONNECT_SECONDS, _SILENT_SECONDS, _POLL_SECONDS = 10, 60, 2.0
 _TASK_SECONDS, _TASK_GROWTH, _TASKS_A_WORKER = 1.0, 16, 3
+# Dask gives up on a task that four workers were lost on. It is sent so many times in all.
+_ATTEMPTS = 5
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -37,6 +41,7 @@ class Cluster:
     ) -> None:
         self._client, self._address, self._chunk, self._progress = client, address, chunk, progress
         self._workers, self._asked = 0, -_POLL_SECONDS
+        self._sent: dict[Any, tuple[Callable[[], Any], int]] = {}
         self._needs = tuple(library_versions().items()), device
         self.scale: int = next(self._finished({self._submit(_scale)}))
 
@@ -49,6 +54,10 @@ class Cluster:
             raise InputError(
                 f"the study's functions cannot be sent to the workers: {error}"
             ) from None
+        # A function's bytecode means something else to another version of Python.
+        is_own = isinstance(plan.process, CustomProcess) or b"cloudpickle" in job
+        is_own = is_own or any(isinstance(rule, CustomRule) for rule in plan.rules)
+        python = _python_version() if is_own else None
         block, left, running = plan.replications, list(spans)[::-1], set[Any]()
         size = self._chunk or block
         while left or running:
@@ -59,30 +68,44 @@ class Cluster:
                 length = self._chunk or min(size, share) // block * block - span.start % block
                 if rest := span[length:]:
                     left.append(rest)
-                running.add(self._submit(_work, job, span[:length]))
+                running.add(self._submit(_work, python, job, span[:length]))
             for packed, seconds in self._finished(running):
                 counts = Counts.unpack(packed)
                 size = max(round(counts.done * min(_TASK_SECONDS / seconds, _TASK_GROWTH)), block)
                 yield counts
 
     def _submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
+        return self._send(functools.partial(_on_worker, task, self._needs, *arguments), 1)
+
+    def _send(self, task: Callable[[], Any], attempt: int) -> Any:
         with self._failures():
-            return self._client.submit(functools.partial(task, self._needs, *arguments), pure=False)
+            future = self._client.submit(task, pure=False)
+        self._sent[future] = task, attempt
+        return future
 
     def _finished(self, running: set[Any]) -> Iterator[Any]:
-        """Wait for at least one of the tasks, and take those that are done out of the set."""
+        """Wait for at least one result, and take the tasks that are done out of the set."""
         import distributed
 
-        done: set[Any] = set()
-        while not done:
+        has_result = False
+        while not has_result:
             self._count_workers()
+            done = set[Any]()
             with self._failures(), self._client.as_current(), contextlib.suppress(TimeoutError):
                 done = distributed.wait(running, _POLL_SECONDS, "FIRST_COMPLETED").done
-        running -= done
-        for future in done:
-            with self._failures():
-                result = future.result()
-            yield result
+            running -= done
+            for future in done:
+                task, attempt = self._sent.pop(future)
+                with self._failures():
+                    try:
+                        result = future.result()
+                    except distributed.KilledWorker:
+                        if attempt == _ATTEMPTS:
+                            raise
+                        running.add(self._send(task, attempt + 1))
+                        continue
+                has_result = True
+                yield result
 
     def _count_workers(self) -> None:
         """Update the number of workers, which also detects a scheduler that has fallen silent."""
@@ -169,12 +192,37 @@ def _quiet() -> Iterator[None]:
             one.setLevel(level)
 
 
+def _on_worker(task: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a task, and word its failure there, where it cannot be mistaken for the network's."""
+    try:
+        return task(*arguments)
+    except InputError:
+        raise
+    except Exception as error:
+        said = str(error).partition("\n")[0]
+        raise InputError(
+            f"the study failed on a worker ({type(error).__name__}: {said}). Each worker needs the "
+            "files and the modules that your own functions use"
+        ) from None
+
+
+def _python_version() -> str:
+    return "{}.{}".format(*sys.version_info)
+
+
 def _scale(needs: tuple) -> int:
     return _runner(*needs).scale
 
 
-def _work(needs: tuple, job: bytes, span: range) -> tuple[dict[str, Any], float]:
+def _work(
+    needs: tuple, python: str | None, job: bytes, span: range
+) -> tuple[dict[str, Any], float]:
     """Count a span of replications on a worker. A task takes all devices, so threads take turns."""
+    if python not in (None, _python_version()):
+        raise InputError(
+            f"a worker has Python {_python_version()}, and this run has {python}. Your own "
+            "functions need the same on both"
+        )
     runner = _runner(*needs)
     with _ONE_AT_A_TIME, runner.scope():
         started, local = time.perf_counter(), Local(runner, len(span))

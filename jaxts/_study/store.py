@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import filelock
 import numpy as np
 
 from jaxts._errors import InputError
@@ -17,6 +16,7 @@ from jaxts._study import manifest
 from jaxts._study.counts import Counts
 from jaxts._study.design import StudyDesign
 from jaxts._study.layout import Layout
+from jaxts._study.lock import locked
 from jaxts._study.manifest import Manifest, refusal
 from jaxts_kernels.tally import Tally
 
@@ -24,9 +24,7 @@ RESULTS = "results.csv"
 REPORT = "report.html"
 DIFFERENCES = "differences.csv"
 FAILURES = "failures.csv"
-_CHUNKS, _LOCK, _FORMAT_1 = "chunks", ".lock", "counts.npz"
-# Long enough for another process that only looks whether the folder is in use.
-_LOCK_SECONDS = 0.5
+_CHUNKS, _FORMAT_1 = "chunks", "counts.npz"
 
 
 @dataclasses.dataclass
@@ -105,7 +103,7 @@ def claim(
 ) -> Iterator[tuple[Store, list[Counts]]]:
     """Hold the folder for one run, and give the counts that it has."""
     inspect(folder, identity)
-    with _locked(folder):
+    with locked(folder):
         found = inspect(folder, identity)
         store = Store(folder, found.fingerprint, design.layout)
         totals, wanted = store.load(), design.settings.replications
@@ -124,37 +122,6 @@ def claim(
                 f"The study was begun with {', '.join(changed)}, whose last digits may differ."
             )
         yield store, totals
-
-
-def is_running(folder: Path) -> bool:
-    try:
-        if (folder / _LOCK).exists():
-            with filelock.FileLock(folder / _LOCK, timeout=0):
-                pass
-    except filelock.Timeout:
-        return True
-    except (OSError, NotImplementedError):
-        pass
-    return False
-
-
-@contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Lock the folder. The system lets go of the lock however the process ends."""
-    lock = filelock.FileLock(folder / _LOCK, timeout=_LOCK_SECONDS)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"another run is using {folder}. Nothing was changed; wait for it, or stop it"
-        ) from None
-    except (OSError, NotImplementedError) as error:
-        raise InputError(f"cannot write in {folder}: {getattr(error, 'strerror', error)}") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _checksum(content: bytes) -> str:

@@ -1,15 +1,15 @@
 """A system's forecasts, responses and variance shares, from draws of its VAR in levels."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxts._data.series import Transform
 from jaxts._data.system import System
+from jaxts._data.transform import Transform
 from jaxts._errors import InputError
 from jaxts._method.result import Result
 from jaxts._methods.forecast.result import ForecastStep, draw_past
@@ -120,10 +120,16 @@ def dynamics_fields(
     recent = system.values[::-1][: len(drawn.coefficients)]
     paths, responses = jax.device_get(_simulate(seed, drawn, recent))
     levels, names = band_levels(coverage), [one.name for one in system.members]
-    table = transform.undo(np.quantile(paths, levels, axis=(1, 3)))
+    own = [transform.of_column(name) for name in names]
+    paths = [one.integrate(paths[:, :, i]) for i, one in enumerate(system.members)]
+
+    def in_own_units(by_series: Iterable[np.ndarray]) -> np.ndarray:
+        return np.stack(list(map(Transform.undo, own, by_series)), axis=-1)
+
+    table = in_own_units(np.quantile(one, levels, axis=(1, 2)) for one in paths)
     if not np.isfinite(table).all():
         raise InputError("its forecast overflows. Use a shorter horizon")
-    means = transform.undo(paths).mean(axis=(1, 3))
+    means = in_own_units(paths).mean(axis=(1, 2))
     squares = np.cumsum((responses[:-1] / np.abs(responses[0]).max(axis=0)) ** 2, axis=0)
 
     def by_shock(drawn: np.ndarray) -> dict[str, dict[str, Band]]:
@@ -135,7 +141,7 @@ def dynamics_fields(
 
     def steps(i: int) -> Iterator[ForecastStep]:
         for h, (median, lower, upper) in enumerate(table[:, :, i].T.tolist()):
-            mean = None if transform.log else float(means[h, i])
+            mean = None if own[i].log else float(means[h, i])
             yield ForecastStep(system.calendar.label(-1, h + 1), median, mean, lower, upper, {})
 
     return {
@@ -143,7 +149,7 @@ def dynamics_fields(
         "impulse_responses": by_shock(responses),
         "variance_decomposition": by_shock(squares / squares.sum(axis=1, keepdims=True)),
         "coverage": coverage,
-        "_history": transform.undo(system.values),
+        "_history": in_own_units(one.history for one in system.members),
     }
 
 

@@ -29,7 +29,7 @@ _RUNAWAY = 1.0
 
 
 def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastResult:
-    seed, runner, transform = context
+    (seed, runner, _), transform = context, context.transform.of_column(series.name)
     sampled, quantiles = options.method == "sampler", options.quantiles or ()
     period, length = forecast_period(options, series), len(series.values)
     # The sampler's draws are those of a chain, which are then mixed into the usual number.
@@ -47,6 +47,10 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
         seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels)
     )
     means, table, paths = jax.device_get(summaries)
+    if series.polynomial is not None:
+        # The steps' changes depend on each other, so the levels' quantiles come from whole paths.
+        means, paths = series.integrate(means), series.integrate(paths)
+        table = np.quantile(paths[:, found.kept], levels, axis=1)
     scaled = dict(zip(levels, table, strict=True))
     runaway = ~(np.abs(means - scaled[0.5]) <= _RUNAWAY * (scaled[0.75] - scaled[0.25]))
     paths, table = transform.undo(paths[:, found.kept]), transform.undo(table)
@@ -99,7 +103,7 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
         coverage=options.coverage,
         method=options.method,
         seed=seed,
-        _history=transform.undo(series.values),
+        _history=transform.undo(series.history),
         _fan={level: values[level] for level in FAN},
         _paths=paths,
     )

@@ -108,8 +108,9 @@ def forecast_period(options: ModelOptions, series: Series) -> int:
         return 1
     if not (options.period or series.calendar.period):
         raise InputError(
-            "the number of seasons in a year is unknown. Give quarterly or monthly dates, or a "
-            "period; period=1 gives a plain autoregression"
+            f"it is {series.calendar.frequency}, so the number of seasons in a year is unknown or "
+            "above 12. Give quarterly or monthly dates, or a period; "
+            "period=1 gives a plain autoregression"
         )
     return seasons.period_of(series, options.period)
 

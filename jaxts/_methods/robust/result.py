@@ -4,8 +4,8 @@ import dataclasses
 import functools
 from typing import Any
 
+from jaxts._data.names import listing
 from jaxts._data.series import Series
-from jaxts._data.table import listing
 from jaxts._method.calibration import calibration_finding
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset, numbered_dataset

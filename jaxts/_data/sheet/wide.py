@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxts._data.cells import is_missing
+from jaxts._data.cells import is_missing, is_sign_of_a_gap
 
 WIDE = 100
 """A row is wide if it has more cells than this."""
@@ -32,7 +32,7 @@ class WideRow(Sequence[Any]):
         labels, rest = [cell.strip() for cell in cells[:_LABELS]], cells[_LABELS:]
         with contextlib.suppress(ValueError):
             return cls(labels, np.array(rest, float))
-        gaps = {cell for cell in set(rest) if not cell[-1:].isdigit() and is_missing(cell)}
+        gaps = {cell for cell in set(rest) if _is_plain_gap(cell)}
         with contextlib.suppress(ValueError):
             return cls(labels, np.array([math.nan if x in gaps else x for x in rest], float))
         return None
@@ -46,8 +46,12 @@ class WideRow(Sequence[Any]):
         empty, filled = 2 * separator, f"{separator}nan{separator}"
         if empty in (framed := f"{separator}{rest}{separator}"):
             rest = framed.replace(empty, filled).replace(empty, filled)[1:-1]
-        try:
-            numbers = np.loadtxt([rest], delimiter=separator, comments=None, ndmin=1)
+        import pyarrow as pa
+        from pyarrow import compute
+
+        try:  # Arrow rounds as exactly as Python does, in a third of the time.
+            cells = compute.split_pattern(pa.array([rest]), separator).values
+            numbers = cells.cast(pa.float64()).to_numpy()
         except ValueError:
             return None
         row = cls([cell.strip() for cell in labels], numbers)
@@ -67,6 +71,11 @@ class WideRow(Sequence[Any]):
         if places < _LABELS:
             return self.labels[places]
         return "" if math.isnan(number := self.numbers[places - _LABELS]) else float(number)
+
+
+def _is_plain_gap(cell: str) -> bool:
+    """Return whether a cell is missing, in a way that calls for no note."""
+    return not cell[-1:].isdigit() and is_missing(cell) and not is_sign_of_a_gap(cell)
 
 
 def wide_frame(rows: list[Sequence[Any]], width: int) -> pd.DataFrame | None:

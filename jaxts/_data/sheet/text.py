@@ -7,19 +7,16 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from jaxts._data.cells import is_number
-from jaxts._data.dates import is_date
 from jaxts._data.options import ReadOptions, require_size
-from jaxts._data.wide import WIDE, WideRow
+from jaxts._data.sheet.rows import Row
+from jaxts._data.sheet.wide import WIDE, WideRow
+from jaxts._data.time_axis.dates import is_date
 from jaxts._errors import InputError
 
-Row = tuple[int, Sequence[Any]]
-"""A line's number and its cells."""
-
-_SAMPLE, _LONGEST_NUMBER = 300, 100
+_SAMPLE = 300
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # Cells stay text until so many are read, so that a header of numbers is kept as it was written.
 _CELLS_AS_TEXT = 200_000
@@ -29,7 +26,8 @@ def read_text(content: bytes, name: str, options: ReadOptions) -> tuple[list[Row
     """Return a text file's rows, its separator, and notes on any guess."""
     encoding, notes = (options.encoding, []) if options.encoding else _find_encoding(content, name)
     try:
-        head = list(itertools.islice(_lines(content, encoding), _SAMPLE))
+        uncommented = (line for line in _lines(content, encoding) if not line.startswith("#"))
+        head = list(itertools.islice(uncommented, _SAMPLE))
         declared = re.fullmatch(r'"?sep=(.)"?[\s,;]*', head[0], re.I) if head else None
         separator = options.separator or (declared[1] if declared else _find_separator(head, notes))
         require_size(content.count(b"\n"), 1)
@@ -61,7 +59,8 @@ def _find_encoding(content: bytes, name: str) -> tuple[str, list[str]]:
             return encoding, []
     if re.search(rb"[\x00-\x08]", start):
         raise InputError(
-            f"{name} is not a table of text, a workbook or a Stata file. Save it as 'CSV UTF-8'"
+            f"{name} is not a table of text, a workbook, or a Stata, Parquet or Feather file. "
+            "Save it as 'CSV UTF-8'"
         )
     with contextlib.suppress(UnicodeDecodeError):
         content.isascii() or content.decode()
@@ -80,20 +79,26 @@ def _find_separator(head: list[str], notes: list[str]) -> str:
     """Return the separator that most of the lines with digits have equally often."""
     filled = [line for line in head if line.strip()]
     lines = ["".join(line.split('"')[::2]) for line in filled]
-    pairs = zip(lines, filled, strict=True)
-    body = [line for line, whole in pairs if re.search(r"\d", whole)] or lines
+    digits = [len(re.findall(r"\d", line[:1000])) for line in filled]
+    body = list(itertools.compress(lines, digits)) or lines
 
     def share(mark: str) -> float:
         counts = collections.Counter(line.count(mark) for line in body if mark in line)
         return max(counts.values(), default=0) / max(len(body), 1)
 
+    def is_usual(mark: str) -> bool:
+        # A table may have few lines, or others of another width below it, but has most digits.
+        marked = sum(count for line, count in zip(lines, digits, strict=True) if mark in line)
+        return share(mark) > 0.5 or marked > 0.8 * sum(digits)
+
     for mark in "\t;|":
-        if share(mark) > 0.5:
+        if is_usual(mark):
             return mark
     numbers = [line.strip() for line in body[len(body) // 2 :]]
-    if any("," in line for line in numbers) and sum(
-        is_number(x[:_LONGEST_NUMBER]) for x in numbers
-    ) > 0.9 * len(numbers):
+    is_bare = [is_number(line) for line in lines]
+    is_column = sum(itertools.compress(digits, is_bare)) > sum(digits) / 2
+    is_column &= sum(map(is_number, numbers)) > 0.9 * len(numbers)
+    if is_column and any("," in line for line in numbers):
         labels = [line for line in lines[: len(lines) // 2] if not is_number(line)]
         if not ("," in labels[-1] if labels else share(",") == 1):
             return "\t"
@@ -101,7 +106,7 @@ def _find_separator(head: list[str], notes: list[str]) -> str:
             notes.append(
                 "Commas were read as separators. If they are decimal marks, give --separator ';'."
             )
-    if share(",") > 0.5:
+    if is_usual(","):
         return ","
     spaced = [line.split() for line in numbers if not is_number(line) and not is_date(line)]
     if sum(len(parts) > 1 and is_number(parts[-1]) for parts in spaced) > len(numbers) / 2:
@@ -117,10 +122,10 @@ def _split(lines: Iterator[str], separator: str, has_points: bool, name: str) ->
         if converts and (wide := WideRow.of_line(line, separator)):
             number, cells = number + 1, cells + len(wide)
             require_size(cells // len(wide), len(wide))
-            yield number, wide
+            yield Row(number, wide)
             continue
         # A quoted cell may go on in further lines.
-        rest = itertools.chain([line], lines)
+        rest = itertools.chain([line], () if line.startswith("# ") else lines)
         reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
         try:
             row = next(reader)
@@ -130,4 +135,4 @@ def _split(lines: Iterator[str], separator: str, has_points: bool, name: str) ->
         number, cells = number + reader.line_num, cells + len(row)
         if cells > _CELLS_AS_TEXT and len(row) > WIDE:
             require_size(cells // len(row), len(row))
-        yield number, (converts and WideRow.of(row)) or [cell.strip() for cell in row]
+        yield Row(number, (converts and WideRow.of(row)) or [cell.strip() for cell in row])

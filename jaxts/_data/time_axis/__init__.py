@@ -1,0 +1,1 @@
+"""The second step: from a frame of cells to the calendar of its rows."""
