@@ -1,6 +1,6 @@
 """Every command in a fresh process on two cores: with an empty cache, and then again. The series
 are the Nile's 100 years, US unemployment's 203 quarters, and two Danish series of 55 quarters.
-`long.csv` is a random walk of 20,000 values.
+`three.csv` has three Danish series, and `long.csv` two random walks of 20,000 values.
 """
 
 import os
@@ -21,6 +21,7 @@ NILE, STUDY = "unit-root nile.csv", Path(__file__).parents[1] / "examples" / "fi
 ANNUAL_TESTS = "adf", "dfgls", "pp", "kpss", "zivot-andrews", "bai-perron"
 COMMANDS = {
     "analyze": "nile.csv",
+    "analyze three.csv": "",
     "robust-unit-root": "nile.csv",
     "unit-root": "nile.csv --save nile.jaxts",
     "unit-root --method sampler": "nile.csv",
@@ -34,9 +35,11 @@ COMMANDS = {
     "common-cycles": SYSTEM,
     "seasonal-cointegration": SYSTEM,
     **{f"classical {test}": "nile.csv" for test in ANNUAL_TESTS},
-    "classical adf long.csv": "",
     **{f"classical {test}": QUARTERLY for test in ("hegy", "boswijk-franses")},
     **{f"classical {test}": SYSTEM for test in ("johansen", "vahid-engle")},
+    "classical adf long.csv": "--column y1",
+    "classical hegy long.csv": "--column y1 --period 4 --seasonal",
+    "classical johansen long.csv": "",
     "study": f"{shlex.quote(str(STUDY))} --out study-{{run}}",
     "status": "study-0",
     "replay": f"{shlex.quote(str(STUDY))} --cell 0 --replication 0",
@@ -96,23 +99,25 @@ def many_fits() -> tuple[int, float, float, float]:
 
 def main() -> None:
     from jaxts._cli.commands import make_app
-    from jaxts._data.bundled import example_text
+    from jaxts._data.bundled import example, example_text
 
     names = {one.name for one in make_app().registered_commands}
     if missing := names - {name.split()[0] for name in COMMANDS}:
         raise SystemExit(f"These commands are not timed: {missing}")
     os.sched_setaffinity(0, TWO)
     with tempfile.TemporaryDirectory() as name:
-        folder, rows = Path(name), []
+        folder, rows, first = Path(name), [], {}
         for data in "nile", "macrodata", "danish_data":
             (folder / f"{data}.csv").write_text(example_text(data))
-        np.savetxt(folder / "long.csv", np.random.default_rng(0).normal(size=20_000).cumsum())
+        np.savetxt(folder / "long.csv", np.random.default_rng(0).normal(size=(20_000, 2)).cumsum(0))
+        example("danish_data")[["lrm", "lry", "ibo"]].to_csv(folder / "three.csv")
         python(folder, "bytecode", f"-m jaxts {NILE}")
         for i, (command, rest) in enumerate(COMMANDS.items()):
             (cold, peak), (warm, _) = (
                 python(folder, str(i), f"-m jaxts {command} {rest.format(run=run)}")
                 for run in range(2)
             )
+            first[command] = cold
             rows.append([f"`{command}`", f"{cold:.1f}", f"{warm:.1f}", f"{peak:.0f}"])
         print_table(["Command", "Cold, s", "Warm, s", "Peak MB"], rows)
         timed = {"import": "-c 'import jax'", "help": "-m jaxts --help", "nile": f"-m jaxts {NILE}"}
@@ -125,6 +130,11 @@ def main() -> None:
     )
     nile, short = best["nile"] / best["import"], best["help"] / best["import"]
     print_target("A warm `unit-root` over `import jax`", nile, nile <= 6, "6 or less")
+    for command in "analyze", *(one for one in COMMANDS if "long.csv" in one):
+        ratio, most = first[command] / best["import"], 10 if command == "analyze" else 5
+        print_target(
+            f"A cold `{command}` over `import jax`", ratio, ratio <= most, f"{most} or less"
+        )
     print_target("`--help` over `import jax`", short, short < 1, "under 1")
     print_target("Compilations after the first fit", compilations, not compilations, "none")
     growth = late / early

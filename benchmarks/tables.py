@@ -1,4 +1,6 @@
-"""Seconds on two cores from a CSV file to the results, reading included, and for `read_csv`."""
+"""Seconds on two cores from a CSV file to the results, reading included, and for `read_csv`.
+The stacked file is in SDMX's layout, with flags, and has 500 months of each series.
+"""
 
 import tempfile
 from pathlib import Path
@@ -22,6 +24,17 @@ def analyse(path: Path) -> list[float]:
     ]
 
 
+def read_stacked(path: Path, count: int) -> float:
+    import jaxts
+
+    months = pd.period_range("1980-01", periods=500, freq="M")
+    index = pd.MultiIndex.from_product([[f"A{i}" for i in range(count)], months])
+    values = np.random.default_rng(0).normal(size=len(index)).round(3)
+    table = pd.DataFrame({"OBS_VALUE": values, "OBS_FLAG": np.where(values > 1, "p", "")}, index)
+    table.rename_axis(["geo", "TIME_PERIOD"]).to_csv(path)
+    return seconds(jaxts.read, path)
+
+
 def main() -> None:
     worker, times = Worker(TWO), {}
     with tempfile.TemporaryDirectory() as folder:
@@ -32,6 +45,7 @@ def main() -> None:
             for part in (table[:, :64], table):
                 np.savetxt(path, part, "%.6f", ",")
                 times[name] = worker.call(analyse, path)
+        few, many = (worker.call(read_stacked, path, count) for count in (100, 1000))
     rows = [[name, *(f"{x:.1f}" for x in own)] for name, own in times.items()]
     header = ["Rows x columns", "`read_csv`", "Reading", "With ADF", "With the no-break Bayes test"]
     print_table(header, rows)
@@ -42,6 +56,8 @@ def main() -> None:
     for name, part in zip(("columns", "rows"), smaller, strict=True):
         growth = (whole / part).max()
         print_target(f"Ten times the {name}", growth, growth <= 11, "about 10 or less")
+    print(f"- Seconds to read 500,000 stacked rows: {many:.1f}")
+    print_target("Ten times the stacked rows", many / few, many / few <= 11, "about 10 or less")
     print_target("Peak GB", worker.peak_mb() / 1024, worker.peak_mb() < 2048, "under 2")
 
 

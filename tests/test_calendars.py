@@ -115,8 +115,21 @@ def test_numbers_that_stand_for_dates():
         {"Datum": 44_256 + np.arange(20)},
         {"timestamp": 1_614_556_800 + 86_400 * np.arange(20)},
         {"year": 2021, "month": 3, "day": days.day},
+        {"YEAR": 2021, "DOY": days.day_of_year},
     ):
         assert jaxts.read(pd.DataFrame({**column, "x": values})).index.equals(days)
+
+
+def test_split_years_weeks_of_a_year_and_hours_of_a_day():
+    assert ahead(calendar_of(walk([f"{x}-{(x + 1) % 100:02}" for x in range(1990, 2015)]))) == [
+        "2015",
+        "2016",
+    ]
+    values = walk(range(48)).to_numpy()
+    weeks = pd.DataFrame({"year": 2020, "week": np.arange(6, 54), "x": values})
+    assert ahead(calendar_of(weeks)) == ["2021-01-04", "2021-01-11"]
+    hours = {"Date": np.repeat(["06/01/2021", "06/02/2021"], 24), "Hour": np.arange(48) % 24 + 1}
+    assert ahead(calendar_of(pd.DataFrame({**hours, "x": values})), 1) == ["2021-06-03 01:00"]
 
 
 def test_a_seasonal_method_says_which_periods_it_takes():

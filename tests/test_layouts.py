@@ -29,6 +29,9 @@ def joined(values):
     return ",".join(map(str, values))
 
 
+ACROSS = f"a,{joined(A)}\nb,{joined(B)}\n"
+
+
 def grid(header, values=A):
     years = enumerate(values.reshape(6, 4), 2001)
     return header + "".join(f"{year},{joined(row)}\n" for year, row in years)
@@ -62,6 +65,17 @@ DATED = {
     "many lines of metadata": ",a,b\nMaß,Zahl,Zahl\nArt,roh,roh\nStand,neu,neu\n" + PLAIN,
     "a second table": f"date,a,b\n{PLAIN}\nIn real terms\ndate,a,b\n{PLAIN.replace(',5', ',7')}",
     "a header on each page": "date,a,b\n" + PLAIN.replace("2004Q1", "date,a,b\n2004Q1"),
+    "a title on each page": "Prices\ndate,a,b\n"
+    + PLAIN.replace("2004Q1", "\nPrices\ndate,a,b\n2004Q1"),
+    "a header after each gap": "date,a,b\n" + PLAIN.replace("2004Q1", "\ndate,a,b\n2004Q1"),
+    "a frequency among the metadata": ",a,b\nFrequency,Quarter,Quarter\nNo. Obs,24,24\n" + PLAIN,
+    "provisional dates": "date,a,b\n" + PLAIN.replace("2006Q4", "2006Q4*"),
+    "a word after the last line": f"date,a,b\n{PLAIN[:-1]},Provisional".replace(",", "  "),
+    "months as numbers": "Monat;a;b\n"
+    + "".join(f"{d.month:02}.{d.year};{a};{b}\n" for d, a, b in ROWS),
+    "seasons far from the year": "Zeit,Land,Code,a,b\n"
+    + "".join(f"{d.year},DE,QUART{d.quarter},{a},{b}\n" for d, a, b in ROWS),
+    "words before the dates across": f"group,{joined(f'Prices {d}' for d in QUARTERS)}\n{ACROSS}",
     "a year above its quarters": "period,a,b\n"
     + "".join(f"{d.year},,\n" * (d.quarter == 1) + f"Q{d.quarter},{a},{b}\n" for d, a, b in ROWS),
     "the year last, newest first": "year,quarter,a,b\n"
@@ -84,9 +98,12 @@ def test_dated_layouts(read, case):
 
 UNDATED = {
     "a counter": "what,k,y\n" + lines("{name},{t},{value}"),
+    "a blank line": "what,k,y\n" + lines("{name},{t},{value}").replace("b,1,", "\nb,1,"),
     "no counter": "id,y\n" + lines("{name},{value}"),
-    "rows without a header": f"a,{joined(A)}\nb,{joined(B)}\n",
-    "rows under numbers": f"id,{joined(range(1, 25))}\na,{joined(A)}\nb,{joined(B)}\n",
+    "rows without a header": ACROSS,
+    "rows with further columns": f"id,N,{joined(range(1, 25))}\n"
+    + ACROSS.replace("a,", "a,24,").replace("b,", "b,24,"),
+    "rows under numbers": f"id,{joined(range(1, 25))}\n{ACROSS}",
 }
 
 
@@ -101,6 +118,21 @@ def test_series_whose_dates_do_not_overlap_stay_apart(read):
     text = "series,date,y\n" + "".join(rows)
     assert read(text).count().tolist() == [12, 12]
     assert_series(read(text, series_column="none"), ["y"])
+
+
+def test_series_with_the_names_of_months_are_no_months(read):
+    rows = (f"{2001 + i % 12},M{i // 12 + 1},{a}\n" for i, a in enumerate(A))
+    assert read("year,kind,y\n" + "".join(rows)).count().to_dict() == {"M1": 12, "M2": 12}
+
+
+def test_codes_that_touch_in_fixed_columns(read):
+    text = grid("year,Q1,Q2,Q3,Q4\n").replace(",", "  ") + "2007 -999.9-999.9-999.9-999.9"
+    assert_series(read(text), ["value"])
+
+
+def test_two_spellings_of_one_label_are_refused(read):
+    with pytest.raises(jaxts.InputError, match="'A' and 'a' seem to name one series"):
+        read("geo,date,y\nA" + lines("{name},{date},{value}")[1:])
 
 
 def test_merged_header_cells_join_the_names(read):

@@ -39,6 +39,9 @@ OBJECTS = {
     "years and months": lambda: CLEAN.set_index(
         [MONTHS.year.rename("year"), MONTHS.month.rename("month")]
     ),
+    "unnamed years and months": lambda: CLEAN.set_index([MONTHS.year, MONTHS.month]).rename_axis(
+        [None, None]
+    ),
     "Parquet": lambda: saved(CLEAN.to_parquet),
     "Feather": lambda: saved(FLAT.to_feather),
 }

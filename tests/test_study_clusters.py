@@ -1,6 +1,7 @@
-"""Faults of workers and of network file systems. The cluster's threads are in this process."""
+"""Faults of workers and of network file systems. The clusters listen on this machine alone."""
 
 import errno
+import gc
 import os
 import sys
 
@@ -11,15 +12,23 @@ import jaxts
 from jaxts._study import cluster, lock
 
 STUDY = {"process": {"kind": "arma", "length": 20}, "replications": 40, "progress": False}
+# Dask leaves sockets and coroutines to the collector, and warns of its dashboard.
+pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(autouse=True)
+def collected():
+    yield
+    gc.collect()
+
+
+@pytest.fixture
 def address():
     options = {
         "processes": False,
         "protocol": "tcp",
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as local:
         yield local.scheduler_address
@@ -62,7 +71,7 @@ def test_a_task_outlasts_four_lost_workers(tmp_path, monkeypatch):
         return count
 
     monkeypatch.setattr(cluster, "_on_worker", dies_at_first)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 100}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as local,
         cluster.connect(local.scheduler_address, "cpu", None, False) as connected,

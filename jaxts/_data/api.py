@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import pandas as pd
 
 from jaxts._data.calendar import Calendar
-from jaxts._data.cells import is_text
 from jaxts._data.options import Reading, read_options
+from jaxts._data.series import Column
 from jaxts._data.table import read_table
 from jaxts._docstrings import documented
 from jaxts._errors import InputError
@@ -29,7 +29,8 @@ def read(data: Any, **reading: Unpack[Reading]) -> pd.DataFrame:
     '2 rows of y; 1980Q1 to 1980Q2, quarterly, from the start given'
     """
     table = read_table(data, reading.get("column"), None, read_options(reading))
-    if not reading.get("column") and is_text((first := table.columns[0]).cells):
+    first = table.columns[0]
+    if not reading.get("column") and _is_all_text(table.columns):
         raise InputError(
             f"found no column of numbers, only text such as {str(first.cells[-1])[:60]!r}. Give "
             "--separator if the lines were not split"
@@ -39,6 +40,11 @@ def read(data: Any, **reading: Unpack[Reading]) -> pd.DataFrame:
     )
     frame.attrs = {"read": table.description, "notes": table.notes}
     return frame
+
+
+def _is_all_text(columns: list[Column]) -> bool:
+    present = (isinstance(x, str) for one in columns for x in one.cells if x == x)
+    return next(present, False) and all(present)
 
 
 def _as_index(calendar: Calendar) -> pd.Index:

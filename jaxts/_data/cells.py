@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 _MISSING_WORDS = {"na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "#na", "nd", "n.d.", "n.c."}
-_MISSING = _MISSING_WORDS | {"", "-", "--", ":", ".", "..", "..."}
+_MISSING = _MISSING_WORDS | {"", "-", "--", "---", ":", ".", "..", "..."}
 _GROUPING = (
     "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'\N{RIGHT SINGLE QUOTATION MARK}"
 )
@@ -24,7 +24,7 @@ _UNIT = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥%]$")
 _SIGNS_OF_A_GAP = re.compile(r"\*+|#(div/0!|value!|ref!|name\?|num!|null!|spill!|calc!)")
 # These are the letters of the statistical offices. A capital B, K or M would be a multiplier.
 _FLAG = re.compile(
-    r"(?<=[\d%])( +[bcdefinprsuvz]{1,3}| +[EFPR]|[pr]| ?[(\[][A-Za-z]{1,3}[)\]]| ?[*†]{1,3})$"
+    r"(?<=[\d%])( +[bcdefinprsuvz]{1,3}| +[EFPR]|[pr]| ?[(\[][A-Za-z]{1,3}[)\]]| ?[*†#]{1,3})$"
     r"|(?<=^:) ?@?[A-Za-z]{1,3}$"
 )
 _LIKE_A_NUMBER = re.compile(r"[^a-z\d]*\d[^a-z]*(e.?\d+)?", re.IGNORECASE)

@@ -8,16 +8,18 @@ from typing import Any
 _NAMES_SHOWN = 8
 _DATE_WORDS = {
     "date": "date dates datum fecha data dato datetime timestamp sasdate observation_date ref_date",
-    "time": "time period time_period",
+    "time": "time period time_period zeit periode periodo perioden",
     "year": "year yr jahr annee ano anno jaar rok vuosi год",
     "quarter": "quarter qtr quartal trimestre kwartaal kvartal kwartal квартал",
     "month": "month monat mois mes mese maand manad maned miesiac месяц",
+    "week": "week woche semaine semana settimana",
+    "day of year": "doy day_of_year yday",
     "day": "day tag jour dia giorno dag",
     "hour": "hour stunde heure hora",
 }
 _DATE_PARTS = {word: part for part, words in _DATE_WORDS.items() for word in words.split()}
 _CERTAIN = {"date", "dates", "observation_date", "ref_date", "year", "quarter", "qtr", "month"}
-_CERTAIN |= set(_DATE_WORDS["time"].split())
+_CERTAIN |= {"time", "period", "time_period"}
 _FLAG = re.compile(
     r"(.*[ _.])?(flags?|footnotes?(_codes?)?)|(obs|conf)(ervation)?[ _](status|conf|com).*"
 )
@@ -39,7 +41,7 @@ def folded(text: str) -> str:
 
 def key_of(name: Any) -> str:
     """Return a column's name without the label that SDMX puts after a colon."""
-    return folded(str(name)[:100]).partition(":")[0]
+    return folded(str(name)[:100]).strip("<>").partition(":")[0]
 
 
 def date_part(name: Any) -> str | None:

@@ -14,7 +14,7 @@ def as_csv(table: pd.DataFrame) -> str:
     content = io.StringIO()
     writer = csv.writer(content, lineterminator="\n")
     writer.writerow(map(_cell, table.columns))
-    writer.writerows(map(_cell, row) for row in table.itertuples(index=False))
+    writer.writerows(map(_cell, row) for row in table.itertuples(index=False, name=None))
     return content.getvalue()
 
 

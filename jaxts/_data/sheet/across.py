@@ -50,9 +50,8 @@ def dates_across(cells: Sequence[Any], fewest: int = _FEWEST_DATES) -> Dates:
     start = list(itertools.islice((cell for cell in cells if cell != ""), WIDE))
     if len(start) < fewest or (len(cells) > len(start) == WIDE and not dates_across(start)):
         return {}
-    # The World Bank writes 1979 [YR1979].
     filled = {
-        j: cell.partition(" [")[0] if isinstance(cell, str) else cell
+        j: _heading(cell)
         for j, cell in enumerate(cells)
         if cell != "" and not is_remark_name(str(cell))
     }
@@ -68,6 +67,14 @@ def dates_across(cells: Sequence[Any], fewest: int = _FEWEST_DATES) -> Dates:
         return {}
     is_varied = len(set(map(str, dates.values()))) > len(dates) / 2
     return dates if is_varied and looks_like_dates(np.array([*dates.values()], object)) else {}
+
+
+def _heading(cell: Any) -> Any:
+    """Return the date in a heading such as "1979 [YR1979]" or "Consumer prices 1979M07"."""
+    if not isinstance(cell, str) or " " not in cell or is_date(cell):
+        return cell
+    last = cell.rpartition(" ")[2]
+    return last if is_date(last) else cell.partition(" [")[0]
 
 
 def _dates_in_two_rows(upper: Row, lower: Row) -> Dates:
@@ -119,6 +126,9 @@ def read_undated_rows(
     if header is None and len(body) > 1 and _is_numbered(body[0].cells[labels:]):
         header, body = body[0], body[1:]
     body = [row for row in body if not row.is_blank]
+    if header and labels:  # Columns of numbers may describe the series too.
+        starts = range(labels, min(labels + _FEWEST_VALUES, len(header.cells) - _FEWEST_VALUES))
+        labels = next((j for j in starts if _is_numbered(header.cells[j:])), labels)
     if layout != "rows" and not _run_across(header, body, labels):
         return None
     cells = as_array(body, max(row.width for row in body))
@@ -149,8 +159,11 @@ def _run_across(header: Row | None, body: list[Row], labels: int) -> bool:
         return header is None and len(body) < 4 and count > 2 * _FEWEST_VALUES
     cells = as_array(body[:HEAD], min(labels + count, 4 * HEAD))
     names = list(map(tuple, cells[:, :labels]))
-    is_timed = looks_like_dates(cells[:, labels], surely=True) or all(
-        (season := read_season(row[0])) and season.months == 1 and row[0].isalpha() for row in names
+    is_timed = any(
+        looks_like_dates(x, surely=True) for x in cells.T[: labels + 1] if len(body) > 5
+    ) or all(
+        (season := read_season(row[0])) and season.months == 1 and str(row[0]).isalpha()
+        for row in names
     )
     if is_timed or len(set(names)) < len(names):
         return False

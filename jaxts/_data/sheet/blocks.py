@@ -32,19 +32,26 @@ def main_table(rows: list[Row]) -> tuple[range, list[str]]:
 def _further_tables(rows: list[Row]) -> Iterator[int]:
     """Yield the place at which each table after the first begins."""
     last, first, between = None, 0, list[int]()
-    leads: set[str] = set()
+    seen = set[tuple]()
     for i, row in enumerate(rows):
         if last is not None and not between and _has_digits(row):
             last = i
         elif row.is_blank or row.is_comment or not any(map(is_value, row.cells[:HEAD])):
             between.append(i)
         else:
-            if last is not None:
-                leads.update(str(one.lead) for one in rows[first : last + 1])
-                if _starts_anew(rows[last], [rows[j] for j in between], row, leads):
+            if last is not None and between:
+                seen.update(map(_start_of, rows[first : last + 1]))
+                if _starts_anew(rows[last], [rows[j] for j in between], row, seen):
                     yield next((j for j in between if not rows[j].is_blank), i)
-                    leads.clear()
-            last, first, between = i, i, []
+                    seen.clear()
+                first = between[0]
+            last, between = i, []
+
+
+def _start_of(row: Row) -> tuple:
+    """Return a row's cells up to its first value, which tell one line of a table from another."""
+    cells = row.cells[:HEAD]
+    return tuple(cells[: next((j + 1 for j, x in enumerate(cells) if is_value(x)), HEAD)])
 
 
 def _has_digits(row: Row) -> bool:
@@ -52,7 +59,7 @@ def _has_digits(row: Row) -> bool:
     return any(x[-1:].isdigit() and not x[:1].isalpha() for x in map(str, row.cells[:3]))
 
 
-def _starts_anew(before: Row, between: list[Row], row: Row, leads: set[str]) -> bool:
+def _starts_anew(before: Row, between: list[Row], row: Row, seen: set[tuple]) -> bool:
     """Return whether a row with values belongs to another table than the one ``before`` it."""
     texts = [one for one in between if not one.is_blank and not one.is_comment]
     headers = [one for one in texts if sum(not is_missing(x) for x in one.cells[:HEAD]) > 1]
@@ -66,5 +73,5 @@ def _starts_anew(before: Row, between: list[Row], row: Row, leads: set[str]) -> 
         return bool(texts) or len(places) > 1
     if not headers or not (is_set_off or any(map(date_part, headers[-1].cells[:HEAD]))):
         return False
-    # A header that merely comes again on a new page has new dates after it, and no title.
-    return len(texts) > 1 or has_gap or str(row.lead) in leads
+    # What merely comes again on a new page has new dates after it.
+    return _start_of(row) in seen or any(_start_of(one) not in seen for one in texts)

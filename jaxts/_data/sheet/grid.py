@@ -13,7 +13,7 @@ from jaxts._data.time_axis.parts import year_in
 from jaxts._data.time_axis.seasons import Season, read_season, settle_lengths
 from jaxts._errors import InputError
 
-_MOST_COLUMNS, _FIRST_COLUMNS = 60, 6
+_MOST_COLUMNS = 60
 _SAY_WHICH = "Say which with --layout grid or --layout columns"
 
 
@@ -24,7 +24,7 @@ def unfold_grid(sheet: Sheet, options: ReadOptions) -> Sheet:
         return _no_grid(sheet, is_asked)
     if not isinstance(frame.index, pd.RangeIndex) and all(map(year_in, frame.index)):
         frame = frame.reset_index(allow_duplicates=True)
-    year = next((j for j in range(frame.shape[1])[:_FIRST_COLUMNS] if _has_years(frame, j)), None)
+    year = next((j for j in range(frame.shape[1]) if _has_years(frame, j)), None)
     if year is None or not (places := _season_places(frame, year, options)):
         return _no_grid(sheet, is_asked)
 
@@ -36,7 +36,7 @@ def unfold_grid(sheet: Sheet, options: ReadOptions) -> Sheet:
     )
     dates = [f"{x}{letter}{i + 1}" for x in np.array(years)[order] for i in range(len(places))]
     others = [j for j in range(len(names)) if j != year and j not in places]
-    keys = [j for j in others if j < places[0] and len(set(years)) < len(years)]
+    keys = [j for j in others if j < min(places) and len(set(years)) < len(years)]
     unfolded = frame.iloc[order, keys].iloc[np.arange(len(frame)).repeat(len(places))]
     unfolded = unfolded.reset_index(drop=True)
     unfolded.insert(len(keys), "date", dates, allow_duplicates=True)
@@ -69,9 +69,9 @@ def _season_places(frame: pd.DataFrame, year: int, options: ReadOptions) -> list
         if not is_asked and len(later) in (12, 13):
             raise InputError(f"the columns could be months, or annual series. {_SAY_WHICH}")
         return next((later[:x] for x in (12, 4, 2) if is_asked and len(later) >= x), [])
-    names = {j: as_label(frame.columns[j]) for j in later}
+    names = {j: as_label(name) for j, name in enumerate(frame.columns) if j != year}
     found = [read_season(name) for name in names.values()]
-    seasons = dict(zip(later, settle_lengths(found), strict=True))
+    seasons = dict(zip(names, settle_lengths(found), strict=True))
     for months in (1, 3, 6) if is_asked else (1, 3):
         places = [j for j, one in seasons.items() if one and one.months == months]
         wanted = [Season(months, i + 1) for i in range(12 // months)]

@@ -10,6 +10,7 @@ from jaxts._data.sheet.rows import HEAD, Row, is_value
 _ABOUT_SERIES = re.compile(
     r"(pre ?)?units?|(.* )?(id|cdid|code|type|start|end|date|month|update|release|notes?)|"
     r"multiplier|unit multiplier|source|frequency|decimals|currency|ticker|transform.*|factors|"
+    r"no\. obs|"
     r"einheit|dimension|stand.*|quelle|unite|unidad|unita|eenheid"
 )
 _UNIT = re.compile(
@@ -40,8 +41,8 @@ def find_header(above: Sequence[Row], body: Sequence[Row], is_spaced: bool) -> R
         cells = row.cells[:width]
         names = [x for x in cells[min(start + 1, width - 1) :] if x != ""]
         describes = _describes(row, start, names[:HEAD])
-        names_dates = any(map(date_part, cells[:HEAD])) and row.width >= width
-        return names_dates and not all(map(is_value, names[:HEAD])), len(names), not describes
+        is_dated = names_dates(row) and row.width >= width and not all(map(is_value, names[:HEAD]))
+        return is_dated, len(names), not describes
 
     merits = list(map(merit, lines))
     if not lines or not (best := max(merits))[1]:
@@ -53,6 +54,12 @@ def find_header(above: Sequence[Row], body: Sequence[Row], is_spaced: bool) -> R
         if date_part(row.cells[start]) and row.width == start + 1 and start < len(names):
             names[start] = row.cells[start]
     return Row(header.number, _made_distinct(names, header, lines, start))
+
+
+def names_dates(row: Row) -> bool:
+    """Return whether a line names a column of dates. "Frequency, Quarter" does not."""
+    parts = set(filter(None, map(date_part, row.cells[:HEAD])))
+    return bool(parts & {"date", "time"} if is_metadata_label(row.lead) else parts)
 
 
 def is_metadata_label(cell: Any) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from jaxts._data.names import as_label, date_part
 from jaxts._data.sheet.frame import Sheet
 from jaxts._data.time_axis.columns import looks_like_dates
+from jaxts._data.time_axis.parts import join_parts
 from jaxts._errors import InputError
 
 _UNITS = "the index"
@@ -62,6 +63,9 @@ def _from_xarray(data: Any) -> pd.DataFrame:
 def _with_one_level(frame: pd.DataFrame) -> Sheet:
     """Turn the levels of the index into columns: those of the time, and one that names units."""
     levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+    if joined := join_parts([(str(one.name or ""), one.to_numpy()) for one in levels]):
+        others = [one for i, one in enumerate(levels) if i not in joined.places]
+        levels = [*others, pd.Index(joined.cells, name="date")]
     timed = [i for i, one in enumerate(levels) if date_part(one.name)]
     for is_surely_time in (
         _has_dates,

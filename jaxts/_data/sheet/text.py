@@ -108,14 +108,21 @@ def _find_separator(head: list[str], notes: list[str]) -> str:
             )
     if is_usual(","):
         return ","
-    spaced = [line.split() for line in numbers if not is_number(line) and not is_date(line)]
+    spaced = [
+        _with_spaces(line).split() for line in numbers if not is_number(line) and not is_date(line)
+    ]
     if sum(len(parts) > 1 and is_number(parts[-1]) for parts in spaced) > len(numbers) / 2:
         return " "
     return next((mark for mark in "\t;,|" if lines and mark in lines[0] and share(mark)), "\t")
 
 
+def _with_spaces(line: str) -> str:
+    """Part the numbers that touch in columns of fixed width, as in 4.9-999.9."""
+    return re.sub(r"(\.\d{1,9})(?=-\d{1,9}\.\d+(?![.\d]))", r"\1 ", line.strip())
+
+
 def _split(lines: Iterator[str], separator: str, has_points: bool, name: str) -> Iterator[Row]:
-    lines = map(str.strip, lines) if separator == " " else lines
+    lines = map(_with_spaces, lines) if separator == " " else lines
     number, cells, row = 0, 0, list[str]()
     for line in lines:
         converts = has_points and cells > _CELLS_AS_TEXT and len(row) > WIDE

@@ -45,12 +45,12 @@ def find_axis(index: pd.Index, columns: Columns, options: ReadOptions) -> Axis:
         reject_unknown([wanted] if wanted else [], names, "column")
         found = find_dates(filled, wanted)
     if found is None:
-        axis = _numbered(axis, wanted)
+        axis = _numbered(axis, wanted, rows)
         return axis if options.start else _from_index(axis, index, options)
 
     axis = axis._replace(columns=[one for i, one in enumerate(columns) if i not in found.places])
     if options.start:
-        return _numbered(axis, None)
+        return _numbered(axis, None, rows)
     axis = axis._replace(origin=found.name, dimensions=min(found.places), has_time=True)
     name, main = filled[found.places[0]]
     if main.dtype.kind == "m":
@@ -74,9 +74,12 @@ def _without_blank_rows(columns: Columns) -> tuple[np.ndarray, Columns]:
     return rows, [(name, cells[rows]) for name, cells in columns]
 
 
-def _numbered(axis: Axis, wanted: str | None) -> Axis:
-    """Take out a column that counts the rows. If it has a name or repeats, it numbers them."""
-    if not (counter := find_counter(axis.columns, wanted)):
+def _numbered(axis: Axis, wanted: str | None, rows: np.ndarray) -> Axis:
+    """Take out a column that counts these rows. If it has a name or repeats, it numbers them."""
+    filled = (
+        axis.columns if len(rows) == len(axis.rows) else [(x, y[rows]) for x, y in axis.columns]
+    )
+    if not (counter := find_counter(filled, wanted)):
         return axis
     (place, numbers), name = counter, axis.columns[counter[0]][0]
     axis = axis._replace(columns=axis.columns[:place] + axis.columns[place + 1 :])
@@ -85,7 +88,7 @@ def _numbered(axis: Axis, wanted: str | None) -> Axis:
         axis = axis._replace(origin=origin, dimensions=place)
     if not name and not axis.origin:
         return axis
-    return axis._replace(calendar=Calendar(numbers, "row"), has_time=True)
+    return axis._replace(calendar=Calendar(numbers, "row"), rows=rows, has_time=True)
 
 
 def _from_index(axis: Axis, index: pd.Index, options: ReadOptions) -> Axis:
@@ -127,7 +130,7 @@ def _without_echoes(axis: Axis) -> Axis:
         if expected is not None and expected.nunique() > 1:
             values = (read_number(str(cell).replace(",", ".")) for cell in cells[axis.rows])
             if all(x and 0 <= x - y < 1 for x, y in zip(values, expected, strict=True)):
-                echoes.append(repr(name))
+                echoes.append(repr(name) if name else "a column with no name")
                 continue
         kept.append((name, cells))
     if not echoes or not kept:

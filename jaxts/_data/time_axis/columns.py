@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from jaxts._data.cells import Columns, is_missing, is_number, read_number
+from jaxts._data.cells import Columns, is_missing, is_number, read_number, whole_numbers
 from jaxts._data.names import as_label, date_part, is_date_name, key_of
 from jaxts._data.time_axis.dates import is_date, read_date
 from jaxts._data.time_axis.numbers import as_timestamps, find_counter, steps_by_one
@@ -15,6 +15,7 @@ from jaxts._data.time_axis.parts import join_parts, with_years_filled
 from jaxts._errors import attempt
 
 _LIKE_A_DATE = re.compile(r"\d{4}[:-]\d|\d[/.-]\d+[/.-]\d|[a-z]{3}.*\d{2}|\d.*[a-z]{3}", re.I)
+_MONTH_FIRST = re.compile(r"^(0[1-9]|1[012])\.([12]\d{3})$")
 _WITH_YEAR = re.compile(r"\d{4}|\d[-/.]\d+[-/.]")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.I)
 _SAMPLE, _FIRST_COLUMNS = 2000, 10
@@ -55,7 +56,9 @@ def looks_like_dates(cells: np.ndarray, *, surely: bool = False) -> bool:
     if cells.dtype.kind in "Mm":
         return True
     present = [cell for cell in cells[:_SAMPLE] if not is_missing(cell)]
-    values = np.array([read_number(str(cell).replace(",", ".")) for cell in present], float)
+    # As a number, 07.1979 would pass for a value.
+    texts = (_MONTH_FIRST.sub(r"\2\1", str(cell).replace(",", ".")) for cell in present)
+    values = np.array(list(map(read_number, texts)), float)
     if len(values) and np.isfinite(values).all():
         return _are_years(values)
     dated = [
@@ -85,7 +88,10 @@ def _in_column(columns: Columns, places: list[int]) -> DateColumn:
     name = columns[places[0]][0]
     cells: list[Any] = pd.Index(columns[places[0]][1]).to_list()
     cells = with_years_filled([as_label(x) if isinstance(x, float) else x for x in cells])
-    for place, (_, times) in enumerate(columns[:_FIRST_COLUMNS]):
+    for place, (label, times) in enumerate(columns[:_FIRST_COLUMNS]):
+        hours = whole_numbers(times) if date_part(label) == "hour" else None
+        if hours is not None and hours.max() <= 24 and len(set(map(str, cells))) < len(cells):
+            times = np.array([f"{hour}:00" for hour in hours])
         if place != places[0] and all(_TIME_OF_DAY.fullmatch(str(x)) for x in times):
             days = (x.date() if isinstance(x, datetime.datetime) and x == x else x for x in cells)
             cells = [f"{day} {time}" for day, time in zip(days, times, strict=True)]

@@ -103,6 +103,12 @@ def year_and_season(text: str) -> tuple[int, Season] | None:
     return None
 
 
+def read_split_year(text: str) -> int | None:
+    """Return the first year of a date such as 1980-81 or 1980/1981."""
+    match = re.fullmatch(r"([12]\d{3}) ?[-/] ?(\d\d|\d{4})", text)
+    return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
+
+
 def read_week(text: str) -> tuple[int, int] | None:
     return (int(match[1]), int(match[2])) if (match := _WEEK.fullmatch(text)) else None
 
@@ -113,7 +119,7 @@ def is_date(cell: Any) -> bool:
     if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2:
         return False
     numbered = THREE_NUMBERS.fullmatch(text) or YEAR_AND_NUMBER.fullmatch(text)
-    return bool(numbered or read_date(cell, numerals=1))
+    return bool(numbered or read_date(cell, numerals=1) or read_split_year(text))
 
 
 def read_period(
@@ -130,7 +136,7 @@ def read_period(
 
 
 def plain_text(cell: Any) -> str:
-    return folded(str(cell)[: 2 * _LONGEST])
+    return folded(str(cell)[: 2 * _LONGEST]).rstrip("* ")
 
 
 def period_of(year: int, month: int, day: int = 1, months: int = 0) -> Period | None:

@@ -10,8 +10,8 @@ from jaxts._data.cells import Columns, is_text, read_number, whole_numbers
 from jaxts._data.names import is_unit_name, key_of
 from jaxts._errors import InputError
 
-_ROW_NAMES = {"", "t", "obs", "index", "time", "period"}
-_COUNTER_NAMES = {*_ROW_NAMES, "ds", "step", "time_idx", "timestep", "date"} - {""}
+_ROW_NAMES = {"", "t", "obs", "index", "time", "period", "id"}
+_COUNTER_NAMES = {*_ROW_NAMES, "ds", "step", "time_idx", "timestep", "date"} - {"", "id"}
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
 # Stata and R count days from 1960 and 1970, and have not reached this number.
 _SURELY_A_SPREADSHEET = 30_000

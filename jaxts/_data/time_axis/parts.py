@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jaxts._data.cells import Columns, is_missing, whole_numbers
-from jaxts._data.names import as_label, date_part
+from jaxts._data.names import as_label, date_part, is_unit_name
 from jaxts._data.time_axis.dates import plain_text, year_and_season
 from jaxts._data.time_axis.seasons import WHOLE_YEAR, Season, read_season, settle_lengths
 from jaxts._errors import InputError
@@ -16,7 +16,7 @@ from jaxts._errors import InputError
 _LETTERS = {1: "M", 3: "Q", 6: "H"}
 _NAMED_LENGTHS = {"month": 1, "quarter": 3}
 # Columns without a name for dates are looked at only so far in, and so far down.
-_FIRST_COLUMNS, _SAMPLE = 6, 400
+_FIRST_COLUMNS, _LABEL_COLUMNS, _SAMPLE = 6, 20, 400
 
 Seasons = list[Season | None]
 
@@ -34,11 +34,15 @@ def join_parts(columns: Columns) -> Joined | None:
     for year in [*_places(parts, "year")[:1], *range(min(len(parts), _FIRST_COLUMNS))]:
         if not _holds_years(columns[year][1], parts[year] == "year"):
             continue
-        for place in [*named[:3], year + 1, year - 1]:
-            if not 0 <= place < len(columns) or place == year:
+        others = range(min(len(columns), _LABEL_COLUMNS))
+        texts = [i for i in others if str(columns[i][1][0])[:1].isalpha()]
+        for place in dict.fromkeys([*named[:3], year + 1, year - 1, *texts]):
+            if not 0 <= place < len(columns) or place == year or is_unit_name(columns[place][0]):
                 continue
             if seasons := _seasons_in(columns[place][1], parts[place], columns[year][1]):
                 return _with_days(_joined(columns, year, place, seasons), columns, parts)
+        if counted := _by_week_or_day(columns, parts, year):
+            return counted
     return None
 
 
@@ -87,23 +91,37 @@ def _seasons_in(cells: np.ndarray, part: str | None, years: np.ndarray) -> Seaso
     seasons = [one for one in sample if one and one != WHOLE_YEAR]
     if not seasons or 2 * sample.count(None) > len(sample):
         return []
-    if part not in _NAMED_LENGTHS and not _come_in_turn(seasons):
-        return []
-    is_bare = part not in _NAMED_LENGTHS and not all(one.months for one in seasons)
-    if is_bare and (None in sample or len(pd.unique(years[:_SAMPLE])) > len(sample) / 1.5):
-        return []
     length = _NAMED_LENGTHS.get(part or "")
-    return settle_lengths([x and x._replace(months=x.months or length) for x in read(cells)])
+    if not length and not all(one.months for one in seasons):
+        has_repeats = len(pd.unique(years[:_SAMPLE])) <= len(sample) / 1.5
+        if None in sample or not has_repeats or not _come_in_turn(seasons):
+            return []
+    found = settle_lengths([x and x._replace(months=x.months or length) for x in read(cells)])
+    # Series called M1, M2 and M3 do not fill a year.
+    months = sum(one.months or 0 for one in set(found) if one and one != WHOLE_YEAR)
+    return found if part or months >= 12 else []
 
 
 def _come_in_turn(seasons: list[Season]) -> bool:
     """Return whether they count up or down and start again, as the names of series would not."""
     numbers = np.array([one.number for one in seasons])
     steps = np.abs(np.diff(numbers))
-    if all(one.months for one in seasons):
-        return bool(steps.any())
     counts = np.isin(steps[steps > 0], (1, numbers.max() - 1))
     return bool(counts.any() and counts.mean() > 0.8 and numbers.max() in (2, 4, 12))
+
+
+def _by_week_or_day(columns: Columns, parts: list[str | None], year: int) -> Joined | None:
+    """Return whole dates, if a column counts the weeks or the days of each year."""
+    years = whole_numbers(columns[year][1])
+    for place in [*_places(parts, "day of year"), *_places(parts, "week")]:
+        numbers = whole_numbers(columns[place][1])
+        if years is None or numbers is None or max(years.max(), np.abs(numbers).max()) > 3000:
+            continue
+        if parts[place] == "week":
+            return Joined([year, place], [f"{x}w{y}" for x, y in zip(years, numbers, strict=True)])
+        days = (years - 1970).astype("datetime64[Y]") + (numbers - 1).astype("timedelta64[D]")
+        return Joined([year, place], days.astype(str).tolist())
+    return None
 
 
 def _joined(columns: Columns, year: int, place: int, seasons: Seasons) -> Joined:

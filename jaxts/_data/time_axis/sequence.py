@@ -54,6 +54,9 @@ def _read_distinct(
 ) -> tuple[Periods, list[str]]:
     if all(map(dates.read_week, texts)) and (weeks := _stata_weeks(texts)):
         return weeks, []
+    if len(texts) > 1 and all(map(dates.read_split_year, texts)):
+        note = f"Years such as {texts[0]} are dated by their first part. --start overrides that."
+        return [period_of(int(text[:4]), 1, months=12) for text in texts], [note]
     notes = list[str]()
     if not order and (three := next(filter(None, map(dates.THREE_NUMBERS.fullmatch, texts)), None)):
         order, notes = ("dmy", []) if three[2] == "." else _find_order(texts, name)
@@ -117,6 +120,8 @@ def _find_order(texts: list[str], name: str) -> tuple[str, list[str]]:
         return possible[0], []
     days = {x: np.array([one.day for one in readings[x] if one], "datetime64[D]") for x in possible}
     even = [order for order in possible if Calendar.of(days[order]).is_even()]
+    if len(even) > 1 and len(np.unique(days["dmy"])) < len(texts) / 2:  # A day has many times.
+        even = [order for order in even if Calendar.of(days[order]).unit in ("day", "weekday")]
     doubt = f"the dates in {name}, such as {texts[0]!r}, could have the day or the month first"
     if len(even) != 1:
         raise InputError(f"{doubt}. Say which with --date-order dmy or --date-order mdy")

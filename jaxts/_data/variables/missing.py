@@ -17,7 +17,7 @@ _SAYS_MISSING = re.compile(
 )
 _STATED = re.compile(r"(?<![\w.,-])(-\d+|9{2,})([.,]\d+)?(?![\w%-]|[.,]\d)")
 # A code is far from a series if it lies this many of the series' ranges outside it.
-_FAR, _FAR_IF_SMALL = 2, 5
+_FAR = 2
 _FEWEST_VALUES = 4
 
 
@@ -73,9 +73,9 @@ def _outlying_codes(values: np.ndarray, known: list[float]) -> tuple[list[float]
         is_repeated = np.sum(values == code) > 1
         # A large negative code needs no distance from a series that is never negative.
         is_plain = code <= -99 and low >= 0 and (code != -99 or is_repeated)
-        # A series that hovers around 100 may well touch 99.
+        # A series that hovers around 100 may well touch 99, and so may one spike in a count.
         is_apart = abs(code) > 2 * max(abs(low), abs(high)) or code < 0 <= low
-        if is_plain or (is_apart and ranges > (_FAR_IF_SMALL if 0 < code < 100 else _FAR)):
+        if is_plain or (is_apart and ranges > _FAR and (is_repeated or not 0 < code < 100)):
             far.append(code)
         elif ranges > 0.25 or (code <= -99 and is_repeated):
             near.append(code)
