@@ -135,6 +135,8 @@ def test_split_years_weeks_of_a_year_and_hours_of_a_day():
 def test_a_seasonal_method_says_which_periods_it_takes():
     with pytest.raises(jaxts.InputError, match="on weekdays, and the method takes from 2 to 12"):
         jaxts.classical.hegy(walk(WEEKDAYS))
+    with pytest.raises(jaxts.InputError, match="holidays shift the days of the week"):
+        jaxts.classical.hegy(walk(WEEKDAYS.delete(30)), period=5)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import jaxts
+from jaxts._data.options import ReadOptions
+from jaxts._data.table import read_table
 
 QUARTERS = pd.period_range("2001Q1", periods=24, freq="Q", name="date")
 A, B = (np.random.default_rng(0).normal(size=(2, 24)).cumsum(axis=1) + 50).round(2)
@@ -143,6 +145,12 @@ def test_merged_header_cells_join_the_names(read):
 def test_a_lone_sdmx_series_still_answers_to_its_column(read):
     text = "geo,TIME_PERIOD,OBS_VALUE\n" + "".join(f"a,{date},{a}\n" for date, a, _ in ROWS)
     assert_series(read(text, column="OBS_VALUE"), ["a"])
+
+
+def test_a_grids_seasons_are_series_to_whoever_names_them_or_needs_a_system(read, tmp_path):
+    assert read(grid("year,Q1,Q2,Q3,Q4\n"), column="Q2")["Q2"].tolist() == list(A[1::4])
+    table = read_table(tmp_path / "data", None, None, ReadOptions(), is_system=True)
+    assert [one.name for one in table.columns] == ["Q1", "Q2", "Q3", "Q4"]
 
 
 def test_a_grid_may_have_its_years_across(read):

@@ -36,7 +36,11 @@ class Table(NamedTuple):
 
 
 def read_table(
-    data: Any, column: str | Sequence[str] | None, regressors: Any, options: ReadOptions
+    data: Any,
+    column: str | Sequence[str] | None,
+    regressors: Any,
+    options: ReadOptions,
+    is_system: bool = False,
 ) -> Table:
     """Find the dates and the series in a file, a table of some library, or an array.
 
@@ -45,6 +49,10 @@ def read_table(
     if isinstance(data, Table):
         return data._replace(columns=choice.pick(data.columns, column) or data.columns)
     sheet = find_table(data, options)
+    # Whoever names one of a grid's columns means the table as it stands.
+    names = {str(x) for x in (*choice.listed(column), options.date_column) if x is not None}
+    if options.layout == "grid" or names.isdisjoint(map(str, sheet.frame.columns)):
+        sheet = unfold_grid(sheet, options, is_system)
     axis = find_axis(sheet.frame.index, choice.named_cells(sheet.frame), options)
     return find_series(sheet, axis, column, regressors, options)
 
@@ -59,7 +67,7 @@ def find_table(data: Any, options: ReadOptions) -> Sheet:
     if sheet.frame.empty:
         raise InputError("the data have no values")
     require_size(*sheet.frame.shape)
-    return unfold_grid(sheet, options)
+    return sheet
 
 
 def find_series(
@@ -117,7 +125,7 @@ def _describe(columns: list[Column], origin: str) -> str:
 def _beside(frame: pd.DataFrame, regressors: Any) -> Columns:
     """Align the regressors with ``frame``: by label if both have labels, else by position."""
     with about("the regressors"):
-        extra = find_table(regressors, ReadOptions(layout="columns")).frame
+        extra = find_table(regressors, ReadOptions()).frame
     labelled = not any(isinstance(one.index, pd.RangeIndex) for one in (frame, extra))
     if labelled and not extra.index.equals(frame.index):
         if not extra.index.is_unique or not frame.index.isin(extra.index).any():

@@ -1,7 +1,6 @@
 """Whether chains have converged."""
 
 import dataclasses
-import functools
 from collections.abc import Mapping
 
 import jax
@@ -34,6 +33,7 @@ def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[st
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
     names = list(quantities)
     draws = np.stack([quantities[name] for name in names], axis=-1).astype(float)
+    # One at a time, the quantities share a program however many they are.
     rhat, bulk, tail = np.transpose([_measures(draws[..., i]) for i in range(len(names))])
     # A quantity that never moves says nothing, nor does a tail in which it takes one value.
     moves = np.ptp(draws, axis=(0, 1)) > 0
@@ -67,14 +67,14 @@ def mean_error(draws: np.ndarray) -> float:
     return float(spread / np.sqrt(_effective_size(draws.astype(float)))) if spread else 0.0
 
 
-@functools.partial(jit, light=True)
+@jit
 def _effective_size(draws: jax.Array) -> jax.Array:
     from blackjax.diagnostics import effective_sample_size
 
     return effective_sample_size(draws)
 
 
-@functools.partial(jit, light=True)
+@jit
 def _measures(draws: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
     from blackjax.diagnostics import ess_bulk, ess_tail, rhat
 

@@ -62,8 +62,8 @@ class Request:
         context = Context(seed, runner, transform)
         return cls(given["column"], ReadOptions(**reading), context, report, settings)
 
-    def read(self, data: Any, regressors: Any = None) -> Table:
-        table = read_table(data, self.column, regressors, self.reading)
+    def read(self, data: Any, regressors: Any = None, is_system: bool = False) -> Table:
+        table = read_table(data, self.column, regressors, self.reading, is_system)
         if not isinstance(data, Table):
             names = (one.name for one in table.columns)
             reject_unknown(self.context.transform.log_column, names, "series for log_column")
@@ -81,7 +81,8 @@ def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any
     request = Request.of(common, getattr(options, "period", None))
     if regressors is not None and not method.regressors:
         raise InputError(f"{method.name} takes no regressors")
-    table, settings = request.read(data, regressors), plain(keywords | request.settings)
+    table = request.read(data, regressors, method.takes == "system")
+    settings = plain(keywords | request.settings)
 
     with request.context.runner.scope():
         if method.takes == "system":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jaxts._data.calendar import weekday_of
 from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import InputError
 from jaxts._method.sample_size import capped_note
@@ -26,6 +27,9 @@ def period_of(series: Series, given: int | None) -> int:
             f"its dates are {calendar.frequency}, and the method takes from 2 to 12 seasons in a "
             "year. Give quarterly or monthly data, or a period for a shorter cycle"
         )
+    is_weekly = calendar.unit == "weekday" and given == calendar.week.count("1")
+    if is_weekly and np.ptp(weekday_of(calendar.days()[::given])):
+        raise InputError("its holidays shift the days of the week, so they cannot be its seasons")
     return require_period(given or calendar.period)
 
 

@@ -109,12 +109,17 @@ def _names(labels: list[list[str]], count: int) -> list[str]:
     """Name each row by the first column of labels that tells them apart, or by all that vary."""
     if distinct := [column for column in labels if len(set(column)) == count > 1][:1]:
         return distinct[0]
-    # A merged cell holds its label only in its first row.
-    whole: list[list[str]] = [
-        list(itertools.accumulate(one, lambda above, own: own or above)) for one in labels
-    ]
+    whole = list(map(_filled_down, labels))
     varying = [one for one in whole if len(set(one)) > 1] or list(filter(any, whole))[:1]
     return [", ".join(parts) for parts in zip(*varying, strict=True)] or [""] * count
+
+
+def _filled_down(labels: list[str]) -> list[str]:
+    """Repeat the label of a merged cell, which holds it only in its first row."""
+    filled = labels[:1]
+    for label in labels[1:]:
+        filled.append(label or filled[-1])
+    return filled
 
 
 def read_undated_rows(

@@ -17,8 +17,11 @@ _MOST_COLUMNS = 60
 _SAY_WHICH = "Say which with --layout grid or --layout columns"
 
 
-def unfold_grid(sheet: Sheet, options: ReadOptions) -> Sheet:
-    """Return a grid as one column of dates and one of values. Any other table stays as it is."""
+def unfold_grid(sheet: Sheet, options: ReadOptions, needs_several: bool = False) -> Sheet:
+    """Return a grid as one column of dates and one of values. Any other table stays as it is.
+
+    So does a grid of one series, if the caller ``needs_several``: its seasons are then the series.
+    """
     frame, is_asked = sheet.frame, options.layout == "grid"
     if options.layout == "columns" or not 2 < frame.shape[1] + 1 <= _MOST_COLUMNS:
         return _no_grid(sheet, is_asked)
@@ -37,6 +40,8 @@ def unfold_grid(sheet: Sheet, options: ReadOptions) -> Sheet:
     dates = [f"{x}{letter}{i + 1}" for x in np.array(years)[order] for i in range(len(places))]
     others = [j for j in range(len(names)) if j != year and j not in places]
     keys = [j for j in others if j < min(places) and len(set(years)) < len(years)]
+    if needs_several and not keys and not is_asked:
+        return sheet
     unfolded = frame.iloc[order, keys].iloc[np.arange(len(frame)).repeat(len(places))]
     unfolded = unfolded.reset_index(drop=True)
     unfolded.insert(len(keys), "date", dates, allow_duplicates=True)

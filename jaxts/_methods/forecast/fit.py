@@ -1,7 +1,6 @@
 """From a checked series to a forecast."""
 
 import dataclasses
-import functools
 
 import jax
 import jax.numpy as jnp
@@ -109,7 +108,7 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
     )
 
 
-@functools.partial(jit, light=True)
+@jit
 def _summarize(
     seed: jax.Array,
     data: model.Data,

@@ -89,7 +89,7 @@ def resample(
     return found._replace(drawn=drawn, kept=kept, warnings=warnings, diagnostics=diagnostics)
 
 
-@functools.partial(jit, static=0, light=True)
+@functools.partial(jit, static=0)
 def _exact(forecaster: Forecaster, seed: jax.Array, series: jax.Array, count: jax.Array) -> tuple:
     data, scaling = forecaster.data(align_end(series, count), count)
     models, drawn = forecaster.draw(stream(seed, Purpose.CHAINS, 0), data)
