@@ -24,8 +24,9 @@ def period_of(series: Series, given: int | None) -> int:
         raise InputError(f"its dates show {calendar.period} seasons in a year; got period={given}")
     if not given and not calendar.period and calendar.unit != "row":
         raise InputError(
-            f"its dates are {calendar.frequency}, and the method takes from 2 to 12 seasons in a "
-            "year. Give quarterly or monthly data, or a period for a shorter cycle"
+            f"its dates are {calendar.frequency}, and the method takes from 2 to 12 seasons, so "
+            "the number of seasons in a year is unknown. Give quarterly or monthly data, or a "
+            "period"
         )
     is_weekly = calendar.unit == "weekday" and given == calendar.week.count("1")
     if is_weekly and np.ptp(weekday_of(calendar.days()[::given])):
