@@ -137,6 +137,12 @@ def test_two_spellings_of_one_label_are_refused(read):
         read("geo,date,y\nA" + lines("{name},{date},{value}")[1:])
 
 
+def test_a_header_of_numbers_names_the_series(read):
+    assert_series(read(f",0,1\n{PLAIN}"), ["0", "1"])
+    undated = "2019,2020\n" + "".join(f"{a},{b}\n" for _, a, b in ROWS)
+    assert_series(read(undated), ["2019", "2020"], range(1, 25))
+
+
 def test_merged_header_cells_join_the_names(read):
     text = ",GDP,,Prices,\n,level,change,level,change\n" + PLAIN.replace("\n", ",1,2\n")
     assert list(read(text)) == ["GDP, level", "GDP, change", "Prices, level", "Prices, change"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from jaxts._data.cells import is_missing, is_number
-from jaxts._data.names import is_total
+from jaxts._data.names import as_label, is_total
 from jaxts._data.sheet.header import is_metadata_label, names_dates
 from jaxts._data.sheet.rows import HEAD, Row, is_value
 from jaxts._data.time_axis.dates import is_date
@@ -67,10 +67,16 @@ def _first_row(lines: list[Row], is_data: Callable[[Row], bool], key: int) -> in
         if any(row.lead == label for row in lines[start + 1 : start + HEAD]):
             break
         start = next_from(start + 1)
-    # The names of the series may be years.
-    if start == 0 and len(lines) > 2 and len(set(names := lines[0].cells[:HEAD])) > 1:
-        return int(all(map(year_in, names)) and not any(map(year_in, lines[1].cells[:HEAD])))
-    return start
+    return 1 if start == 0 and len(lines) > 2 and _are_names(lines[0], lines[1]) else start
+
+
+def _are_names(row: Row, below: Row) -> bool:
+    """Return whether a first row of numbers names the series: by years, or as pandas does."""
+    names = list(map(as_label, row.cells[:HEAD]))
+    if len(names) > 1 and names == ["", *map(str, range(len(names) - 1))]:
+        return below.lead != ""
+    are_years = len(set(names)) > 1 and all(map(year_in, names))
+    return are_years and not any(map(year_in, below.cells[:HEAD]))
 
 
 def without_last_words(body: list[Row], width: int) -> tuple[list[Row], list[str]]:

@@ -28,7 +28,7 @@ class Row(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
-        return not any(cell != "" for cell in self.cells)
+        return self.lead == "" and not any(cell != "" for cell in self.cells)
 
     @property
     def is_comment(self) -> bool:
