@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import jaxts
+from jaxts._analyze.result import Part
 
 MACRO = jaxts.example("macrodata")[["realgdp", "unemp", "tbilrate"]][:80]
 GDP = MACRO["realgdp"]
@@ -42,6 +43,20 @@ def test_a_system_takes_the_logs_of_some_columns_and_leaves_its_regressors(run, 
 def test_refusals(data, options, words):
     with pytest.raises(jaxts.InputError, match=words):
         jaxts.classical.kpss(data, **options)
+
+
+def test_a_printed_command_takes_logs_only_of_its_own_columns(monkeypatch):
+    commands = {}
+
+    def refuse(step, command_line, *_):
+        commands[tuple(step.columns)] = command_line
+        return Part(step.command, command_line, [], "not run")
+
+    monkeypatch.setattr("jaxts._analyze.api._run", refuse)
+    with pytest.raises(jaxts.InputError, match="not run"):
+        jaxts.analyze(MACRO[["realgdp", "unemp"]], log_column="realgdp")
+    assert "--log-column realgdp" in commands["realgdp",]
+    assert "--log-column" not in commands["unemp",]
 
 
 def test_a_forecast_of_changes_is_in_the_units_of_the_file():

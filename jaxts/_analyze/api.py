@@ -65,9 +65,9 @@ def analyze(
     def command_line(step: Step) -> str:
         is_choice = request.column is not None or len(step.columns) < len(checked)
         settings = {name: value for name, value in request.settings.items() if value}
-        flags = {"column": step.columns if is_choice else [], **step.options, **settings}
         if "log_column" in settings:
             settings["log_column"] = [x for x in transform.log_column if x in step.columns]
+        flags = {"column": step.columns if is_choice else [], **step.options, **settings}
         return as_command(["jaxts", *step.command.split(), file, *as_flags(flags)])
 
     (steps, further), parts = make_plan(series, trend), []
