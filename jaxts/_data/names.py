@@ -44,9 +44,13 @@ def key_of(name: Any) -> str:
     return folded(str(name)[:100]).strip("<>").partition(":")[0]
 
 
+def snake_case(name: Any) -> str:
+    return key_of(name).replace(" ", "_")
+
+
 def date_part(name: Any) -> str | None:
     """Return the part of a date that a column of this name may hold, such as "year"."""
-    return _DATE_PARTS.get(key_of(name).replace(" ", "_"))
+    return _DATE_PARTS.get(snake_case(name))
 
 
 def is_date_name(name: Any) -> bool:

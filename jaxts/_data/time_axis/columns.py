@@ -111,8 +111,9 @@ def _unnamed_dates(columns: Columns) -> list[int]:
     for place, (name, cells) in enumerate(columns[:_FIRST_COLUMNS]):
         if date_part(name) or name == "ds":
             is_date_word = date_part(name) == "date" and key_of(name) != "data"
-            stamps = attempt(as_timestamps, pd.Index(cells).to_list(), name)
-            if (is_date_word and stamps) or looks_like_dates(cells, surely=True):
+            if is_date_word and attempt(as_timestamps, pd.Index(cells).to_list(), name) is not None:
+                return [place]
+            if looks_like_dates(cells, surely=True):
                 return [place]
     if typed := [i for i, (_, cells) in enumerate(columns) if cells.dtype.kind in "Mm"]:
         return typed[:1]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jaxts._data.calendar import Calendar
 from jaxts._data.cells import Columns, is_missing, is_text
-from jaxts._data.names import as_label, folded, is_remark_name, is_unit_name, key_of
+from jaxts._data.names import as_label, folded, is_remark_name, is_unit_name, snake_case
 from jaxts._data.options import require_size
 from jaxts._data.time_axis.axis import Axis
 from jaxts._errors import InputError
@@ -43,8 +43,8 @@ def unstack(axis: Axis, key: str | None, value_labels: ValueLabels) -> Unstacked
     repeats = len(places) >= _STACKED * (places.max() + 1)
     labels = _label_columns(columns, key, value_labels if repeats or key else {})
     values = [name for name in columns if name not in labels and not is_remark_name(name)]
-    values = [name for name in values if _snake(name) in _VALUE_NAMES] or values
-    is_sdmx = list(map(_snake, values)) == [_SDMX_VALUE]
+    values = [name for name in values if snake_case(name) in _VALUE_NAMES] or values
+    is_sdmx = list(map(snake_case, values)) == [_SDMX_VALUE]
     dimensions = list(columns)[: axis.dimensions] if is_sdmx else []
     keys = [key] if key else _find_keys(labels, places, repeats, dimensions)
     if not keys and not axis.has_time:
@@ -150,17 +150,13 @@ def _one_series(
     table: Unstacked, labels: Labels, values: list[str], dimensions: list[str]
 ) -> Unstacked:
     """Name the only series of a file that is laid out for many, and drop its attributes."""
-    names = [x for x in labels if _snake(x) in ("series_id", "key", "geo", "ref_area")]
-    is_standard = dimensions or any(_snake(name) == "series_id" for name in labels)
+    names = [x for x in labels if snake_case(x) in ("series_id", "key", "geo", "ref_area")]
+    is_standard = dimensions or any(snake_case(name) == "series_id" for name in labels)
     names = [x for x in [*names, *dimensions[::-1]] if x in labels and not is_missing(labels[x][0])]
     if not is_standard or not names or len(set(labels[names[0]])) > 1:
         return table
     name, cells = labels[names[0]][0], dict(table.columns)[values[0]]
     return Unstacked(table.calendar, [(name, cells)], [], {values[0]: name})
-
-
-def _snake(name: str) -> str:
-    return key_of(name).replace(" ", "_")
 
 
 def _repeats(places: np.ndarray, codes: np.ndarray) -> np.ndarray:
