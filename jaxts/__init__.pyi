@@ -43,6 +43,11 @@ from ._methods.forecast.result import (
     ForecastResult as ForecastResult,
     ForecastStep as ForecastStep,
 )
+from ._methods.integration_order.api import integration_order as integration_order
+from ._methods.integration_order.result import (
+    IntegrationOrderResult as IntegrationOrderResult,
+    OrderTest as OrderTest,
+)
 from ._methods.periodic.api import periodic_unit_root as periodic_unit_root
 from ._methods.periodic.prior import PeriodicPrior as PeriodicPrior
 from ._methods.periodic.result import (

@@ -17,9 +17,14 @@ CATALOG = {
     "classical adf": "jaxts._methods.classical.dickey_fuller:ADF",
     "classical pp": "jaxts._methods.classical.phillips_perron:PHILLIPS_PERRON",
     "classical dfgls": "jaxts._methods.classical.dickey_fuller:DFGLS",
+    "classical ng-perron": "jaxts._methods.classical.point_optimal:NG_PERRON",
+    "classical ers": "jaxts._methods.classical.point_optimal:ERS",
+    "classical union": "jaxts._methods.classical.union:UNION",
     "classical kpss": "jaxts._methods.classical.kpss:KPSS",
     "classical zivot-andrews": "jaxts._methods.classical.zivot_andrews:ZIVOT_ANDREWS",
+    "classical lee-strazicich": "jaxts._methods.classical.lee_strazicich:LEE_STRAZICICH",
     "classical bai-perron": "jaxts._methods.classical.bai_perron:BAI_PERRON",
+    "integration-order": "jaxts._methods.integration_order:INTEGRATION_ORDER",
     "fbst-unit-root": "jaxts._methods.fbst:FBST_UNIT_ROOT",
     "seasonal-unit-root": "jaxts._methods.seasonal:SEASONAL_UNIT_ROOT",
     "classical hegy": "jaxts._methods.classical.hegy:HEGY",
@@ -34,6 +39,7 @@ CATALOG = {
     "common-cycles": "jaxts._methods.vec:COMMON_CYCLES",
     "seasonal-cointegration": "jaxts._methods.seasonal_cointegration:SEASONAL_COINTEGRATION",
     "root-estimate": "jaxts._methods.root_estimate:ROOT_ESTIMATE",
+    "envelope": "jaxts._methods.envelope:ENVELOPE",
 }
 
 

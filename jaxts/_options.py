@@ -91,6 +91,15 @@ def field_names(kind: type[Checked]) -> list[str]:
     return [field.name for field in dataclasses.fields(kind)]
 
 
+def changed_fields(record: Any) -> dict[str, Any]:
+    """Return the fields of a dataclass that differ from their defaults, also within its fields."""
+    found = {}
+    for field in dataclasses.fields(record):
+        if (value := getattr(record, field.name)) != field.default:
+            found[field.name] = changed_fields(value) if dataclasses.is_dataclass(value) else value
+    return found
+
+
 def check(name: str, value: Any, annotation: Any) -> Any:
     """Return ``value`` as the annotated type, or refuse it by name."""
     from pydantic import ValidationError

@@ -18,7 +18,10 @@ from jaxts._methods.classical.hegy.result import HegyResult
 from jaxts._methods.classical.johansen import JOHANSEN
 from jaxts._methods.classical.johansen.result import JohansenResult
 from jaxts._methods.classical.kpss import KPSS
+from jaxts._methods.classical.lee_strazicich import LEE_STRAZICICH, LeeStrazicichResult
 from jaxts._methods.classical.phillips_perron import PHILLIPS_PERRON
+from jaxts._methods.classical.point_optimal import ERS, NG_PERRON, NgPerronResult
+from jaxts._methods.classical.union import UNION, UnionResult
 from jaxts._methods.classical.vahid_engle import VAHID_ENGLE
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
 from jaxts._methods.classical.zivot_andrews import ZIVOT_ANDREWS, ZivotAndrewsResult
@@ -29,16 +32,23 @@ __all__ = [
     "ClassicalResult",
     "HegyResult",
     "JohansenResult",
+    "LeeStrazicichResult",
+    "NgPerronResult",
+    "UnionResult",
     "VahidEngleResult",
     "ZivotAndrewsResult",
     "adf",
     "bai_perron",
     "boswijk_franses",
     "dfgls",
+    "ers",
     "hegy",
     "johansen",
     "kpss",
+    "lee_strazicich",
+    "ng_perron",
     "pp",
+    "union",
     "vahid_engle",
     "zivot_andrews",
 ]
@@ -51,7 +61,7 @@ def adf(
     trend: Literal["n", "c", "ct"] = "c",
     lags: int | None = None,
     max_lags: int | None = None,
-    criterion: Literal["aic", "bic"] | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
     null_draws: int = 100_000,
     exact_null: bool = False,
     **common: Unpack[Common],
@@ -89,7 +99,7 @@ def dfgls(
     trend: Literal["c", "ct"] = "c",
     lags: int | None = None,
     max_lags: int | None = None,
-    criterion: Literal["aic", "bic"] | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
     null_draws: int = 100_000,
     exact_null: bool = False,
     **common: Unpack[Common],
@@ -118,6 +128,122 @@ def dfgls(
         criterion=criterion,
         null_draws=null_draws,
         exact_null=exact_null,
+    )
+
+
+@documents(NG_PERRON)
+def ng_perron(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
+    null_draws: int = 100_000,
+    exact_null: bool = False,
+    **common: Unpack[Common],
+) -> NgPerronResult | Results[NgPerronResult]:
+    """Test for a unit root by the four M tests of Ng and Perron (2001).
+
+    They detrend as `dfgls` does, and with the modified AIC they keep their size better than most
+    tests under a negative moving average. Low statistics reject.
+
+    Returns:
+        An `NgPerronResult`, whose ``statistic`` and ``p_value`` are those of MZt. All four are in
+        ``statistics`` and ``p_values``. Several series give `Results`.
+
+    >>> import jaxts
+    >>> result = jaxts.classical.ng_perron(jaxts.example("nile"))
+    >>> list(result.statistics)
+    ['MZt', 'MZa', 'MSB', 'MPT']
+    """
+    return fit(
+        NG_PERRON,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
+
+
+@documents(ERS)
+def ers(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
+    null_draws: int = 100_000,
+    exact_null: bool = False,
+    **common: Unpack[Common],
+) -> ClassicalResult | Results[ClassicalResult]:
+    """Test for a unit root by the point-optimal test of Elliott, Rothenberg and Stock (1996).
+
+    It is the most powerful test against the root at which the power envelope is one half, and
+    nearly so against all others. Low statistics reject.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic``, its ``p_value`` and ``critical_values``, and the
+        ``lags`` used. Several series give `Results`.
+
+    >>> import jaxts
+    >>> jaxts.classical.ers(jaxts.example("macrodata")["realgdp"]).p_value > 0.5
+    True
+    """
+    return fit(
+        ERS,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
+
+
+@documents(UNION)
+def union(
+    data: Any,
+    *,
+    trend: Literal["both", "c", "ct"] = "both",
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
+    calibrate: int = 2000,
+    bootstrap: Literal["normal", "resampled", "wild"] = "wild",
+    **common: Unpack[Common],
+) -> UnionResult | Results[UnionResult]:
+    """Test for a unit root by the bootstrap union of rejections of Smeekes and Taylor (2012).
+
+    It rejects if any of ADF and DF-GLS, with a constant or with a trend, is extreme enough, so it
+    needs no knowledge of the trend or of the first value. The wild bootstrap keeps its size when
+    the variance changes.
+
+    Returns:
+        A `UnionResult` with the ``statistic``, its ``p_value``, and the tests that it joins in
+        ``statistics``. Several series give `Results`.
+
+    >>> import jaxts
+    >>> jaxts.classical.union(jaxts.example("nile"), lags=1).p_value < 0.05
+    True
+    """
+    return fit(
+        UNION,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        calibrate=calibrate,
+        bootstrap=bootstrap,
     )
 
 
@@ -190,7 +316,7 @@ def zivot_andrews(
     trend: Literal["c", "t", "ct"] = "c",
     lags: int | None = None,
     max_lags: int | None = None,
-    criterion: Literal["aic", "bic"] | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
     trim: float = 0.15,
     null_draws: int = 100_000,
     exact_null: bool = False,
@@ -215,6 +341,49 @@ def zivot_andrews(
         data,
         common,
         trend=trend,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        trim=trim,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
+
+
+@documents(LEE_STRAZICICH)
+def lee_strazicich(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    breaks: int = 1,
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
+    trim: float = 0.1,
+    null_draws: int = 20_000,
+    exact_null: bool = False,
+    **common: Unpack[Common],
+) -> LeeStrazicichResult | Results[LeeStrazicichResult]:
+    """Test for a unit root with one or two breaks, by the LM test of Lee and Strazicich (2003).
+
+    Unlike `zivot_andrews`, it allows shifts in level under the null too. There is always a trend,
+    and ``trend`` says what breaks. The lags are chosen once, without a break. Low statistics
+    reject.
+
+    Returns:
+        A `LeeStrazicichResult` with the ``statistic``, its ``p_value``, and in ``break_dates`` the
+        dates least favourable to the unit root. Several series give `Results`.
+
+    >>> import jaxts
+    >>> jaxts.classical.lee_strazicich(jaxts.example("nile")).p_value < 0.05
+    True
+    """
+    return fit(
+        LEE_STRAZICICH,
+        data,
+        common,
+        trend=trend,
+        breaks=breaks,
         lags=lags,
         max_lags=max_lags,
         criterion=criterion,
@@ -271,7 +440,7 @@ def hegy(
     period: int | None = None,
     lags: int | None = None,
     max_lags: int | None = None,
-    criterion: Literal["aic", "bic"] | None = None,
+    criterion: Literal["aic", "bic", "maic"] | None = None,
     null_draws: int = 100_000,
     exact_null: bool = False,
     **common: Unpack[Common],

@@ -27,6 +27,11 @@ def study(
     target_std_error: Annotated[
         float | None, Option(help="Stop sooner, once every rejection rate is this precise.")
     ] = None,
+    solve: Annotated[
+        str | None,
+        Option(metavar="AXIS", help="Search this axis, such as length, for the wanted power."),
+    ] = None,
+    power: Annotated[float | None, Option(help="The power to solve for; by default 0.8.")] = None,
     scheduler: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Run on the workers of a Dask scheduler that you trust."),
@@ -46,6 +51,8 @@ def study(
             out=out,
             replications=replications,
             target_std_error=target_std_error,
+            solve=solve,
+            power=power,
             scheduler=scheduler,
             dry_run=dry_run,
             chunk=chunk,

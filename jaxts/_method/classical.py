@@ -51,7 +51,8 @@ class ClassicalResult(Result):
     max_lags: int | None
     null_draws: int
     null_source: NullSource = "own"
-    """The null is the test's "own", one from a "table", or the "settled" one of long series."""
+    """The null is the test's "own", one from a "table", the "settled" one of long series, or a
+    "bootstrap" from this series."""
     seed: int
     _test: "ClassicalTest"
 
@@ -69,6 +70,9 @@ class ClassicalResult(Result):
             verdict = f"rejected at the {rejected[0]} level"
         critical = ", ".join(f"{x:.3f} ({name})" for name, x in self.critical_values.items())
         simulated = "random walks" if self._test.null_root else "series of white noise"
+        source = describe_null(
+            self.null_draws, simulated, self.null_source, self._test.settled().length
+        )
         return Summary(
             title=f"{self._test.title} test: {self.series}",
             setting=[
@@ -82,7 +86,7 @@ class ClassicalResult(Result):
                 ("Statistic", f"{self.statistic:.3f}"),
                 ("P-value", p_value_text(self.p_value, self.p_value_is_bound)),
                 ("Critical values", critical),
-                ("Simulated from", describe_null(self.null_draws, simulated, self.null_source)),
+                ("Simulated from", source),
             ],
         )
 
@@ -157,6 +161,10 @@ class ClassicalTest(Rule):
         """Build the result from what `run` found and the fields of a `ClassicalResult`."""
         return ClassicalResult(**fields)
 
+    def further_fields(self, found: Any, null: Callable[[int], NullDistribution]) -> dict[str, Any]:
+        """Return the fields that need the ``null`` of a later row of `null_statistics`."""
+        return {}
+
     def fields(self, statistic: float, lags: int, null: NullDistribution) -> dict[str, Any]:
         """Return the fields of a `ClassicalResult` that follow from the test."""
         return {
@@ -206,15 +214,18 @@ def fit_statistic(
     found = yield from test.run(series)
     require_finite(found.value)
 
-    def null_at(length: int) -> NullDistribution:
-        own = rule(options, Shape(length))[0]
-        return find_nulls(own, options, context.seed, context.runner)[0][0]
-
     source = null_source(test, options)
-    null, remarks = null_among(
-        null_at, test.length, series.table_lengths if source == "own" else ()
-    )
+
+    def null_of(row: int) -> tuple[NullDistribution, list[str]]:
+        def at(length: int) -> NullDistribution:
+            own = rule(options, Shape(length))[0]
+            return find_nulls(own, options, context.seed, context.runner)[0][row]
+
+        return null_among(at, test.length, series.table_lengths if source == "own" else ())
+
+    null, remarks = null_of(0)
     fields = describe(series, notes + remarks) | test.fields(found.value, found.lags, null)
+    fields |= test.further_fields(found, lambda row: null_of(row)[0])
     return test.result(found, {**fields, "null_source": source, "seed": context.seed})
 
 

@@ -112,8 +112,8 @@ class _EstimatorRule(CustomRule, EstimateRule):
         with tracing("an estimator"):
             return bool(jax.eval_shape(self.value, jax.random.key(0), series).shape)
 
-    def outcome(self, keys: jax.Array, series: jax.Array, truths: Any) -> Outcome:
-        errors = jax.vmap(self.value, (0, -1), -1)(keys, series) - truths
+    def outcome(self, keys: jax.Array, series: jax.Array, constants: Any) -> Outcome:
+        errors = jax.vmap(self.value, (0, -1), -1)(keys, series) - constants[1]
         if errors.ndim == 1:
             return Outcome(errors, jnp.ones_like(errors))
         return Outcome(errors[0], jnp.minimum(-errors[1], errors[2]))

@@ -15,6 +15,7 @@ from jaxts._errors import InputError, ReliabilityWarning, attempt
 from jaxts._files import PathLike
 from jaxts._method.common import COMMON, RECORDED, TRANSFORMS
 from jaxts._method.declaration import Context, Method
+from jaxts._method.discoveries import adjusted_fields
 from jaxts._method.result import Failure
 from jaxts._method.results import Results
 from jaxts._options import (
@@ -91,17 +92,16 @@ def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any
             found = _fit_each(method, options, table, request.context)
             outcomes = list(zip((one.name for one in table.columns), found, strict=True))
 
-    results = []
+    analysed = [one for _, one in outcomes if not isinstance(one, InputError)]
+    results, adjusted = [], iter(adjusted_fields(analysed) if len(outcomes) > 1 else [{}])
     for subject, one in outcomes:
         if isinstance(one, InputError):
             results.append(as_failure(subject, one))
             continue
         for warning in one.warnings:
             warnings.warn(f"{subject}: {warning}", ReliabilityWarning, stacklevel=3)
-        notes = *one.notes, *table.notes
-        results.append(
-            dataclasses.replace(one, notes=notes, read=table.description, settings=settings)
-        )
+        fields = {"notes": (*one.notes, *table.notes), "read": table.description, **next(adjusted)}
+        results.append(dataclasses.replace(one, **fields, settings=settings))
     if all(isinstance(one, Failure) for one in results):
         others = f" (nor any of the {len(results) - 1} other columns)" if len(results) > 1 else ""
         raise InputError(results[0].error + others)

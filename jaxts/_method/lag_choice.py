@@ -1,19 +1,21 @@
 """Choosing the lags of a classical test's regression."""
 
 import dataclasses
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from jaxts._errors import InputError
 from jaxts._method.options import Lags
 from jaxts._method.sample_size import cap_lags, require_length, schwert
 from jaxts._options import Checked
 
-Criterion = Literal["aic", "bic"]
+Criterion = Literal["aic", "bic", "maic"]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class LagOptions(Checked):
     """The lags are either fixed, or picked by a criterion."""
+
+    default_criterion: ClassVar[Criterion] = "aic"
 
     lags: Annotated[Lags | None, "Fix the number of lagged differences."] = None
     max_lags: Annotated[
@@ -37,7 +39,16 @@ class LagOptions(Checked):
         if self.max_lags is not None:
             lags, notes = self.max_lags, []
         require_length(length, lags, terms, "max_lags")
-        return lags, self.criterion or "aic", notes
+        return lags, self.criterion or self.default_criterion, notes
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class MaicOptions(LagOptions):
+    """By default these tests pick their lags by the modified AIC of Ng and Perron (2001)."""
+
+    default_criterion: ClassVar[Criterion] = "maic"
+
+    criterion: Annotated[Criterion | None, "What picks the lags. The default is maic."] = None
 
 
 def lags_text(lags: int, criterion: str | None, max_lags: int | None) -> str:

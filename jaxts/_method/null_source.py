@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, S
 from jaxts._method.null_distribution import NullDistribution, Simulated, null_distributions
 from jaxts._method.null_tables import tabled_draws
 from jaxts._method.options import NullDrawsOption
-from jaxts._options import Checked, Flag
+from jaxts._options import Checked, Flag, changed_fields
 
 if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
 
-NullSource = Literal["own", "table", "settled"]
+NullSource = Literal["own", "table", "settled", "bootstrap"]
 
 LONG, SETTLED = 1500, 2000
 """From the first length on, a null may be simulated at the second."""
@@ -50,15 +50,15 @@ def find_nulls(
     """Return the null of each of the test's statistics, and where they came from."""
     source = null_source(test, options)
     if source == "table":
-        return _tabled(test, table_setting(test, options)), source
+        return _tabled(test, table_setting(test, options), options.null_draws), source
     simulated = test.settled() if source == "settled" else test
     return null_distributions(simulated, options.null_draws, seed, runner), source
 
 
 def null_source(test: Settling, options: NullOptions) -> NullSource:
-    if options.exact_null or options.null_draws != NullOptions.null_draws:
+    if options.exact_null or options.null_draws != type(options).null_draws:
         return "own"
-    if _tabled(test, table_setting(test, options)):
+    if _tabled(test, table_setting(test, options), options.null_draws):
         return "table"
     return "own" if test.settled() == test else "settled"
 
@@ -72,28 +72,25 @@ def without_lags_if_long(test: Any, values_to_a_lag: int = VALUES_TO_A_LAG) -> A
 
 def table_setting(test: Any, options: NullOptions) -> str:
     """Return the name of the table for these options, which lists all that are not defaults."""
-    given = {
-        field.name: value
-        for field in dataclasses.fields(options)
-        if (value := getattr(options, field.name)) != field.default
-    }
+    given = changed_fields(options)
     if hasattr(test, "period"):
         given["period"] = test.period
     return " ".join(f"{name}={given[name]}" for name in sorted(given)) or "default"
 
 
-def describe_null(draws: int, series: str, source: NullSource) -> str:
+def describe_null(draws: int, series: str, source: NullSource, settled: int = SETTLED) -> str:
     """Say in a summary how many of which ``series`` lie behind the p-values."""
     where = {
         "own": "of this length",
         "table": "at each length of a table",
-        "settled": f"of {SETTLED:,} values, where the law has settled",
+        "settled": f"of {settled:,} values, where the law has settled",
+        "bootstrap": "with the short-run dynamics and the residuals of this series",
     }
     return f"{draws:,} {series} {where[source]}"
 
 
 @functools.lru_cache(maxsize=32)
-def _tabled(test: Settling, setting: str) -> tuple[NullDistribution, ...]:
-    found = tabled_draws(test.name, setting, test.length, NullOptions.null_draws)
+def _tabled(test: Settling, setting: str, draws: int) -> tuple[NullDistribution, ...]:
+    found = tabled_draws(test.name, setting, test.length, draws)
     sign = -1 if test.rejects_above else 1
     return () if found is None else tuple(NullDistribution(one, sign) for one in found)

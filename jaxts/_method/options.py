@@ -1,18 +1,21 @@
 """The options that several methods share, with their help."""
 
 import dataclasses
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY, Spelling
 from jaxts._options import Checked, Count, Flag, Level, Limits, Probability
 from jaxts._runtime.run_lengths import ChainCount, DrawCount, RunLengths, WarmupCount
 
-# These repeat the kernels' names for the trends, which cannot be imported without JAX.
+# These repeat the kernels' names for the trends and the bootstraps, which cannot be imported
+# without JAX.
 TERM_COUNT = {"n": 0, "c": 1, "ct": 2}
 Trend = Literal["n", "c", "ct"]
 SystemTrend = Literal["n", "rc", "c", "rt", "ct"]
 
+Scheme = Literal["normal", "resampled", "wild"]
+Replications = Annotated[Count, Limits(le=10**7)]
 Lags = Annotated[Count, Limits(le=100)]
 Period = Annotated[Count, Limits(ge=2, le=12)]
 Horizon = Annotated[Count, Limits(ge=1, le=240)]
@@ -45,8 +48,30 @@ PriorOption = Annotated[
 
 BAYES_RULE = (
     "A Bayes test rejects when P(unit root) is below 0.5, which is not a test at the stated level. "
-    "Compare it with the others by size-adjusted power."
+    "Compare it with the others by size-adjusted power, or give it calibrate = 'warp'."
 )
+BootstrapOption = Annotated[
+    Scheme,
+    "The errors of the calibration series: normal ones, the residuals resampled, or the residuals "
+    "with random signs, which keeps changes of variance.",
+]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class CalibrationOptions(Checked):
+    """The options of a method whose rule is `Calibrated`. A study reads the two keys itself."""
+
+    calibrate_in_studies: ClassVar[int | None] = None
+
+    calibrate: Annotated[
+        Replications | None, "Give p-values from this many series of each fitted null.", FIT_ONLY
+    ] = None
+    bootstrap: Annotated[BootstrapOption, FIT_ONLY] = "normal"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bootstrap != "normal" and not self.calibrate:
+            raise InputError("bootstrap draws the calibration series, so it goes with calibrate")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

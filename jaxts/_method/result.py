@@ -20,6 +20,8 @@ STATIONARY_AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 
 
 _ENTRIES_IN_A_ROW = 13
+_ADJUSTED = "adjusted_p_value", "adjusted_p_values"
+_ONLY_IF_SET = "diagnostics", *_ADJUSTED
 _NOT_IN_A_ROW = {"read", "settings", "versions", "notes", "break_probabilities", "span"}
 
 
@@ -44,6 +46,10 @@ class Result(Storable):
     transform: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    adjusted_p_value: float | None = None
+    """In a table of series, the p-value adjusted for the false discovery rate among them."""
+    adjusted_p_values: dict[str, float] | None = None
+    """The same for each null, where a test has several."""
     read: str = ""
     """The whole table that the series came from, as the summary describes it."""
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
@@ -59,7 +65,7 @@ class Result(Storable):
         """Return the result as ``--json`` prints it."""
         entries = as_plain(self) | {"frequency": self.frequency}
         del entries["read"]
-        return {name: value for name, value in entries.items() if name != "diagnostics" or value}
+        return {name: value for name, value in entries.items() if value or name not in _ONLY_IF_SET}
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the result as one row, like those of `Results.to_frame`."""
@@ -84,7 +90,8 @@ class Result(Storable):
         """Return every figure that is one value, or a few, by its column's name."""
         row: dict[str, Any] = {"series": self.series, "start": self.span[0], "end": self.span[1]}
         for name in (one.name for one in dataclasses.fields(self)):
-            if name[0] == "_" or name in _NOT_IN_A_ROW:
+            is_unset = name in _ADJUSTED and getattr(self, name) is None
+            if name[0] == "_" or name in _NOT_IN_A_ROW or is_unset:
                 continue
             value = vars(x) if (x := getattr(self, name)) and name == "diagnostics" else x
             if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):

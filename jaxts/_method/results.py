@@ -6,12 +6,13 @@ from typing import Any, Generic, overload
 
 import pandas as pd
 
-from jaxts._method.result import Failure, R, Storable
+from jaxts._method.result import Failure, R, Result, Storable
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
 
 # More series than this are shown as the table alone.
 _IN_FULL = 20
+_ADJUSTED = "; the adjusted p-value controls the false discovery rate"
 
 
 class Results(Storable, Sequence[R | Failure], Generic[R]):
@@ -62,10 +63,10 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
     def _summary(self) -> Summary:
         first, short = self._analysed[0]._full_summary(), len(self) > _IN_FULL
         rows = [
-            [str(one.series), *one.span, *(cell_text(value) for _, value in one._headline())]
+            [str(one.series), *one.span, *(cell_text(value) for _, value in _figures(one))]
             for one in self._analysed
         ]
-        header = ["Series", "From", "To", *(name for name, _ in self._analysed[0]._headline())]
+        header = ["Series", "From", "To", *(name for name, _ in _figures(self._analysed[0]))]
         failures = [one.error for one in self if isinstance(one, Failure)]
         warnings = [f"{one.series}: {text}" for one in self._analysed for text in one.warnings]
         distinct = dict.fromkeys(note for one in self._analysed for note in one.notes)
@@ -74,7 +75,16 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return Summary(
             f"{first.title.partition(': ')[0]}: {len(self):,} series",
             [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
-            tables=[Table("Each series", header, rows)],
+            tables=[
+                Table("Each series" + (_ADJUSTED if "Adjusted" in header else ""), header, rows)
+            ],
             notes=notes if short else (),
             warnings=[*failures, *warnings] if short else (),
         )
+
+
+def _figures(result: Result) -> list[tuple[str, Any]]:
+    """Return a result's headline, with any adjusted p-value after the p-value that leads it."""
+    first, *rest = result._headline()
+    is_shown = result.adjusted_p_value is not None and first[0] == "P-value"
+    return [first, *([("Adjusted", result.adjusted_p_value)] if is_shown else []), *rest]

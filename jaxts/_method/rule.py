@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from jaxts._errors import InputError
 
 if TYPE_CHECKING:
+    import numpy as np
     from jax import Array as Array
 
     from jaxts._runtime.runner import Runner
+    from jaxts_kernels.bootstrap import Scheme
     from jaxts_kernels.tally import Outcome
 else:
     Array = Any  # The command line's help imports rules, and must not load JAX.
@@ -87,10 +89,64 @@ class Rule:
         """
         raise NotImplementedError
 
+    def for_calibration(self) -> "Calibrated":
+        """Return the rule whose margins a study's bootstrap turns into p-values."""
+        raise InputError("it has no fitted null, so it cannot be calibrated")
+
+
+class Calibrated(Rule):
+    """A rule that can fit each of its nulls to a series, and simulate from them.
+
+    That is all that ``calibrate`` needs, in a fit and in a study. A null is usually a
+    `jaxts_kernels.bootstrap.FittedNull`, and then only `fit_nulls` has to be written.
+    """
+
+    def for_calibration(self) -> "Calibrated":
+        return self
+
+    def bootstrap_constants(self, options: Any, seed: int, runner: "Runner") -> Any:
+        """Return `constants` for margins that are only compared with each other."""
+        return self.constants(options, 0.5, seed, runner)
+
+    def analyse(self, keys: Array, series: Array, constants: Any) -> tuple["Outcome", Any]:
+        """Return the `outcome`, and what `fit_nulls` needs of it, with the series on a first axis.
+
+        By default that is the margins.
+        """
+        outcome = self.outcome(keys, series, constants)
+        return outcome, outcome.margin.T
+
+    def fit_nulls(self, values: Array, found: Any, constants: Any) -> Any:
+        """Return the fitted null of each hypothesis on a first axis, for one series or system."""
+        raise NotImplementedError
+
+    def simulate(self, key: Array, null: Any, scheme: "Scheme") -> Array:
+        """Return one series from a fitted null."""
+        from jaxts_kernels.bootstrap import simulate_null
+
+        return simulate_null(key, null, scheme)
+
+
+class CellRule(Rule):
+    """A rule that is told a parameter of the process, and so exists only in studies.
+
+    Its `outcome` is given a pair: the `constants`, and each series' `cell_constants`.
+    """
+
+    def parameter(self, arguments: dict[str, Any]) -> float:
+        """Return the parameter in the cell whose process has these arguments."""
+        raise NotImplementedError
+
+    def cell_constants(
+        self, parameters: "np.ndarray", options: Any, seed: int, runner: "Runner"
+    ) -> Any:
+        """Return arrays with an entry on their first axis for each of the cells' parameters."""
+        return parameters
+
 
 @dataclasses.dataclass(frozen=True)
-class EstimateRule(Rule):
-    """The rule of an estimator, whose `outcome` is given each series' true value as its constants.
+class EstimateRule(CellRule):
+    """The rule of an estimator, whose parameter is the true value.
 
     The value is the error, and an interval that misses the truth rejects.
     """
@@ -100,15 +156,14 @@ class EstimateRule(Rule):
     def measure(self) -> str:
         return SQUARED_ERROR
 
-    def true_value(self, arguments: dict[str, Any]) -> Any:
-        """Return the truth in the cell whose process has these arguments."""
-        import jax.numpy as jnp
+    def parameter(self, arguments: dict[str, Any]) -> float:
+        import numpy as np
 
         if not isinstance(self.truth, str):
             return self.truth
-        if self.truth not in arguments or jnp.size(arguments[self.truth]) != 1:
+        if self.truth not in arguments or np.size(arguments[self.truth]) != 1:
             raise InputError(
                 "an estimator's truth should be a number, or a parameter that the study sets to "
                 f"one number; got {self.truth!r}"
             )
-        return jnp.reshape(arguments[self.truth], ())
+        return float(np.ravel(arguments[self.truth])[0])

@@ -12,7 +12,7 @@ SEASONAL_TERMS = {
     "c": "an intercept in each season",
     "ct": "an intercept and a trend in each season",
 }
-_FEWEST_YEARS = 5
+FEWEST_YEARS = 5
 _CYCLES = {0: "long run", 1: "annual", 2: "half-yearly"}
 
 
@@ -44,10 +44,10 @@ def require_period(period: int | None) -> int:
 
 
 def require_years(length: int, period: int) -> None:
-    if length < _FEWEST_YEARS * period:
+    if length < FEWEST_YEARS * period:
         raise InputError(
-            f"it is too short: the test needs at least {_FEWEST_YEARS} years, or "
-            f"{_FEWEST_YEARS * period} values; got {length}"
+            f"it is too short: the test needs at least {FEWEST_YEARS} years, or "
+            f"{FEWEST_YEARS * period} values; got {length}"
         )
 
 

@@ -49,14 +49,14 @@ class RootEstimate(EstimateRule):
     def series_at_once(self) -> int:
         return 64
 
-    def outcome(self, keys: Array, series: Array, truths: Any) -> "Outcome":
+    def outcome(self, keys: Array, series: Array, constants: Any) -> "Outcome":
         import jax.numpy as jnp
         from scipy.special import stdtrit
 
         from jaxts_kernels.models import unit_root as model
         from jaxts_kernels.tally import Outcome
 
-        own, tail = self.options, (1 - self.options.coverage) / 2
+        own, tail, truths = self.options, (1 - self.options.coverage) / 2, constants[1]
         likelihood = model.root_likelihood(series, own.trend, own.lags)
         if own.method == "ols":
             freedom, error = 2 * likelihood.power - 1, likelihood.center - truths

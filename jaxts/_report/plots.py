@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 else:
     Axes, Figure = "Axes", "Figure"  # Matplotlib is loaded only when a figure is drawn.
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+# Okabe and Ito's colours, which stay apart under colour blindness, and a grey.
+COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
 _LONGEST = 60
 LINE_STYLES = ("-", "--", "-.", ":")
+MARKERS = "os^vDPX"
 
 
 def panels(

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 _WIDTH = 88
 
@@ -18,6 +18,8 @@ class Table:
     prose: bool = False
     """Whether the cells are sentences. With no header they are commands, which are never
     wrapped."""
+    marked: Collection[tuple[int, int]] = ()
+    """The rows and columns of the cells that get a star, which the caption explains."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,9 +88,12 @@ def _table_text(table: Table) -> str:
     if table.prose:
         return "\n".join([printable(table.caption), *_prose_lines(table)])
     rows = [[printable(cell) for cell in row] for row in [table.header, *table.rows]]
+    for column in {column for _, column in table.marked}:
+        for i, row in enumerate(rows, start=-1):
+            row[column] += "*" if (i, column) in table.marked else " "
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ("  ".join(["", row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
-    return "\n".join([printable(table.caption), *lines])
+    return "\n".join([printable(table.caption), *map(str.rstrip, lines)])
 
 
 def _prose_lines(table: Table) -> Iterator[str]:

@@ -2,8 +2,9 @@
 
 import contextlib
 import dataclasses
+import hashlib
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,16 @@ from jaxts._files import PathLike, write_atomically
 from jaxts._options import Device, Flag, Positive, check
 from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
-from jaxts._study import cluster, cost, lock, manifest, store
+from jaxts._study import cluster, cost, lock, manifest, search, store
 from jaxts._study.batches import Batch, make_batches
 from jaxts._study.counts import Counts
 from jaxts._study.design import StudyDesign
 from jaxts._study.identity import identify
 from jaxts._study.local import Backend, Local
+from jaxts._study.rates import largest_error
 from jaxts._study.replay import Replay, replay_one
 from jaxts._study.result import StudyResult
-from jaxts._study.run import Run, largest_error
+from jaxts._study.run import Run
 from jaxts._study.spec import Spec, read_spec
 from jaxts._study.table import make_table
 
@@ -35,10 +37,12 @@ def study(
     null: Mapping[str, Any] | None = None,
     tests: Sequence[Any] | None = None,
     replications: int | None = None,
-    level: float | None = None,
+    level: float | Sequence[float] | None = None,
     seed: int | None = None,
     title: str | None = None,
     target_std_error: float | None = None,
+    solve: str | None = None,
+    power: float | None = None,
     scheduler: str | None = None,
     dry_run: bool = False,
     device: Device = "auto",
@@ -57,14 +61,17 @@ def study(
             ``target_std_error`` replace the keys of the same names in ``spec``.
         cases: Named sets of parameters, which replace the process's. They become the axis ``case``.
         grid: The values of each parameter that varies. Every combination of them is a cell.
-        null: The parameters' values under the null, which give size-adjusted power.
+        null: The parameters' values under the null, which give size-adjusted power. A dictionary
+            under a hypothesis's name gives that hypothesis a null of its own.
         tests: Each is a method's name, a dictionary of its ``name`` and options, a `CustomTest`, a
             `CustomEstimator`, or a JAX function from a series to a p-value.
         replications: The number of series in each cell; by default 1,000.
-        level: The tests' level; by default 0.05.
+        level: The tests' level, or a list of levels; by default 0.05.
         seed: The same seed gives the same series on any devices; by default 0.
         title: The heading of the summary and the report.
         target_std_error: Stop short of ``replications`` once every rejection rate is this precise.
+        solve: Also search this axis, such as "length", for the value that gives the ``power``.
+        power: The rejection rate to solve for; by default 0.8.
         scheduler: The address of a Dask scheduler that you trust. Its workers do the work.
         dry_run: Write nothing, and give the result a ``cost`` measured on a short trial.
         device: "cpu" or "gpu"; "auto" takes the GPUs if JAX has any.
@@ -83,7 +90,12 @@ def study(
     """
     entries = {"process": process, "cases": cases, "grid": grid, "null": null, "tests": tests}
     settings = {"replications": replications, "level": level, "seed": seed, "title": title}
-    checked = read_spec(spec, {**entries, **settings, "target_std_error": target_std_error})
+    checked = read_spec(
+        spec,
+        {**entries, **settings, "target_std_error": target_std_error},
+        check("solve", solve, str | None),
+    )
+    target = search.Target.of(checked, solve, power)
     chunk = check("chunk", chunk, Positive | None)
     scheduler = check("scheduler", scheduler, str | None)
     # With a scheduler, the choice of device is for its workers.
@@ -96,19 +108,11 @@ def study(
         backend: Backend = Local(runner, chunk)
         if scheduler is not None:
             backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
-        batches, design, identity = _lay_out(checked, folder, backend.scale)
-        totals, saved = list(map(Counts.none, design.layout.groups)), None
-        make_table(design, totals)  # It refuses a clash of names now, and not after the work.
-        if folder is not None:
-            saved, totals = stack.enter_context(store.claim(folder, identity, design))
-        Run(design, batches, totals, saved).finish(backend, runner)
-
-        notes, target = saved.notes if saved else [], design.settings.target_std_error
-        if target and (error := largest_error(totals)) > target:
-            notes.append(
-                f"The standard errors reach {error:.2g}, above the target. Raise replications."
-            )
-        result = StudyResult._of(design, totals, notes, folder=folder, _batches=batches)
+        result = stack.enter_context(_completed(checked, folder, backend, runner))
+        if target:
+            if folder is not None:
+                _write(result, folder)  # The search can take long, and these results are whole.
+            result = _solved(result, target, checked, backend, runner)
         if folder is not None:
             _write(result, folder)
     for problem in result.warnings:
@@ -151,7 +155,7 @@ def study_status(folder: PathLike, *, all_failures: bool = False) -> StudyResult
     state = f"stopped at {share_done:.1%}; the same command goes on from here"
     if lock.is_running(path):
         state = f"running, with {share_done:.1%} saved"
-    elif share_done == 1 or (target and even and largest_error(totals) <= target):
+    elif share_done == 1 or (target and even and largest_error(design, totals) <= target):
         state = "finished"
     return StudyResult._of(design, totals, saved.notes, folder=path, _state=state)
 
@@ -187,6 +191,45 @@ def replay(
     return replay_one(design, batches, cell, replication, runner)
 
 
+@contextlib.contextmanager
+def _completed(
+    spec: Spec, folder: Path | None, backend: Backend, runner: Runner
+) -> Iterator[StudyResult]:
+    """Run what a study lacks, and give its result while its folder is still held."""
+    batches, design, identity = _lay_out(spec, folder, backend.scale)
+    totals, saved = list(map(Counts.none, design.layout.groups)), None
+    make_table(design, totals)  # It refuses a clash of names now, and not after the work.
+    with contextlib.ExitStack() as stack:
+        if folder is not None:
+            saved, totals = stack.enter_context(store.claim(folder, identity, design))
+        Run(design, batches, totals, saved).finish(backend, runner)
+        notes, target = saved.notes if saved else [], design.settings.target_std_error
+        if target and (error := largest_error(design, totals)) > target:
+            notes.append(
+                f"The standard errors reach {error:.2g}, above the target. Raise replications."
+            )
+        yield StudyResult._of(design, totals, notes, folder=folder, _batches=batches)
+
+
+def _solved(
+    result: StudyResult, target: search.Target, spec: Spec, backend: Backend, runner: Runner
+) -> StudyResult:
+    """Add the solution. The further points are small studies, kept within the study's folder."""
+    problems = list(result.warnings)
+
+    def run(own: Spec) -> Any:
+        name = hashlib.sha256(repr((own.tests[0].label, own.parameters)).encode()).hexdigest()[:16]
+        folder = result.folder and result.folder / store.SEARCH / name
+        with _completed(own, folder, backend, runner) as found:
+            problems.extend(
+                f"At {target.axis} = {own.grid[target.axis]}: {x}" for x in found.warnings
+            )
+            return found._table
+
+    solution, unsolved = search.solve(target, spec, result._design, result._table, run)
+    return dataclasses.replace(result, solution=solution, warnings=(*problems, *unsolved))
+
+
 def _lay_out(
     spec: Spec, folder: Path | None, scale: int
 ) -> tuple[list[Batch], StudyDesign, dict[str, Any]]:
@@ -212,7 +255,10 @@ def _dry_run(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
 
 
 def _write(result: StudyResult, folder: Path) -> None:
-    write_atomically(folder / store.RESULTS, as_csv(result._table))
+    write_atomically(folder / store.RESULTS, as_csv(result.to_frame()))
+    write_atomically(folder / store.TABLES, result.to_latex())
+    if result.solution is not None:
+        write_atomically(folder / store.SOLUTION, as_csv(result.solution))
     for name, table in (store.DIFFERENCES, result.differences), (store.FAILURES, result.failures):
         if len(table):
             write_atomically(folder / name, as_csv(table))

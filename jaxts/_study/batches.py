@@ -10,14 +10,15 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError, tracing
-from jaxts._method.rule import Doubt, EstimateRule, Shape
+from jaxts._method.rule import CellRule, Doubt, Rule, Shape
 from jaxts._options import Checked
 from jaxts._runtime.blocks import at_once
 from jaxts._runtime.runner import Runner
 from jaxts._study.design import Named, Settings, StudyDesign
 from jaxts._study.layout import Group, Layout
+from jaxts._study.nulls import refuse_unknown_hypotheses
 from jaxts._study.spec import Cell, Spec
-from jaxts._study.step import Plan
+from jaxts._study.step import ByLevel, Plan
 
 _FEWEST_IN_A_BLOCK = 8
 
@@ -43,11 +44,20 @@ class Batch:
 
     def shared(self, settings: Settings, runner: Runner) -> Any:
         """Return the arrays that the step takes. This simulates any critical values."""
-        constants = [
-            rule.constants(options, settings.level, settings.seed, runner)
-            for rule, options in zip(self.plan.rules, self.options, strict=True)
-        ]
-        return settings.seed, self.fixed, self.varying, constants
+        seed, plan, constants, by_cell = settings.seed, self.plan, [], []
+        for rule, options in zip(plan.rules, self.options, strict=True):
+            each = [rule.constants(options, level, seed, runner) for level in settings.levels]
+            constants.append(ByLevel.of(each))
+            by_cell.append(self._cell_constants(rule, options, seed, runner))
+        return seed, self.fixed, (self.varying, by_cell), constants
+
+    def _cell_constants(self, rule: Rule, options: Checked, seed: int, runner: Runner) -> Any:
+        if not isinstance(rule, CellRule):
+            return None
+        tiling = self.plan.tiles, self.plan.cells_per_tile
+        parameters = [rule.parameter(self.arguments(i)) for i in range(math.prod(tiling))]
+        found = rule.cell_constants(np.array(parameters, float), options, seed, runner)
+        return jax.tree.map(lambda x: x.reshape(*tiling, *x.shape[1:]), found)
 
 
 def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], StudyDesign]:
@@ -62,8 +72,10 @@ def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], StudyDesign]:
     for i, test in enumerate(spec.tests):
         # A test may take different routes at different lengths.
         doubt = Doubt.either(batch.plan.rules[i].doubt() for batch in batches)
-        tests.append(Named(test.label, test.name, doubt))
-    described = spec.settings, spec.process_kind, spec.fixed, spec.grid, spec.null, spec.null_cells
+        count = test.calibration.calibrate if test.calibration else None
+        tests.append(Named(test.label, test.name, doubt, count))
+    refuse_unknown_hypotheses(spec.nulls, layout.slots)
+    described = spec.settings, spec.process_kind, spec.fixed, spec.grid, spec.nulls
     distinct = list(dict.fromkeys(note for own in notes for note in own))
     return list(batches), StudyDesign(*described, tests, layout, distinct)
 
@@ -77,7 +89,8 @@ def _batch(spec: Spec, cells: list[int], scale: int) -> tuple[Batch, list[str]]:
     block = min(min(rule.series_at_once() or most, most) for rule in rules) * scale
     tiles = -(-len(cells) // block)
     width = -(-len(cells) // tiles)
-    plan = Plan(process, axes, _static(first), rules, len(cells), tiles, width, block // width)
+    tiling, levels = (len(cells), tiles, width, block // width), len(spec.settings.levels)
+    plan = Plan(process, axes, _static(first), rules, *tiling, levels)
 
     padded = [_numeric(spec.cells[i]) for i in np.resize(cells, tiles * width)]
     columns = {name: np.array([cell[name] for cell in padded]) for name in padded[0]}
@@ -88,8 +101,8 @@ def _batch(spec: Spec, cells: list[int], scale: int) -> tuple[Batch, list[str]]:
         if name not in fixed
     }
     for rule in rules:
-        if isinstance(rule, EstimateRule):
-            rule.true_value(padded[0])  # This refuses an unknown truth before any work is done.
+        if isinstance(rule, CellRule):
+            rule.parameter(padded[0])  # This refuses a missing one before any work is done.
     options = [test.options for test in spec.tests]
     return Batch(cells, plan, options, fixed, varying), [note for own in notes for note in own]
 

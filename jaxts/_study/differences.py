@@ -22,7 +22,7 @@ def loss_sums(counts: Counts) -> np.ndarray:
 
 def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
     """Return a row for each cell and pair of tests, with the first's figure less the other's."""
-    points = design.points
+    points, by_level = design.points, ["level"] if design.settings.lists_levels else []
     rows: list[tuple] = []
     for group, counts in zip(design.layout.groups, totals, strict=True):
         compared = group.comparisons()
@@ -37,10 +37,11 @@ def differences(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:
                 labels = design.tests[one.test].label, design.tests[other.test].label
                 hypothesis = one.hypothesis or other.hypothesis
                 comparison = *labels, hypothesis, one.measure, int(size), *value
-                rows.append((cell, *points[cell].values(), *comparison))
+                level = [design.settings.levels[one.level]] * len(by_level)
+                rows.append((cell, *points[cell].values(), *level, *comparison))
     names = "test", "against", "hypothesis", "measure", "replications", "difference", "std_error"
     rows.sort(key=lambda row: row[0])
-    return pd.DataFrame([row[1:] for row in rows], columns=[*design.grid, *names])
+    return pd.DataFrame([row[1:] for row in rows], columns=[*design.grid, *by_level, *names])
 
 
 def failures(design: StudyDesign, totals: list[Counts]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """What makes two studies the same one: all that their counts depend on."""
 
-import dataclasses
 import hashlib
 import json
 from collections.abc import Callable, Sequence
@@ -11,6 +10,7 @@ import jax.numpy as jnp
 
 from jaxts._errors import InputError, tracing
 from jaxts._method.custom import CustomRule
+from jaxts._options import changed_fields
 from jaxts._study.batches import PROCESS, Batch
 from jaxts._study.processes import CustomProcess
 from jaxts._study.spec import Spec
@@ -60,17 +60,13 @@ def as_json(value: Any) -> Any:
 
 
 def _describe(test: StudyTest) -> dict[str, Any]:
-    options = _set_fields(test.options)
+    options = changed_fields(test.options)
     options.pop("function", None)
+    if test.calibration:
+        options |= test.calibration._asdict()
+    if test.null:
+        options["null"] = test.null
     return {**options, "name": test.name, "label": test.label}
-
-
-def _set_fields(record: Any) -> dict[str, Any]:
-    found = {}
-    for field in dataclasses.fields(record):
-        if (value := getattr(record, field.name)) != field.default:
-            found[field.name] = _set_fields(value) if dataclasses.is_dataclass(value) else value
-    return found
 
 
 def _programs(spec: Spec, batch: Batch) -> list[_Program]:

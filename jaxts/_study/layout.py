@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,13 @@ MOST_ROWS = 50_000
 _MOST_PAIRS = 200_000
 
 
+Role = Literal["own", "pooled", "twin"]
+"""A slot has its own verdict on each series. Or it is pooled: its cut-off is known only afterwards,
+from the bootstrap series that its twin counts. Twins have no rows in the tables."""
+
+
 class Slot(NamedTuple):
-    """A test, by its position in the study, and one of its nulls."""
+    """A test, by its position in the study, with one of its nulls and one level."""
 
     test: int
     hypothesis: str
@@ -26,6 +31,9 @@ class Slot(NamedTuple):
     measure: str = REJECTION
     """What it is compared by: its rejections, its squared error, or a forecast's loss."""
     has_interval: bool = True
+    level: int = 0
+    """The position of its level among the study's."""
+    role: Role = "own"
 
 
 class Comparisons(NamedTuple):
@@ -43,7 +51,8 @@ class Comparisons(NamedTuple):
             (i, j)
             for (i, one), (j, other) in itertools.combinations(enumerate(slots), 2)
             if one.test != other.test
-            and one.measure == other.measure
+            and (one.measure, one.level) == (other.measure, other.level)
+            and one.role == other.role == "own"
             and len({one.hypothesis, other.hypothesis} - {""}) < 2
         ]
         pairs = [(i, j) for i, j in pairs if len(pairs) * cells <= _MOST_PAIRS or not slots[i].test]
@@ -96,5 +105,6 @@ class Layout:
 def require_room(rows: int) -> None:
     if rows > MOST_ROWS:
         raise InputError(
-            f"a study can have at most {MOST_ROWS:,} cells x tests x hypotheses; got {rows:,}"
+            f"a study can have at most {MOST_ROWS:,} cells x tests x hypotheses x levels; "
+            f"got {rows:,}"
         )

@@ -1,4 +1,4 @@
-"""Power curves."""
+"""Power curves in small multiples, and heat maps."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from jaxts._method.rule import REJECTION, SQUARED_ERROR
-from jaxts._report.plots import COLORS, LINE_STYLES, literal, panels
+from jaxts._report.plots import COLORS, LINE_STYLES, MARKERS, Axes, Figure, literal, panels
 from jaxts._study.design import StudyDesign
+from jaxts._study.summary import slot_columns, value_text
+from jaxts._study.table import ADJUSTED_ERROR
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-MOST_PANELS = 12
+MOST_PANELS = 24
 _TITLES = {
     "rejection_rate": "Rejection rate",
     "size_adjusted": "Size-adjusted power",
@@ -24,86 +24,168 @@ _TITLES = {
     "rmse": "RMSE",
     "coverage": "Coverage",
 }
+_ERRORS = {
+    "rejection_rate": "std_error",
+    "size_adjusted": ADJUSTED_ERROR,
+    "coverage": "std_error",
+    **{name: f"{name}_std_error" for name in ("mean_loss", "bias", "rmse")},
+}
+_UNBOUNDED = "mean_loss", "bias", "rmse"
+# With more ticks than this, a heat map labels only some, and does not print its cells' values.
+_MOST_TICKS = 7
 
 
-def curve_axis(design: StudyDesign) -> str | None:
-    """The axis that curves run along: one that the null sets if any does, and then the longest."""
+def varying_axes(design: StudyDesign) -> list[str]:
+    """Return the axes with several values. Curves run along the first: a null's, or the longest."""
+    tested = {name for null in design.nulls for name in null.parameters}
     axes = [name for name, values in design.grid.items() if len(values) > 1]
-    return max(axes, key=lambda name: (name in design.null, len(design.grid[name])), default=None)
+    return sorted(axes, key=lambda name: (name not in tested, -len(design.grid[name])))
 
 
-def plot(design: StudyDesign, table: pd.DataFrame) -> "Figure":
-    """A row of panels for each combination of the other axes and the hypothesis."""
-    along = curve_axis(design)
+def curves(design: StudyDesign, table: pd.DataFrame, measures: list[str]) -> Figure:
+    """Return a panel for each measure, hypothesis, level and place on the other axes."""
+    along, keys = next(iter(varying_axes(design)), None), slot_columns(design)
     if all(slot.measure not in (REJECTION, SQUARED_ERROR) for slot in design.layout.slots):
         table = table.assign(step=table["hypothesis"].str.removeprefix("step ").astype(int))
-        along, table = "step", table.drop(columns="hypothesis")
-    if all(slot.measure != REJECTION for slot in design.layout.slots):
-        table = table.drop(columns=["rejection_rate", "size_adjusted"])
-    others = [name for name in (*design.grid, "hypothesis") if name != along and name in table]
-    captions = [
-        ", ".join(f"{name} = {row[name]}" for name in others if row[name] != "")
-        for row in table.to_dict("records")
-    ]
-    groups = list(table.groupby(np.array(captions), sort=False))[:MOST_PANELS]
-    measures = [
-        name for name in _TITLES if name in table and (design.null or name != "size_adjusted")
-    ]
-    tests = [test.label for test in design.tests]
+        along, keys = "step", keys[1:]
+    keys = [name for name in (*design.grid, *keys) if name != along]
+    groups, across = _multiples(table, keys)
+    if len(groups) <= 3 and len(measures) > 1:
+        layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]
+    else:
+        names = ([f"{i} {measure}" for i in range(len(groups))] for measure in measures)
+        layout = [row for own in names for row in _in_rows(own, across)]
+    tests, is_small = [test.label for test in design.tests], len(layout[0]) > 2
+    figure, axes = panels(layout, (2.4 if is_small else 3.1) * len(layout) + 0.7)
     lines = {}
-    layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]
-    figure, axes = panels(layout, 3.1 * len(groups) + 0.7)
     for i, (caption, rows) in enumerate(groups):
         for measure in measures:
             panel = axes[f"{i} {measure}"]
             for test, curve in rows.groupby("test", sort=False):
-                x = list(curve[along] if along else curve["test"])
-                lines[test] = _curve(panel, x, curve, measure, tests.index(str(test)))
+                x, number = list(curve[along] if along else curve["test"]), tests.index(str(test))
+                lines[number] = _curve(panel, x, curve, measure, number, len(tests))
             if measure in ("rejection_rate", "size_adjusted"):
-                panel.axhline(design.settings.level, color="0.5", linewidth=0.8)
+                level = (
+                    rows["level"].iloc[0] if design.settings.lists_levels else design.settings.level
+                )
+                panel.axhline(level, color="0.5", linewidth=0.8)
             panel.set(
-                xlabel=literal(along or ""),
-                ylim=None if measure in ("mean_loss", "bias", "rmse") else (-0.02, 1.02),
+                xlabel=literal(along or ""), ylim=None if measure in _UNBOUNDED else (-0.02, 1.02)
             )
-            panel.set_title(
-                (", " if len(measures) < 3 else "\n").join(
-                    filter(None, [_TITLES[measure], literal(str(caption))])
-                ),
-                loc="left",
-                fontsize=11,
-            )
-    labels = [literal(str(test)) for test in lines]
+            _title(panel, [_TITLES[measure], *caption], is_small)
+    handles, labels = zip(*((lines[i], literal(tests[i])) for i in sorted(lines)), strict=True)
     figure.legend(
-        lines.values(), labels, loc="outside upper center", ncols=min(len(labels), 4), frameon=False
+        handles,
+        labels,
+        loc="outside upper center",
+        ncols=min(len(labels), 4),
+        frameon=False,
+        handlelength=3,
     )
     return figure
 
 
-def _curve(panel: "Axes", x: list[Any], curve: pd.DataFrame, measure: str, number: int) -> "Line2D":
-    numeric = all(isinstance(value, int | float) for value in x)
-    if numeric:
-        x, curve = sorted(x), curve.iloc[sorted(range(len(x)), key=x.__getitem__)]
+def heat_maps(design: StudyDesign, table: pd.DataFrame, measure: str) -> Figure:
+    """Return a panel over the grid's two axes for each test, hypothesis and level."""
+    (along, down), known = varying_axes(design), table.dropna(subset=measure)
+    groups, across = _multiples(known if len(known) else table, [*slot_columns(design), "test"])
+    layout = _in_rows([str(i) for i in range(len(groups))], across)
+    height = min(1.3 + 0.25 * len(design.grid[down]), 3.2)
+    figure, axes = panels(layout, height * len(layout) + 0.4)
+    limits = table[measure].agg(["min", "max"]) if measure in _UNBOUNDED else (0, 1)
+    for panel, (caption, rows) in zip(axes.values(), groups, strict=True):
+        values = np.full((len(design.grid[down]), len(design.grid[along])), np.nan)
+        for cell, value in zip(rows.index, rows[measure], strict=True):
+            values[tuple(design.grid[x].index(design.points[cell][x]) for x in (down, along))] = (
+                value
+            )
+        image = panel.pcolormesh(values, cmap="cividis", clim=tuple(limits))
+        for (row, column), value in np.ndenumerate(values):
+            if (
+                values.shape[1] * across <= 3 * _MOST_TICKS
+                and len(values) <= 12
+                and not np.isnan(value)
+            ):
+                color = "white" if value < np.dot(limits, [0.45, 0.55]) else "black"
+                panel.text(
+                    column + 0.5,
+                    row + 0.5,
+                    f"{value:.2f}",
+                    color=color,
+                    fontsize=8,
+                    ha="center",
+                    va="center",
+                )
+        for axis, name, most in (panel.xaxis, along, 18 // across), (panel.yaxis, down, 12):
+            ticks = np.arange(len(design.grid[name]))[:: -(-len(design.grid[name]) // most)]
+            axis.set_ticks(ticks + 0.5, [literal(value_text(design.grid[name][i])) for i in ticks])
+            axis.set_label_text(literal(name))
+        panel.grid(False)
+        panel.tick_params(labelleft=panel.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+        panel.yaxis.label.set_visible(panel.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+        _title(panel, [part.removeprefix("test = ") for part in caption], across > 2)
+    figure.colorbar(image, ax=list(axes.values()), label=_TITLES[measure], aspect=15 * len(layout))
+    return figure
+
+
+def _multiples(
+    table: pd.DataFrame, keys: list[str]
+) -> tuple[list[tuple[list[str], pd.DataFrame]], int]:
+    """Return each panel's caption and rows, and how many panels stand side by side.
+
+    Where it can, a row of panels runs through the values of the last key that varies.
+    """
+    texts = table[keys].map(value_text)
+    captions = [
+        tuple(f"{key} = {text}" for key, text in zip(keys, row, strict=True) if text)
+        for row in texts.to_numpy()
+    ]
+    numbers = {caption: i for i, caption in enumerate(dict.fromkeys(captions))}
+    places = np.array([numbers[caption] for caption in captions])
+    groups = [
+        (list(caption), table[places == i]) for caption, i in list(numbers.items())[:MOST_PANELS]
+    ]
+    last = next((count for count in reversed(texts.nunique().tolist()) if count > 1), 1)
+    return groups, last if last <= 4 else 3
+
+
+def _in_rows(names: list[str], across: int) -> list[list[str]]:
+    padded = names + ["."] * (-len(names) % across)
+    return [padded[i : i + across] for i in range(0, len(padded), across)]
+
+
+def _title(panel: Axes, parts: list[str], is_small: bool) -> None:
+    first, *rest = list(map(literal, parts)) or [""]
+    lines = [first, *rest] if is_small else [first, ", ".join(rest)]
+    panel.set_title("\n".join(filter(None, lines)), loc="left", fontsize=9 if is_small else 11)
+
+
+def _curve(
+    panel: Axes, x: list[Any], curve: pd.DataFrame, measure: str, number: int, count: int
+) -> "Line2D":
+    """Draw the test with this ``number`` among ``count``. Words on the axis get dots."""
+    color, marker = COLORS[number % len(COLORS)], MARKERS[number % len(MARKERS)]
+    if is_numeric := len(x) > 1 and all(type(value) in (int, float) for value in x):
+        places, curve = np.sort(x), curve.iloc[np.argsort(x)]
     else:
-        x = [literal(str(value)) for value in x]
-    color, y = COLORS[number % len(COLORS)], curve[measure].to_numpy()
-    style = LINE_STYLES[number % len(LINE_STYLES)] if numeric else ""
-    (line,) = panel.plot(
-        x,
-        y,
-        color=color,
-        linestyle=style,
-        marker="o" if len(x) <= 12 or not numeric else "",
-        markersize=4,
+        labels = [literal(value_text(value)) for value in x]
+        panel.xaxis.update_units(labels)
+        places = np.array(panel.xaxis.convert_units(labels))
+        places = places + (0.6 * (number + 0.5) / count - 0.3 if len(x) > 1 else 0)
+        if sum(map(len, labels)) > 24 or (len(x) == 1 and count > 3):
+            panel.tick_params(axis="x", labelrotation=60, labelrotation_mode="xtick")
+    y, style = (
+        curve[measure].to_numpy(),
+        LINE_STYLES[number % len(LINE_STYLES)] if is_numeric else "",
     )
-    if measure == "rejection_rate":
-        margin = 2 * curve["std_error"].to_numpy()
-        band = panel.fill_between if numeric and len(x) > 1 else panel.vlines
-        band(
-            x,
-            y - margin,
-            y + margin,
-            color=color,
-            alpha=0.25,
-            linewidth=0 if band != panel.vlines else 3,
-        )
+    every = -(-len(x) // 8) if is_numeric else 1
+    (line,) = panel.plot(
+        places, y, color=color, linestyle=style, marker=marker, markersize=4, markevery=every
+    )
+    if measure in _ERRORS:
+        margin = 2 * curve[_ERRORS[measure]].to_numpy()
+        if is_numeric:
+            panel.fill_between(places, y - margin, y + margin, color=color, alpha=0.2, linewidth=0)
+        else:
+            panel.vlines(places, y - margin, y + margin, color=color, alpha=0.4, linewidth=2)
     return line

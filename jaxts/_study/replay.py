@@ -29,17 +29,19 @@ class Replay:
     data: pd.DataFrame
     """A column for each series, which any method takes."""
     outcomes: pd.DataFrame
-    """By test and hypothesis: the ``statistic``, and whether it ``rejected`` or ``failed``."""
+    """By test and hypothesis: the ``statistic``, and whether it ``rejected`` or ``failed``.
+    A warp-speed test has no verdict on one series, and its ``rejected`` is None."""
 
     def summary(self) -> str:
         rows = []
-        for test, hypothesis, value, rejected, failed in self.outcomes.itertuples(index=False):
-            verdict = "failed" if failed else "rejects" if rejected else "does not reject"
-            rows.append([test, hypothesis, f"{value:.6g}", verdict])
+        for *names, value, rejected, failed in self.outcomes.itertuples(index=False):
+            verdict = {None: "pooled", True: "rejects", False: "does not reject"}[rejected]
+            rows.append([*map(str, names), f"{value:.6g}", "failed" if failed else verdict])
+        header = [*(name.capitalize() for name in self.outcomes.columns[:-2]), "Verdict"]
         return Summary(
             f"Replication {self.replication} of cell {self.cell}",
             [(name, str(value)) for name, value in self.parameters.items()],
-            tables=[Table("Outcomes", ["Test", "Hypothesis", "Statistic", "Verdict"], rows)],
+            tables=[Table("Outcomes", header, rows)],
         ).text()
 
     __repr__ = summary
@@ -58,18 +60,19 @@ def replay_one(
         found = _outcomes(plan, block, batch.shared(design.settings, runner))
         arguments = batch.arguments(row)
         series = np.asarray(_simulate(plan, design.settings.seed, replication, arguments))
-    value, margin = (np.asarray(x)[row, :, place] for x in found[:2])
-    failed, slots = ~np.isfinite(value) | np.isnan(margin), plan.slots()
-    outcomes = {
-        "test": [design.tests[slot.test].label for slot in slots],
-        "hypothesis": [slot.hypothesis for slot in slots],
-        "statistic": value,
-        "rejected": (margin < 0) & ~failed,
-        "failed": failed,
-    }
+    shown = [i for i, slot in enumerate(plan.slots()) if slot.role != "twin"]
+    value, margin = (np.asarray(x)[row, shown, place] for x in found[:2])
+    failed, slots = ~np.isfinite(value) | np.isnan(margin), [plan.slots()[i] for i in shown]
+    labels = [{"test": "", "hypothesis": ""} | design.names_of(slot) for slot in slots]
+    is_pooled, rejected = [slot.role == "pooled" for slot in slots], (margin < 0) & ~failed
+    outcomes = pd.DataFrame(labels).assign(
+        statistic=value,
+        rejected=np.where(is_pooled, np.array(None), rejected) if any(is_pooled) else rejected,
+        failed=failed,
+    )
     names = [f"y{i + 1}" for i in range(series.shape[1])] if series.ndim > 1 else ["y"]
     data = pd.DataFrame(series, columns=names)
-    return Replay(cell, replication, design.point_of(cell), data, pd.DataFrame(outcomes))
+    return Replay(cell, replication, design.point_of(cell), data, outcomes)
 
 
 _outcomes = jit(block_outcomes, static=0)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,18 +9,19 @@ import pandas as pd
 
 from jaxts._errors import InputError
 from jaxts._method.result import as_plain
-from jaxts._method.rule import REJECTION
+from jaxts._options import reject_unknown
+from jaxts._report.latex import as_latex
 from jaxts._report.reportable import Reportable
-from jaxts._report.summary import Summary, Table
+from jaxts._report.summary import Summary
 from jaxts._runtime.runner import Runner
 from jaxts._runtime.versions import library_versions
-from jaxts._study import differences, plot
+from jaxts._study import differences, plot, summary
 from jaxts._study.batches import Batch
 from jaxts._study.cost import StudyCost
 from jaxts._study.counts import Counts
 from jaxts._study.design import StudyDesign
 from jaxts._study.replay import Replay, replay_one
-from jaxts._study.table import make_table
+from jaxts._study.table import FOR_REPORTS, make_table
 from jaxts._study.tests import study_methods
 from jaxts._words import counted
 
@@ -42,6 +42,8 @@ class StudyResult(Reportable):
     warnings: tuple[str, ...]
     cost: StudyCost | None = None
     """What the study would take, if this was a dry run."""
+    solution: pd.DataFrame | None = None
+    """The table of ``solution.csv``, if the study was asked to ``solve`` for an axis."""
     _design: StudyDesign
     _table: pd.DataFrame
     _totals: list[Counts]
@@ -81,75 +83,84 @@ class StudyResult(Reportable):
         return replay_one(self._design, self._batches, cell, replication, Runner.on(None, False))
 
     def to_frame(self) -> pd.DataFrame:
-        """The table of ``results.csv``."""
-        return self._table.reset_index(drop=True)
+        """Return the table of ``results.csv``."""
+        return self._table.drop(columns=list(FOR_REPORTS)).reset_index(drop=True)
 
     def plot(self) -> "Figure":
-        """The power curves, with bands of two standard errors, and their size-adjusted twins."""
-        return plot.plot(self._design, self._table)
+        """Plot the plain and the size-adjusted power curves, with bands of two standard errors."""
+        return plot.curves(self._design, self._table, summary.measures(self._design, self._table))
+
+    def plot_heat_map(self, measure: str = "rejection_rate") -> "Figure":
+        """Plot a column of the results over the grid's two axes, in a panel for each test."""
+        reject_unknown([measure], summary.measures(self._design, self._table), "measure")
+        if len(axes := plot.varying_axes(self._design)) != 2:
+            raise InputError(f"a heat map needs a grid that varies on two axes; got {len(axes)}")
+        return plot.heat_maps(self._design, self._table, measure)
 
     def to_dict(self) -> dict[str, Any]:
-        """The table's rows as ``results``."""
-        rows = self._table.astype(object).where(self._table.notna(), None).to_dict("records")
-        found = {"results": rows, "notes": self.notes, "warnings": self.warnings, "cost": self.cost}
+        """Return the table's rows as ``results``, and those of any ``solution``."""
+        found = {"results": _records(self.to_frame()), "notes": self.notes}
+        found |= {"warnings": self.warnings, "cost": self.cost}
+        if self.solution is not None:
+            found["solution"] = _records(self.solution)
         return as_plain(found | {"settings": self._design.settings, "versions": library_versions()})
 
+    def to_latex(self) -> str:
+        """Return the tables of ``tables.tex``, which need no package."""
+        return as_latex(dataclasses.replace(self, folder=None)._summary(_PAGE_ROWS))
+
     def _page(self) -> tuple[Summary, list["Figure"]]:
-        summary = dataclasses.replace(self, folder=None)._summary(_PAGE_ROWS)
+        design, table = self._design, self._table
+        whole = dataclasses.replace(self, folder=None)._summary(_PAGE_ROWS)
+        figures, measures = [self.plot()], summary.measures(design, table)
+        if len(plot.varying_axes(design)) == 2:
+            figures += [self.plot_heat_map(one) for one in measures[:2]]
         note = (
             "Bands are two standard errors wide on each side, and the grey line is the level. "
-            f"At most {plot.MOST_PANELS} rows of panels are drawn."
+            f"At most {plot.MOST_PANELS} panels of each kind are drawn."
         )
-        return dataclasses.replace(summary, notes=[*summary.notes, note]), [self.plot()]
+        return dataclasses.replace(whole, notes=[*whole.notes, note]), figures
 
     def _summary(self, most_rows: int = _TEXT_ROWS) -> Summary:
         design, settings = self._design, self._design.settings
+        process = filter(None, [design.process_kind, summary.assignments(design.fixed)])
         setting = [
-            ("Process", ", ".join(filter(None, [design.process_kind, _assignments(design.fixed)]))),
+            ("Process", ", ".join(process)),
             (
                 "Replications",
                 f"{self._done()} in each of {counted(len(design.points), 'cell')}, from seed "
                 f"{settings.seed}",
             ),
-            ("Level", f"{settings.level:g}"),
+            ("Level", ", ".join(f"{level:g}" for level in settings.levels)),
         ]
         if self._state:
             setting.append(("State", self._state))
         elif self.folder:
-            setting.append(("Wrote", f"results.csv and report.html in {self.folder}"))
+            solved = "" if self.solution is None else ", solution.csv"
+            setting.append(
+                ("Wrote", f"results.csv, tables.tex{solved} and report.html in {self.folder}")
+            )
         if self.cost:
             return Summary(
                 f"Dry run: {settings.title}", setting, findings=self.cost.facts(), notes=self.notes
             )
-        largest_error = self._table["std_error"].fillna(0).max()
-        captions = {
-            "rejection_rate": f"Rejection rate (standard errors at most {largest_error:.3f})"
-        }
-        notes = list(self.notes)
-        if design.null:
-            setting.append(("Null", _assignments(design.null)))
-            captions["size_adjusted"] = "Size-adjusted power"
-        if "selection_rate" in self._table:
-            captions["selection_rate"] = (
-                "How often each hypothesis is picked; one not shown takes the rest"
-            )
-        if all(slot.measure != REJECTION for slot in design.layout.slots):
-            captions = {}
-        each = {
-            "mean_loss": "Mean forecast loss",
-            "bias": "Bias",
-            "rmse": "Root mean squared error",
-        }
-        each["coverage"] = f"Coverage (standard errors at most {largest_error:.3f})"
-        captions |= {name: caption for name, caption in each.items() if name in self._table}
-        notes += self._method_notes()
-        tables = [self._wide(column, caption, most_rows) for column, caption in captions.items()]
+        setting += [("Null", summary.describe_null(design, null)) for null in design.nulls]
+        setting += [
+            ("Calibrated", f"{test.label}, by {_describe_calibration(test.calibrate)}")
+            for test in design.tests
+            if test.calibrate
+        ]
+        tables = list(summary.tables(design, self._table, most_rows))
+        if self.solution is not None and len(self.solution):
+            tables.insert(0, summary.solution_table(self.solution))
+        notes = [*self.notes, *self._method_notes()]
         return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
 
     def _method_notes(self) -> list[str]:
         """Return what the declarations say of the tests and hypotheses in this study."""
         tests, slots = self._design.tests, self._design.layout.slots
-        used = {(tests[one.test].name, key) for one in slots for key in ("", one.hypothesis)}
+        plain = [one for one in slots if not tests[one.test].calibrate]
+        used = {(tests[one.test].name, key) for one in plain for key in ("", one.hypothesis)}
         notes = (
             note
             for name, method in study_methods().items()
@@ -166,38 +177,12 @@ class StudyResult(Reportable):
         counts = " to ".join(f"{x:,}" for x in dict.fromkeys([done[0], done[-1]]))
         return counts if done == [wanted] else f"{counts} of {wanted:,}"
 
-    def _wide(self, column: str, caption: str, most_rows: int) -> Table:
-        design, points = self._design, self._design.points
-        table, labels = self._table, [test.label for test in design.tests]
-        named = "hypothesis" in table
-        names = table["hypothesis"] if named else [""] * len(table)
-        hypotheses = list(dict.fromkeys(names))
-        lost = (table["failed"] == table["replications"]) & (table["failed"] > 0)
-        texts = [
-            "failed" if failed else "" if math.isnan(x) else f"{x:.3f}"
-            for x, failed in zip(table[column], lost, strict=True)
-        ]
-        values = dict(zip(zip(table.index, names, table["test"], strict=True), texts, strict=True))
-        most_rows = max(most_rows // len(hypotheses), 2)
-        stride = -(-len(points) // most_rows)
-        shown = [
-            i for i in range(len(points)) if i % stride == 0 or i in design.null_cells[i : i + 1]
-        ]
-        shown = shown if len(shown) <= 2 * most_rows else shown[:: -(-len(shown) // most_rows)]
-        if len(shown) < len(points):
-            caption += f"; {len(shown)} of {len(points):,} cells"
-        rows = [
-            [*map(_value, points[i].values()), *([name] if named else []), *cells]
-            for name in hypotheses
-            for i in shown
-            if any(cells := [values.get((i, name, label), "") for label in labels])
-        ]
-        return Table(caption, [*design.grid, *(["hypothesis"] if named else []), *labels], rows)
+
+def _describe_calibration(count: int | str) -> str:
+    if isinstance(count, str):
+        return "the warp-speed method: one bootstrap series to a replication, pooled in each cell"
+    return f"{count:,} bootstrap series of each null in every replication"
 
 
-def _value(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _assignments(parameters: dict[str, Any]) -> str:
-    return ", ".join(f"{name} = {_value(value)}" for name, value in parameters.items())
+def _records(table: pd.DataFrame) -> Any:
+    return table.astype(object).where(table.notna(), None).to_dict("records")

@@ -12,8 +12,8 @@ from jaxts._study.batches import Batch
 from jaxts._study.counts import Counts
 from jaxts._study.design import StudyDesign
 from jaxts._study.local import Backend
+from jaxts._study.rates import largest_error
 from jaxts._study.store import Store
-from jaxts_kernels.tally import REJECTING_BINS
 
 # Counts are saved after a twentieth of the time so far, within these limits in seconds.
 _SOONEST, _LATEST, _SHARE = 1.0, 300.0, 1 / 20
@@ -30,7 +30,7 @@ class Run:
         self, design: StudyDesign, batches: list[Batch], totals: list[Counts], store: Store | None
     ) -> None:
         self._settings, self._batches, self._store = design.settings, batches, store
-        self.totals = totals
+        self._design, self.totals = design, totals
         self._started = time.monotonic()
         self._due = self._started + _SOONEST
 
@@ -59,7 +59,7 @@ class Run:
         while True:
             if min(stop, wanted) >= reach:
                 yield min(stop, wanted)
-                if stop >= wanted or largest_error(self.totals) <= (target or 0):
+                if stop >= wanted or largest_error(self._design, self.totals) <= (target or 0):
                     return
             stop = 100 * math.ceil(stop * _LOOK_GROWTH / 100)
 
@@ -87,17 +87,3 @@ class Run:
         now = time.monotonic()
         wait = min(_SHARE * (now - self._started), _LATEST)
         self._due = now + max(_SOONEST, wait, (now - before) / _SAVING)
-
-
-def largest_error(totals: list[Counts]) -> float:
-    """Return the largest standard error of a rejection rate.
-
-    One made-up series of each kind keeps a rate of 0 from looking exact.
-    """
-    errors = [0.0]
-    for one in totals:
-        histogram = one.sums["histogram"]
-        usable = histogram.sum(axis=-1)
-        rate = (histogram[..., :REJECTING_BINS].sum(axis=-1) + 1) / (usable + 2)
-        errors += ((rate * (1 - rate))[usable > 0] / usable[usable > 0]).tolist()
-    return math.sqrt(max(errors))

@@ -22,6 +22,7 @@ from jaxts._options import (
 )
 from jaxts._study.design import Settings, combinations
 from jaxts._study.layout import MOST_ROWS, require_room
+from jaxts._study.nulls import Null, read_nulls
 from jaxts._study.processes import Process, find_process
 from jaxts._study.tests import StudyTest, read_test
 
@@ -40,7 +41,8 @@ RESERVED_COLUMNS = (
     "mean_loss",
     "coverage",
 )
-_Length = Annotated[Count, Limits(ge=2, le=100_000)]
+LONGEST = 100_000
+_Length = Annotated[Count, Limits(ge=2, le=LONGEST)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -58,15 +60,27 @@ class Spec:
     process: Process
     grid: dict[str, list[Any]]
     null: dict[str, Any]
+    """The table [null], as it was given."""
     tests: list[StudyTest]
     cells: list[Cell]
     """The grid's combinations in order, then any null cells that are not among them."""
-    null_cells: list[int]
+    nulls: list[Null]
     process_kind: str
     fixed: dict[str, Any]
+    parameters: list[dict[str, Any]]
+    """The length and the process's parameters in each of the grid's cells."""
+
+    def along(self, axis: str, values: list[Any], cell: int, test: int) -> "Spec":
+        """Return the study of one test alone, with one ``cell`` moved along an axis."""
+        parameters = [self.parameters[cell] | {axis: value} for value in values]
+        cells, _ = _make_cells(self.process, parameters, [])
+        own = dataclasses.replace(self.tests[test], null=None)
+        changes: dict[str, Any] = {"null": {}, "nulls": [], "parameters": parameters}
+        return dataclasses.replace(self, grid={axis: values}, tests=[own], cells=cells, **changes)
 
 
-def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
+def read_spec(source: Any, overrides: Mapping[str, Any], solve: str | None = None) -> Spec:
+    """Check a study. The axis to ``solve`` for joins the grid, if the process holds it."""
     entries = (
         _load(source)
         if isinstance(source, str | os.PathLike)
@@ -86,11 +100,16 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
     process = find_process(kind)
     axes = _table(entries.get("grid", {}), "[grid]")
     null = _table(entries.get("null", {}), "[null]")
+    nulls = list(read_nulls(null, None))
+    nulls += [one for i, test in enumerate(tests) for one in read_nulls(test.null or {}, i)]
+    if solve in fixed:
+        axes.setdefault(solve, [fixed[solve]])
     cases = _read_cases(entries.get("cases"), axes)
     if (names := process.parameter_names()) is not None:
         reject_unknown(fixed, [*names, "length", "kind"], "key in [process]")
         reject_unknown(axes, [*names, "length"], "key in [grid]")
-        reject_unknown(null, [*names, "length"], "key in [null]")
+        for one in nulls:
+            reject_unknown(one.parameters, [*names, "length"], "key in [null]")
         for name, own in cases.items():
             reject_unknown(own, [*names, "length"], f"key in the case {name!r}")
     if any("length" not in {**fixed, **axes, **own} for own in cases.values() or [{}]):
@@ -108,10 +127,11 @@ def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
     points = [{**fixed, **point} for point in combinations(grid)]
     for point in points if cases else ():
         point |= cases[point.pop("case")]
-    cells, null_cells = _make_cells(process, points, null)
+    cells, nulls = _make_cells(process, points, nulls)
+    process.refuse_unused([cell.arguments for cell in cells])
     fixed = {name: value for name, value in fixed.items() if name not in grid}
     kind = "custom" if callable(kind) else kind
-    return Spec(settings, process, grid, null, tests, cells, null_cells, kind, fixed)
+    return Spec(settings, process, grid, null, tests, cells, nulls, kind, fixed, points)
 
 
 def _load(path: str | os.PathLike) -> dict[str, Any]:
@@ -175,8 +195,8 @@ def _read_axis(name: str, values: Any) -> list[Any]:
 
 
 def _make_cells(
-    process: Process, points: list[dict[str, Any]], null: dict[str, Any]
-) -> tuple[list[Cell], list[int]]:
+    process: Process, points: list[dict[str, Any]], nulls: list[Null]
+) -> tuple[list[Cell], list[Null]]:
     def make(parameters: dict[str, Any]) -> Cell:
         length = check("length", parameters["length"], _Length)
         return Cell(
@@ -190,11 +210,14 @@ def _make_cells(
 
     cells = [make(point) for point in points]
     positions = {identity(cell): i for i, cell in enumerate(cells)}
-    null_cells = []
-    for point in points if null else ():
-        cell = make({**point, **null})
+
+    def position(cell: Cell) -> int:
         if positions.setdefault(identity(cell), len(cells)) == len(cells):
             cells.append(cell)
-        null_cells.append(positions[identity(cell)])
-    process.refuse_unused([cell.arguments for cell in cells])
-    return cells, null_cells
+        return positions[identity(cell)]
+
+    placed = [
+        null._replace(cells=[position(make(point | null.parameters)) for point in points])
+        for null in nulls
+    ]
+    return cells, placed

@@ -9,8 +9,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxts._method.rule import SQUARED_ERROR, EstimateRule, Rule
-from jaxts._study.layout import Comparisons, Slot
+from jaxts._method.rule import SQUARED_ERROR, Rule
+from jaxts._study.bootstrapped import WarpSpeed
+from jaxts._study.layout import Comparisons, Role, Slot
 from jaxts_kernels.ledger import Ledger, add_losses, add_verdicts, empty_ledger
 from jaxts_kernels.streams import Purpose, stream
 from jaxts_kernels.tally import Outcome, Tally, empty_tally, record
@@ -35,6 +36,7 @@ class Plan:
     tiles: int
     cells_per_tile: int
     replications: int
+    levels: int = 1
 
     @property
     def ring(self) -> int:
@@ -46,11 +48,42 @@ class Plan:
         return jnp.asarray(series, float)
 
     def slots(self) -> list[Slot]:
+        def roles(rule: Rule) -> tuple[Role, ...]:
+            return ("pooled", "twin") if isinstance(rule, WarpSpeed) else ("own",)
+
         return [
-            Slot(i, name, rule.selects(), rule.measure(), rule.has_interval())
+            Slot(i, name, rule.selects(), rule.measure(), rule.has_interval(), level, role)
             for i, rule in enumerate(self.rules)
+            for level in range(self.levels)
+            for role in roles(rule)
             for name in rule.hypotheses()
         ]
+
+
+class ByLevel(NamedTuple):
+    """A rule's constants at each level. Only what depends on the level is computed for each."""
+
+    first: Any
+    varying: dict[int, np.ndarray]
+    """The leaves that differ between the levels, by their position, with the level first."""
+
+    @classmethod
+    def of(cls, each: list[Any]) -> "ByLevel":
+        leaves = enumerate(map(np.stack, zip(*map(jax.tree.leaves, each), strict=True)))
+        return cls(each[0], {i: x for i, x in leaves if (x != x[0]).any()})
+
+    def map(self, function: Callable[[Any], Outcome], levels: int) -> Outcome:
+        """Return the function's outcome at each level in turn, as ``[row, series]``."""
+        leaves, structure = jax.tree.flatten(self.first)
+
+        def at(own: dict[int, Any]) -> Outcome:
+            outcome = function(
+                jax.tree.unflatten(structure, (own.get(i, x) for i, x in enumerate(leaves)))
+            )
+            return Outcome._make(jnp.broadcast_arrays(*outcome))
+
+        found = jax.vmap(at, axis_size=levels)(self.varying) if levels > 1 else at({})
+        return jax.tree.map(lambda x: x.reshape(-1, x.shape[-1]), found)
 
 
 class Total(NamedTuple):
@@ -85,7 +118,8 @@ def add_block(
         compared = losses[:, first] - jnp.where((first != second)[:, None], losses[:, second], 0.0)
         ledger = add_losses(ledger, compared, counted[:, first] & counted[:, second])
     place = replications[0] // plan.replications % plan.ring
-    failed = jax.lax.dynamic_update_index_in_dim(total.failed, live & ~usable.all(axis=1), place, 0)
+    is_whole = jnp.all(usable | np.array([[slot.role == "twin"] for slot in slots]), axis=1)
+    failed = jax.lax.dynamic_update_index_in_dim(total.failed, live & ~is_whole, place, 0)
     return Total(record(total.tally, outcome, live), ledger, failed)
 
 
@@ -99,23 +133,25 @@ def block_outcomes(plan: Plan, replications: jax.Array, shared: Any) -> Outcome:
     repeated = jnp.repeat(replications, plan.cells_per_tile)
     test_keys = jax.vmap(lambda i: stream(seed, Purpose.CHAINS, i))(repeated)
 
-    def by_cell(
-        function: Callable[[dict[str, Any]], jax.Array], tile: dict[str, jax.Array]
-    ) -> jax.Array:
+    def simulate(key: jax.Array, arguments: dict[str, jax.Array]) -> jax.Array:
         return jax.vmap(
-            lambda own: function({**fixed, **own}), out_axes=-1, axis_size=plan.cells_per_tile
-        )(tile)
+            lambda own: plan.simulate(key, {**fixed, **own}),
+            out_axes=-1,
+            axis_size=plan.cells_per_tile,
+        )(arguments)
 
-    def run_tile(_: None, tile: dict[str, jax.Array]) -> tuple[None, Outcome]:
-        series = jax.vmap(
-            lambda key: by_cell(functools.partial(plan.simulate, key), tile), out_axes=-2
-        )(shock_keys)
-        series, outcomes = series.reshape(*plan.shape, -1), []
-        for rule, own in zip(plan.rules, constants, strict=True):
-            if isinstance(rule, EstimateRule):
-                own = jnp.tile(by_cell(rule.true_value, tile), plan.replications)
-            outcome = rule.outcome(test_keys, series, own)
-            outcomes.append(Outcome._make(jnp.broadcast_arrays(*outcome)))
+    def test(rule: Rule, series: jax.Array, by_cell: Any, own: Any) -> Outcome:
+        if by_cell is not None:
+            cells = np.tile(np.arange(plan.cells_per_tile), plan.replications)
+            own = own, jax.tree.map(lambda x: x[cells], by_cell)
+        return rule.outcome(test_keys, series, own)
+
+    def run_tile(_: None, tile: tuple[dict[str, jax.Array], list[Any]]) -> tuple[None, Outcome]:
+        series = jax.vmap(simulate, (0, None), -2)(shock_keys, tile[0]).reshape(*plan.shape, -1)
+        outcomes = [
+            own.map(functools.partial(test, rule, series, by_cell), plan.levels)
+            for rule, by_cell, own in zip(plan.rules, tile[1], constants, strict=True)
+        ]
         return None, jax.tree.map(lambda *parts: jnp.vstack(parts), *outcomes)
 
     def by_row(part: jax.Array) -> jax.Array:

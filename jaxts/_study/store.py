@@ -24,6 +24,8 @@ RESULTS = "results.csv"
 REPORT = "report.html"
 DIFFERENCES = "differences.csv"
 FAILURES = "failures.csv"
+TABLES = "tables.tex"
+SOLUTION, SEARCH = "solution.csv", "search"
 _CHUNKS, _FORMAT_1 = "chunks", "counts.npz"
 
 
@@ -91,7 +93,7 @@ def inspect(folder: Path, identity: dict[str, Any]) -> Manifest:
         return found
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and the output needs a folder")
-    for name in (_FORMAT_1, _CHUNKS, RESULTS, REPORT, DIFFERENCES, FAILURES):
+    for name in (_FORMAT_1, _CHUNKS, RESULTS, REPORT, DIFFERENCES, FAILURES, TABLES, SOLUTION):
         if (folder / name).exists():
             raise refusal(folder, f"already holds a {name} that is not from this study")
     return Manifest(identity, library_versions(), None)

@@ -10,59 +10,60 @@ from jaxts._method.rule import REJECTION, SQUARED_ERROR
 from jaxts._study.counts import Counts
 from jaxts._study.design import Named, StudyDesign
 from jaxts._study.differences import loss_sums, mean_and_error
-from jaxts._study.layout import Layout
-from jaxts_kernels.tally import FRACTION, REJECTING_BINS, Tally
+from jaxts._study.layout import Layout, Slot
+from jaxts._study.nulls import null_of
+from jaxts._study.rates import (
+    Rate,
+    quantile_bin,
+    rate_at_quantile,
+    rejection_rates,
+    share_below,
+    twin_of,
+)
+from jaxts_kernels.tally import FRACTION, Tally
 
 # Above this share of a null cell in the cut-off's bin, the size adjustment is mostly interpolation.
 _COARSE_SHARE = 0.1
+ADJUSTED_ERROR, SIZE_ERROR, IS_NULL = FOR_REPORTS = "adjusted error", "size error", "is null"
+"""These columns serve the reports, and are not part of the results. They hold the standard error of
+the size-adjusted power, that of a size which is at the level, and whether a cell is its own
+null."""
 
 
 def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each of the grid's cells, test and hypothesis, indexed by cell; and warnings."""
+    """Return a row for each of the grid's cells and each slot, indexed by cell, and warnings."""
     points, layout = design.points, design.layout
     histogram, whole, fraction, unconverged, selected = (
         layout.gather([one.sums[name] for one in totals]) for name in Tally._fields
     )
     present = layout.gather([np.ones(one.sums["whole"].shape, bool) for one in totals])
     done = layout.gather([np.full(one.sums["whole"].shape, one.done) for one in totals])
-    usable = histogram.sum(axis=-1)
+    usable, shown = histogram.sum(axis=-1), np.array([slot.role != "twin" for slot in layout.slots])
     with np.errstate(invalid="ignore", divide="ignore"):
-        rate = histogram[..., :REJECTING_BINS].sum(axis=-1) / usable
-        adjusted = size = coarse = np.full((len(points), len(layout.slots)), np.nan)
-        if design.null_cells:
-            size = rate[design.null_cells]
-            adjusted, coarse = _size_adjusted(
-                histogram[: len(points)], histogram[design.null_cells], design.settings.level
-            )
+        rate = rejection_rates(histogram, layout.slots, design.settings.levels)
+        each = (_against_null(design, slot, histogram, rate) for slot in layout.slots)
+        adjusted, size, coarse, *for_reports = np.stack(list(each), axis=-1)
         columns = {
             "replications": done,
             "failed": done - usable,
-            "rejection_rate": rate,
-            "std_error": np.sqrt(rate * (1 - rate) / usable),
+            "rejection_rate": rate.value,
+            "std_error": rate.error,
             "size_adjusted": adjusted,
             "size": size,
             "mean_statistic": (whole + fraction / FRACTION) / usable,
             "unconverged": unconverged,
         }
-        tests = np.array([slot.measure == REJECTION for slot in layout.slots])
-        if not tests.all():
+        if any(slot.measure != REJECTION for slot in layout.slots):
             columns |= _loss_columns(layout, totals, columns, usable)
-            coarse = np.where(tests, coarse, np.nan)
         selects = np.array([slot.selects for slot in layout.slots])
         if selects.any():
             columns["selection_rate"] = np.where(selects, selected / usable, np.nan)
-    cells, slots = np.nonzero(present[: len(points)])
-    named = any(slot.hypothesis for slot in layout.slots)
-    names = [
-        {
-            "test": design.tests[slot.test].label,
-            **({"hypothesis": slot.hypothesis} if named else {}),
-        }
-        for slot in layout.slots
-    ]
+    columns |= zip(FOR_REPORTS, for_reports, strict=True)
+    cells, slots = np.nonzero(present[: len(points)] & shown)
+    names = list(map(design.names_of, layout.slots))
     rows = [{**points[cell], **names[slot]} for cell, slot in zip(cells, slots, strict=True)]
     table = pd.DataFrame(rows, index=cells)
-    for name in set(columns) & set(design.grid):
+    for name in {*columns, *names[0]} & set(design.grid):
         raise InputError(
             f"{name!r} is a column of the results, so it cannot name an axis of [grid]"
         )
@@ -70,17 +71,50 @@ def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame,
 
     warnings: list[str] = []
     for i, test in enumerate(design.tests):
-        own = [j for j, slot in enumerate(layout.slots) if slot.test == i]
+        is_own = np.array([slot.test == i for slot in layout.slots])
+        own, twins = is_own & shown, is_own & ~shown
         ties = (coarse[:, own] > _COARSE_SHARE + 5 / np.sqrt(max(done.max(), 1))).any()
         sums = (int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged))
         warnings += _problems(test, bool(ties), *sums)
+        lost = int(whole[:, twins].max(axis=1, initial=0).sum())
+        warnings += _bootstrap_problems(test, lost, min(design.settings.levels))
     return table, warnings
+
+
+def _against_null(
+    design: StudyDesign, slot: Slot, histograms: np.ndarray, rate: Rate
+) -> np.ndarray:
+    """Return what a slot's null cells give, as ``[figure, cell]``, or NaN if it has none.
+
+    The figures are the size-adjusted power, the size, the null cell's share in the cut-off's bin,
+    and those `FOR_REPORTS`.
+    """
+    slots, cells = design.layout.slots, np.arange(len(design.points))
+    null = null_of(slot, design.nulls)
+    if null is None or slot.measure != REJECTION or slot.role == "twin":
+        return np.full((6, len(cells)), np.nan)
+    place, level, nulls = (
+        slots.index(slot),
+        design.settings.levels[slot.level],
+        np.array(null.cells),
+    )
+    own, under_null = histograms[cells, place], histograms[nulls, place]
+    adjusted, shares = rate_at_quantile(own, under_null, level), 1 / under_null.sum(axis=-1)
+    coarse = np.take_along_axis(under_null, quantile_bin(under_null, level), -1)[:, 0] * shares
+    if slot.role == "pooled":
+        # The test is adjusted by running it at the level that gives the null cell the wanted rate.
+        twins = histograms[:, twin_of(slot, slots)]
+        power = share_below(own, twins[cells], share_below(twins[nulls], under_null, level))
+        adjusted = adjusted._replace(value=np.where(cells == nulls, adjusted.value, power))
+        shares = shares + 1 / twins[nulls].sum(axis=-1)
+    errors = adjusted.error * (cells != nulls), np.sqrt(level * (1 - level) * shares)
+    return np.stack([adjusted.value, rate.value[nulls, place], coarse, *errors, cells == nulls])
 
 
 def _loss_columns(
     layout: Layout, totals: list[Counts], columns: dict[str, np.ndarray], usable: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Those of forecasts and estimators, which have no size."""
+    """Return the columns of forecasts and estimators."""
     parts = [np.full((len(cells), len(slots), 2), np.nan) for cells, slots in layout.groups]
     for part, group, counts in zip(parts, layout.groups, totals, strict=True):
         own = list(group.comparisons().own_losses)
@@ -95,8 +129,6 @@ def _loss_columns(
         np.array([slot.has_interval for slot in layout.slots]),
     )
     each = [
-        ("size_adjusted", tests, columns["size_adjusted"]),
-        ("size", tests, columns["size"]),
         ("rejection_rate", intervals, columns["rejection_rate"]),
         ("std_error", intervals, columns["std_error"]),
         ("mean_loss", forecasts, mean),
@@ -135,20 +167,14 @@ def _problems(test: Named, ties: bool, total: int, failed: int, stuck: int) -> I
         )
 
 
-def _size_adjusted(
-    histogram: np.ndarray, null: np.ndarray, level: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each histogram's share below the null's ``level`` quantile; the null's share in that bin.
-
-    The bin that holds the quantile is split in proportion, so the null's own rate is ``level``.
-    """
-    target = level * null.sum(axis=-1, keepdims=True)
-    edge = (null.cumsum(axis=-1) >= target).argmax(axis=-1, keepdims=True)
-
-    def around(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        within = np.take_along_axis(counts, edge, -1)
-        return np.take_along_axis(counts.cumsum(axis=-1), edge, -1) - within, within
-
-    (null_before, null_within), (before, within) = around(null), around(histogram)
-    rejections = before + within * (target - null_before) / null_within
-    return rejections[..., 0] / histogram.sum(axis=-1), null_within[..., 0] / null.sum(axis=-1)
+def _bootstrap_problems(test: Named, lost: int, level: float) -> Iterator[str]:
+    if lost:
+        yield (
+            f"Test {test.label!r} failed on {lost:,} of its bootstrap series. They count as more "
+            "extreme than the data, so its rates are too low."
+        )
+    if isinstance(test.calibrate, int) and 1 / (test.calibrate + 1) >= level:
+        yield (
+            f"With {test.calibrate} bootstrap series, test {test.label!r} never has a p-value "
+            f"below {level:g}. Raise calibrate to {10 / level:,.0f} or so."
+        )

@@ -9,8 +9,12 @@ from jaxts._errors import InputError, about
 from jaxts._keywords import keywords_of
 from jaxts._method.custom import CUSTOM_ESTIMATOR, CUSTOM_TEST, CustomEstimator, CustomTest
 from jaxts._method.declaration import Method
+from jaxts._method.options import CalibrationOptions
 from jaxts._method.rule import Rule, Shape
 from jaxts._options import Checked, check, reject_unknown
+from jaxts._study.bootstrapped import Calibration, calibrated
+
+_OWN_KEYS = "name", "label", "null"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -19,6 +23,9 @@ class StudyTest:
     name: str
     method: Method
     options: Checked
+    calibration: Calibration | None = None
+    null: dict[str, Any] | None = None
+    """The test's own table of nulls, which replaces the study's."""
 
     def as_begun_in(self, folder_format: int) -> "StudyTest":
         """Return the test with the options that it leaves unset as they were in that format."""
@@ -43,6 +50,9 @@ class StudyTest:
             rule, notes = self.method.rule(self.options, shape)
         except InputError as error:
             raise InputError(f"{subject} cannot run at length {shape.length}: {error}") from None
+        if self.calibration:
+            with about(subject):
+                rule = calibrated(rule, self.calibration)
         return rule, [f"Test {self.label!r} at length {shape.length}: {note}" for note in notes]
 
 
@@ -66,7 +76,7 @@ def read_test(entry: Any, number: int) -> StudyTest:
         raise InputError(f"{where} should be a table with a name; got {entry!r}")
     if "name" not in given:
         known = {key for one in methods.values() for key in _keys(one)}
-        reject_unknown(given, ["name", "label", *sorted(known)], f"key in {where}")
+        reject_unknown(given, [*_OWN_KEYS, *sorted(known)], f"key in {where}")
         raise InputError(f"{where} needs a name: one of {', '.join(methods)}")
     options = dict(given)
     name = options.pop("name")
@@ -75,11 +85,18 @@ def read_test(entry: Any, number: int) -> StudyTest:
     with about(where):
         label = check("label", options.pop("label", name), str)
         method = methods[name].variant(options)
-    reject_unknown(options, ["name", "label", *_keys(method)], f"key in {where}")
+    if "calibrate" in options and not issubclass(method.options, CalibrationOptions):
+        raise InputError(f"{where} has no fitted null, so it takes no calibrate")
+    reject_unknown(options, [*_OWN_KEYS, *_keys(method)], f"key in {where}")
     with about(where):
-        return StudyTest(label, name, method, (method.study_options or method.options)(**options))
+        null, calibration = check("null", options.pop("null", None), dict[str, Any] | None), None
+        if issubclass(method.options, CalibrationOptions):
+            calibration = Calibration.take(options, method.options)
+        checked = (method.study_options or method.options)(**options)
+    return StudyTest(label, name, method, checked, calibration, null)
 
 
 def _keys(method: Method) -> list[str]:
     keywords = keywords_of(method.study_options or method.options)
-    return [name for name, one in keywords.items() if not one.fit_only]
+    own = [name for name, one in keywords.items() if not one.fit_only]
+    return [*own, *Calibration._fields] if issubclass(method.options, CalibrationOptions) else own

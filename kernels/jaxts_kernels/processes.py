@@ -260,8 +260,12 @@ def integrate(
 
     ``initial`` holds ``lags + 1`` values, oldest first. ``forcing`` and the result are ``[time]``.
     """
-    coefficients = jnp.diff(lag_coefficients, prepend=-jnp.atleast_1d(root), append=0.0)
-    return recurse(forcing, coefficients, initial)
+    return recurse(forcing, level_coefficients(root, lag_coefficients), initial)
+
+
+def level_coefficients(root: ArrayLike, lag_coefficients: Array) -> Array:
+    """Return the coefficients on y[t-1], y[t-2], ... of the autoregression in `integrate`."""
+    return jnp.diff(lag_coefficients, prepend=-jnp.atleast_1d(root), append=0.0)
 
 
 def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:

@@ -13,15 +13,18 @@ from jaxts._method.suitability import Advice
 from jaxts._options import Limits, Number
 from jaxts._report.summary import Summary
 
-_BREAKS_IN = {"c": "level", "t": "slope", "ct": "level and slope"}
+BREAKS_IN = {"c": "level", "t": "slope", "ct": "level and slope"}
+TrimOption = Annotated[
+    Number, Limits(ge=0.01, le=1 / 3), "The share of the dates that is ruled out at each end."
+]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ZivotAndrewsResult(ClassicalResult):
-    """A test of a unit root against a trend with one break."""
+class BreakTestResult(ClassicalResult):
+    """A test of a unit root that searches over the dates of breaks."""
 
     break_dates: list[str]
-    """The first period of the new regime, at the date least favourable to the unit root."""
+    """The first period of each new regime, at the dates least favourable to the unit root."""
     last_dates_before_breaks: list[str]
     trim: float
 
@@ -31,14 +34,17 @@ class ZivotAndrewsResult(ClassicalResult):
         return dataclasses.replace(summary, findings=[*summary.findings, *date])
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ZivotAndrewsResult(BreakTestResult):
+    """A test of a unit root against a trend with one break."""
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ZivotAndrewsOptions(NullOptions, LagOptions):
     trend: Annotated[
         Literal["c", "t", "ct"], "What breaks: c for the level, t for the slope, ct for both."
     ] = "c"
-    trim: Annotated[
-        Number, Limits(ge=0.01, le=1 / 3), "The share of the dates that is ruled out at each end."
-    ] = 0.15
+    trim: TrimOption = 0.15
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +67,7 @@ class ZivotAndrews(ClassicalTest):
         return 12 * self.length
 
     def null_and_alternative(self) -> tuple[str, str]:
-        alternative = f"stationary around a trend with one break in {_BREAKS_IN[self.trend]}"
+        alternative = f"stationary around a trend with one break in {BREAKS_IN[self.trend]}"
         return "a unit root, with no break", alternative
 
     def result(self, found: Any, fields: dict[str, Any]) -> ZivotAndrewsResult:

@@ -4,14 +4,14 @@ import dataclasses
 from typing import Annotated, Any
 
 from jaxts._keywords import Spelling
-from jaxts._method.options import CoverageOption, Horizon
-from jaxts._options import Checked, Limits, Names, Number, Positive, reject_unknown
+from jaxts._method.options import CalibrationOptions, CoverageOption, Horizon
+from jaxts._options import Limits, Names, Number, Positive, reject_unknown
 
 RunsOption = Annotated[Positive, Limits(le=64), "The tempered runs behind each model's evidence."]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class PosteriorOptions(Checked):
+class PosteriorOptions(CalibrationOptions):
     """The options of a fit's draws and summaries, which a study does not make."""
 
     normalize: Annotated[

@@ -48,10 +48,10 @@ class Posterior:
         attempts: Sequence[tuple[RunLengths, int]],
         monitor: Callable[[Any, Any], dict[str, Any]],
     ) -> None:
-        self._runs, self._records = runs, runs.compare(precision)
-        if not any(one.stable.any() for one in self._records):
+        self._runs, self.records = runs, runs.compare(precision)
+        if not any(one.stable.any() for one in self.records):
             raise InputError(_too_few(0, runs.models[0]))
-        self.chances = comparison.probabilities(self._records)
+        self.chances = comparison.probabilities(self.records)
         self.best = int(self.chances.argmax())
         which = runs.models[self.best]
         for attempt in attempts:
@@ -68,7 +68,7 @@ class Posterior:
 
     def evidence(self, index: int) -> dict[str, Any]:
         """Return the fields of a model's `Evidence`."""
-        record = self._records[index]
+        record = self.records[index]
         (value, error), whole = record.evidence(), comparison.log_mean(record.evidences).value
         return {
             "log_evidence": value if math.isfinite(value) else None,
@@ -80,13 +80,13 @@ class Posterior:
 
     def table(self, describe: Callable[..., Any]) -> list[Any]:
         """Return ``describe(model, **fields)`` for each model, the most probable first."""
-        order = np.argsort([-one.evidence().value for one in self._records], kind="stable")
+        order = np.argsort([-one.evidence().value for one in self.records], kind="stable")
         return [
             describe(
                 self._runs.models[i],
                 **self.evidence(i),
                 probability=float(self.chances[i]),
-                screened=self._records[i].screened,
+                screened=self.records[i].screened,
             )
             for i in order
         ]
@@ -99,7 +99,7 @@ class Posterior:
 
     def averaged(self) -> Autoregressions:
         """Return stable draws of the VAR, shared among the models by their probabilities."""
-        chances, parts = self.chances * [not one.screened for one in self._records], []
+        chances, parts = self.chances * [not one.screened for one in self.records], []
         shares = (np.arange(_BLOCKS) + 0.5) / _BLOCKS * chances.sum()
         counts = np.bincount(np.searchsorted(np.cumsum(chances), shares)) * (len(chances) > 1)
         for index in np.flatnonzero(counts).tolist():
@@ -126,10 +126,10 @@ class Posterior:
         }
 
     def _precision_warnings(self, precision: float) -> tuple[str, ...]:
-        rough = comparison.imprecise(self._records, precision, DRAWS_IN_A_RUN)
+        rough = comparison.imprecise(self.records, precision, DRAWS_IN_A_RUN)
         if not rough:
             return ()
-        error, worst = max((self._records[i].evidence().error, i) for i in rough)
+        error, worst = max((self.records[i].evidence().error, i) for i in rough)
         cause = "every draw is explosive"
         if error < math.inf:
             cause = f"its standard error is {error:.2f}"

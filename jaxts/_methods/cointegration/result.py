@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from jaxts._method.calibration import HOW_TO_CALIBRATE, LEVEL, calibration_table
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset, numbered_dataset
 from jaxts._methods.cointegration.dynamics import DynamicsResult
@@ -50,6 +51,8 @@ class ComparisonResult(Evidence, DynamicsResult):
     diagnostics: Diagnostics
     lags: int
     evidence: str
+    calibrate: int = 0
+    bootstrap: str = "normal"
     seed: int
     _draws: dict[str, Any]
 
@@ -83,6 +86,24 @@ class ComparisonResult(Evidence, DynamicsResult):
         shown = self.models[:_MODELS_SHOWN]
         rows = [[*cells(one), one._evidence_text(), probability(one.probability)] for one in shown]
         return Table("The most probable models", [*header, "Log evidence", "Probability"], rows)
+
+    def _calibration_table(self) -> list[Table]:
+        if not self.calibrate:
+            return []
+        return [calibration_table("Null", self._calibrated(), self.calibrate, self.bootstrap)]
+
+    def _calibrated(self) -> dict[str, float]:
+        """Return the calibrated p-values, by the words for their nulls."""
+        raise NotImplementedError
+
+    def _error_rate(self, is_open: bool) -> str:
+        """Return what the verdict adds on its error rate, if it chose a rank or co-features."""
+        if self.calibrate:
+            rejected = [name for name, p_value in self._calibrated().items() if p_value < LEVEL]
+            return (
+                f" The calibrated tests at the 5% level reject {'; '.join(rejected) or 'no null'}."
+            )
+        return f" That choice has no stated error rate. {HOW_TO_CALIBRATE}" if is_open else ""
 
     def _lead(self) -> str:
         if len(self.models) == 1:

@@ -50,7 +50,7 @@ class ModelRuns:
         runner: Runner,
     ) -> None:
         self.regression, self.models, self.values = regression, models, values
-        self._estimator, self._seed, self._runner = estimator, seed, runner
+        self.estimator, self._seed, self._runner = estimator, seed, runner
         self.scales = self._compute(regression.scales)
         require_finite(self.scales)
         self.candidates = regression.candidates(models, self.scales)
@@ -79,7 +79,7 @@ class ModelRuns:
             with track("Weighing the truncation", len(plan), self._runner.progress) as advance:
                 for i, count in plan.items():
                     prior, runner = self.candidates[i].prior, self._runner
-                    records[i].stable_prior = stable_prior(self._estimator, prior, count, runner)
+                    records[i].stable_prior = stable_prior(self.estimator, prior, count, runner)
                     advance(1)
 
         add_prior_runs(dict.fromkeys(range(len(records)), 2))
@@ -87,6 +87,11 @@ class ModelRuns:
         if any(one.stable.any() for one in records):
             comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
         return records
+
+    def first_run(self, which: int) -> Run:
+        """Return the run that screened a model, with its draws."""
+        (found,) = self._runs([(which, 0)], None)
+        return found
 
     def kept(self, which: int) -> tuple[Any, np.ndarray]:
         """Return a refined model's stored draws, on two axes, and which of them are stable."""
@@ -139,7 +144,7 @@ class ModelRuns:
                     resume = bool(starts), starts[j] if starts else self._blank
                     items.append((self._data[i], prior, number, run, resume))
                 stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *items)
-                found = self._runner.map(_run, self._estimator, stacked, self._seed, block=block)
+                found = self._runner.map(_run, self.estimator, stacked, self._seed, block=block)
                 if np.isnan(found.log_evidence).any():
                     raise InputError(LOST_PRECISION if self.regression.prior.scaled else _TOO_LARGE)
                 for j in range(len(items)):

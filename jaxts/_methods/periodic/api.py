@@ -18,6 +18,8 @@ def periodic_unit_root(
     period: int | None = None,
     max_breaks: int | None = None,
     prior: Literal["default", "published"] | PeriodicPrior = "default",
+    calibrate: int | None = None,
+    bootstrap: Literal["normal", "resampled", "wild"] = "normal",
     level: float = 0.05,
     coverage: float = 0.95,
     draws: int | None = None,
@@ -26,7 +28,8 @@ def periodic_unit_root(
     """Test for a unit root in an autoregression whose coefficient varies by season (Vosseler 2013).
 
     The autoregression has one lag, and a unit root means that the seasons' coefficients multiply
-    to one. The seasons' terms may break once.
+    to one. The seasons' terms may break once. The probability is not a test at a fixed level;
+    ``calibrate`` gives one.
 
     Returns:
         A `PeriodicUnitRootResult` with ``p_periodic_unit_root``, the coefficients' posterior, and a
@@ -45,6 +48,8 @@ def periodic_unit_root(
         period=period,
         max_breaks=max_breaks,
         prior=prior,
+        calibrate=calibrate,
+        bootstrap=bootstrap,
         level=level,
         coverage=coverage,
         draws=draws,

@@ -13,11 +13,12 @@ from scipy.special import expit
 from jaxts._data.series import Series
 from jaxts._errors import require_finite
 from jaxts._method import seasons
+from jaxts._method.calibration import calibrate, fit_nulls
 from jaxts._method.declaration import Context
 from jaxts._method.result import break_fields, describe
 from jaxts._methods.periodic.options import F_NULLS, PeriodicOptions
 from jaxts._methods.periodic.result import PeriodicPosterior, PeriodicUnitRootResult
-from jaxts._methods.periodic.rule import PeriodicRule, make_rule
+from jaxts._methods.periodic.rule import STUDY_DRAWS, PeriodicRule, make_rule
 from jaxts._runtime.blocks import align_end, pad, padded_length
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.streams import Purpose, stream
@@ -46,13 +47,20 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
     f, p_values = (part[-len(windows) :] for part in fits)
     require_finite(tests.p_values, tests.phi_mean, f[-1])
 
+    calibrated, warnings = None, list[str]()
+    if options.calibrate:
+        quick = dataclasses.replace(rule, draws=STUDY_DRAWS)
+        nulls, margins = fit_nulls(quick, series.values, None, level), [log_odds[0][-1]]
+        (calibrated,), warnings = calibrate(quick, level, nulls, margins, options, context)
+
     p_break, breaks = float(expit(tests.log_break_odds)), rule.space.max_breaks
     broken = np.random.default_rng(seed).random(rule.draws) < p_break
     order = seasons.calendar_order(series, period)
     phi = np.stack([*tests.phi, np.where(broken, tests.phi[1], tests.phi[0])])[:, order]
     each = (jax.tree.map(itemgetter(i), (tests[:7], log_odds)) for i in range(3))
     none, one, averaged = (
-        _posterior(own, phi[i], order, level, coverage) for i, own in enumerate(each)
+        _posterior(own, phi[i], order, options, p_value)
+        for i, (own, p_value) in enumerate(zip(each, [None, None, calibrated], strict=True))
     )
     dates = np.flatnonzero(tests.dates)
     positions = (dates + length + 1 - len(tests.dates)).tolist()
@@ -66,6 +74,8 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
         **vars(averaged),
         **break_fields(series, [positions[tests.dates[dates].argmax()]] if p_break > 0.5 else []),
         rows=length - 1,
+        warnings=tuple(warnings),
+        calibrated_p_value=calibrated,
         periodicity_f=float(f[-1]),
         periodicity_p_value=float(p_values[-1]),
         periodicity_forwards={label(stop - 1): p for start, stop, p in by_window if not start},
@@ -81,6 +91,8 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
         prior=rule.prior,
         level=level,
         coverage=coverage,
+        calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=seed,
         _phi=phi[-1],
         _broken=broken,
@@ -88,15 +100,20 @@ def fit(options: PeriodicOptions, series: Series, context: Context) -> PeriodicU
 
 
 def _posterior(
-    found: tuple, phi: np.ndarray, order: np.ndarray, level: float, coverage: float
+    found: tuple,
+    phi: np.ndarray,
+    order: np.ndarray,
+    options: PeriodicOptions,
+    p_value: float | None,
 ) -> PeriodicPosterior:
-    tests, log_odds = found
+    """Summarise one setting. Its conclusion rests on the calibrated ``p_value`` if there is one."""
+    (tests, log_odds), level, coverage = found, options.level, options.coverage
     (_, over_stationary), _, _, f_statistics, p_values, means, squares = tests
     product, total, by_season = map(expit, log_odds)
     p_explosive = max(1 - 2 * math.exp(over_stationary), 0.0)
     if p_explosive > _EXPLOSIVE:
         conclusion = "explosive"
-    elif product < 0.5:
+    elif product < 0.5 if p_value is None else p_value < level:
         conclusion = "stationary"
     elif p_values[-1] < level:
         conclusion = "periodically integrated"

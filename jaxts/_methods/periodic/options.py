@@ -5,6 +5,7 @@ from typing import Annotated
 
 from jaxts._keywords import FIT_ONLY
 from jaxts._method.options import (
+    CalibrationOptions,
     CoverageOption,
     OneBreakOption,
     PeriodOption,
@@ -12,19 +13,22 @@ from jaxts._method.options import (
     SeasonalTrendOption,
 )
 from jaxts._methods.periodic.prior import PeriodicPrior
-from jaxts._options import Checked, Count, Flag, Level, Limits, Names, resolve_prior
+from jaxts._options import Count, Flag, Level, Limits, Names, resolve_prior
 
 F_NULLS = ("all 1", "all -1", "all equal")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class PeriodicOptions(Checked):
+class PeriodicOptions(CalibrationOptions):
     trend: SeasonalTrendOption = "c"
     period: PeriodOption = None
     max_breaks: OneBreakOption = None
     prior: PriorOption = "default"
     level: Annotated[
-        Level, "The level of the F test that tells I(1) from periodic integration.", FIT_ONLY
+        Level,
+        "The level of the calibrated test, and of the F test that tells I(1) from periodic "
+        "integration.",
+        FIT_ONLY,
     ] = 0.05
     coverage: Annotated[CoverageOption, FIT_ONLY] = 0.95
     draws: Annotated[

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jaxts._data.series import Series
+from jaxts._method.calibration import HOW_TO_CALIBRATE, calibration_finding
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
@@ -57,6 +58,9 @@ class PeriodicPosterior:
 class PeriodicUnitRootResult(PeriodicPosterior, Result):
     """A `PeriodicPosterior` averaged over a break and none, with each of the two beside it."""
 
+    calibrated_p_value: float | None = None
+    """The p-value of the product's null, if ``calibrate`` asks for it. The conclusion rests on
+    it."""
     periodicity_f: float
     """The F statistic of equal coefficients in the model with no break."""
     periodicity_p_value: float
@@ -77,6 +81,8 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     prior: PeriodicPrior
     level: float
     coverage: float
+    calibrate: int = 0
+    bootstrap: str = "normal"
     seed: int
     _phi: np.ndarray
     _broken: np.ndarray
@@ -107,6 +113,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
 
     def _headline(self) -> list[tuple[str, Any]]:
         return [
+            *([("P-value", self.calibrated_p_value)] if self.calibrate else []),
             ("P(unit root)", self.p_periodic_unit_root),
             ("P(break)", self.p_break),
             ("Looks", self.conclusion),
@@ -124,6 +131,9 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             prior += f"; P(break) = {self.prior.p_break:g}"
             findings.append(("P(break)", probability(self.p_break)))
         doubtful = self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01
+        if (p_value := self.calibrated_p_value) is not None:
+            findings.insert(0, calibration_finding(p_value, self.calibrate, self.bootstrap))
+            doubtful = False
         return Summary(
             title=f"Bayesian periodic unit-root test: {self.series}",
             setting=[
@@ -143,12 +153,19 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         if self.conclusion == "explosive":
             return "The series looks explosive, so neither hypothesis fits. Logs may help."
         chance = self.p_periodic_unit_root
+        if (p_value := self.calibrated_p_value) is not None:
+            return (
+                f"The series looks {self.conclusion}. The calibrated test "
+                f"{'rejects' if p_value < self.level else 'does not reject'} the unit root at the "
+                f"{100 * self.level:g}% level (p = {p_value:.3g}; P(unit root) "
+                f"{probability(chance)}).{_REASONS[self.conclusion]}"
+            )
         side = "stationarity" if chance < 0.5 else "a unit root"
         how = strength(min(chance, 1 - chance))
         return (
             f"The series looks {self.conclusion}. The posterior {how} {side} "
             f"(P(unit root) {probability(chance)}; this is not a test at the 5% level)."
-            + _REASONS[self.conclusion]
+            f"{_REASONS[self.conclusion]} {HOW_TO_CALIBRATE}"
         )
 
     def _test_table(self) -> Table:

@@ -11,20 +11,23 @@ from jax.scipy.special import logit
 from jaxts._errors import InputError
 from jaxts._method import seasons
 from jaxts._method.options import TERM_COUNT
-from jaxts._method.rule import Rule, Shape
+from jaxts._method.rule import Calibrated, Shape
 from jaxts._method.sample_size import FEWEST_ROWS
 from jaxts._methods.periodic.options import F_NULLS, PeriodicOptions, PeriodicStudyOptions
 from jaxts._methods.periodic.prior import PeriodicPrior
 from jaxts._options import reject_unknown
 from jaxts._runtime.blocks import at_once
+from jaxts_kernels.bootstrap import only_null
+from jaxts_kernels.classical import boswijk_franses
 from jaxts_kernels.models import periodic as model
+from jaxts_kernels.models.periodic._null import fitted_null
 from jaxts_kernels.tally import Outcome
 
-_STUDY_DRAWS = 128
+STUDY_DRAWS = 128
 
 
 @dataclasses.dataclass(frozen=True)
-class PeriodicRule(Rule):
+class PeriodicRule(Calibrated):
     """The value is a null's posterior probability, or for an F test its p-value."""
 
     space: model.ModelSpace
@@ -80,6 +83,22 @@ class PeriodicRule(Rule):
 
         return Outcome(*jax.vmap(one, -1, -1)(series))
 
+    def for_calibration(self) -> Calibrated:
+        if self.nulls not in ((), ("product",)):
+            raise InputError("only the hypothesis 'product' can be calibrated")
+        return self
+
+    def analyse(self, keys: jax.Array, series: jax.Array, level: Any) -> tuple[Outcome, Any]:
+        return self.outcome(keys, series, level), self.restricted_phi(series).T
+
+    def restricted_phi(self, series: jax.Array) -> jax.Array:
+        """Return the least-squares coefficients whose product is one."""
+        return boswijk_franses(series, self.space.period, self.space.trend).filter
+
+    def fit_nulls(self, values: jax.Array, phi: jax.Array | None, level: Any) -> Any:
+        phi = self.restricted_phi(values) if phi is None else phi
+        return only_null(fitted_null(values, phi, self.space))
+
 
 def make_rule(
     options: PeriodicOptions, length: int, period: int, draws: int
@@ -99,7 +118,7 @@ def study_rule(options: PeriodicStudyOptions, shape: Shape) -> tuple[PeriodicRul
     period, nulls = seasons.require_period(options.period or shape.period), options.hypotheses
     by_season = (f"season {s + 1}" for s in range(period))
     reject_unknown(nulls, ["product", "sum", *F_NULLS, "no break", *by_season], "null")
-    rule, notes = make_rule(options, shape.length, period, _STUDY_DRAWS)
+    rule, notes = make_rule(options, shape.length, period, STUDY_DRAWS)
     if ("no break" in nulls or options.given_break) and not rule.space.max_breaks:
         raise InputError("given_break or the null 'no break' needs max_breaks=1")
     nulls = tuple(dict.fromkeys(nulls))

@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxts._data.series import Series, refuse_perfect_fit
 from jaxts._errors import InputError
-from jaxts._method.calibration import bootstrap
+from jaxts._method.calibration import calibrate
 from jaxts._method.declaration import Context
 from jaxts._method.draws import EACH
 from jaxts._method.result import break_fields, describe
@@ -21,6 +21,7 @@ from jaxts._methods.robust.result import RobustUnitRootResult
 from jaxts._methods.robust.rule import RobustRule, make_rule
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import robust_unit_root as model
+from jaxts_kernels.models.robust_unit_root._null import PosteriorNull
 
 _NULL_STATES = 500
 
@@ -44,9 +45,10 @@ def fit(options: RobustOptions, series: Series, context: Context) -> RobustUnitR
     null, null_draws = rule.null(options.null_draws, context.seed, context.runner)
     calibrated = None
     if options.calibrate:
-        fitted_null = _under_the_null(states, len(scaled.series)), scaled.data
-        simulated, problems = bootstrap(rule, (prior, 0.0), fitted_null, options.calibrate, context)
-        calibrated, warnings = simulated.p_value(log_odds), (*warnings, *problems)
+        flat = jax.tree.map(lambda x: x.reshape(states.root.size, *x.shape[2:]), states)
+        nulls = [PosteriorNull.of(flat, _NULL_STATES, scaled.series, scaled.data)]
+        (calibrated,), problems = calibrate(rule, (prior, 0.0), nulls, [log_odds], options, context)
+        warnings += tuple(problems)
 
     root, tail = np.asarray(states.root), (1 - options.coverage) / 2
     root_mean, scale = float(root.mean()), float(scaled.scale)
@@ -79,6 +81,7 @@ def fit(options: RobustOptions, series: Series, context: Context) -> RobustUnitR
         coverage=options.coverage,
         null_draws=null_draws,
         calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=context.seed,
         _draws=_variables(states, scale, rule.period),
     )
@@ -115,19 +118,6 @@ def _removed_line(scaled: model.Standardized, length: int) -> np.ndarray:
     """Return what the standardisation removed, less its seasonal pattern."""
     columns = np.column_stack([np.vander(np.arange(length), 2), scaled.data.seasons[:length]])
     return columns[:, :2] @ np.linalg.lstsq(columns, scaled.removed[:length])[0][:2]
-
-
-def _under_the_null(states: model.State, places: int) -> model.State:
-    """Return some of the posterior's draws, with the root set to one.
-
-    The short-run terms are set to their medians. Some draws have a moving average that all but
-    cancels a large root, and those would put white noise among the null's series.
-    """
-    chosen = np.linspace(0, states.root.size - 1, _NULL_STATES).astype(int)
-    some = jax.tree.map(lambda x: x[np.unravel_index(chosen, states.root.shape)], states)
-    zeros = np.zeros(_NULL_STATES)
-    arma, series = zeros[:, None] + np.median(some.arma, axis=0), np.zeros((_NULL_STATES, places))
-    return some._replace(root=zeros + 1, start=zeros, arma=arma, series=series)
 
 
 def _variables(states: model.State, scale: float, period: int) -> dict[str, tuple[Any, Any]]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY
-from jaxts._method.options import PeriodOption, RunOptions
+from jaxts._method.options import CalibrationOptions, PeriodOption, Replications, RunOptions
 from jaxts._options import Convert, Count, Limits, Number, Probability
 
 Part = Literal["shifts", "outliers", "variances", "tails", "arma", "start", "seasons"]
@@ -18,7 +18,7 @@ def _as_parts(value: Any) -> Any:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class RobustOptions(RunOptions):
+class RobustOptions(CalibrationOptions, RunOptions):
     _none_means_default = ("without",)
 
     trend: Annotated[
@@ -28,7 +28,7 @@ class RobustOptions(RunOptions):
         Number, Limits(ge=0.001, lt=1), "The level at which the unit root is rejected.", FIT_ONLY
     ] = 0.05
     calibrate: Annotated[
-        Annotated[Count, Limits(le=10**7)] | None,
+        Replications | None,
         "Also give a p-value from this many series of the fitted null, and rest the verdict on it.",
         FIT_ONLY,
     ] = None

@@ -78,6 +78,7 @@ class RobustUnitRootResult(Result):
     null_draws: int
     """The random walks simulated for the p-value, or 0 if it is from the shipped table."""
     calibrate: int
+    bootstrap: str = "normal"
     seed: int
     _draws: dict[str, Any]
 
@@ -155,7 +156,9 @@ class RobustUnitRootResult(Result):
         bound = "at most " if self.p_value_is_bound else ""
         findings = [("P-value", f"{bound}{self.p_value:.3g}, from {source}")]
         if self.calibrated_p_value is not None:
-            findings.append(calibration_finding(self.calibrated_p_value, self.calibrate))
+            findings.append(
+                calibration_finding(self.calibrated_p_value, self.calibrate, self.bootstrap)
+            )
         low, high = self.root_interval
         interval = f"{100 * self.coverage:g}% interval {low:.3f} to {high:.3f}"
         findings += [

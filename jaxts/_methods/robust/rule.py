@@ -9,16 +9,18 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._method.calibration import Calibrated
 from jaxts._method.classical import null_series
 from jaxts._method.null_distribution import NullDistribution, null_block, null_distributions
 from jaxts._method.null_tables import tabled_draws
-from jaxts._method.rule import Shape
+from jaxts._method.rule import Calibrated, Shape
 from jaxts._methods.robust.options import Part, RobustOptions
 from jaxts._runtime.blocks import padded_length
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
+from jaxts_kernels.bootstrap import Scheme, only_null
 from jaxts_kernels.models import robust_unit_root as model
+from jaxts_kernels.models.robust_unit_root._null import PosteriorNull
+from jaxts_kernels.models.robust_unit_root._sampler import chain_states
 from jaxts_kernels.tally import Outcome
 
 SHORT_RUN = RunLengths(chains=1, warmup=60, draws=160)
@@ -29,6 +31,8 @@ _FEWEST_VALUES, _FEWEST_YEARS, _NULL_DRAWS = 20, 3, 2000
 _MISSING_IN_TABLE, _VALUES_TO_A_SEASON = 0.2, 8
 # The table is read as if it were so many sorted draws, which sets the least p-value.
 _TABLE_DRAWS = 1999
+# A fitted null in a study holds so many draws of the short run.
+_NULL_STATES = 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,7 +69,7 @@ class RobustRule(Calibrated):
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
         walks = null_series(keys, self.length).at[np.array(self.gaps, int)].set(jnp.nan)
-        return self._log_odds(jax.random.fold_in(keys[0], 2), walks, self.prior())
+        return self._sample(jax.random.fold_in(keys[0], 2), walks, self.prior())[0]
 
     def footprint(self) -> int:
         return 25 * self.length * self.run.chains
@@ -80,25 +84,38 @@ class RobustRule(Calibrated):
             raise InputError(f"a level of {level:g} needs null_draws of {10 / level:,.0f} or so")
         return self.prior(), critical
 
+    def bootstrap_constants(self, options: Any, seed: int, runner: Runner) -> Any:
+        return self.prior(), 0.0
+
     def outcome(self, keys: jax.Array, series: jax.Array, constants: Any) -> Outcome:
-        prior, critical = constants
-        log_odds = self._log_odds(keys[0], series, prior)
-        return Outcome(jax.nn.sigmoid(log_odds), log_odds - critical)
+        return self.analyse(keys, series, constants)[0]
 
-    def simulate(self, key: jax.Array, null: tuple[model.State, model.Data]) -> jax.Array:
-        """Return a series from one of the null's states, which lie on the first axis."""
-        (states, data), (choice, own) = null, jax.random.split(key)
-        which = jax.random.randint(choice, (), 0, len(states.root))
-        return model.simulate(own, jax.tree.map(lambda x: x[which], states), data)[: self.length]
+    def analyse(self, keys: jax.Array, series: jax.Array, constants: Any) -> tuple[Outcome, Any]:
+        (prior, critical), count = constants, series.shape[1]
+        log_odds, states = self._sample(keys[0], series, prior)
+        first_chains = jax.tree.map(lambda x: jnp.moveaxis(x[..., :count], -1, 0), states)
+        return Outcome(jax.nn.sigmoid(log_odds), log_odds - critical), first_chains
 
-    def _log_odds(self, key: jax.Array, values: jax.Array, prior: model.Prior) -> jax.Array:
-        chains, warmup, draws = self.run
+    def fit_nulls(self, values: jax.Array, states: model.State, constants: Any) -> Any:
+        series, _, _, data = self._standardize(values)
+        return only_null(PosteriorNull.of(states, _NULL_STATES, series, data))
+
+    def simulate(self, key: jax.Array, null: PosteriorNull, scheme: Scheme) -> jax.Array:
+        return null.simulate(key, scheme, self.length)
+
+    def _standardize(self, values: jax.Array) -> model.Standardized:
         # Sums over time are quickest where it divides into ten.
-        padding = (0, padded_length(self.length, 10) - self.length), (0, 0)
-        values = jnp.tile(jnp.pad(values, padding), chains)
-        series, _, _, data = model.standardize(values, self.trend, self.period, self.length)
-        found = model.chain_log_odds(key, series, data, prior, warmup, draws)
-        return model.average_log_odds(found.reshape(draws * chains, -1))
+        padding = [(0, padded_length(self.length, 10) - self.length)] + [(0, 0)] * (values.ndim - 1)
+        return model.standardize(jnp.pad(values, padding), self.trend, self.period, self.length)
+
+    def _sample(
+        self, key: jax.Array, values: jax.Array, prior: model.Prior
+    ) -> tuple[jax.Array, model.State]:
+        """Return each series' log odds, and the draws behind them."""
+        chains, warmup, draws = self.run
+        series, _, _, data = self._standardize(jnp.tile(values, chains))
+        states = chain_states(key, series, data, prior, warmup, draws)
+        return model.average_log_odds(states.log_odds.reshape(draws * chains, -1)), states
 
 
 @functools.lru_cache(maxsize=256)

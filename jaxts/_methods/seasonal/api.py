@@ -20,6 +20,8 @@ def seasonal_unit_root(
     max_lags: int | None = None,
     max_breaks: int | None = None,
     prior: Literal["default", "published"] | SeasonalPrior = "default",
+    calibrate: int | None = None,
+    bootstrap: Literal["normal", "resampled", "wild"] = "normal",
     evidence: Literal["bridge", "chib"] = "bridge",
     chains: int | None = None,
     warmup: int | None = None,
@@ -30,7 +32,8 @@ def seasonal_unit_root(
 
     The seasonal means may shift once, at an unknown date. The published prior is flat, so it takes
     the lags and the shift as given. Unless ``draws`` is set, chains that have not converged are run
-    again at four times the length.
+    again at four times the length. The probabilities are not tests at a fixed level; ``calibrate``
+    gives one at each frequency.
 
     Returns:
         A `SeasonalUnitRootResult` with the ``root_probabilities`` and ``bayes_factors`` by
@@ -53,6 +56,8 @@ def seasonal_unit_root(
         max_lags=max_lags,
         max_breaks=max_breaks,
         prior=prior,
+        calibrate=calibrate,
+        bootstrap=bootstrap,
         evidence=evidence,
         chains=chains,
         warmup=warmup,

@@ -10,14 +10,16 @@ from scipy.special import expit
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
+from jaxts._method.calibration import calibrate, fit_nulls
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import Diagnostics, diagnose, unsettled
 from jaxts._method.result import break_fields, describe
+from jaxts._method.rule import Shape
 from jaxts._methods.seasonal import runs
 from jaxts._methods.seasonal.options import SeasonalOptions
 from jaxts._methods.seasonal.posterior import SeasonalPosterior, summarize
 from jaxts._methods.seasonal.result import SeasonalUnitRootResult
-from jaxts._methods.seasonal.rule import kernel_prior, model_space
+from jaxts._methods.seasonal.rule import SeasonalRule, kernel_prior
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts_kernels.models import seasonal_unit_root as model
@@ -31,7 +33,8 @@ _RARE = 0.02
 def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalUnitRootResult:
     (seed, runner, _), estimator = context, options.evidence
     period = seasons.period_of(series, options.period)
-    space, notes = model_space(options, len(series.values), period)
+    rule, notes = SeasonalRule.of(options, Shape(len(series.values), period))
+    space = rule.space
     seasons.refuse_exact_pattern(series, space.period, space.max_lags)
     stated = options.full_prior()
     prior = jax.device_get(kernel_prior(stated, space))
@@ -61,6 +64,14 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
         warnings += unsettled("a shift against none", log_odds, error)
         warnings += _outsized_shift(states, prior, space)
 
+    calibrated = None
+    if options.calibrate:
+        margins = rule.margins(list(overall.root_probabilities.values()))
+        nulls = fit_nulls(rule, scaled, margins, prior)
+        p_values, problems = calibrate(rule, prior, nulls, margins.tolist(), options, context)
+        calibrated = dict(zip(rule.hypotheses(), p_values, strict=True))
+        warnings += tuple(problems)
+
     dates = states.date[-1, runs.NO_ROOT].ravel()
     chances = (np.bincount(dates, minlength=space.date_count) / len(dates))[: space.date_count]
     first = space.length - space.rows
@@ -73,6 +84,7 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
         **break_fields(series, [first + int(chances.argmax())] if has_break else []),
         rows=space.rows,
         warnings=(*warnings, *_unsettled_roots(overall, given)),
+        calibrated_p_values=calibrated,
         p_break=p_break,
         break_probabilities={label(row): p for row, p in enumerate(chances.tolist(), first)},
         given_no_break=given[0],
@@ -82,6 +94,8 @@ def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalU
         trend=space.trend,
         prior=stated,
         evidence=estimator,
+        calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=seed,
         _lengths=lengths,
         _drawn=(rootless, space, series, scale),

@@ -5,7 +5,13 @@ from typing import Annotated, Literal
 
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY
-from jaxts._method.options import OneBreakOption, PeriodOption, PriorOption, RunOptions
+from jaxts._method.options import (
+    CalibrationOptions,
+    OneBreakOption,
+    PeriodOption,
+    PriorOption,
+    RunOptions,
+)
 from jaxts._method.sample_size import refuse_both_lags
 from jaxts._methods.seasonal.prior import SeasonalPrior
 from jaxts._options import Count, Limits, resolve_prior
@@ -14,7 +20,7 @@ _Lags = Annotated[Count, Limits(le=40)]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class SeasonalOptions(RunOptions):
+class SeasonalOptions(CalibrationOptions, RunOptions):
     trend: Annotated[
         Literal["c", "ct"], "The terms: c for seasonal means, ct for a linear trend as well."
     ] = "ct"

@@ -6,6 +6,7 @@ from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
+from jaxts._method.calibration import HOW_TO_CALIBRATE, LEVEL, calibration_table
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
 from jaxts._method.result import Result, describe_breaks
@@ -28,6 +29,8 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     Under a flat prior on the shifts, the figures at the top are those given a shift.
     """
 
+    calibrated_p_values: dict[str, float] | None = None
+    """The p-value of a root at each frequency, if ``calibrate`` asks for them."""
     p_break: float | None
     """The probability of a shift, or None under a flat prior on the shifts."""
     break_probabilities: dict[str, float]
@@ -42,6 +45,8 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     trend: str
     prior: SeasonalPrior
     evidence: str
+    calibrate: int = 0
+    bootstrap: str = "normal"
     seed: int
     _lengths: RunLengths
     _drawn: tuple
@@ -70,6 +75,9 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
             around += ", with a shift in the means"
             around += "" if self.p_break is None else " or without"
         roots = [_root_table(caption, found) for caption, found in self._settings().items()]
+        if self.calibrated_p_values:
+            named = {seasons.frequency_name(x): p for x, p in self.calibrated_p_values.items()}
+            roots.insert(0, calibration_table("A root at", named, self.calibrate, self.bootstrap))
         computation = (
             f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "
             f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
@@ -90,13 +98,20 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _verdict(self) -> str:
         best = self.root_combinations[0]
-        return (
+        belief = (
             f"{'Given a shift, the' if self.given_break and self.p_break is None else 'The'} "
             f"posterior {strength(1 - best.probability)} "
             f"{seasons.describe_roots(best.frequencies, self.period)} "
-            f"(probability {probability(best.probability)}). A Bayes factor above one "
-            "favours the root; these are not tests at the 5% level."
+            f"(probability {probability(best.probability)})."
         )
+        if not self.calibrated_p_values:
+            return (
+                f"{belief} A Bayes factor above one favours the root; these are not tests at the "
+                f"5% level. {HOW_TO_CALIBRATE}"
+            )
+        kept = [key for key, p_value in self.calibrated_p_values.items() if p_value >= LEVEL]
+        roots = seasons.describe_roots(kept, self.period)
+        return f"The calibrated tests at the 5% level leave {roots}. {belief}"
 
     def _findings(self) -> list[tuple[str, str]]:
         lags = max(self.lag_count, key=self.lag_count.__getitem__)

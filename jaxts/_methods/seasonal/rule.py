@@ -6,10 +6,12 @@ import math
 from typing import Any
 
 import jax
+import jax.numpy as jnp
+import numpy as np
 from jax.scipy.special import logit
 
 from jaxts._method import seasons
-from jaxts._method.rule import Rule, Shape
+from jaxts._method.rule import Calibrated, Shape
 from jaxts._method.sample_size import cap_lags, capped_note, length_needed, require_length
 from jaxts._methods.seasonal.options import SeasonalOptions
 from jaxts._methods.seasonal.prior import SeasonalPrior
@@ -19,13 +21,14 @@ from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.models import seasonal_unit_root as model
 from jaxts_kernels.models.seasonal_unit_root import ModelSpace
+from jaxts_kernels.models.seasonal_unit_root._null import fitted_null
 from jaxts_kernels.tally import Outcome
 
 _STUDY_LENGTHS = RunLengths(chains=4, warmup=100, draws=400)
 
 
 @dataclasses.dataclass(frozen=True)
-class SeasonalRule(Rule):
+class SeasonalRule(Calibrated):
     """The value is each frequency's probability of a root, from chains that jump among them."""
 
     space: ModelSpace
@@ -51,6 +54,20 @@ class SeasonalRule(Rule):
             keys, series, prior, self.space, *self.lengths
         )
         return Outcome(value, logit(value), unconverged)
+
+    def margins(self, probabilities: list[float]) -> np.ndarray:
+        """Return the margins that this rule's chains would give at such probabilities.
+
+        They are raised by a hair, so that a tie with a bootstrap series is not lost to rounding.
+        """
+        draws = self.lengths.chains * self.lengths.draws
+        with_root = np.round(np.multiply(probabilities, draws))
+        return np.log((with_root + 0.5) / (draws - with_root + 0.5)) + 1e-9
+
+    def fit_nulls(self, values: jax.Array, margins: jax.Array, prior: model.Prior) -> Any:
+        """Impose each frequency's root, together with the roots that are more probable than not."""
+        roots = (margins > 0) | jnp.eye(len(margins), dtype=bool)
+        return jax.lax.map(lambda own: fitted_null(values, own, self.space), roots)
 
 
 def model_space(options: SeasonalOptions, length: int, period: int) -> tuple[ModelSpace, list[str]]:

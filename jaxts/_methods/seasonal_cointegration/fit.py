@@ -11,7 +11,9 @@ from jaxts._method.declaration import Context
 from jaxts._method.design import design_for
 from jaxts._method.options import DesignOptions
 from jaxts._method.result import describe
+from jaxts._methods.cointegration.calibration import calibrate_system
 from jaxts._methods.cointegration.dynamics import dynamics_fields
+from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._methods.seasonal_cointegration import draws
@@ -25,6 +27,7 @@ from jaxts._methods.seasonal_cointegration.result import (
     SeasonalCointegrationModel,
     SeasonalCointegrationResult,
 )
+from jaxts._methods.seasonal_cointegration.rule import questions
 
 
 def fit(
@@ -35,6 +38,9 @@ def fit(
     _require_quarters(system, options.period)
     first, attempts = options.pivots(names), run_lengths(options)
     models = options.models(length, count, options.ranks)
+    tested = questions(models)
+    if options.calibrate:
+        nulls_of(tested)  # This refuses fixed ranks before any work is done.
     # The same regression in other coordinates, for its checks of collinearity.
     design_for(DesignOptions(lags=options.lags + 3, seasonal=True, period=4), system)
 
@@ -44,13 +50,20 @@ def fit(
     runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
     found = Posterior(runs, options.precision, attempts, functools.partial(draws.monitored, names))
     spaces, notes = draws.spaces(runs, found.best, found.kept, names, first, options.coverage)
+    calibrated, warnings = None, found.warnings
+    if options.calibrate:
+        p_values, problems = calibrate_system(runs, found.records, tested, options, context)
+        each = sorted(zip(FREQUENCIES, tested, strict=True))
+        calibrated = {key: [p_values[name] for name in one.nulls()] for key, one in each}
+        warnings += problems
     return SeasonalCointegrationResult(
         **describe(system, notes),
         **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
         **_structure(models[found.best]),
         **found.evidence(found.best),
         rows=length - 4 - options.lags,
-        warnings=found.warnings,
+        warnings=warnings,
+        calibrated_p_values=calibrated,
         spaces=spaces,
         models=found.table(_describe),
         rank_probabilities={
@@ -63,6 +76,8 @@ def fit(
         lags=options.lags,
         prior=prior,
         evidence=options.evidence,
+        calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=seed,
         _draws={**found.variables(), "shrinkage": (("chain", "draw"), found.states.shrinkage)},
     )

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from jaxts._method.design import TERMS
+from jaxts._method.ranks import by_rank
 from jaxts._methods.cointegration.result import ComparedModel, ComparisonResult
 from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
 from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
@@ -37,6 +38,8 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
     models: list[SeasonalCointegrationModel]
     rank_probabilities: dict[str, list[float]]
     """At each frequency, the probability of each rank from 0."""
+    calibrated_p_values: dict[str, list[float]] | None = None
+    """With ``calibrate``, the p-value at each frequency of at most each rank from 0."""
     p_seasonal: float
     prior: SeasonalCointegrationPrior
 
@@ -84,10 +87,23 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         return Summary(
             title=f"Seasonal cointegration: {', '.join(self.series)}",
             setting=self._setting(self.lags + 4, self.prior),
-            verdict=f"{self._lead()} {ranks} among the {len(self.series)} series.",
+            verdict=f"{self._lead()} {ranks} among the {len(self.series)} series."
+            + self._error_rate(compared),
             findings=[("Terms", terms), *self._findings()],
-            tables=[*(self._comparison() if compared else []), *spaces, self._forecast_table()],
+            tables=[
+                *self._calibration_table(),
+                *(self._comparison() if compared else []),
+                *spaces,
+                self._forecast_table(),
+            ],
         )
+
+    def _calibrated(self) -> dict[str, float]:
+        return {
+            f"{FREQUENCIES[key].lower()} {name}": p_value
+            for key, own in (self.calibrated_p_values or {}).items()
+            for name, p_value in by_rank(own).items()
+        }
 
     def _comparison(self) -> list[Table]:
         ranks = [

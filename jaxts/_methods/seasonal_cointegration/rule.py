@@ -1,8 +1,15 @@
 """The comparison of the ranks at each frequency, as a study runs it."""
 
+from collections.abc import Sequence
+
 from jaxts._method.rule import Shape
-from jaxts._methods.cointegration.rule import ComparisonRule
-from jaxts._methods.seasonal_cointegration.options import FREQUENCIES, CointegrationStudyOptions
+from jaxts._methods.cointegration.nulls import Question
+from jaxts._methods.cointegration.rule import ComparisonRule, Weighing
+from jaxts._methods.seasonal_cointegration.options import (
+    FREQUENCIES,
+    CointegrationStudyOptions,
+    Specification,
+)
 from jaxts._methods.seasonal_cointegration.regression import Regression, SeasonalEstimator
 
 
@@ -12,9 +19,15 @@ def study_rule(
     count = shape.width or 1
     models = tuple(options.models(shape.length, count))
     regression = Regression(shape.length, options.lags, 0, options.full_prior())
-    answers = tuple(
-        tuple(f"{name.lower()} {one.ranks[f]}" for one in models)
-        for f, name in enumerate(FREQUENCIES.values())
+    weighing, tested = (
+        Weighing(regression, SeasonalEstimator(options.lags), options.runs),
+        questions(models),
     )
-    estimator = SeasonalEstimator(options.lags)
-    return ComparisonRule(regression, estimator, models, count, options.runs, answers), []
+    answers = tuple(tuple(f"{one.label} {rank}" for rank in one.counts) for one in tested)
+    return ComparisonRule(weighing, models, count, answers, tested), []
+
+
+def questions(models: Sequence[Specification]) -> tuple[Question, ...]:
+    """Return the question of the rank at each frequency."""
+    each = enumerate(FREQUENCIES.values())
+    return tuple(Question(name.lower(), tuple(one.ranks[f] for one in models)) for f, name in each)

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from jaxts._data.series import Series, refuse_perfect_fit
-from jaxts._method.calibration import bootstrap
+from jaxts._method.calibration import calibrate, fit_nulls
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import Diagnostics, diagnose
 from jaxts._method.result import break_fields, describe
@@ -18,7 +18,6 @@ from jaxts._methods.unit_root.posterior import Posterior, prepare, sample_models
 from jaxts._methods.unit_root.result import TAIL_FROM, BestModel, UnitRootResult
 from jaxts._methods.unit_root.rule import FIT, STUDY, WIDE_TABLE, kernel_prior, make_rule
 from jaxts._runtime.calls import Call, Steps
-from jaxts._runtime.compilation import jit
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR
 from jaxts_kernels.moments import Moments
@@ -30,8 +29,7 @@ _WIDE = 100
 
 
 def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[UnitRootResult]:
-    (seed, runner, _), calibrate = context, options.calibrate or 0
-    shape = Shape(len(series.values))
+    (seed, runner, _), shape = context, Shape(len(series.values))
     rule, notes = make_rule(options, shape, WIDE_TABLE if series.table_size > _WIDE else FIT)
     procedure, space = rule.procedure, rule.procedure.space
     refuse_perfect_fit(series, space.max_lags)
@@ -60,14 +58,14 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         return list(map(series.calendar.label, positions(rows)))
 
     calibrated = None
-    if calibrate:
-        null = _fitted_null(*chosen(posterior.best_model(unit_root=True)))
-        initial = np.asarray(prepared.standardized.series)
+    if options.calibrate:
+        partition, order = posterior.best_model(unit_root=True)
         if (quick := make_rule(options, shape, STUDY)[0]).procedure.partitions:
             rule = quick
             notes.append("The calibration series were analysed by importance sampling.")
-        simulated, problems = bootstrap(rule, prior, (null, initial), calibrate, context)
-        calibrated = simulated.p_value(posterior.log_odds())
+        found = space.lag_orders[order], posterior.dates[partition]
+        nulls, margins = fit_nulls(rule, series.values, found, prior), [posterior.log_odds()]
+        (calibrated,), problems = calibrate(rule, prior, nulls, margins, options, context)
         warnings += problems
 
     best = posterior.best_model(unit_root=False)
@@ -102,7 +100,8 @@ def fit(options: UnitRootOptions, series: Series, context: Context) -> Steps[Uni
         trend=space.trend,
         min_regime=space.min_regime,
         prior=stated,
-        calibrate=calibrate,
+        calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=seed,
         _procedure=procedure,
         _drawn=Draws(procedure, stated, series.values, drawn, seed, states),
@@ -146,6 +145,3 @@ def _tails(
     thresholds = jax.numpy.array([TAIL_FROM, 1.0])
     tail = jax.vmap(lambda threshold: model.tail_probability(threshold, state, data, prior))
     return tail(thresholds)
-
-
-_fitted_null = jit(model.fitted_null, light=True)

@@ -4,8 +4,7 @@ import dataclasses
 from typing import Annotated, Literal
 
 from jaxts._errors import InputError
-from jaxts._keywords import FIT_ONLY
-from jaxts._method.options import PriorOption, RunOptions, TrendOption
+from jaxts._method.options import CalibrationOptions, PriorOption, RunOptions, TrendOption
 from jaxts._method.sample_size import refuse_both_lags
 from jaxts._methods.unit_root.prior import RootFamily, RootLower, RootSd, UnitRootPrior
 from jaxts._options import Count, Limits, Positive, resolve_prior
@@ -13,11 +12,10 @@ from jaxts._options import Count, Limits, Positive, resolve_prior
 Route = Literal["auto", "exact", "sampler", "importance", "exact-or-sampler"]
 _Lags = Annotated[Count, Limits(le=40)]
 _Breaks = Annotated[Count, Limits(le=20)]
-_Replications = Annotated[Count, Limits(le=10**7)]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class UnitRootOptions(RunOptions):
+class UnitRootOptions(CalibrationOptions, RunOptions):
     trend: TrendOption = "c"
     lags: Annotated[_Lags | None, "Fix the number of lagged differences."] = None
     max_lags: Annotated[
@@ -35,9 +33,6 @@ class UnitRootOptions(RunOptions):
     )
     root_lower: Annotated[RootLower | None, "Replace the lower end of the root's range."] = None
     root_sd: Annotated[RootSd | None, "The sd of the normal root prior, centred on one."] = None
-    calibrate: Annotated[
-        _Replications | None, "Give a p-value from this many series of the fitted null.", FIT_ONLY
-    ] = None
     method: Annotated[
         Route,
         "Enumerate the models, run the sampler, or draw the break dates by importance sampling. "

@@ -62,6 +62,7 @@ class UnitRootResult(Result):
     min_regime: int
     prior: UnitRootPrior
     calibrate: int
+    bootstrap: str = "normal"
     seed: int
     _procedure: Procedure
     _drawn: Draws
@@ -80,6 +81,7 @@ class UnitRootResult(Result):
 
     def _headline(self) -> list[tuple[str, Any]]:
         return [
+            *([("P-value", self.calibrated_p_value)] if self.calibrate else []),
             ("P(unit root)", self.p_unit_root),
             ("Mean root", self.root_mean),
             ("Breaks", self.break_dates),
@@ -133,7 +135,9 @@ class UnitRootResult(Result):
             (f"P(root >= {TAIL_FROM})", f"{tail} in that model, with no prior mass at one"),
         ]
         if self.calibrated_p_value is not None:
-            findings.append(calibration_finding(self.calibrated_p_value, self.calibrate))
+            findings.append(
+                calibration_finding(self.calibrated_p_value, self.calibrate, self.bootstrap)
+            )
         breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
         findings += describe_breaks(*breaks)
         half_life = "none" if self.half_life is None else f"{self.half_life:,.2f} periods"

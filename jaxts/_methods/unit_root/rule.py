@@ -8,9 +8,8 @@ from typing import Any
 import jax
 
 from jaxts._errors import InputError
-from jaxts._method.calibration import Calibrated
 from jaxts._method.options import TERM_COUNT
-from jaxts._method.rule import Doubt, Shape
+from jaxts._method.rule import Calibrated, Doubt, Shape
 from jaxts._method.sample_size import (
     cap_lags,
     capped_note,
@@ -25,11 +24,14 @@ from jaxts._runtime.chains import CHAINS_AT_ONCE
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
+from jaxts_kernels.bootstrap import only_null
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root import ModelSpace, Procedure
 from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR
+from jaxts_kernels.models.unit_root._null import null_of_model
 from jaxts_kernels.models.unit_root._prior import Sizes, prior_from_sizes
+from jaxts_kernels.models.unit_root._procedure import odds_and_null_model
 from jaxts_kernels.tally import Outcome
 
 _DEFAULT_MAX_LAGS = 4
@@ -82,11 +84,16 @@ class UnitRootRule(Calibrated):
         return kernel_prior(options.full_prior(), self.procedure.space)
 
     def outcome(self, keys: jax.Array, series: jax.Array, prior: model.Prior) -> Outcome:
-        log_odds, unconverged = model.posterior_odds(keys, series, prior, self.procedure)
-        return Outcome(jax.nn.sigmoid(log_odds), log_odds, unconverged)
+        return self.analyse(keys, series, prior)[0]
 
-    def simulate(self, key: jax.Array, null: tuple[model.State, jax.Array]) -> jax.Array:
-        return model.simulate(key, *null, self.procedure.terms())
+    def analyse(self, keys: jax.Array, series: jax.Array, prior: Any) -> tuple[Outcome, Any]:
+        (log_odds, unconverged), best = odds_and_null_model(keys, series, prior, self.procedure)
+        return Outcome(jax.nn.sigmoid(log_odds), log_odds, unconverged), best
+
+    def fit_nulls(self, values: jax.Array, best: Any, prior: model.Prior) -> Any:
+        """Fit a unit root at the ``best`` lags and dates, which are the most probable under it."""
+        (lags, dates), series = best, self.procedure.prepare(values).series
+        return only_null(null_of_model(series, self.procedure.terms(), lags, dates, prior))
 
 
 def make_rule(

@@ -11,13 +11,16 @@ from jaxts._errors import InputError
 from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
 from jaxts._method.draws import EACH
+from jaxts._methods.cointegration.calibration import calibrate_system
 from jaxts._methods.cointegration.dynamics import Band, band_levels, dynamics_fields
+from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._methods.vec import draws
 from jaxts._methods.vec.options import VecFitOptions
 from jaxts._methods.vec.regression import Regression, VecEstimator
 from jaxts._methods.vec.result import VecModel, VecResult
+from jaxts._methods.vec.rule import questions
 from jaxts._options import reject_unknown
 
 _SAVAGE_DICKEY = (
@@ -33,6 +36,9 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
     first = options.pivots(names)
     attempts = run_lengths(options)
     models = options.models(len(names))
+    tested = questions(models, options.has_cycles)
+    if options.calibrate:
+        nulls_of(tested)  # This refuses fixed models before any work is done.
     design = design_for(options.design(), system)
     regressors, held = _regressors_ahead(options, system)
     regression = Regression(design, options.horizon, prior, options.has_cycles, regressors)
@@ -49,6 +55,12 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
     spaces, notes = fitted.spaces(first, options.coverage)
     fields = design_fields(design, system, notes + held) | which._asdict()
 
+    calibrated, warnings = None, (*found.warnings, _SAVAGE_DICKEY) if by_ratio else found.warnings
+    if options.calibrate:
+        p_values, problems = calibrate_system(runs, found.records, tested, options, context)
+        calibrated = p_values if options.has_cycles else list(p_values.values())
+        warnings += problems
+
     def by_number(name: str, count: int) -> list[float]:
         chances = found.marginal(name)
         return [chances.get(number, 0.0) for number in range(count)]
@@ -59,7 +71,8 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
         **fitted.coefficients(fields["regressors"], options.coverage),
         **_decomposition(fitted, system, options.coverage),
-        warnings=(*found.warnings, _SAVAGE_DICKEY) if by_ratio else found.warnings,
+        warnings=warnings,
+        calibrated_p_values=calibrated,
         spaces=spaces,
         models=found.table(lambda one, **figures: VecModel(**one._asdict(), **figures)),
         rank_probabilities=by_number("rank", len(names) + 1),
@@ -70,6 +83,8 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         prior=prior,
         evidence=options.evidence,
         update=options.update,
+        calibrate=options.calibrate or 0,
+        bootstrap=options.bootstrap,
         seed=seed,
         _has_cycles=options.has_cycles,
         _draws=found.variables() | _scalars(found.states, runs.candidates[0].prior),

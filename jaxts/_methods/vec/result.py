@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxts._method.design import describe_terms
 from jaxts._method.draws import Dataset
-from jaxts._method.ranks import describe_rank
+from jaxts._method.ranks import by_rank, describe_rank
 from jaxts._methods.cointegration.dynamics import Band, draw_band
 from jaxts._methods.cointegration.result import (
     ComparedModel,
@@ -56,6 +56,10 @@ class VecResult(_Structure, ComparisonResult):
     cofeature_probabilities: list[float]
     """The probability of each number of co-features. Like the ranks, they run from 0."""
     form_probabilities: dict[str, float]
+    calibrated_p_values: list[float] | dict[str, float] | None = None
+    """With ``calibrate``, `vec` lists the p-value of at most each rank from 0. `common_cycles`
+    names its nulls: "rank 1" is at most that rank, and "weak 1" or "strong 1" at least so many
+    co-features."""
     lag_coefficients: list[dict[str, dict[str, Estimate]]]
     """The coefficients by lag, then by equation, then by the series that is lagged."""
     regressor_coefficients: dict[str, dict[str, Estimate]]
@@ -121,10 +125,27 @@ class VecResult(_Structure, ComparisonResult):
         return Summary(
             title=f"{title}: {', '.join(self.series)}",
             setting=self._setting(self.lags + 1, self.prior),
-            verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}.",
+            verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}."
+            + self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1),
             findings=[("Terms", terms), *self._findings()],
-            tables=[*self._comparison(), *spaces, *self._regressor_table(), self._forecast_table()],
+            tables=[
+                *self._calibration_table(),
+                *self._comparison(),
+                *spaces,
+                *self._regressor_table(),
+                self._forecast_table(),
+            ],
         )
+
+    def _calibrated(self) -> dict[str, float]:
+        if not isinstance(self.calibrated_p_values, dict):
+            return by_rank(self.calibrated_p_values or [])
+        found = {}
+        for name, p_value in self.calibrated_p_values.items():
+            kind, count = name.split()
+            cofeatures = f"at least {counted(int(count), f'{kind} co-feature')}"
+            found[f"rank at most {count}" if kind == "rank" else cofeatures] = p_value
+        return found
 
     def _comparison(self) -> list[Table]:
         marginals: dict[str, dict] = {

@@ -6,6 +6,7 @@ from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, df
 from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
 from jaxts_kernels.classical._kpss import kpss
+from jaxts_kernels.classical._lee_strazicich import LmStatistic, lee_strazicich
 from jaxts_kernels.classical._padded import (
     padded_adf,
     padded_dfgls,
@@ -13,6 +14,8 @@ from jaxts_kernels.classical._padded import (
     padded_phillips_perron,
 )
 from jaxts_kernels.classical._phillips_perron import phillips_perron
+from jaxts_kernels.classical._point_optimal import MStatistics, envelope_statistic, ers, ng_perron
+from jaxts_kernels.classical._union import UnionStatistic, union
 from jaxts_kernels.classical._vahid_engle import CofeatureForm, vahid_engle, vahid_engle_degrees
 from jaxts_kernels.classical._zivot_andrews import BreakForm, BreakStatistic, zivot_andrews
 
@@ -22,23 +25,31 @@ __all__ = [
     "CofeatureForm",
     "Criterion",
     "HegyStatistics",
+    "LmStatistic",
+    "MStatistics",
     "PeriodicStatistic",
     "RankStatistics",
     "Segmentations",
     "Statistic",
+    "UnionStatistic",
     "adf",
     "bai_perron",
     "boswijk_franses",
     "dfgls",
+    "envelope_statistic",
+    "ers",
     "hegy",
     "johansen",
     "johansen_null",
     "kpss",
+    "lee_strazicich",
+    "ng_perron",
     "padded_adf",
     "padded_dfgls",
     "padded_kpss",
     "padded_phillips_perron",
     "phillips_perron",
+    "union",
     "vahid_engle",
     "vahid_engle_degrees",
     "zivot_andrews",

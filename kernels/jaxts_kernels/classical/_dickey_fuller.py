@@ -20,10 +20,10 @@ from jaxts_kernels.classical._rows import (
     value_count,
 )
 from jaxts_kernels.conjugate import integrate_regimes
-from jaxts_kernels.linalg import Entries, add_up, factorize, solve_lower, solve_upper, widen
+from jaxts_kernels.linalg import Entries, Factor, add_up, factorize, solve_lower, solve_upper, widen
 from jaxts_kernels.moments import Moments, one_regime, time_sums
 
-Criterion = Literal["aic", "bic"]
+Criterion = Literal["aic", "bic", "maic"]
 
 # The local alternatives at which Elliott, Rothenberg and Stock (1996) detrend.
 LOCAL_TO_UNITY = {"c": -7.0, "ct": -13.5}
@@ -53,7 +53,8 @@ def adf(
 
     where D holds the terms of ``trend`` and j runs from 1 to ``lags``. Low values speak against a
     unit root. With a ``criterion``, ``lags`` is the largest order tried. Orders are compared on the
-    same rows, and the chosen one is then fitted on all the rows that it can use.
+    same rows, and the chosen one is then fitted on all the rows that it can use. "maic" is the
+    modified AIC of Ng and Perron (2001).
 
     ``series`` is ``[time, *batch]`` and the results are ``[*batch]``. With a ``length`` it is one
     series that fills the first ``length`` places of a zero-padded array. ``length`` may then be
@@ -65,7 +66,7 @@ def adf(
         return t_statistic(moments, jnp.full(series.shape[1:], lags))
     series = standardize(series, trend, length=length).series
     terms = terms_for(series, trend, length)
-    return _t_test(series, series, terms, lags, criterion, length, most_lags)
+    return t_statistic(*chosen_moments(series, series, terms, lags, criterion, length, most_lags))
 
 
 def dfgls(
@@ -88,16 +89,30 @@ def dfgls(
     ``most_lags`` describe one padded series, as in `adf`.
     """
     series = standardize(series, trend, length=length).series
-    root = 1 + LOCAL_TO_UNITY[trend] / value_count(series, length)
-
-    def quasi_difference(x: Array) -> Array:
-        return clear_padding(jnp.concatenate([x[:1], x[1:] - root * x[:-1]]), length)
-
-    terms = terms_for(series, trend, length)
-    filtered = quasi_difference(terms.T).T
-    detrended = series - fitted_terms(terms, filtered, quasi_difference(series))
+    detrended = gls_detrend(series, trend, local_root(series, trend, length), length)
     no_terms = terms_for(series, "n", length)
-    return _t_test(detrended, series, no_terms, lags, criterion, length, most_lags)
+    return t_statistic(
+        *chosen_moments(detrended, series, no_terms, lags, criterion, length, most_lags)
+    )
+
+
+def local_root(series: Array, trend: Trend, length: ArrayLike | None = None) -> Array:
+    """Return the root against which the best test has a power of one half."""
+    return jnp.asarray(1 + LOCAL_TO_UNITY[trend] / value_count(series, length))
+
+
+def quasi_difference(values: Array, root: ArrayLike, length: ArrayLike | None = None) -> Array:
+    """Return x[t] - ``root`` x[t-1] along the first axis, with the first period left as it is."""
+    return clear_padding(jnp.concatenate([values[:1], values[1:] - root * values[:-1]]), length)
+
+
+def gls_detrend(
+    series: Array, trend: Trend, root: ArrayLike, length: ArrayLike | None = None
+) -> Array:
+    """Return ``series`` less its terms, which are fitted to the quasi-differences at ``root``."""
+    terms = terms_for(series, trend, length)
+    filtered = quasi_difference(terms.T, root, length).T
+    return series - fitted_terms(terms, filtered, quasi_difference(series, root, length))
 
 
 def least_squares(moments: Moments) -> Entries:
@@ -123,7 +138,7 @@ def t_ratio(fit: RootFit, degrees_of_freedom: Array) -> Array:
     return (fit.estimate - 1) * jnp.sqrt(fit.curvature * degrees_of_freedom / fit.squares)
 
 
-def _t_test(
+def chosen_moments(
     series: Array,
     selection_series: Array,
     terms: Array,
@@ -131,15 +146,15 @@ def _t_test(
     criterion: Criterion | None,
     length: ArrayLike | None,
     most_lags: int | None,
-) -> Statistic:
-    """Return the t ratio of ``series``, at the order that suits ``selection_series`` best."""
+) -> tuple[Moments, Array]:
+    """Return the moments of ``series`` at the order that suits ``selection_series``, and that."""
     if length is None or most_lags is None:
         lags = most_lags = static(lags)
     if criterion is not None and most_lags > 0:
         common_rows = order_moments(selection_series, terms, lags, most_lags, length)
         lags = select_lags(common_rows, criterion)
     moments = order_moments(series, terms, lags, most_lags, length)
-    return t_statistic(moments, jnp.full(series.shape[1:], lags))
+    return moments, jnp.full(series.shape[1:], lags)
 
 
 def t_statistic(moments: Moments, lags: Array) -> Statistic:
@@ -147,13 +162,31 @@ def t_statistic(moments: Moments, lags: Array) -> Statistic:
     return Statistic(t_ratio(fit, moments.observations - (len(moments.gram) + lags + 1)), lags)
 
 
+def fit_lags(moments: Moments, lags: Array) -> tuple[RootFit, Float[Array, "most_lags *batch"]]:
+    """Return the root's fit and the lags' coefficients, which are zero beyond ``lags``."""
+    lower, pivots = factor = least_squares(moments).stacked()
+    fit, order = fit_root(factor, lags), widen(jnp.arange(len(pivots) - 2), pivots.ndim)
+    rotated = jnp.where(order < lags, lower[-1, :-2] - (fit.estimate - 1) * lower[-2, :-2], 0.0)
+    return fit, solve_upper(Factor(lower[:-2, :-2], pivots[:-2]), rotated)
+
+
 def select_lags(moments: Moments, criterion: Criterion) -> Array:
     factor = least_squares(moments)
-    orders = widen(jnp.arange(len(factor.pivots) - 1), factor.pivots[0].ndim + 1)
-    return best_order(fit_root(factor, orders).squares, moments.observations, criterion)
+    fits = fit_root(factor, widen(jnp.arange(len(factor.pivots) - 1), factor.pivots[0].ndim + 1))
+    reversion = (fits.estimate - 1) ** 2 * fits.curvature[0]
+    return best_order(fits.squares, reversion, moments.observations, criterion)
 
 
-def best_order(squares: Float[Array, "orders *batch"], rows: Array, criterion: Criterion) -> Array:
-    penalty = 2.0 if criterion == "aic" else jnp.log(rows)
-    orders = widen(jnp.arange(len(squares)), squares.ndim)
-    return jnp.argmin(rows * jnp.log(squares) + penalty * orders, 0)
+def best_order(
+    squares: Float[Array, "orders *batch"], reversion: Array, rows: Array, criterion: Criterion
+) -> Array:
+    """Return the order that ``criterion`` picks, from each one's residual sum of ``squares``.
+
+    ``reversion`` is the sum of squares of the lagged levels times their coefficients. The modified
+    AIC counts it, over the error variance, as further parameters.
+    """
+    penalty = jnp.log(rows) if criterion == "bic" else 2.0
+    parameters = widen(jnp.arange(len(squares)), squares.ndim)
+    if criterion == "maic":
+        parameters += rows * reversion / squares
+    return jnp.argmin(rows * jnp.log(squares) + penalty * parameters, 0)

@@ -48,7 +48,8 @@ def hegy(
     The filters are those of `seasonality`, and a unit root at a frequency is a zero in its entries
     of pi. Low t statistics and high F statistics speak against it. D holds the terms of ``trend``,
     to which ``seasonal`` adds dummies. There are ``lags`` lagged seasonal differences, or a
-    ``criterion`` picks up to so many as in `adf`.
+    ``criterion`` picks up to so many as in `adf`. The seasonal form of "maic" is that of del Barrio
+    Castro, Osborn and Taylor (2016).
 
     ``series`` is ``[time, *batch]``. The statistics by frequency are ``[S // 2 + 1, *batch]``, in
     cycles a year from zero up.
@@ -58,8 +59,7 @@ def hegy(
     moments = hegy_moments(series, terms, period, lags)
     factor, chosen = least_squares(moments).stacked(), jnp.full(series.shape[1:], lags)
     if criterion is not None and lags > 0:
-        unexplained = (factor.lower[-1] ** 2 * factor.pivots)[period:]
-        chosen = best_order(jnp.cumsum(unexplained[::-1], 0)[::-1], moments.observations, criterion)
+        chosen = _select_lags(factor, period, moments.observations, criterion)
         moments = _with_early_rows(moments, series, terms, period, chosen)
         factor = least_squares(moments).stacked()
 
@@ -74,6 +74,15 @@ def hegy(
     wald = _wald_terms(pi[::-1], covariance[::-1, ::-1])
     joint = add_up(wald[:-1]) / (period - 1), add_up(wald) / period
     return HegyStatistics(jnp.stack(by_frequency), *joint, pi, chosen)
+
+
+def _select_lags(factor: Factor, period: int, rows: Array, criterion: Criterion) -> Array:
+    lower, pivots = factor
+    squares = jnp.cumsum((lower[-1] ** 2 * pivots)[period:][::-1], 0)[::-1]
+    inverse = solve_lower(factor, widen(jnp.eye(len(pivots), period), pivots.ndim + 1))
+    pi_by_order = jnp.cumsum(lower[-1][:, None] * inverse, 0)[period - 1 : -1]
+    filter_squares = add_up(lower[:period, :period] ** 2 * pivots[:period], axis=1)
+    return best_order(squares, add_up(pi_by_order**2 * filter_squares, axis=1), rows, criterion)
 
 
 def _estimates(factor: Factor, period: int, lags: Array, rows: Array) -> tuple[Array, Array]:

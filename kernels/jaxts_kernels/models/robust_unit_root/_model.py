@@ -148,6 +148,11 @@ def simulate(key: PRNGKeyArray, state: State, data: Data) -> Float[Array, "time"
     shocks = jnp.where(jnp.isfinite(variances), jnp.sqrt(variances), 0.0) * quick_normals(
         normal_key, half.shape
     )
+    return series_from(shocks, state, data)
+
+
+def series_from(shocks: Float[Array, "time"], state: State, data: Data) -> Float[Array, "time"]:
+    """Return the series that one chain's ``state`` gives if its errors are ``shocks``."""
     moving = add_lags(shocks, [state.arma[0]])
     polynomial = full_polynomial(state.arma, data.season)
     short_run = recurse(moving, -polynomial[1:], jnp.zeros(len(polynomial) - 1))

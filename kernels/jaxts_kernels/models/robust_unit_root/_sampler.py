@@ -115,7 +115,15 @@ def chain_log_odds(
 
     One chain runs for each of the standardised ``series``, with ``data`` and ``prior``.
     """
+    return chain_states(key, series, data, prior, warmup, draws).log_odds
+
+
+def chain_states(
+    key: PRNGKeyArray, series: Array, data: Data, prior: Prior, warmup: int, draws: int
+) -> State:
+    """Return the states behind `chain_log_odds`, without their series and their weights."""
     start_key, chain_key = jax.random.split(key)
     state = initial_state(start_key, series, data, prior)
     states, _ = run_chain(chain_key, sweep, state, data, prior, warmup + draws)
-    return states.log_odds[warmup:]
+    empty = jnp.zeros((warmup + draws, 0, *series.shape[1:]))
+    return jax.tree.map(lambda x: x[warmup:], states._replace(series=empty, weights=empty))

@@ -166,10 +166,13 @@ def simulate(
     ``initial`` holds ``max_lags + 1`` values, oldest first. ``terms`` is ``[term, time]`` and
     covers those periods too, as does the result, which is ``[time]``.
     """
-    terms = terms[:, len(initial) :]
-    rows = jnp.arange(terms.shape[1])
-    regime = jnp.sum(rows >= state.break_dates[:, None], axis=0)
-    forcing = jnp.sum(state.regime_coefficients[:, regime] * terms, axis=0)
-    forcing += jnp.sqrt(state.variance) * jax.random.normal(key, rows.shape)
+    forcing = regime_forcing(state, terms[:, len(initial) :])
+    forcing += jnp.sqrt(state.variance) * jax.random.normal(key, forcing.shape)
     rest = integrate(forcing, state.root, state.lag_coefficients, initial)
     return jnp.concatenate([initial, rest])
+
+
+def regime_forcing(state: State, terms: Float[Array, "terms rows"]) -> Float[Array, "rows"]:
+    """Return what the terms of its regime add to each row."""
+    regime = jnp.sum(jnp.arange(terms.shape[1]) >= state.break_dates[:, None], axis=0)
+    return jnp.sum(state.regime_coefficients[:, regime] * terms, axis=0)

@@ -1,13 +1,13 @@
 """The whole test is one function of a batch of series, for studies and calibration."""
 
 import dataclasses
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import chex
 import jax
 import jax.numpy as jnp
 from jax.scipy.special import logsumexp
-from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Bool, Float, Int, PRNGKeyArray
 
 from jaxts_kernels._storage import map_large
 from jaxts_kernels.autoregression import (
@@ -21,6 +21,7 @@ from jaxts_kernels.chains import disagree, run_chain
 from jaxts_kernels.models.unit_root._exact import evidence, evidence_without_breaks
 from jaxts_kernels.models.unit_root._importance import LARGEST_ERROR, Candidates, sample_evidence
 from jaxts_kernels.models.unit_root._model import break_count, make_data
+from jaxts_kernels.models.unit_root._null import NullModels
 from jaxts_kernels.models.unit_root._prior import Prior
 from jaxts_kernels.models.unit_root._sampler import initial_state, sweep
 from jaxts_kernels.models.unit_root._space import ModelSpace, partition
@@ -98,6 +99,13 @@ def posterior_odds(
     runs all chains of all series side by side, and averages the exact probability of a unit root
     given the dates that they visit. Importance sampling uses no key either.
     """
+    return odds_and_null_model(keys, series, prior, procedure)[0]
+
+
+def odds_and_null_model(
+    keys: PRNGKeyArray, series: Float[Array, "time series"], prior: Prior, procedure: Procedure
+) -> tuple[Odds, tuple[Int[Array, "series"], Int[Array, "series max_breaks"]]]:
+    """Return `posterior_odds`, and each series' `NullModels.mode`."""
     space = procedure.space
     if procedure.chains:
         return _sample(keys, jax.vmap(procedure.data, 1)(series), prior, procedure)
@@ -109,38 +117,49 @@ def posterior_odds(
             if procedure.standardize
             else adf_moments(series, procedure.terms(), space.max_lags)
         )
-        log_odds = evidence_without_breaks(moments, prior).log_odds()
+        found = evidence_without_breaks(moments, prior)
+        log_odds, lags = found.log_odds(), prior.min_lags + found.log_unit_root.argmax(axis=0)
+        mode = lags, jnp.zeros((len(lags), 0), int)
     else:
         data = jax.vmap(procedure.data, 1)(series)
-        log_odds = map_large(lambda one: _enumerate(one, prior, space), data)
-    return Odds(log_odds, jnp.zeros(log_odds.shape, bool))
+        log_odds, mode = map_large(lambda one: _enumerate(one, prior, space), data)
+    return Odds(log_odds, jnp.zeros(log_odds.shape, bool)), mode
 
 
-def _enumerate(data: Moments, prior: Prior, space: ModelSpace) -> Array:
+def _enumerate(data: Moments, prior: Prior, space: ModelSpace) -> tuple[Array, Any]:
     count = sum(space.partition_counts)
     width = min(count, _PARTITIONS_AT_ONCE)
 
-    def log_sums(first: Array) -> Array:
+    def log_sums(first: Array) -> tuple[Array, NullModels]:
         index = first + jnp.arange(width)
-        found = evidence(partition(jnp.minimum(index, count - 1), space), data, prior)
+        dates = partition(jnp.minimum(index, count - 1), space)
+        found = evidence(dates, data, prior)
         both = jnp.stack([found.log_unit_root, found.log_stationary])
-        return logsumexp(jnp.where(index < count, both, -jnp.inf), axis=(1, 2))
+        both = jnp.where(index < count, both, -jnp.inf)
+        return logsumexp(both, axis=(1, 2)), NullModels.among(dates, both[0], both[0], data)
 
-    unit_root, stationary = logsumexp(jax.lax.map(log_sums, jnp.arange(0, count, width)), axis=0)
-    return unit_root - stationary
+    sums, models = jax.lax.map(log_sums, jnp.arange(0, count, width))
+    unit_root, stationary = logsumexp(sums, axis=0)
+    return unit_root - stationary, models.joined().mode(prior)
 
 
-def _weigh_draws(data: Moments, prior: Prior, procedure: Procedure) -> Odds:
+def _weigh_draws(data: Moments, prior: Prior, procedure: Procedure) -> tuple[Odds, Any]:
     candidates = Candidates.of(data.gram[0], prior, procedure.space.partition_counts[1])
 
-    def one(data: Moments) -> Odds:
-        *_, log_odds, error = sample_evidence(data, prior, candidates, procedure.partitions)
-        return Odds(log_odds, error > LARGEST_ERROR)
+    def one(data: Moments) -> tuple[Odds, Any]:
+        drawn, found, log_odds, error = sample_evidence(
+            data, prior, candidates, procedure.partitions
+        )
+        heights = found.log_unit_root
+        models = NullModels.among(drawn.dates, heights, heights + drawn.log_weights, data)
+        return Odds(log_odds, error > LARGEST_ERROR), models.mode(prior)
 
     return map_large(one, data)
 
 
-def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedure) -> Odds:
+def _sample(
+    keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedure
+) -> tuple[Odds, Any]:
     def chain(key: PRNGKeyArray, data: Moments, number: Array) -> tuple[Array, Array]:
         start_key, run_key = jax.random.split(jax.random.fold_in(key, number))
         start = initial_state(start_key, data, prior)
@@ -149,15 +168,21 @@ def _sample(keys: PRNGKeyArray, data: Moments, prior: Prior, procedure: Procedur
         )
         return states.break_dates[procedure.warmup :], info["jumps"].failed.any()
 
-    def summarize(one: tuple[Moments, Array, Array]) -> Odds:
-        data, dates, failed = one
+    def weigh(dates: Array, data: Moments) -> tuple[Array, NullModels]:
         # Only the dates are taken from the chains: lags and root are averaged out exactly.
+        found = evidence(dates, data, prior)
+        shares = found.log_unit_root - logsumexp(jnp.stack(found[:2]), axis=(0, 1))
+        return found.log_odds(), NullModels.among(dates, found.log_unit_root, shares, data)
+
+    def summarize(one: tuple[Moments, Array, Array]) -> tuple[Odds, Any]:
+        data, dates, failed = one
         dates = jnp.moveaxis(dates, -1, 0)
-        log_odds = jax.lax.map(lambda k: evidence(k, data, prior).log_odds(), dates.swapaxes(0, 1))
+        log_odds, models = jax.lax.map(lambda own: weigh(own, data), dates.swapaxes(0, 1))
         unit_root, stationary = jax.nn.log_sigmoid(log_odds), jax.nn.log_sigmoid(-log_odds)
         watched = jnp.stack([jnp.exp(unit_root), break_count(dates, data)], axis=-1)
         average = logsumexp(unit_root) - logsumexp(stationary)
-        return Odds(jnp.where(failed.any(), jnp.nan, average), disagree(watched).any())
+        odds = Odds(jnp.where(failed.any(), jnp.nan, average), disagree(watched).any())
+        return odds, models.joined().mode(prior)
 
     chains = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 0, None))
     return map_large(summarize, (data, *chains(keys, data, jnp.arange(procedure.chains))))

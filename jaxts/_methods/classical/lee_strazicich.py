@@ -1,0 +1,90 @@
+"""The Lee-Strazicich test."""
+
+import dataclasses
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from jaxts._errors import InputError
+from jaxts._method.classical import ClassicalTest, classical_test
+from jaxts._method.declaration import CLASSICAL_STUDY
+from jaxts._method.lag_choice import Criterion, LagOptions
+from jaxts._method.null_source import SETTLED, NullOptions
+from jaxts._method.options import NullDrawsOption
+from jaxts._method.result import break_fields
+from jaxts._method.rule import Array, Shape
+from jaxts._methods.classical.zivot_andrews import BREAKS_IN, BreakTestResult, TrimOption
+from jaxts._options import Count, Limits
+from jaxts._words import counted
+
+# A search for two dates takes time in the square of the length, so its null stops at this one.
+_SETTLED_WITH_TWO = 400
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LeeStrazicichResult(BreakTestResult):
+    """A test of a unit root with one or two breaks."""
+
+    breaks: int
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LeeStrazicichOptions(NullOptions, LagOptions):
+    default_criterion: ClassVar[Criterion] = "bic"
+
+    trend: Annotated[
+        Literal["c", "ct"], "What breaks: c for the level, ct for the slope as well."
+    ] = "c"
+    breaks: Annotated[Count, Limits(ge=1, le=2), "The number of breaks, 1 or 2."] = 1
+    trim: TrimOption = 0.1
+    criterion: Annotated[Criterion | None, "What picks the lags. The default is bic."] = None
+    null_draws: NullDrawsOption = 20_000
+
+
+@dataclasses.dataclass(frozen=True)
+class LeeStrazicich(ClassicalTest):
+    name, title = "lee-strazicich", "Lee-Strazicich"
+
+    breaks: int = 1
+    trim: float = 0.1
+
+    @classmethod
+    def of(cls, options: LeeStrazicichOptions, shape: Shape) -> tuple["LeeStrazicich", list[str]]:
+        length, breaks, trim = shape.length, options.breaks, options.trim
+        lags, criterion, notes = options.lags_at(length, 2 + breaks * (1 + len(options.trend)))
+        skipped = max(round(trim * length), 2)
+        if max(skipped, lags + 2) + 3 * (breaks - 1) > length - skipped:
+            raise InputError(
+                f"{counted(lags, 'lag')} and trim={trim:g} leave no room for "
+                f"{counted(breaks, 'break')} in {length} values"
+            )
+        return cls(length, options.trend, lags, criterion, breaks, trim), notes
+
+    def compute(self, series: Array) -> Any:
+        from jaxts_kernels.classical import lee_strazicich
+
+        return lee_strazicich(series, self.trend, self.breaks, self.lags, self.criterion, self.trim)
+
+    def settled(self) -> Self:
+        longest = SETTLED if self.breaks == 1 else _SETTLED_WITH_TWO
+        if self.length <= longest:
+            return self
+        return dataclasses.replace(
+            self, length=longest, lags=round(self.lags * longest / self.length)
+        )
+
+    def null_and_alternative(self) -> tuple[str, str]:
+        breaks = f"{counted(self.breaks, 'break')} in {BREAKS_IN[self.trend]}"
+        return "a unit root, whose level may break", f"stationary around a trend with {breaks}"
+
+    def result(self, found: Any, fields: dict[str, Any]) -> LeeStrazicichResult:
+        dates = break_fields(fields["_source"], found.dates)
+        return LeeStrazicichResult(**fields, **dates, trim=self.trim, breaks=self.breaks)
+
+
+LEE_STRAZICICH = classical_test(
+    name=LeeStrazicich.name,
+    summary="The Lee-Strazicich test of a unit root, with one or two breaks.",
+    options=LeeStrazicichOptions,
+    rule=LeeStrazicich.of,
+    saved={"ls": f"{__name__}:LeeStrazicich LeeStrazicichResult"},
+    jobs=CLASSICAL_STUDY,
+)

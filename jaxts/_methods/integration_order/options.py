@@ -1,0 +1,22 @@
+"""The options of the search for the order of integration."""
+
+import dataclasses
+from typing import Annotated, Literal
+
+from jaxts._method.lag_choice import LagOptions
+from jaxts._method.options import PeriodOption
+from jaxts._options import Count, Level, Limits
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class IntegrationOrderOptions(LagOptions):
+    trend: Annotated[
+        Literal["n", "c", "ct"],
+        "The terms in the test of the levels: n for none, c for a constant, ct for a trend as "
+        "well. Under c and ct the differences have a constant.",
+    ] = "c"
+    level: Annotated[Level, "The level of each test."] = 0.05
+    max_differences: Annotated[
+        Count, Limits(ge=1, le=3), "The most unit roots at frequency zero that there may be."
+    ] = 2
+    period: PeriodOption = None

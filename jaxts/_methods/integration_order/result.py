@@ -1,0 +1,75 @@
+"""The result of `integration_order`, and how it reads."""
+
+import dataclasses
+from typing import Any
+
+from jaxts._method import seasons
+from jaxts._method.null_distribution import p_value_text
+from jaxts._method.result import STATIONARY_AROUND, Result
+from jaxts._report.summary import Summary, Table
+from jaxts._words import counted
+
+
+@dataclasses.dataclass(frozen=True)
+class OrderTest:
+    """A test of a unit root at one frequency, in the series after so many ``differences``."""
+
+    differences: int
+    test: str
+    frequency: str
+    statistic: float
+    p_value: float
+    lags: int
+    rejected: bool
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class IntegrationOrderResult(Result):
+    """The differences that together remove every unit root that the tests do not reject."""
+
+    differences: int
+    """The ordinary differences, beyond the one that a seasonal difference holds."""
+    seasonal_differences: int
+    tests: list[OrderTest]
+    """The tests at frequency zero in their order, and then any at the seasonal frequencies."""
+    trend: str
+    level: float
+    max_differences: int
+    period: int | None
+    seed: int
+
+    def _p_values(self) -> dict[str, float]:
+        return {
+            f"a root at {one.frequency} after {counted(one.differences, 'difference')}": one.p_value
+            for one in self.tests
+        }
+
+    def _headline(self) -> list[tuple[str, Any]]:
+        return [("Differences", self.differences), ("Seasonal", self.seasonal_differences)]
+
+    def _summary(self) -> Summary:
+        counts = {"difference": self.differences, "seasonal difference": self.seasonal_differences}
+        needed = " and ".join(counted(count, name) for name, count in counts.items() if count)
+        rows = [
+            [
+                str(one.differences),
+                seasons.frequency_name(one.frequency),
+                f"{one.statistic:.3f}",
+                str(one.lags),
+                p_value_text(one.p_value, one.p_value < 1e-5),
+                "rejected" if one.rejected else "stands",
+            ]
+            for one in self.tests
+        ]
+        header = ["Differences", "Cycles a year", "Statistic", "Lags", "P-value", "Unit root"]
+        tests = "HEGY tests with seasonal dummies" if self.period else "ADF tests"
+        return Summary(
+            title=f"Order of integration: {self.series}",
+            setting=[
+                self._sample("rows in the last regression"),
+                ("Null", "a further unit root, from the most differences downwards"),
+                ("Alternative", f"stationary, the levels around {STATIONARY_AROUND[self.trend]}"),
+            ],
+            verdict=f"At the {100 * self.level:g}% level it needs {needed or 'no difference'}.",
+            tables=[Table(tests, header, rows)],
+        )

@@ -1,0 +1,112 @@
+"""The union of rejections joins Dickey-Fuller tests that each suit another kind of series."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.autoregression import Trend, adf_moments, standardize, trend_terms
+from jaxts_kernels.bootstrap import FittedNull
+from jaxts_kernels.classical._dickey_fuller import (
+    Criterion,
+    fit_lags,
+    gls_detrend,
+    local_root,
+    select_lags,
+    t_statistic,
+)
+from jaxts_kernels.classical._rows import columns_from_second_period, order_moments
+from jaxts_kernels.linalg import widen
+from jaxts_kernels.moments import running_sums, time_sums
+from jaxts_kernels.processes import level_coefficients
+
+# The limiting 5% critical values of ADF and of DF-GLS.
+_CRITICAL = {"c": (-2.86, -1.94), "ct": (-3.41, -2.85)}
+# The variance's path is a Gaussian average over this share of the sample, of at most so many bins.
+_BANDWIDTH, _BINS = 0.1, 50
+
+
+class UnionStatistic(NamedTuple):
+    """The union's statistic comes with the tests that it joins."""
+
+    value: Float[Array, "*batch"]
+    lags: Int[Array, "*batch"]
+    """These are the lags under the last of the trends."""
+    statistics: Float[Array, "trends 2 *batch"]
+    """These are the t ratios of ADF and of DF-GLS."""
+
+
+def union(
+    series: Float[Array, "time *batch"],
+    trends: Sequence[Trend],
+    lags: int,
+    criterion: Criterion | None = None,
+) -> UnionStatistic:
+    """Return the union of rejections of Harvey, Leybourne and Taylor (2012).
+
+    It is the least of the `adf` and `dfgls` statistics under each of the ``trends``, "c" or "ct",
+    once each is divided by the size of its limiting 5% critical value. So it is below -1 if any of
+    them rejects at that level. ``series`` is ``[time, *batch]``.
+
+    There are ``lags`` lags. Or a ``criterion`` picks up to so many for each trend, on the detrended
+    series with its changes of variance divided out (Cavaliere, Phillips, Smeekes and Taylor 2015).
+    """
+    found, no_terms = [], trend_terms("n", len(series))
+    for trend in trends:
+        scaled = standardize(series, trend).series
+        chosen = _select_lags(scaled, trend, lags, criterion)
+        detrended = gls_detrend(scaled, trend, local_root(series, trend))
+        forms = (scaled, trend_terms(trend, len(series))), (detrended, no_terms)
+        moments = (order_moments(*form, chosen, lags, None) for form in forms)
+        found.append([t_statistic(one, jnp.asarray(chosen)).value for one in moments])
+    statistics = jnp.array(found)
+    sizes = -widen(np.array([_CRITICAL[trend] for trend in trends]), statistics.ndim)
+    value = jnp.min(statistics / sizes, axis=(0, 1))
+    return UnionStatistic(value, jnp.full(value.shape, chosen), statistics)
+
+
+def sieve_null(
+    series: Float[Array, "time"], trend: Trend, lags: Int[Array, ""], most_lags: int
+) -> FittedNull:
+    """Return a unit root with the short-run dynamics of ``series`` (Smeekes and Taylor 2012).
+
+    The coefficients and the residuals are those of the Dickey-Fuller regression of the series less
+    its ``trend``, with ``lags`` lags of at most ``most_lags``. That regression imposes no root, so
+    they also fit a stationary series. The null starts from ``most_lags + 1`` zeros, which are
+    followed by as many periods as the series has.
+    """
+    series = standardize(series, trend).series
+    moments = order_moments(series, trend_terms("n", len(series)), lags, most_lags, None)
+    fit, short_run = fit_lags(moments, lags)
+    weights = jnp.concatenate([-short_run, 1 - fit.estimate[None], jnp.ones(1)])
+    residuals = jnp.pad(
+        weights @ columns_from_second_period(series, most_lags, len(series)), (1, 0)
+    )
+    coefficients = level_coefficients(1.0, short_run)
+    initial, forcing = jnp.zeros(most_lags + 1), jnp.zeros(len(series))
+    return FittedNull(initial, coefficients, forcing, residuals, residuals.std())
+
+
+def _select_lags(
+    series: Array, trend: Trend, lags: int, criterion: Criterion | None
+) -> Array | int:
+    if criterion is None or lags == 0:
+        return lags
+    changes, levels = jnp.diff(series, axis=0), series[:-1]
+    cross, squares = time_sums([changes * levels, levels * levels])
+    even = changes * jax.lax.rsqrt(_variance_path(changes - cross / squares * levels))
+    rescaled = standardize(running_sums(jnp.concatenate([0 * even[:1], even])), trend).series
+    return select_lags(adf_moments(rescaled, trend_terms("n", len(series)), lags), criterion)
+
+
+def _variance_path(residuals: Array) -> Array:
+    """Return a kernel average of the squared ``residuals`` in each period, in linear time."""
+    rows, bins = len(residuals), min(len(residuals), _BINS)
+    owners = np.arange(rows) * bins // rows
+    members = 1.0 * (owners == np.arange(bins)[:, None])
+    distances = np.subtract.outer(np.arange(bins), np.arange(bins)) / bins
+    weights = np.exp(-((distances / _BANDWIDTH) ** 2) / 2) @ members
+    return jnp.tensordot(weights / weights.sum(axis=1, keepdims=True), residuals**2, 1)[owners]

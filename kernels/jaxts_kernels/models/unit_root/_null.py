@@ -1,0 +1,56 @@
+"""This module finds and fits the most probable model under a unit root, for a bootstrap."""
+
+from typing import NamedTuple, Self
+
+import jax.numpy as jnp
+from jax.scipy.special import logsumexp
+from jaxtyping import Array, Float, Int
+
+from jaxts_kernels.bootstrap import FittedNull
+from jaxts_kernels.models.unit_root._exact import fitted_null
+from jaxts_kernels.models.unit_root._model import break_count, make_data, regime_forcing
+from jaxts_kernels.models.unit_root._prior import Prior
+from jaxts_kernels.moments import Moments
+from jaxts_kernels.processes import level_coefficients
+
+
+class NullModels(NamedTuple):
+    """These are the most probable models under a unit root, by lag order and break count."""
+
+    log_mass: Float[Array, "orders counts"]
+    log_height: Float[Array, "orders counts"]
+    """This is the joint log density of the best partition."""
+    dates: Int[Array, "max_breaks orders counts"]
+
+    @classmethod
+    def among(cls, dates: Array, log_heights: Array, log_masses: Array, data: Moments) -> Self:
+        """Return those among the partitions ``dates``, whose logs are ``[order, partition]``."""
+        has_count = break_count(dates, data) == jnp.arange(len(dates) + 1)[:, None]
+        heights = jnp.where(
+            has_count & (log_masses[:, None] > -jnp.inf), log_heights[:, None], -jnp.inf
+        )
+        top = log_masses.max()
+        masses = jnp.exp(log_masses - top) @ has_count.T.astype(float)
+        return cls(top + jnp.log(masses), heights.max(axis=-1), dates[:, heights.argmax(axis=-1)])
+
+    def joined(self) -> "NullModels":
+        """Return the models of all the parts that lie on the first axis."""
+        best = self.log_height.argmax(axis=0)[None, None]
+        dates = jnp.take_along_axis(self.dates, best, axis=0)[0]
+        return NullModels(logsumexp(self.log_mass, axis=0), self.log_height.max(axis=0), dates)
+
+    def mode(self, prior: Prior) -> tuple[Array, Array]:
+        """Return the modal lag order, and the best dates for it at the modal break count."""
+        order, count = jnp.unravel_index(self.log_mass.argmax(), self.log_mass.shape)
+        return prior.min_lags + order, self.dates[:, order, count]
+
+
+def null_of_model(
+    series: Array, terms: Array, lags: Array, dates: Array, prior: Prior
+) -> FittedNull:
+    """Return `fitted_null` as an autoregression. ``series`` is on the scale of the prior."""
+    max_lags = len(prior.lag_precision)
+    state = fitted_null(lags, dates, make_data(series, terms, max_lags), prior)
+    coefficients = level_coefficients(state.root, state.lag_coefficients)
+    null = FittedNull.of(series, coefficients, regime_forcing(state, terms[:, max_lags + 1 :]))
+    return null._replace(scale=jnp.sqrt(state.variance))
