@@ -39,11 +39,17 @@ CASES = {
     "Zivot-Andrews, both break, 4 lags": Case(1, "ur.za"),
     "Bai-Perron, mean, 5 breaks": Case(1, "breakpoints", 3),
     "HEGY, quarterly, 4 lags": Case(1, "hegy.test", 32, target=200),
+    "Point-optimal, 1 lag": Case(1, "ur.ers", 64),
+    "Ng-Perron, MAIC of up to 15 lags": Case(1),
+    "Union's statistic, MAIC of up to 15 lags": Case(1),
+    "Lee-Strazicich, 1 break, no lags": Case(1),
     "ADF, 4 lags": Case(1),
     "E-value of a unit root": Case(1),
     "E-values of the ranks": Case(4),
 }
-JOHANSEN, ZIVOT_ANDREWS, BAI_PERRON, HEGY, ADF, E_UNIT_ROOT, E_RANKS = CASES
+JOHANSEN, ZIVOT_ANDREWS, BAI_PERRON, HEGY, ERS, NG_PERRON, UNION, LM, ADF, E_UNIT_ROOT, E_RANKS = (
+    CASES
+)
 
 
 def walks(name: str, count: int) -> np.ndarray:
@@ -62,24 +68,31 @@ def batched(name: str) -> tuple[Callable[..., Any], np.ndarray]:
     from jaxts._methods.classical.dickey_fuller import Adf
     from jaxts._methods.classical.hegy.rule import Hegy
     from jaxts._methods.classical.johansen.rule import Johansen
+    from jaxts._methods.classical.lee_strazicich import LeeStrazicich
+    from jaxts._methods.classical.point_optimal import Ers, NgPerron
+    from jaxts._methods.classical.union import Union
     from jaxts._methods.classical.zivot_andrews import ZivotAndrews
     from jaxts._methods.fbst.rank import FbstRank
     from jaxts._methods.fbst.unit_root import FbstUnitRoot
     from jaxts._runtime.compilation import jit
 
     system = Design(LENGTH, 4, "c", 1)
-    johansen, adf = Johansen(system), Adf(LENGTH, "c", 4)
-    breaks = BaiPerron(LENGTH, "c", 0, max_breaks=5, min_regime=30)
-    one_break = ZivotAndrews(LENGTH, "ct", 4)
-    hegy = Hegy(LENGTH, 4, "ct", True, 4)
+    johansen = Johansen(system)
+    of_one_series = {
+        ZIVOT_ANDREWS: ZivotAndrews(LENGTH, "ct", 4),
+        BAI_PERRON: BaiPerron(LENGTH, "c", 0, max_breaks=5, min_regime=30),
+        HEGY: Hegy(LENGTH, 4, "ct", True, 4),
+        ERS: Ers(LENGTH, "c", 1),
+        NG_PERRON: NgPerron(LENGTH, "c", 15, "maic"),
+        UNION: Union(LENGTH, "both", 15, "maic"),
+        LM: LeeStrazicich(LENGTH, "c", 0),
+        ADF: Adf(LENGTH, "c", 4),
+    }
     ranks, root = FbstRank(system), FbstUnitRoot(Design(LENGTH, 1, "c", 4))
     # The first output is compared with the peers; all are computed.
     test, function = {
         JOHANSEN: (johansen, johansen.compute),
-        ZIVOT_ANDREWS: (one_break, lambda y: one_break.compute(y[:, 0])),
-        BAI_PERRON: (breaks, lambda y: breaks.compute(y[:, 0])),
-        HEGY: (hegy, lambda y: hegy.compute(y[:, 0])),
-        ADF: (adf, lambda y: adf.compute(y[:, 0])),
+        **{x: (one, lambda y, one=one: one.compute(y[:, 0])) for x, one in of_one_series.items()},
         E_UNIT_ROOT: (root, lambda y: root.e_values(root.likelihood_ratios(y[:, 0]))),
         E_RANKS: (johansen, lambda y: ranks.e_values(ranks.likelihood_ratios(y))),
     }[name]

@@ -18,6 +18,7 @@ TITLES = {
     "default_test": "The default unit-root test",
     "study": "A study with no breaks",
     "robust": "The robust unit-root test",
+    "calibration": "Calibrated studies",
     "break_sampler": "The break sampler",
     "vec": "VEC and common cycles",
     "latency": "Time to an answer",

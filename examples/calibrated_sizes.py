@@ -74,7 +74,9 @@ def periodic() -> None:
             "power at phi = 0.9": {"phi": [[0.9] * 4]},
         },
         grid={"length": [80, 200]},
-        tests=[{"name": "periodic-unit-root", "label": x, **WARP, **y} for x, y in settings.items()],
+        tests=[
+            {"name": "periodic-unit-root", "label": x, **WARP, **y} for x, y in settings.items()
+        ],
         replications=10_000,
     )
 

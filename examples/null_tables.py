@@ -13,7 +13,7 @@ import numpy as np
 
 from jaxts._method import null_tables
 from jaxts._method.null_distribution import null_distributions
-from jaxts._method.null_source import NullOptions, table_setting
+from jaxts._method.null_source import table_setting
 from jaxts._method.rule import Shape
 from jaxts._methods.robust.rule import RobustRule
 from jaxts._runtime.runner import Runner
@@ -22,7 +22,8 @@ from jaxts._study.tests import read_test
 SEED = 1979
 TRENDS = [{"trend": "c"}, {"trend": "ct"}]
 SETTINGS = {
-    **dict.fromkeys(["adf", "dfgls", "pp", "kpss"], TRENDS),
+    **dict.fromkeys(["adf", "dfgls", "pp", "kpss", "ng-perron", "ers"], TRENDS),
+    "lee-strazicich": [{"breaks": count, **one} for count in (1, 2) for one in TRENDS],
     "zivot-andrews": [{}],
     "boswijk-franses": [{"period": 4, **one} for one in TRENDS],
     "hegy": [{"period": s, "seasonal": True, **one} for s in (4, 12) for one in TRENDS],
@@ -47,11 +48,13 @@ def classical_tables(name: str, runner: Runner) -> dict:
     for given in SETTINGS[name]:
         test, quantiles = read_test({"name": name, **given}, 1), []
         lengths = LENGTHS[3:] if given.get("period") == 12 else LENGTHS
-        if name == "pp":  # Its many lags make it slow to settle.
+        if name in ("pp", "ng-perron", "ers"):  # Their long-run variances are slow to settle.
             lengths = sorted([*lengths, 1800])
+        if given.get("breaks") == 2:  # The search is slow, and its null stops at 400 values.
+            lengths = [50, 80, 120, 220, 400]
         for length in lengths:
             rule = test.rule_at(Shape(length))[0].settled()
-            nulls = null_distributions(rule, NullOptions.null_draws, next(seeds), runner)
+            nulls = null_distributions(rule, test.options.null_draws, next(seeds), runner)
             quantiles.append([np.quantile(one.draws, tables["probabilities"]) for one in nulls])
         table = {"lengths": lengths, "quantiles": np.round(quantiles, 4).tolist()}
         tables[table_setting(rule, test.options)] = table

@@ -14,7 +14,18 @@ import jaxts
 
 STUDY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 FIGURE = Path(__file__).parents[1] / "docs" / "robust-comparison.png"
-NAMES = {"robust": "Robust", "dfgls": "DF-GLS", "adf": "ADF", "pp": "PP", "zivot-andrews": "ZA"}
+NAMES = {
+    "robust": "Robust",
+    "union": "Union",
+    "dfgls": "DF-GLS",
+    "dfgls-maic": "DF-GLS, MAIC",
+    "ng-perron": "MZt",
+    "ers": "ERS",
+    "adf": "ADF",
+    "pp": "PP",
+    "zivot-andrews": "ZA",
+    "lee-strazicich": "LS",
+}
 # The cases share these parameters, and so a compilation.
 PLAIN = {
     "length": 100,
@@ -71,9 +82,14 @@ def power() -> None:
     panels = figure.subplots(1, 2, sharey=True)
     titles = "False rejections at the 5% level", "Power at a root of 0.9"
     for panel, figures, title in zip(panels, (sizes, powers), titles, strict=True):
-        for (name, values), marker in zip(figures.items(), "os^vx", strict=True):
+        for (name, values), marker in zip(figures.items(), "oDs^v<>x+*", strict=True):
             size, color = (9, "#d55e00") if name == "Robust" else (5, "0.35")
-            panel.plot(values, values.index, marker, color=color, markersize=size, label=name)
+            style = {
+                "color": color,
+                "markersize": size,
+                "fillstyle": "full" if size > 5 else "none",
+            }
+            panel.plot(values, values.index, marker, label=name, **style)
         panel.set(title=title, xlim=(0, None))
         panel.grid(axis="y", color="0.92")
         panel.spines[["top", "right"]].set_visible(False)

@@ -36,6 +36,18 @@ STUDIES = {
         ],
         5000,
     ),
+    "rivals": (
+        {"kind": "arma", "root": 0.9},
+        [
+            *(
+                {"name": name, "max_lags": 1, **FEW}
+                for name in ("ng-perron", "ers", "lee-strazicich")
+            ),
+            {"name": "union", "max_lags": 1, "calibrate": "warp"},
+            {"name": "envelope", **FEW},
+        ],
+        5000,
+    ),
     "robust": ({"kind": "arma", "missing_share": 0.05}, [{"name": "robust-unit-root"}], 500),
     "importance": ({"kind": "arma"}, [{"name": "unit-root"}], 1000),
     "sampler": ({"kind": "arma"}, [{"name": "unit-root", "method": "sampler", **SHORT}], 5000),

@@ -18,7 +18,9 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW_PAGES = {
     "README",
+    "calibration",
     "classical",
+    "study-design",
     "fbst",
     "forecasts",
     "kernels",

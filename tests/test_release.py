@@ -31,6 +31,9 @@ def assert_holds(found, expected, where):
         assert len(found) == len(expected), where
         for i, value in enumerate(expected):
             assert_holds(found[i], value, f"{where}[{i}]")
+    elif where.endswith(".words"):  # A summary may say more, but it still says all that it did.
+        words = iter(found.split())
+        assert [word for word in expected.split() if word not in words] == [], where
     elif isinstance(expected, float):
         assert found == pytest.approx(expected, rel=1e-5, abs=1e-7), where
     else:

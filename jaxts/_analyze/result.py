@@ -17,6 +17,11 @@ from jaxts._words import counted
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_NO_ERROR_RATE = (
+    "A verdict with a P takes the likelier side, and has no stated error rate. For p-values, add "
+    "--calibrate 199 to its command."
+)
+
 
 @dataclasses.dataclass(frozen=True)
 class Comparison:
@@ -145,6 +150,6 @@ class Analysis(Storable):
             ],
             verdict if any(one.classical for one in self.comparisons) else "",
             tables=tables,
-            notes=[*self.notes, *refused],
+            notes=[*self.notes, *refused, *([_NO_ERROR_RATE] if self.comparisons else [])],
             warnings=[*(one.error for one in self.failures), *self.warnings],
         )

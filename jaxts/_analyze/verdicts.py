@@ -89,8 +89,7 @@ def _explain(rival: str, robust: Any) -> str:
     if not is_test:
         return (
             "The thesis's test takes the likelier side, and so calls a quarter of random walks "
-            "stationary. Only the p-value has a known error rate; "
-            "unit-root --calibrate 999 gives it one."
+            "stationary. Only the p-value has a known error rate."
         )
     if robust.rejected:
         return "No event explains it. DF-GLS loses power to its lags, and to a distant first value."
@@ -165,8 +164,7 @@ def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
     if kept and not believed:
         meaning = (
             "This posterior often calls a random walk stationary, above all with a break or trends "
-            "allowed. Only the test controls that error, so keep the unit root, or give "
-            "periodic-unit-root --calibrate 999."
+            "allowed. Only the test controls that error, so keep the unit root."
         )
     belief = _belief(bayes.p_periodic_unit_root) + (f", {bayes.conclusion}" if believed else "")
     return Comparison(

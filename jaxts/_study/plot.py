@@ -48,7 +48,9 @@ def curves(design: StudyDesign, table: pd.DataFrame, measures: list[str]) -> Fig
     if all(slot.measure not in (REJECTION, SQUARED_ERROR) for slot in design.layout.slots):
         table = table.assign(step=table["hypothesis"].str.removeprefix("step ").astype(int))
         along, keys = "step", keys[1:]
-    keys = [name for name in (*design.grid, *keys) if name != along]
+    keys = [
+        x for x in (*design.grid, *keys) if x != along and (x in keys or len(design.grid[x]) > 1)
+    ]
     groups, across = _multiples(table, keys)
     if len(groups) <= 3 and len(measures) > 1:
         layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]

@@ -73,7 +73,7 @@ def simulate_null(
     if null.initial.ndim > 1:
         path = continue_system(recent, null.coefficients, forcing[:, None])[:, 0]
     elif null.coefficients.ndim > 1:
-        path = continue_path(recent, null.coefficients, forcing)
+        path = continue_path(recent, jnp.asarray(null.coefficients), forcing)
     else:
         path = recurse(forcing, null.coefficients, null.initial)
     return jnp.concatenate([null.initial, path])

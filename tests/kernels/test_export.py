@@ -20,6 +20,7 @@ from jaxts._runtime.runner import Runner
 from jaxts_kernels import (
     autoregression,
     bingham,
+    bootstrap,
     conjugate,
     distributions,
     fbst,
@@ -108,6 +109,10 @@ def examples():
         **dict.fromkeys(["function", "log_surprise"], lambda x: -jnp.sum(x**2)),
         "regression.prior": regression.flat_prior(products),
         "vec.lag_coefficients": square[None],
+        **dict.fromkeys(["FittedNull.of.coefficients", "FittedNull.of.forcing"], series[:15]),
+        "null": bootstrap.FittedNull(series[:2], series[:2], series, series, one),
+        "breaks": 2,
+        "trends": ("c",),
         "constraint": jnp.diff,
         "start": vector,
         "form": "ct",

@@ -29,6 +29,13 @@ def test_the_modified_aic(macro, trend):
     assert len(set(lags)) > 2
 
 
+def test_the_modified_aic_agrees_with_gretl():
+    """The values are those of adf 12 --gls --ct --test-down=AIC --perron-qu."""
+    series = jaxts.example("macrodata")[["unemp", "tbilrate", "infl"]].to_numpy()
+    found = compiled(classical.dfgls, series, "ct", 12, "maic")
+    np.testing.assert_allclose(found.value, [-2.063563722, -1.728415906, -2.495231770], atol=1e-8)
+
+
 def test_the_seasonal_modified_aic(macro):
     terms, weights = seasonal_terms("c", 4, len(macro)).T[7:], hegy_weights(4, 3)
 

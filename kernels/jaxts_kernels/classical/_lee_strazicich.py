@@ -25,7 +25,7 @@ from jaxts_kernels.autoregression import (
 from jaxts_kernels.classical._dickey_fuller import Criterion, select_lags, t_ratio
 from jaxts_kernels.linalg import add_up, factorize, sum_products, widen
 
-_DATES_AT_ONCE = 512
+_DATES_AT_ONCE = 96
 # Most series get few lags, and those take a smaller regression than the largest.
 _FEW_LAGS = 0, 2
 
