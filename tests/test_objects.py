@@ -64,6 +64,15 @@ def test_units_may_be_numbers():
     assert (list(found), found.to_numpy().tolist()) == (["7", "9"], VALUES.tolist())
 
 
+def test_a_series_is_also_picked_by_its_sources_own_label(read):
+    table = pd.DataFrame(VALUES, columns=pd.MultiIndex.from_product([["a"], ["b", "c"]]))
+    assert list(jaxts.read(table, column=[("a", "c")])) == ["a, c"]
+    years = "\t".join(map(str, range(1990, 2020)))
+    rows = (f"A,I15,{x}\t" + "\t".join(map(str, y)) for x, y in zip("XY", VALUES.T, strict=True))
+    text = "\n".join([f"freq,unit,geo\\time\t{years}", *rows])
+    assert list(read(text, column="A,I15,Y")) == ["Y"]
+
+
 def test_masked_means_missing():
     found = jaxts.read(np.ma.masked_equal([3, 1, 4, 7, 5], 7))["y"]
     assert found.isna().tolist() == [False, False, False, True, False]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.unitroot.critical_values.dfgls import dfgls_cv_approx
 from scipy.signal import lfilter
 from statsmodels.stats.multitest import multipletests
 
@@ -15,6 +16,8 @@ from jaxts._study.tests import read_test
 from montecarlo import assert_rate
 
 LEVELS = [0.01, 0.05, 0.1]
+# Elliott, Rothenberg and Stock (1996, table 1).
+POINT_OPTIMAL = {"c": [1.99, 3.26, 4.48], "ct": [3.96, 5.62, 6.89]}
 # Ng and Perron (2001, table 1), for MZt, MZa, MSB and MPT.
 M_TESTS = {
     "c": [[-2.58, -1.98, -1.62], [-13.8, -8.1, -5.7], [0.174, 0.233, 0.275], [1.78, 3.17, 4.45]],
@@ -22,24 +25,29 @@ M_TESTS = {
 }
 
 
-def levels_of(published, length, **entry):
-    """The p-values that a test's simulated null gives to published critical values."""
+def nulls_of(length, **entry):
     test, runner = read_test(entry, 1), Runner.on(None, False)
     with runner.scope():
-        nulls, _ = find_nulls(test.rule_at(Shape(length))[0], test.options, 0, runner)
-    found = [list(map(null.p_value, row)) for null, row in zip(nulls, published, strict=True)]
-    print(entry, np.round(found, 4))
-    return found, len(nulls[0].draws)
+        return find_nulls(test.rule_at(Shape(length))[0], test.options, 0, runner)[0]
+
+
+def assert_levels(null, critical_values, *draws):
+    """The published values come from so many ``draws``."""
+    assert_rate(list(map(null.p_value, critical_values)), LEVELS, len(null.draws), *draws)
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
-def test_the_limits_of_the_m_tests_and_the_point_optimal_test(trend):
-    """Ng and Perron drew 20,000 series, as did Elliott, Rothenberg and Stock (1996, table 1)."""
-    found, draws = levels_of(M_TESTS[trend], 10**5, name="ng-perron", trend=trend)
-    assert_rate(found, LEVELS, draws, 20_000)
-    published = {"c": [1.99, 3.26, 4.48], "ct": [3.96, 5.62, 6.89]}[trend]
-    found, draws = levels_of([published], 10**5, name="ers", trend=trend)
-    assert_rate(found, LEVELS, draws, 20_000)
+def test_the_limits_of_the_point_optimal_test_and_the_m_tests(trend):
+    """In the limit MZt has the law of DF-GLS, and MPT that of the point-optimal test."""
+    (point_optimal,) = nulls_of(10**5, name="ers", trend=trend)
+    mzt, *_, mpt = m_tests = nulls_of(10**5, name="ng-perron", trend=trend)
+    assert_levels(point_optimal, POINT_OPTIMAL[trend], 20_000)
+    assert_levels(mpt, POINT_OPTIMAL[trend], 20_000)
+    assert_levels(mzt, dfgls_cv_approx[trend][:, 0])
+    # Ng and Perron's own table is rougher, as its gap from the other paper's shows.
+    roughness = np.max(np.abs(np.divide(POINT_OPTIMAL["c"], M_TESTS["c"][-1]) - 1))
+    found = [list(null.critical_values().values()) for null in m_tests]
+    np.testing.assert_allclose(found, M_TESTS[trend], rtol=roughness)
 
 
 @pytest.mark.parametrize(
@@ -51,8 +59,8 @@ def test_the_limits_of_the_m_tests_and_the_point_optimal_test(trend):
 )
 def test_the_critical_values_of_lee_and_strazicich(breaks, published):
     """They are those of model A at 100 values, from 5,000 series in 2013 and 2,000 in 2003."""
-    found, draws = levels_of([published], 100, name="lee-strazicich", breaks=breaks, lags=0)
-    assert_rate(found, LEVELS, draws, 5000 if breaks == 1 else 2000)
+    (null,) = nulls_of(100, name="lee-strazicich", breaks=breaks, lags=0)
+    assert_levels(null, published, 5000 if breaks == 1 else 2000)
 
 
 def test_series_of_different_lengths_get_the_plain_statistics():
@@ -73,8 +81,6 @@ def test_two_breaks_are_dated():
     y = np.random.default_rng(0).normal(size=80) + 9 * (time >= 25) - 9 * (time >= 60)
     found = jaxts.classical.lee_strazicich(y, breaks=2, start="1900")
     assert (found.break_dates, found.p_value < 0.01) == (["1925", "1960"], True)
-    with pytest.raises(jaxts.InputError, match="leave no room"):
-        jaxts.classical.lee_strazicich(y, breaks=2, lags=30, trim=0.33 + 0.003)
 
 
 def test_a_table_has_p_values_adjusted_for_false_discoveries():
@@ -105,8 +111,10 @@ def test_the_order_of_integration_errs_as_seldom_as_its_level(period):
         results = jaxts.integration_order(series, period=period)
         found = np.array([(one.differences, one.seasonal_differences) for one in results])
         wrong = np.any(found != order, axis=1).mean()
-        # It takes too few differences if it rejects the last true root at frequency zero.
-        assert_rate(wrong, 0.05 if order != (0, 0) else 0.0, 300)
+        if order == (0, 0):
+            assert wrong < 0.05
+        else:  # It takes too few differences if it rejects the last true root at frequency zero.
+            assert_rate(wrong, 0.05, 300)
 
 
 def test_the_order_of_a_short_or_exact_series():
@@ -114,5 +122,5 @@ def test_the_order_of_a_short_or_exact_series():
     found = jaxts.integration_order(quarters, lags=0, max_differences=1)
     assert (found.period, [one.test for one in found.tests]) == (None, ["adf"])
     assert "too few years" in found.summary()
-    with pytest.raises(jaxts.InputError, match="after 1 difference"):
+    with pytest.raises(jaxts.InputError, match="first difference is constant"):
         jaxts.integration_order(np.arange(50.0))

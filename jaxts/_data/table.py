@@ -92,6 +92,7 @@ def find_series(
     order = order_rows(calendar, options)
     calendar = calendar.select(order)
     found = [Column(name, cells[order], calendar) for name, cells in columns]
+    aliases = {**sheet.aliases, **aliases}
     extra, chosen = (choice.pick(found, names, aliases) for names in (regressors, column))
     chosen, skipped = (chosen, []) if chosen else choice.all_series(found, extra)
     read, doubts = read_columns(chosen + extra, found, options, sheet.separator)

@@ -49,7 +49,7 @@ def _float(
     """Return a table of the ``blocks`` of rows, whose cells are LaTeX already."""
     lines = [
         r"\begin{table}[htp]",
-        r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3.5pt}" if is_wide else ""),
+        r"\centering" + (r"\scriptsize\setlength{\tabcolsep}{3.5pt}" if is_wide else ""),
         rf"\caption{{{_escape(caption)}}}",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\hline",

@@ -31,6 +31,8 @@ class Summary:
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    figures_first: int = 1
+    """On a page, so many figures stand before the tables, and the rest after them."""
 
     def text(self) -> str:
         width = max((len(name) for name, _ in [*self.setting, *self.findings]), default=0) + 2

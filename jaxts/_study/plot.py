@@ -101,7 +101,9 @@ def heat_maps(design: StudyDesign, table: pd.DataFrame, measure: str) -> Figure:
             values[tuple(design.grid[x].index(design.points[cell][x]) for x in (down, along))] = (
                 value
             )
-        image = panel.pcolormesh(values, cmap="cividis", clim=tuple(limits))
+        image = panel.pcolormesh(
+            values, cmap="cividis", clim=tuple(limits), rasterized=values.size > 400
+        )
         for (row, column), value in np.ndenumerate(values):
             if (
                 values.shape[1] * across <= 3 * _MOST_TICKS
@@ -148,7 +150,7 @@ def _multiples(
         (list(caption), table[places == i]) for caption, i in list(numbers.items())[:MOST_PANELS]
     ]
     last = next((count for count in reversed(texts.nunique().tolist()) if count > 1), 1)
-    return groups, last if last <= 4 else 3
+    return groups, 4 if last == 2 and len(groups) > 6 else last if last <= 4 else 3
 
 
 def _in_rows(names: list[str], across: int) -> list[list[str]]:

@@ -119,7 +119,8 @@ class StudyResult(Reportable):
             "Bands are two standard errors wide on each side, and the grey line is the level. "
             f"At most {plot.MOST_PANELS} panels of each kind are drawn."
         )
-        return dataclasses.replace(whole, notes=[*whole.notes, note]), figures
+        whole = dataclasses.replace(whole, notes=[*whole.notes, note], figures_first=len(figures))
+        return whole, figures
 
     def _summary(self, most_rows: int = _TEXT_ROWS) -> Summary:
         design, settings = self._design, self._design.settings
@@ -146,7 +147,7 @@ class StudyResult(Reportable):
             )
         setting += [("Null", summary.describe_null(design, null)) for null in design.nulls]
         setting += [
-            ("Calibrated", f"{test.label}, by {_describe_calibration(test.calibrate)}")
+            ("Calibrated", f"{test.label!r}, by {_describe_calibration(test.calibrate)}")
             for test in design.tests
             if test.calibrate
         ]

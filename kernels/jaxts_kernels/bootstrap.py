@@ -79,6 +79,16 @@ def simulate_null(
     return jnp.concatenate([null.initial, path])
 
 
+def faint_drift(forcing: Array, direction: Array, variance: Array) -> Array:
+    """Return the part of ``forcing`` along ``direction`` if BIC would leave it out, else zeros.
+
+    A unit root adds that part up to a trend, on which the tests' null distributions depend. An
+    estimate that is only noise would make the bootstrap's series trend when the data do not.
+    """
+    drift = direction * (direction @ forcing) / (direction @ direction)
+    return jnp.where(drift @ drift > np.log(len(forcing)) * variance, 0.0, drift)
+
+
 def only_null(null: Any) -> Any:
     """Return ``null`` on the first axis of hypotheses that a test with just one has."""
     return jax.tree.map(lambda part: jnp.asarray(part)[None], null)

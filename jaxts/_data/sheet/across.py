@@ -25,9 +25,11 @@ _SMOOTHER = 0.5
 
 Dates = dict[int, Any]
 """The dates in a header, by their places."""
+Turned = tuple[pd.DataFrame, list[Row], dict[str, str]]
+"""A table with time running down, the lines left out of it, and its `Sheet.aliases`."""
 
 
-def read_dated_rows(filled: list[Row]) -> tuple[pd.DataFrame, list[Row]] | None:
+def read_dated_rows(filled: list[Row]) -> Turned | None:
     """Return a table with dates across, turned so that they run down, and the lines left out."""
     middle = filled[len(filled) // 2 :][:HEAD]
     if len(middle) > 2 and all(is_date(row.lead) for row in middle[:-1]):
@@ -90,19 +92,24 @@ def _dates_in_two_rows(upper: Row, lower: Row) -> Dates:
     return dict(zip(places, joined.cells, strict=True)) if joined else {}
 
 
-def _turned(
-    above: list[Row], header: Row, later: list[Row], dates: Dates
-) -> tuple[pd.DataFrame, list[Row]]:
+def _turned(above: list[Row], header: Row, later: list[Row], dates: Dates) -> Turned:
     cells, places = as_array(later, len(header.cells)), list(dates)
     used = np.array([any(map(is_number, row[places])) for row in cells], bool)
     labels = [list(map(as_label, column)) for column in cells[used, : places[0]].T]
+    packed = list[str]()
     # Eurostat packs the labels into one cell, under a heading such as freq,unit,geo\time.
     if len(labels) == 1 and {x.count(",") for x in labels[0]} == {str(header.lead).count(",")}:
-        parts = list(map(list, zip(*(label.split(",") for label in labels[0]), strict=True)))
+        packed = labels[0]
+        parts = list(map(list, zip(*(label.split(",") for label in packed), strict=True)))
         labels = [one for one in parts if len(set(one)) > 1] or parts[-1:]
     table = np.column_stack([np.array([*dates.values()], object), cells[used][:, places].T])
-    frame = pd.DataFrame(table, columns=["date", *_names(labels, int(used.sum()))], dtype=object)
-    return frame, [*above, *itertools.compress(later, ~used)]
+    names = _names(labels, int(used.sum()))
+    frame = pd.DataFrame(table, columns=["date", *names], dtype=object)
+    return (
+        frame,
+        [*above, *itertools.compress(later, ~used)],
+        dict(zip(packed, names, strict=False)),
+    )
 
 
 def _names(labels: list[list[str]], count: int) -> list[str]:

@@ -18,3 +18,5 @@ class Sheet(NamedTuple):
     """The column that tells stacked series apart, if the source says so."""
     is_padded: bool = False
     """Whether its layout calls for empty cells before and after the data."""
+    aliases: Mapping[str, str] = {}
+    """The columns' names, by the source's own longer labels, which also pick them."""

@@ -26,15 +26,15 @@ def arrange(rows: list[Row], name: str, separator: str | None, options: ReadOpti
     block, below = (range(len(chosen)), []) if last else main_table(chosen)
     own = chosen[block.start : block.stop]
 
-    lines = [row for row in own if not row.is_blank]
+    lines, aliases = [row for row in own if not row.is_blank], dict[str, str]()
     if options.layout != "columns" and (across := read_dated_rows(lines)):
-        (frame, skipped), notes = across, [_ACROSS]
+        (frame, skipped, aliases), notes = across, [_ACROSS]
     else:
         frame, skipped, notes = _read_under_header(own, name, separator == " ", options)
     skipped += [row for row in chosen[: block.start] if not row.is_blank]
     around = (*skipped[-4 * HEAD :], *chosen[block.stop :][:HEAD], *rows[: (first or 1) - 1][:HEAD])
     remarks = tuple(" ".join(map(str, row.cells[:HEAD])) for row in around)
-    return Sheet(frame, notes + below + skipped_note(skipped), separator, remarks)
+    return Sheet(frame, notes + below + skipped_note(skipped), separator, remarks, aliases=aliases)
 
 
 def _read_under_header(

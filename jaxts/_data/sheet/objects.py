@@ -24,9 +24,12 @@ def read_object(data: Any) -> Sheet:
             "array or list with time along its first axis and at most two axes; got "
             f"{type(data).__name__}"
         ) from None
+    aliases = {}
     if isinstance(frame.columns, pd.MultiIndex):
+        aliases = {str(labels): _joined(labels) for labels in frame.columns}
         frame = frame.set_axis(list(map(_joined, frame.columns)), axis=1)
-    return _with_one_level(frame) if isinstance(frame.index, pd.MultiIndex) else Sheet(frame, [])
+    sheet = _with_one_level(frame) if isinstance(frame.index, pd.MultiIndex) else Sheet(frame, [])
+    return sheet._replace(aliases=aliases)
 
 
 def _as_frame(data: Any) -> pd.DataFrame:

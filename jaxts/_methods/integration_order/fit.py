@@ -3,9 +3,8 @@
 import dataclasses
 from typing import Any
 
-import numpy as np
-
-from jaxts._data.series import Series
+from jaxts._data.series import Column, Series, check_series
+from jaxts._data.transform import Transform
 from jaxts._errors import about
 from jaxts._method import seasons
 from jaxts._method.classical import fit_statistic
@@ -35,7 +34,7 @@ def fit(
         roots -= 1
     # The last series has at most one root at frequency zero, so its seasonal tests are valid.
     standing = [one.frequency for one in own[1:] if not one.rejected]
-    notes += [note for note in found.notes if note not in series.notes]
+    notes += found.notes
     kept = ["0", *standing] if roots else standing
     if standing and len(kept) < len(own):
         notes.append(
@@ -80,9 +79,9 @@ def _test(
 ) -> Steps[tuple[Any, list[OrderTest]]]:
     """Test the series after so many differences. Frequency zero comes first."""
     differenced = dataclasses.replace(
-        series,
-        values=np.diff(series.values, taken),
-        calendar=series.calendar.select(slice(taken, None)),
+        check_series(
+            Column(series.name, series.values, series.calendar), Transform(difference=taken)
+        ),
         table_lengths=tuple(length - taken for length in series.table_lengths),
     )
     given: dict[str, Any] = {x: getattr(options, x) for x in ("lags", "max_lags", "criterion")}

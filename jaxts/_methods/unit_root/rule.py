@@ -66,6 +66,13 @@ class UnitRootRule(Calibrated):
     """The value is the probability of a unit root, and the margin is its log odds."""
 
     procedure: Procedure
+    keeps_drift: bool = True
+    """Whether the fitted null keeps a drift that BIC would leave out."""
+
+    def for_calibration(self) -> Calibrated:
+        # A series that is near rejection has a faint drift, so its own bootstrap can keep it. A
+        # cut-off that is pooled over all series cannot.
+        return dataclasses.replace(self, keeps_drift=False)
 
     def series_at_once(self) -> int:
         if self.procedure.chains:
@@ -92,8 +99,8 @@ class UnitRootRule(Calibrated):
 
     def fit_nulls(self, values: jax.Array, best: Any, prior: model.Prior) -> Any:
         """Fit a unit root at the ``best`` lags and dates, which are the most probable under it."""
-        (lags, dates), series = best, self.procedure.prepare(values).series
-        return only_null(null_of_model(series, self.procedure.terms(), lags, dates, prior))
+        series, terms = self.procedure.prepare(values).series, self.procedure.terms()
+        return only_null(null_of_model(series, terms, best, prior, self.keeps_drift))
 
 
 def make_rule(

@@ -8,7 +8,7 @@ from jaxtyping import Array, Float
 
 from jaxts_kernels._algebra import stack
 from jaxts_kernels._storage import store
-from jaxts_kernels.bootstrap import FittedNull
+from jaxts_kernels.bootstrap import FittedNull, faint_drift
 from jaxts_kernels.linalg import add_up
 from jaxts_kernels.models.periodic._data import ModelSpace
 from jaxts_kernels.moments import running_sums
@@ -25,8 +25,7 @@ def fitted_null(
 
     The seasons of ``phi`` are counted as in `periodicity`, and ``space`` gives the terms. The test
     depends on them only through the trend that they add up to under the root, and through a shift
-    in the intercepts. An estimate of either that is only noise would distort the bootstrap, so each
-    is kept only if BIC asks for it.
+    in the intercepts. Each is kept only if BIC asks for it.
     """
     rows, period = len(series) - 1, space.period
     phi = jnp.roll(phi, rows)
@@ -48,9 +47,8 @@ def fitted_null(
     shift, moves_drift = _shift(differences - fitted_terms(differences), weights, seasons, basis)
     forcing = shift + fitted_terms(differences - shift)
     direction = (weights / sizes[-1]) @ basis[-1]
-    drift = direction * (direction @ forcing) / (direction @ direction)
-    is_plain = drift @ drift > math.log(rows) * jnp.mean((differences - forcing) ** 2)
-    return FittedNull.of(series, phi[None], forcing - jnp.where(is_plain | moves_drift, 0.0, drift))
+    faint = faint_drift(forcing, direction, jnp.mean((differences - forcing) ** 2))
+    return FittedNull.of(series, phi[None], forcing - jnp.where(moves_drift, 0.0, faint))
 
 
 def _shift(

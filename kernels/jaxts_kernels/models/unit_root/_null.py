@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, Float, Int
 
-from jaxts_kernels.bootstrap import FittedNull
+from jaxts_kernels.bootstrap import FittedNull, faint_drift
 from jaxts_kernels.models.unit_root._exact import fitted_null
 from jaxts_kernels.models.unit_root._model import break_count, make_data, regime_forcing
 from jaxts_kernels.models.unit_root._prior import Prior
@@ -46,11 +46,19 @@ class NullModels(NamedTuple):
 
 
 def null_of_model(
-    series: Array, terms: Array, lags: Array, dates: Array, prior: Prior
+    series: Array, terms: Array, model: tuple[Array, Array], prior: Prior, keeps_drift: bool
 ) -> FittedNull:
-    """Return `fitted_null` as an autoregression. ``series`` is on the scale of the prior."""
-    max_lags = len(prior.lag_precision)
-    state = fitted_null(lags, dates, make_data(series, terms, max_lags), prior)
-    coefficients = level_coefficients(state.root, state.lag_coefficients)
-    null = FittedNull.of(series, coefficients, regime_forcing(state, terms[:, max_lags + 1 :]))
+    """Return the `fitted_null` of a ``model``'s lags and dates, as an autoregression.
+
+    ``series`` is on the scale of the prior. Unless it ``keeps_drift``, a model with no break loses
+    any `faint_drift`.
+    """
+    (lags, dates), max_lags = model, len(prior.lag_precision)
+    data, terms = make_data(series, terms, max_lags), terms[:, max_lags + 1 :]
+    state = fitted_null(lags, dates, data, prior)
+    forcing = regime_forcing(state, terms)
+    if len(terms) and not keeps_drift:
+        highest = terms[0] if len(terms) == 1 else terms[1] - terms[1].mean()
+        forcing -= faint_drift(forcing, highest, state.variance) * (break_count(dates, data) == 0)
+    null = FittedNull.of(series, level_coefficients(state.root, state.lag_coefficients), forcing)
     return null._replace(scale=jnp.sqrt(state.variance))
