@@ -43,6 +43,8 @@ def test_a_warp_speed_study_resumes_stops_and_replays(tmp_path):
     assert "pooled" in resumed.replay(0, 3).summary()
     with pytest.raises(jaxts.InputError, match="a different study"):
         jaxts.study(**given | {"tests": [PLAIN]}, replications=4000, out=tmp_path)
+    with pytest.warns(jaxts.ReliabilityWarning, match="only 10 bootstrap series"):
+        jaxts.study(**given, replications=10)
     stopped = jaxts.study(**given, replications=10**6, target_std_error=0.02).to_frame()
     assert 0.01 < stopped["std_error"].max() <= 0.02
 

@@ -93,6 +93,13 @@ def test_the_envelope_has_a_power_of_one_half_where_it_should():
     assert power["ct"][12.5] < 0.5 < power["ct"][14.5]
 
 
+def test_the_envelope_warns_where_it_bounds_nothing():
+    process = {"length": 40, "root": 0.9, "ma": 0.5, "ar": 0.0, "errors": "t"}
+    with pytest.warns(jaxts.ReliabilityWarning, match="the process's ma, errors"):
+        jaxts.study(process=process, tests=[{"name": "envelope", "null_draws": 10_000}])
+
+
+@pytest.mark.slow
 def test_a_solved_effect_lies_in_its_interval_as_often_as_it_says():
     grid = {"length": 25, "mean": [0, 2]}
     runs = (z_study(grid=grid, solve="mean", power=0.6, seed=seed) for seed in range(40))
@@ -102,8 +109,10 @@ def test_a_solved_effect_lies_in_its_interval_as_often_as_it_says():
 
 
 def test_the_search_for_a_length_goes_beyond_the_grid_and_resumes(tmp_path):
-    given = {"grid": {"length": 30, "mean": [0.0, 0.3]}, "null": {"mean": 0.0}, "solve": "length"}
-    z_study(**given, replications=4000, out=tmp_path)
+    process = {"kind": shifted_noise, "length": 30}
+    plain = {"process": process, "grid": {"mean": [0.0, 0.3]}, "null": {"mean": 0.0}}
+    z_study(**plain, replications=1000, out=tmp_path)
+    z_study(**(given := plain | {"solve": "length"}), replications=4000, out=tmp_path)
     (found,) = pd.read_csv(tmp_path / "solution.csv").to_dict("records")
     needed = ((stats.norm.isf(0.05) + stats.norm.ppf(0.8)) / 0.3) ** 2
     assert list(found) == ["test", "mean", "power", "length", "lower", "upper"]
@@ -111,6 +120,8 @@ def test_the_search_for_a_length_goes_beyond_the_grid_and_resumes(tmp_path):
     chunks = sorted(tmp_path.rglob("*.npz"))
     again = z_study(**given, replications=4000, out=tmp_path)
     assert (again.to_dict()["solution"], sorted(tmp_path.rglob("*.npz"))) == ([found], chunks)
+    z_study(**plain, replications=5000, out=tmp_path)
+    assert not (tmp_path / "solution.csv").exists()
 
 
 def test_a_power_that_is_never_reached_gets_a_warning():

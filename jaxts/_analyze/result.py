@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _NO_ERROR_RATE = (
     "A verdict with a P takes the likelier side, and has no stated error rate. For p-values, add "
-    "--calibrate 199 to its command."
+    "--calibrate 200 to its command."
 )
 
 

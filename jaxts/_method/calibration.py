@@ -17,7 +17,7 @@ from jaxts._report.summary import Table
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.streams import Purpose, stream
 
-HOW_TO_CALIBRATE = "For p-values, add --calibrate 199."
+HOW_TO_CALIBRATE = "For p-values, add --calibrate 200."
 LEVEL = 0.05
 """The level of a summary's calibrated verdict, where the method has no option for it."""
 

@@ -84,7 +84,10 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
 
 
 def _figures(result: Result) -> list[tuple[str, Any]]:
-    """Return a result's headline, with any adjusted p-value after the p-value that leads it."""
-    first, *rest = result._headline()
-    is_shown = result.adjusted_p_value is not None and first[0] == "P-value"
-    return [first, *([("Adjusted", result.adjusted_p_value)] if is_shown else []), *rest]
+    """Return a result's headline, with each p-value followed by its adjusted one."""
+    adjusted = {f"P-value at {key}": p for key, p in (result.adjusted_p_values or {}).items()}
+    adjusted |= {"P-value": result.adjusted_p_value} if result.adjusted_p_value else {}
+    figures = []
+    for name, value in result._headline():
+        figures += [(name, value), *([("Adjusted", adjusted[name])] if name in adjusted else [])]
+    return figures

@@ -137,6 +137,10 @@ class CellRule(Rule):
         """Return the parameter in the cell whose process has these arguments."""
         raise NotImplementedError
 
+    def misfits(self, arguments: dict[str, Any]) -> list[str]:
+        """Return those of the process's arguments that break what the rule takes for granted."""
+        return []
+
     def cell_constants(
         self, parameters: "np.ndarray", options: Any, seed: int, runner: "Runner"
     ) -> Any:

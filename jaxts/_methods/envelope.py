@@ -23,9 +23,16 @@ _LOG_ODDS = np.linspace(-11, 11, 111)
 _ROOTS_AT_ONCE = 8
 _NOTE = (
     "The envelope is the most powerful test against each cell's own root, if the errors are "
-    "independent and normal and the series starts at zero. On other processes it bounds nothing, "
-    "and its size is not known."
+    "independent and normal and the series starts at its mean. On other processes it bounds "
+    "nothing."
 )
+# The arguments of the process arma that matter, with the values at which the envelope holds.
+_PLAIN = {
+    **dict.fromkeys(["intercept", "trend", "ar", "ma", "lag_coefficients", "start"], 0),
+    **dict.fromkeys(["intercept_shifts", "trend_shifts", "level_shifts", "outlier_sizes"], 0),
+    "sd_ratios": 1,
+    "errors": "normal",
+}
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -50,6 +57,10 @@ class Envelope(CellRule):
         if np.shape(arguments.get("root", ())) != ():
             raise InputError("the envelope needs a study that sets the process's root, or local")
         return float(arguments["root"])
+
+    def misfits(self, arguments: dict[str, Any]) -> list[str]:
+        given = (name for name in _PLAIN if name in arguments)
+        return [name for name in given if np.any(np.array(arguments[name], object) != _PLAIN[name])]
 
     def cell_constants(self, roots: np.ndarray, options: Any, seed: int, runner: "Runner") -> Any:
         distinct, places = np.unique(roots, return_inverse=True)

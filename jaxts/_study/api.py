@@ -1,30 +1,21 @@
 """The public functions `study`, `study_status` and `replay`."""
 
 import contextlib
-import dataclasses
-import hashlib
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from jaxts._errors import InputError, ReliabilityWarning
-from jaxts._files import PathLike, write_atomically
+from jaxts._files import PathLike
 from jaxts._options import Device, Flag, Positive, check
-from jaxts._report.tables import as_csv
 from jaxts._runtime.runner import Runner
-from jaxts._study import cluster, cost, lock, manifest, search, store
-from jaxts._study.batches import Batch, make_batches
-from jaxts._study.counts import Counts
-from jaxts._study.design import StudyDesign
-from jaxts._study.identity import identify
+from jaxts._study import cluster, lock, manifest, search, stages, store
 from jaxts._study.local import Backend, Local
 from jaxts._study.rates import largest_error
 from jaxts._study.replay import Replay, replay_one
 from jaxts._study.result import StudyResult
-from jaxts._study.run import Run
-from jaxts._study.spec import Spec, read_spec
-from jaxts._study.table import make_table
+from jaxts._study.spec import read_spec
 
 
 def study(
@@ -90,11 +81,7 @@ def study(
     """
     entries = {"process": process, "cases": cases, "grid": grid, "null": null, "tests": tests}
     settings = {"replications": replications, "level": level, "seed": seed, "title": title}
-    checked = read_spec(
-        spec,
-        {**entries, **settings, "target_std_error": target_std_error},
-        check("solve", solve, str | None),
-    )
+    checked = read_spec(spec, {**entries, **settings, "target_std_error": target_std_error})
     target = search.Target.of(checked, solve, power)
     chunk = check("chunk", chunk, Positive | None)
     scheduler = check("scheduler", scheduler, str | None)
@@ -102,19 +89,21 @@ def study(
     device, folder = check("device", device, Device), None if out is None else Path(out)
     runner = Runner.on(devices, progress, "auto" if scheduler and device == "gpu" else device)
     if check("dry_run", dry_run, Flag):
-        return _dry_run(checked, folder, runner)
+        return stages.dry_run(checked, folder, runner)
 
     with runner.scope(), contextlib.ExitStack() as stack:
         backend: Backend = Local(runner, chunk)
         if scheduler is not None:
             backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
-        result = stack.enter_context(_completed(checked, folder, backend, runner))
+        result = stack.enter_context(stages.completed(checked, folder, backend, runner))
         if target:
             if folder is not None:
-                _write(result, folder)  # The search can take long, and these results are whole.
-            result = _solved(result, target, checked, backend, runner)
+                stages.write_outputs(
+                    result, folder
+                )  # The search can take long, and these results are whole.
+            result = stages.solved(result, target, checked, backend, runner)
         if folder is not None:
-            _write(result, folder)
+            stages.write_outputs(result, folder)
     for problem in result.warnings:
         warnings.warn(problem, ReliabilityWarning, stacklevel=2)
     return result
@@ -187,79 +176,5 @@ def replay(
     """
     checked, runner = read_spec(spec, {}), Runner.on(None, progress, device)
     with runner.scope():
-        batches, design, _ = _lay_out(checked, None, runner.scale)
+        batches, design, _ = stages.lay_out(checked, None, runner.scale)
     return replay_one(design, batches, cell, replication, runner)
-
-
-@contextlib.contextmanager
-def _completed(
-    spec: Spec, folder: Path | None, backend: Backend, runner: Runner
-) -> Iterator[StudyResult]:
-    """Run what a study lacks, and give its result while its folder is still held."""
-    batches, design, identity = _lay_out(spec, folder, backend.scale)
-    totals, saved = list(map(Counts.none, design.layout.groups)), None
-    make_table(design, totals)  # It refuses a clash of names now, and not after the work.
-    with contextlib.ExitStack() as stack:
-        if folder is not None:
-            saved, totals = stack.enter_context(store.claim(folder, identity, design))
-        Run(design, batches, totals, saved).finish(backend, runner)
-        notes, target = saved.notes if saved else [], design.settings.target_std_error
-        if target and (error := largest_error(design, totals)) > target:
-            notes.append(
-                f"The standard errors reach {error:.2g}, above the target. Raise replications."
-            )
-        yield StudyResult._of(design, totals, notes, folder=folder, _batches=batches)
-
-
-def _solved(
-    result: StudyResult, target: search.Target, spec: Spec, backend: Backend, runner: Runner
-) -> StudyResult:
-    """Add the solution. The further points are small studies, kept within the study's folder."""
-    problems = list(result.warnings)
-
-    def run(own: Spec) -> Any:
-        name = hashlib.sha256(repr((own.tests[0].label, own.parameters)).encode()).hexdigest()[:16]
-        folder = result.folder and result.folder / store.SEARCH / name
-        with _completed(own, folder, backend, runner) as found:
-            problems.extend(
-                f"At {target.axis} = {own.grid[target.axis]}: {x}" for x in found.warnings
-            )
-            return found._table
-
-    solution, unsolved = search.solve(target, spec, result._design, result._table, run)
-    return dataclasses.replace(result, solution=solution, warnings=(*problems, *unsolved))
-
-
-def _lay_out(
-    spec: Spec, folder: Path | None, scale: int
-) -> tuple[list[Batch], StudyDesign, dict[str, Any]]:
-    """Return a study's batches, design and identity, under the defaults that it was begun with."""
-    tests, functions = spec.tests, []
-    if earlier := manifest.from_earlier_release(folder):
-        tests = [test.as_begun_in(earlier.begun_in) for test in tests]
-        functions = earlier.study.get("functions", [])
-    batches, design = make_batches(dataclasses.replace(spec, tests=tests), scale)
-    identity, notes = identify(spec, batches, functions)
-    return batches, dataclasses.replace(design, notes=[*design.notes, *notes]), identity
-
-
-def _dry_run(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
-    with runner.scope():
-        batches, design, identity = _lay_out(spec, folder, runner.scale)
-        totals = list(map(Counts.none, design.layout.groups))
-        if folder is not None:
-            fingerprint = store.inspect(folder, identity).fingerprint
-            totals = store.Store(folder, fingerprint, design.layout).load()
-        measured = cost.measure(design, batches, totals, runner)
-    return StudyResult._of(design, totals, [], folder=None, cost=measured, _batches=batches)
-
-
-def _write(result: StudyResult, folder: Path) -> None:
-    write_atomically(folder / store.RESULTS, as_csv(result.to_frame()))
-    write_atomically(folder / store.TABLES, result.to_latex())
-    if result.solution is not None:
-        write_atomically(folder / store.SOLUTION, as_csv(result.solution))
-    for name, table in (store.DIFFERENCES, result.differences), (store.FAILURES, result.failures):
-        if len(table):
-            write_atomically(folder / name, as_csv(table))
-    result.report(folder / store.REPORT)

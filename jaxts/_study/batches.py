@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import jax
@@ -77,7 +77,21 @@ def make_batches(spec: Spec, scale: int) -> tuple[list[Batch], StudyDesign]:
     refuse_unknown_hypotheses(spec.nulls, layout.slots)
     described = spec.settings, spec.process_kind, spec.fixed, spec.grid, spec.nulls
     distinct = list(dict.fromkeys(note for own in notes for note in own))
-    return list(batches), StudyDesign(*described, tests, layout, distinct)
+    return list(batches), StudyDesign(
+        *described, tests, layout, distinct, list(_misfits(spec, batches[0]))
+    )
+
+
+def _misfits(spec: Spec, batch: Batch) -> Iterator[str]:
+    """Yield a warning on each test that is told of a built-in process that it does not fit."""
+    for test, rule in zip(spec.tests, batch.plan.rules, strict=True):
+        if isinstance(rule, CellRule) and spec.process_kind != "custom":
+            found = dict.fromkeys(x for cell in spec.cells for x in rule.misfits(cell.arguments))
+            if found:
+                yield (
+                    f"Test {test.label!r} does not allow for the process's {', '.join(found)}. In "
+                    "those cells its size is not measured, and its power bounds nothing."
+                )
 
 
 def _batch(spec: Spec, cells: list[int], scale: int) -> tuple[Batch, list[str]]:

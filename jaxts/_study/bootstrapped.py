@@ -28,7 +28,8 @@ class Calibration(NamedTuple):
     @classmethod
     def take(cls, given: dict[str, Any], kind: type[CalibrationOptions]) -> "Calibration | None":
         """Remove the two keys from ``given``, and check them."""
-        count = given.pop("calibrate", kind.calibrate_in_studies)
+        if (count := given.pop("calibrate", None)) is None:
+            count = kind.calibrate_in_studies
         scheme = check("bootstrap", given.pop("bootstrap", kind.bootstrap), Scheme)
         if isinstance(count, str) and count != WARP:
             raise InputError(f"calibrate should be {WARP!r} or a number of series; got {count!r}")

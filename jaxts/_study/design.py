@@ -58,6 +58,7 @@ class StudyDesign:
     tests: list[Named]
     layout: Layout
     notes: list[str]
+    warnings: list[str] = dataclasses.field(default_factory=list)
 
     @functools.cached_property
     def points(self) -> list[dict[str, Any]]:

@@ -40,8 +40,11 @@ class Target(NamedTuple):
                 raise InputError("power is the aim of a search, so it goes with solve")
             return None
         power = check("power", 0.8 if power is None else power, Probability)
-        reject_unknown([axis], spec.grid, "axis to solve for")
-        values = spec.grid[axis]
+        known = dict.fromkeys([*spec.grid, "length", *spec.fixed])
+        reject_unknown([axis], known, "axis to solve for")
+        if min(power, 1 - power) * spec.settings.replications < 1:
+            raise InputError(f"there are too few replications to solve for a power of {power:g}")
+        values = spec.grid.get(axis, [spec.parameters[0].get(axis)])
         if axis in ("power", "lower", "upper") or not all(type(x) in (int, float) for x in values):
             raise InputError(f"solve needs an axis of single numbers, and {axis!r} is not one")
         if axis != "length" and len(values) < 2:
@@ -131,6 +134,10 @@ def solve(
 
     The ``table`` of the study gives the first points, and ``run`` gives that of further ones.
     """
+    if target.axis not in spec.grid:
+        table = table.assign(
+            **{target.axis: [spec.parameters[i][target.axis] for i in table.index]}
+        )
     others = [name for name in spec.grid if name != target.axis]
     keys = slot_columns(design)
     rows, warnings = [], []
@@ -179,17 +186,18 @@ def _refine(
     run: Callable[[Spec], pd.DataFrame],
 ) -> pd.DataFrame:
     """Return the rows with further points, until each curve has two that lie close around it."""
+    too_short = 0.0 if target.axis == "length" else -math.inf
     for _ in range(_ROUNDS):
         wanted = {x for _, curve in _curves(rows, keys, target) for x in curve.next_values()}
-        if not (values := sorted(wanted - set(rows[target.axis]))):
+        if not (values := sorted(x for x in wanted - set(rows[target.axis]) if x > too_short)):
             break
-        is_shorter = values[0] < rows[target.axis].min()
         try:
             more = run(further(values))
         except InputError:
-            if not is_shorter:
+            if values[0] >= rows[target.axis].min():
                 raise
-            break  # The test does not run on so short a series.
+            too_short = values[0]  # The test does not run on so short a series.
+            continue
         # A test with one hypothesis names none when it is run alone.
         rows = pd.concat([rows, more.assign(**{x: "" for x in keys if x not in more})])
     return rows

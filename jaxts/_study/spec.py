@@ -79,8 +79,7 @@ class Spec:
         return dataclasses.replace(self, grid={axis: values}, tests=[own], cells=cells, **changes)
 
 
-def read_spec(source: Any, overrides: Mapping[str, Any], solve: str | None = None) -> Spec:
-    """Check a study. The axis to ``solve`` for joins the grid, if the process holds it."""
+def read_spec(source: Any, overrides: Mapping[str, Any]) -> Spec:
     entries = (
         _load(source)
         if isinstance(source, str | os.PathLike)
@@ -102,8 +101,6 @@ def read_spec(source: Any, overrides: Mapping[str, Any], solve: str | None = Non
     null = _table(entries.get("null", {}), "[null]")
     nulls = list(read_nulls(null, None))
     nulls += [one for i, test in enumerate(tests) for one in read_nulls(test.null or {}, i)]
-    if solve in fixed:
-        axes.setdefault(solve, [fixed[solve]])
     cases = _read_cases(entries.get("cases"), axes)
     if (names := process.parameter_names()) is not None:
         reject_unknown(fixed, [*names, "length", "kind"], "key in [process]")

@@ -24,6 +24,7 @@ from jaxts_kernels.tally import FRACTION, Tally
 
 # Above this share of a null cell in the cut-off's bin, the size adjustment is mostly interpolation.
 _COARSE_SHARE = 0.1
+_FEWEST_BELOW_A_CUTOFF = 2
 ADJUSTED_ERROR, SIZE_ERROR, IS_NULL = FOR_REPORTS = "adjusted error", "size error", "is null"
 """These columns serve the reports, and are not part of the results. They hold the standard error of
 the size-adjusted power, that of a size which is at the level, and whether a cell is its own
@@ -69,7 +70,7 @@ def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame,
         )
     table = table.assign(**{name: values[cells, slots] for name, values in columns.items()})
 
-    warnings: list[str] = []
+    warnings = list(design.warnings)
     for i, test in enumerate(design.tests):
         is_own = np.array([slot.test == i for slot in layout.slots])
         own, twins = is_own & shown, is_own & ~shown
@@ -77,7 +78,8 @@ def make_table(design: StudyDesign, totals: list[Counts]) -> tuple[pd.DataFrame,
         sums = (int(part[:, own].max(axis=1).sum()) for part in (done, done - usable, unconverged))
         warnings += _problems(test, bool(ties), *sums)
         lost = int(whole[:, twins].max(axis=1, initial=0).sum())
-        warnings += _bootstrap_problems(test, lost, min(design.settings.levels))
+        pool = usable[:, twins][done[:, twins] > 0].min(initial=2**62)
+        warnings += _bootstrap_problems(test, lost, int(pool), min(design.settings.levels))
     return table, warnings
 
 
@@ -167,7 +169,12 @@ def _problems(test: Named, ties: bool, total: int, failed: int, stuck: int) -> I
         )
 
 
-def _bootstrap_problems(test: Named, lost: int, level: float) -> Iterator[str]:
+def _bootstrap_problems(test: Named, lost: int, pool: int, level: float) -> Iterator[str]:
+    if pool * level < _FEWEST_BELOW_A_CUTOFF:
+        yield (
+            f"A cut-off of test {test.label!r} rests on only {pool:,} bootstrap series, which is "
+            f"too few for a level of {level:g}. Raise replications."
+        )
     if lost:
         yield (
             f"Test {test.label!r} failed on {lost:,} of its bootstrap series. They count as more "

@@ -67,7 +67,8 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _headline(self) -> list[tuple[str, Any]]:
         roots = [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()]
-        return [*roots, ("Shift", self.break_dates)]
+        tests = [(f"P-value at {key}", p) for key, p in (self.calibrated_p_values or {}).items()]
+        return [*(tests or roots), ("Shift", self.break_dates)]
 
     def _summary(self) -> Summary:
         around = "seasonal means and a linear trend" if self.trend == "ct" else "seasonal means"

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, Float, Int
 
+from jaxts_kernels.autoregression import adf_moments
 from jaxts_kernels.bootstrap import FittedNull, faint_drift
 from jaxts_kernels.models.unit_root._exact import fitted_null
 from jaxts_kernels.models.unit_root._model import break_count, make_data, regime_forcing
@@ -54,7 +55,8 @@ def null_of_model(
     any `faint_drift`.
     """
     (lags, dates), max_lags = model, len(prior.lag_precision)
-    data, terms = make_data(series, terms, max_lags), terms[:, max_lags + 1 :]
+    data = make_data(series, terms, max_lags) if len(dates) else _unbroken(series, terms, max_lags)
+    terms = terms[:, max_lags + 1 :]
     state = fitted_null(lags, dates, data, prior)
     forcing = regime_forcing(state, terms)
     if len(terms) and not keeps_drift:
@@ -62,3 +64,10 @@ def null_of_model(
         forcing -= faint_drift(forcing, highest, state.variance) * (break_count(dates, data) == 0)
     null = FittedNull.of(series, level_coefficients(state.root, state.lag_coefficients), forcing)
     return null._replace(scale=jnp.sqrt(state.variance))
+
+
+def _unbroken(series: Array, terms: Array, max_lags: int) -> Moments:
+    """Return `make_data` as if all rows were one, which is quicker and serves without breaks."""
+    whole = adf_moments(series, terms, max_lags)
+    gram, cross = (jnp.stack([jnp.zeros_like(x), x], axis=-1) for x in whole[:2])
+    return whole._replace(gram=gram, cross=cross)
