@@ -162,12 +162,12 @@ def t_statistic(moments: Moments, lags: Array) -> Statistic:
     return Statistic(t_ratio(fit, moments.observations - (len(moments.gram) + lags + 1)), lags)
 
 
-def fit_lags(moments: Moments, lags: Array) -> tuple[RootFit, Float[Array, "most_lags *batch"]]:
-    """Return the root's fit and the lags' coefficients, which are zero beyond ``lags``."""
-    lower, pivots = factor = least_squares(moments).stacked()
-    fit, order = fit_root(factor, lags), widen(jnp.arange(len(pivots) - 2), pivots.ndim)
-    rotated = jnp.where(order < lags, lower[-1, :-2] - (fit.estimate - 1) * lower[-2, :-2], 0.0)
-    return fit, solve_upper(Factor(lower[:-2, :-2], pivots[:-2]), rotated)
+def lag_coefficients(factor: Factor, lags: Array, root: ArrayLike) -> Float[Array, "most *batch"]:
+    """Return the lags' best coefficients given the ``root``, with zeros beyond ``lags``."""
+    (lower, pivots), order = factor, jnp.arange(len(factor.pivots) - 2)
+    rotated = lower[-1, :-2] - (root - 1) * lower[-2, :-2]
+    rotated = jnp.where(widen(order, pivots.ndim) < lags, rotated, 0.0)
+    return solve_upper(Factor(lower[:-2, :-2], pivots[:-2]), rotated)
 
 
 def select_lags(moments: Moments, criterion: Criterion) -> Array:

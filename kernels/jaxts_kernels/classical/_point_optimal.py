@@ -5,14 +5,15 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int
 
-from jaxts_kernels.autoregression import Trend, standardize
+from jaxts_kernels.autoregression import Trend, fit_root, standardize
 from jaxts_kernels.classical._dickey_fuller import (
     LOCAL_TO_UNITY,
     Criterion,
     Statistic,
     chosen_moments,
-    fit_lags,
     gls_detrend,
+    lag_coefficients,
+    least_squares,
     local_root,
     quasi_difference,
 )
@@ -118,5 +119,6 @@ def _gls_squares(series: Array, trend: Trend, root: ArrayLike, length: ArrayLike
 
 
 def _long_run_variance(moments: Moments, lags: Array, freedom: Array) -> Array:
-    fit, coefficients = fit_lags(moments, lags)
-    return fit.squares / freedom / (1 - add_up(coefficients)) ** 2
+    factor = least_squares(moments).stacked()
+    fit = fit_root(factor, lags)
+    return fit.squares / freedom / (1 - add_up(lag_coefficients(factor, lags, fit.estimate))) ** 2

@@ -12,8 +12,9 @@ from jaxts_kernels.autoregression import Trend, adf_moments, standardize, trend_
 from jaxts_kernels.bootstrap import FittedNull
 from jaxts_kernels.classical._dickey_fuller import (
     Criterion,
-    fit_lags,
     gls_detrend,
+    lag_coefficients,
+    least_squares,
     local_root,
     select_lags,
     t_statistic,
@@ -71,17 +72,16 @@ def union(
 def sieve_null(
     series: Float[Array, "time"], trend: Trend, lags: Int[Array, ""], most_lags: int
 ) -> FittedNull:
-    """Return a unit root with the short-run dynamics of ``series`` (Smeekes and Taylor 2012).
+    """Return a unit root with the short-run dynamics of ``series``, for a sieve bootstrap.
 
-    The coefficients and the residuals are those of the Dickey-Fuller regression of the series less
-    its ``trend``, with ``lags`` lags of at most ``most_lags``. That regression imposes no root, so
-    they also fit a stationary series. The null starts from ``most_lags + 1`` zeros, which are
-    followed by as many periods as the series has.
+    The changes of the series less its ``trend`` are regressed on ``lags`` of their own past values,
+    of at most ``most_lags``. The null starts from ``most_lags + 1`` zeros, which are followed by as
+    many periods as the series has.
     """
     series = standardize(series, trend).series
     moments = order_moments(series, trend_terms("n", len(series)), lags, most_lags, None)
-    fit, short_run = fit_lags(moments, lags)
-    weights = jnp.concatenate([-short_run, 1 - fit.estimate[None], jnp.ones(1)])
+    short_run = lag_coefficients(least_squares(moments).stacked(), lags, 1.0)
+    weights = jnp.append(-short_run, np.array([0.0, 1.0]))
     residuals = jnp.pad(
         weights @ columns_from_second_period(series, most_lags, len(series)), (1, 0)
     )
