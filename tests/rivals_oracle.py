@@ -99,7 +99,7 @@ def union(y, most):
     for trend, (plain, efficient) in {"c": (2.86, 1.94), "ct": (3.41, 2.85)}.items():
         lags, x = rescaled_maic(y, trend, most), gls(y, trend, 1 + LOCAL[trend] / len(y))[0]
         ratios += [
-            dickey_fuller(y, trend, lags)[2] / plain,
+            dickey_fuller(less(y, terms(trend, len(y))), "n", lags)[2] / plain,
             dickey_fuller(x, "n", lags)[2] / efficient,
         ]
     return min(ratios)

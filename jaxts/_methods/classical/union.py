@@ -78,7 +78,7 @@ class Union(Calibrated, ClassicalTest):
         return "a unit root", f"stationary around {around}"
 
     def series_at_once(self) -> int:
-        return 8 * at_once(32 * self.length)
+        return 8 * at_once(64 * self.length)
 
     def constants(self, options: Any, level: float, seed: int, runner: Any) -> float:
         return 0.0

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
+from jaxts_kernels._algebra import concatenate
 from jaxts_kernels.autoregression import Trend, adf_moments, standardize, trend_terms
 from jaxts_kernels.bootstrap import FittedNull
 from jaxts_kernels.classical._dickey_fuller import (
@@ -37,7 +38,7 @@ class UnionStatistic(NamedTuple):
     lags: Int[Array, "*batch"]
     """These are the lags under the last of the trends."""
     statistics: Float[Array, "trends 2 *batch"]
-    """These are the t ratios of ADF and of DF-GLS."""
+    """These are the t ratios after least squares, and those of DF-GLS."""
 
 
 def union(
@@ -48,25 +49,34 @@ def union(
 ) -> UnionStatistic:
     """Return the union of rejections of Harvey, Leybourne and Taylor (2012).
 
-    It is the least of the `adf` and `dfgls` statistics under each of the ``trends``, "c" or "ct",
-    once each is divided by the size of its limiting 5% critical value. So it is below -1 if any of
-    them rejects at that level. ``series`` is ``[time, *batch]``.
+    The series loses each of the ``trends``, "c" or "ct", once by least squares and once as in
+    `dfgls`. Each rest gives a Dickey-Fuller t ratio with no terms, which is divided by the size of
+    its limiting 5% critical value. The union is the least of those, so it is below -1 if any test
+    rejects at that level. ``series`` is ``[time, *batch]``.
 
     There are ``lags`` lags. Or a ``criterion`` picks up to so many for each trend, on the detrended
     series with its changes of variance divided out (Cavaliere, Phillips, Smeekes and Taylor 2015).
     """
-    found, no_terms = [], trend_terms("n", len(series))
-    for trend in trends:
-        scaled = standardize(series, trend).series
-        chosen = _select_lags(scaled, trend, lags, criterion)
-        detrended = gls_detrend(scaled, trend, local_root(series, trend))
-        forms = (scaled, trend_terms(trend, len(series))), (detrended, no_terms)
-        moments = (order_moments(*form, chosen, lags, None) for form in forms)
-        found.append([t_statistic(one, jnp.asarray(chosen)).value for one in moments])
-    statistics = jnp.array(found)
+    # The forms lie side by side on the batch's axis, so that their regression is compiled once.
+    length, batch = len(series), series.shape[1:]
+    plain = [standardize(series.reshape(length, -1), trend).series for trend in trends]
+    efficient = [
+        gls_detrend(x, one, local_root(x, one)) for x, one in zip(plain, trends, strict=True)
+    ]
+    chosen: Array | int = lags
+    if criterion is not None and lags > 0:
+        rescaled = (
+            standardize(_rescaled(x), one).series for x, one in zip(plain, trends, strict=True)
+        )
+        common_rows = adf_moments(concatenate(rescaled, axis=1), trend_terms("n", length), lags)
+        chosen = jnp.tile(select_lags(common_rows, criterion), 2)
+    forms = concatenate([*plain, *efficient], axis=1)
+    moments = order_moments(forms, trend_terms("n", length), chosen, lags, None)
+    found = t_statistic(moments, jnp.full(forms.shape[1], chosen))
+    statistics, orders = (x.reshape(2, len(trends), *batch).swapaxes(0, 1) for x in found)
     sizes = -widen(np.array([_CRITICAL[trend] for trend in trends]), statistics.ndim)
     value = jnp.min(statistics / sizes, axis=(0, 1))
-    return UnionStatistic(value, jnp.full(value.shape, chosen), statistics)
+    return UnionStatistic(value, orders[-1, 0], statistics)
 
 
 def sieve_null(
@@ -90,16 +100,12 @@ def sieve_null(
     return FittedNull(initial, coefficients, forcing, residuals, residuals.std())
 
 
-def _select_lags(
-    series: Array, trend: Trend, lags: int, criterion: Criterion | None
-) -> Array | int:
-    if criterion is None or lags == 0:
-        return lags
+def _rescaled(series: Array) -> Array:
+    """Return the sum of the changes of ``series``, each over the errors' sd in its period."""
     changes, levels = jnp.diff(series, axis=0), series[:-1]
     cross, squares = time_sums([changes * levels, levels * levels])
     even = changes * jax.lax.rsqrt(_variance_path(changes - cross / squares * levels))
-    rescaled = standardize(running_sums(jnp.concatenate([0 * even[:1], even])), trend).series
-    return select_lags(adf_moments(rescaled, trend_terms("n", len(series)), lags), criterion)
+    return running_sums(jnp.pad(even, ((1, 0), (0, 0))))
 
 
 def _variance_path(residuals: Array) -> Array:
