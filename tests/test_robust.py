@@ -106,7 +106,7 @@ def test_the_table_serves_only_where_it_fits(monkeypatch):
     assert simulates(gaps=tuple(range(1, 30)))
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_us_output_has_a_fall_in_variance_in_the_early_1980s():
     gdp = jaxts.example("macrodata")["realgdp"]
     found = jaxts.robust_unit_root(gdp, log=True, trend="ct")
