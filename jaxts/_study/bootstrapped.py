@@ -59,15 +59,10 @@ class Bootstrapped(Rule):
         return self.rule.bootstrap_constants(options, seed, runner), level
 
     def outcome(self, keys: jax.Array, series: jax.Array, constants: Any) -> Outcome:
-        (own, level), count, nulls = (
-            constants,
-            int(self.calibration.calibrate),
-            len(self.hypotheses()),
-        )
-        order = jnp.repeat(jnp.arange(nulls), count)
-        data, margins, _ = self._run(
-            keys, series, own, jnp.broadcast_to(order[:, None], (len(order), len(keys)))
-        )
+        own, level = constants
+        count, nulls = int(self.calibration.calibrate), len(self.hypotheses())
+        which = jnp.tile(jnp.repeat(jnp.arange(nulls), count)[:, None], len(keys))
+        data, margins, _ = self._run(keys, series, own, which)
         margins = jnp.stack([margins[i * count : (i + 1) * count, i] for i in range(nulls)], axis=1)
         # As in a fit, a bootstrap series that fails counts as more extreme than the data.
         p_value = (1 + jnp.sum(~(margins > data.margin), axis=0)) / (1 + count)
@@ -89,13 +84,12 @@ class Bootstrapped(Rule):
             null = jax.tree.map(lambda x: x[own if len(x) > 1 else 0], nulls)
             return rule.simulate(key, null, self.calibration.bootstrap)
 
-        def turn(
-            carry: tuple[jax.Array, Any], task: tuple
-        ) -> tuple[tuple[jax.Array, Any], Outcome]:
+        def next_keys(key: jax.Array) -> jax.Array:
+            return jax.random.split(jax.random.fold_in(key, _STREAM))
+
+        def turn(carry: tuple, task: tuple) -> tuple[tuple, Outcome]:
             (keys, nulls), (is_data, own) = carry, task
-            later, drawing = jax.vmap(
-                lambda k: jax.random.split(jax.random.fold_in(k, _STREAM)), 0, 1
-            )(keys)
+            later, drawing = jax.vmap(next_keys, out_axes=1)(keys)
             draw = jax.vmap(simulate, out_axes=-1)
             values = jax.lax.cond(is_data, lambda: series, lambda: draw(drawing, nulls, own))
             outcome, found = analyse(keys, values, constants)
@@ -128,11 +122,8 @@ class WarpSpeed(Bootstrapped):
         if count > 1:
             counted &= jax.vmap(_same_as, out_axes=1)(nulls, which)
         failed = jnp.isnan(margins)
-        value, margins = (
-            jnp.where(counted, 1.0 * failed, jnp.nan),
-            jnp.where(failed, -jnp.inf, margins),
-        )
-        twin = Outcome(value, margins, jnp.zeros_like(failed), jnp.zeros_like(failed))
+        value, never = jnp.where(counted, 1.0 * failed, jnp.nan), jnp.zeros_like(failed)
+        twin = Outcome(value, jnp.where(failed, -jnp.inf, margins), never, never)
         return jax.tree.map(lambda *rows: jnp.concatenate(rows), data, twin)
 
 

@@ -49,8 +49,8 @@ class Target(NamedTuple):
             raise InputError(f"solve needs an axis of single numbers, and {axis!r} is not one")
         if axis != "length" and len(values) < 2:
             raise InputError(f"to solve for {axis}, give the ends of its range in [grid]")
-        try:
-            spec.along(axis, [min(values) + math.tau / 7 * min(np.ptp(values) or 1, 1)], 0, 0)
+        try:  # The process says whether it takes a fraction just above the lowest value.
+            spec.along(axis, [min(values) + min(max(values) - min(values) or 1, 1) / 2], 0, 0)
         except InputError:
             return cls(axis, power, True)
         return cls(axis, power, False)

@@ -58,6 +58,7 @@ def solved(
             )
             return found._table
 
+    spec, _ = _as_begun(spec, result.folder)
     solution, unsolved = search.solve(target, spec, result._design, result._table, run)
     return dataclasses.replace(result, solution=solution, warnings=(*problems, *unsolved))
 
@@ -66,13 +67,18 @@ def lay_out(
     spec: Spec, folder: Path | None, scale: int
 ) -> tuple[list[Batch], StudyDesign, dict[str, Any]]:
     """Return a study's batches, design and identity, under the defaults that it was begun with."""
-    tests, functions = spec.tests, []
-    if earlier := manifest.from_earlier_release(folder):
-        tests = [test.as_begun_in(earlier.begun_in) for test in tests]
-        functions = earlier.study.get("functions", [])
-    batches, design = make_batches(dataclasses.replace(spec, tests=tests), scale)
+    begun, functions = _as_begun(spec, folder)
+    batches, design = make_batches(begun, scale)
     identity, notes = identify(spec, batches, functions)
     return batches, dataclasses.replace(design, notes=[*design.notes, *notes]), identity
+
+
+def _as_begun(spec: Spec, folder: Path | None) -> tuple[Spec, list[str]]:
+    """Return the study with the defaults of its folder's release, and that one's own functions."""
+    if not (earlier := manifest.from_earlier_release(folder)):
+        return spec, []
+    tests = [test.as_begun_in(earlier.begun_in) for test in spec.tests]
+    return dataclasses.replace(spec, tests=tests), earlier.study.get("functions", [])
 
 
 def dry_run(spec: Spec, folder: Path | None, runner: Runner) -> StudyResult:
