@@ -68,8 +68,8 @@ def ers(y, trend, lags):
 
 
 def lee_strazicich(y, form, breaks, lags, trim=0.1):
-    """The least t ratio and its dates."""
-    time, first, found = np.arange(len(y)), round(trim * len(y)), []
+    """The t ratio at each set of dates."""
+    time, first, found = np.arange(len(y)), round(trim * len(y)), {}
     for dates in itertools.combinations(range(max(first, lags + 2), len(y) - first + 1), breaks):
         if np.any(np.diff(dates) <= len(form)):
             continue
@@ -80,8 +80,8 @@ def lee_strazicich(y, form, breaks, lags, trim=0.1):
         s, rows = s - s[0], time[lags + 1 :]
         lagged = [s[rows - j] - s[rows - j - 1] for j in range(1, lags + 1)]
         columns = np.column_stack([s[rows - 1], *lagged, terms[rows - 1]])
-        found.append((regress(changes[rows - 1], columns)[2], dates))
-    return min(found)
+        found[dates] = regress(changes[rows - 1], columns)[2]
+    return found
 
 
 def rescaled_maic(y, trend, most):

@@ -106,12 +106,13 @@ FILTERS = {
 def test_the_order_of_integration_errs_as_seldom_as_its_level(period):
     orders = [order for order in FILTERS if period or not order[1]]
     noise = np.random.default_rng(0).normal(size=(200, 300))
+    pattern = np.tile([5.0, -3, 0, -2], 50)[:, None] if period else 0
     for order in orders:
-        series = lfilter([1], FILTERS[order], noise, axis=0)
+        series = lfilter([1], FILTERS[order], noise, axis=0) + pattern
         results = jaxts.integration_order(series, period=period)
         found = np.array([(one.differences, one.seasonal_differences) for one in results])
         wrong = np.any(found != order, axis=1).mean()
-        if order == (0, 0):
+        if order[0] == 0:
             assert wrong < 0.05
         else:  # It takes too few differences if it rejects the last true root at frequency zero.
             assert_rate(wrong, 0.05, 300)

@@ -177,7 +177,7 @@ def _curve(
         places = np.array(panel.xaxis.convert_units(labels))
         places = places + (0.6 * (number + 0.5) / count - 0.3 if len(x) > 1 else 0)
         if sum(map(len, labels)) > 24 or (len(x) == 1 and count > 3):
-            panel.tick_params(axis="x", labelrotation=60, labelrotation_mode="xtick")
+            panel.tick_params(axis="x", labelrotation=90)
     y, style = (
         curve[measure].to_numpy(),
         LINE_STYLES[number % len(LINE_STYLES)] if is_numeric else "",

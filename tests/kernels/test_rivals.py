@@ -89,9 +89,9 @@ def test_the_union(macro):
 def test_lee_and_strazicich(macro, form, breaks, most, criterion):
     macro = macro[: 50 + (form == "c"), [0, 5, 8, 9, 10]]
     found = compiled(classical.lee_strazicich, macro, form, breaks, most, criterion)
-    each = zip(macro.T, found.lags.tolist(), strict=True)
-    values, dates = zip(*(oracle.lee_strazicich(y, form, breaks, k) for y, k in each), strict=True)
-    np.testing.assert_allclose(found.value, values, rtol=1e-8)
-    np.testing.assert_array_equal(found.dates.T, dates)
+    for y, value, lags, dates in zip(macro.T, *(x.T.tolist() for x in found), strict=True):
+        ratios = oracle.lee_strazicich(y, form, breaks, lags)
+        # Rounded data can give two dates the same ratio.
+        assert [min(ratios.values()), ratios[tuple(dates)]] == pytest.approx([value] * 2, rel=1e-8)
     if criterion:
         assert len(set(found.lags.tolist())) > 2

@@ -20,13 +20,14 @@ def integration_order(
     lags: int | None = None,
     max_lags: int | None = None,
     criterion: Literal["aic", "bic", "maic"] | None = None,
+    null_draws: int = 10_000,
     **common: Unpack[Common],
 ) -> IntegrationOrderResult | Results[IntegrationOrderResult]:
     """Find how many ordinary and seasonal differences a series needs, by testing downwards.
 
-    The tests start from the most differences, where they are valid whatever the truth, and stop at
-    the first unit root that stands (Dickey and Pantula 1987). They are ADF tests, or HEGY tests if
-    the series has seasons.
+    HEGY tests decide on a seasonal difference. ADF tests then start from the most differences,
+    where they are valid whatever the truth, and stop at the first unit root that stands (Dickey and
+    Pantula 1987).
 
     Returns:
         An `IntegrationOrderResult` with the ``differences``, the ``seasonal_differences`` and the
@@ -48,4 +49,5 @@ def integration_order(
         lags=lags,
         max_lags=max_lags,
         criterion=criterion,
+        null_draws=null_draws,
     )

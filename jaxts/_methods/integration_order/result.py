@@ -9,10 +9,15 @@ from jaxts._method.result import STATIONARY_AROUND, Result
 from jaxts._report.summary import Summary, Table
 from jaxts._words import counted
 
+ALL_SEASONAL = "seasonal"
+
 
 @dataclasses.dataclass(frozen=True)
 class OrderTest:
-    """A test of a unit root at one frequency, in the series after so many ``differences``."""
+    """A test of a unit root at one frequency, or at all the "seasonal" ones together.
+
+    An ADF test is of the series after any seasonal difference and so many ordinary ``differences``.
+    """
 
     differences: int
     test: str
@@ -28,14 +33,15 @@ class IntegrationOrderResult(Result):
     """The differences that together remove every unit root that the tests do not reject."""
 
     differences: int
-    """The ordinary differences, beyond the one that a seasonal difference holds."""
+    """The ordinary differences, after any seasonal one."""
     seasonal_differences: int
     tests: list[OrderTest]
-    """The tests at frequency zero in their order, and then any at the seasonal frequencies."""
+    """Any tests at the seasonal frequencies, and then those at frequency zero in their order."""
     trend: str
     level: float
     max_differences: int
     period: int | None
+    null_draws: int
     seed: int
 
     def _p_values(self) -> dict[str, float]:
@@ -53,16 +59,29 @@ class IntegrationOrderResult(Result):
         rows = [
             [
                 str(one.differences),
-                seasons.frequency_name(one.frequency),
+                one.test.upper(),
+                "all but 0"
+                if one.frequency == ALL_SEASONAL
+                else seasons.frequency_name(one.frequency),
                 f"{one.statistic:.3f}",
                 str(one.lags),
-                p_value_text(one.p_value, one.p_value < 1e-5),
+                p_value_text(one.p_value, one.p_value * self.null_draws < 1),
                 "rejected" if one.rejected else "stands",
             ]
             for one in self.tests
         ]
-        header = ["Differences", "Cycles a year", "Statistic", "Lags", "P-value", "Unit root"]
-        tests = "HEGY tests with seasonal dummies" if self.period else "ADF tests"
+        header = [
+            "Differences",
+            "Test",
+            "Cycles a year",
+            "Statistic",
+            "Lags",
+            "P-value",
+            "Unit root",
+        ]
+        tests = "The tests" + (
+            ", with ADF after the seasonal difference" if self.seasonal_differences else ""
+        )
         return Summary(
             title=f"Order of integration: {self.series}",
             setting=[
