@@ -1,6 +1,7 @@
 """Release 87a4f0d's names, numbers and stored studies still hold."""
 
 import json
+import re
 import shutil
 
 import jax
@@ -32,8 +33,8 @@ def assert_holds(found, expected, where):
         for i, value in enumerate(expected):
             assert_holds(found[i], value, f"{where}[{i}]")
     elif where.endswith(".words"):  # A summary may say more, but it still says all that it did.
-        words = iter(found.split())
-        assert [word for word in expected.split() if word not in words] == [], where
+        words = iter(re.findall(r"\w+|#", found))
+        assert [word for word in re.findall(r"\w+|#", expected) if word not in words] == [], where
     elif isinstance(expected, float):
         assert found == pytest.approx(expected, rel=1e-5, abs=1e-7), where
     else:

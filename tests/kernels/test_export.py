@@ -112,7 +112,7 @@ def examples():
         **dict.fromkeys(["FittedNull.of.coefficients", "FittedNull.of.forcing"], series[:15]),
         "null": bootstrap.FittedNull(series[:2], series[:2], series, series, one),
         "breaks": 2,
-        "trends": ("c",),
+        "union.trends": ("c",),
         "constraint": jnp.diff,
         "start": vector,
         "form": "ct",
