@@ -33,6 +33,7 @@ _ERRORS = {
 _UNBOUNDED = "mean_loss", "bias", "rmse"
 # With more ticks than this, a heat map labels only some, and does not print its cells' values.
 _MOST_TICKS = 7
+_CHARACTERS_ACROSS = 80
 
 
 def varying_axes(design: StudyDesign) -> list[str]:
@@ -74,6 +75,9 @@ def curves(design: StudyDesign, table: pd.DataFrame, measures: list[str]) -> Fig
             panel.set(
                 xlabel=literal(along or ""), ylim=None if measure in _UNBOUNDED else (-0.02, 1.02)
             )
+            words = {str(x) for x in rows[along or "test"] if isinstance(x, str | list)}
+            if max(map(len, words), default=0) * len(words) * len(layout[0]) > _CHARACTERS_ACROSS:
+                panel.tick_params(axis="x", labelrotation=90)
             _title(panel, [_TITLES[measure], *caption], is_small)
     handles, labels = zip(*((lines[i], literal(tests[i])) for i in sorted(lines)), strict=True)
     figure.legend(
@@ -176,8 +180,6 @@ def _curve(
         panel.xaxis.update_units(labels)
         places = np.array(panel.xaxis.convert_units(labels))
         places = places + (0.6 * (number + 0.5) / count - 0.3 if len(x) > 1 else 0)
-        if sum(map(len, labels)) > 24 or (len(x) == 1 and count > 3):
-            panel.tick_params(axis="x", labelrotation=90)
     y, style = (
         curve[measure].to_numpy(),
         LINE_STYLES[number % len(LINE_STYLES)] if is_numeric else "",

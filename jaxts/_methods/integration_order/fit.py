@@ -38,7 +38,7 @@ def fit(
     needed = options.max_differences
     while needed:
         transform = Transform(difference=needed - 1, seasonal_difference=seasonal, period=period)
-        trend = options.trend[:1] if transform.name else options.trend
+        trend = "c" if transform.name and options.trend == "ct" else options.trend
         tested, own = _differenced(series, transform), AdfOptions(**_shared(options), trend=trend)
         with about(transform.name and f"its {transform.name}"):
             found = yield from fit_statistic(Adf.of, own, tested, context)
