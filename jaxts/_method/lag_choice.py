@@ -51,5 +51,14 @@ class MaicOptions(LagOptions):
     criterion: Annotated[Criterion | None, "What picks the lags. The default is maic."] = None
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class BicOptions(LagOptions):
+    """By default these tests pick their lags by BIC."""
+
+    default_criterion: ClassVar[Criterion] = "bic"
+
+    criterion: Annotated[Criterion | None, "What picks the lags. The default is bic."] = None
+
+
 def lags_text(lags: int, criterion: str | None, max_lags: int | None) -> str:
     return f"{lags} (by {criterion.upper()}, of at most {max_lags})" if criterion else str(lags)

@@ -97,10 +97,9 @@ def study(
             backend = stack.enter_context(cluster.connect(scheduler, device, chunk, progress))
         result = stack.enter_context(stages.completed(checked, folder, backend, runner))
         if target:
+            # The search can take long, and these results are whole.
             if folder is not None:
-                stages.write_outputs(
-                    result, folder
-                )  # The search can take long, and these results are whole.
+                stages.write_outputs(result, folder)
             result = stages.solved(result, target, checked, backend, runner)
         if folder is not None:
             stages.write_outputs(result, folder)

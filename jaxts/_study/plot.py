@@ -31,8 +31,8 @@ _ERRORS = {
     **{name: f"{name}_std_error" for name in ("mean_loss", "bias", "rmse")},
 }
 _UNBOUNDED = "mean_loss", "bias", "rmse"
-# With more ticks than this, a heat map labels only some, and does not print its cells' values.
-_MOST_TICKS = 7
+# Heat maps print their values only if a row of panels has at most so many cells across.
+_MOST_CELLS_ACROSS = 21
 _CHARACTERS_ACROSS = 80
 
 
@@ -110,7 +110,7 @@ def heat_maps(design: StudyDesign, table: pd.DataFrame, measure: str) -> Figure:
         )
         for (row, column), value in np.ndenumerate(values):
             if (
-                values.shape[1] * across <= 3 * _MOST_TICKS
+                values.shape[1] * across <= _MOST_CELLS_ACROSS
                 and len(values) <= 12
                 and not np.isnan(value)
             ):

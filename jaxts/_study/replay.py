@@ -60,9 +60,10 @@ def replay_one(
         found = _outcomes(plan, block, batch.shared(design.settings, runner))
         arguments = batch.arguments(row)
         series = np.asarray(_simulate(plan, design.settings.seed, replication, arguments))
-    shown = [i for i, slot in enumerate(plan.slots()) if slot.role != "twin"]
+    every_slot = plan.slots()
+    shown = [i for i, slot in enumerate(every_slot) if slot.role != "twin"]
     value, margin = (np.asarray(x)[row, shown, place] for x in found[:2])
-    failed, slots = ~np.isfinite(value) | np.isnan(margin), [plan.slots()[i] for i in shown]
+    failed, slots = ~np.isfinite(value) | np.isnan(margin), [every_slot[i] for i in shown]
     labels = [{"test": "", "hypothesis": ""} | design.names_of(slot) for slot in slots]
     is_pooled, rejected = [slot.role == "pooled" for slot in slots], (margin < 0) & ~failed
     outcomes = pd.DataFrame(labels).assign(

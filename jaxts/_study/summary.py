@@ -30,8 +30,9 @@ def tables(design: StudyDesign, table: pd.DataFrame, most_rows: int) -> Iterator
     }
     if table["size"].notna().any():
         yield _sizes(design, table, most_rows)
+    meaningful = measures(design, table)
     for column, caption in captions.items():
-        if column in measures(design, table):
+        if column in meaningful:
             yield _by_cell(design, table, column, caption, most_rows)
 
 

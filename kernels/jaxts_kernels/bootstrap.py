@@ -16,6 +16,8 @@ from jaxts_kernels.var import continue_system
 __all__ = ["FittedNull", "Scheme", "simulate_null"]
 
 Scheme = Literal["normal", "resampled", "wild"]
+# When a null is fitted, BIC charges a break's date as so many coefficients.
+DATE_COST = 1
 
 
 class FittedNull(NamedTuple):

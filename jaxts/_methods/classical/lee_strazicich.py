@@ -1,12 +1,12 @@
 """The Lee-Strazicich test."""
 
 import dataclasses
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from jaxts._errors import InputError
 from jaxts._method.classical import ClassicalTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
-from jaxts._method.lag_choice import Criterion, LagOptions
+from jaxts._method.lag_choice import BicOptions
 from jaxts._method.null_source import SETTLED, NullOptions
 from jaxts._method.options import NullDrawsOption
 from jaxts._method.result import break_fields
@@ -27,15 +27,12 @@ class LeeStrazicichResult(BreakTestResult):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class LeeStrazicichOptions(NullOptions, LagOptions):
-    default_criterion: ClassVar[Criterion] = "bic"
-
+class LeeStrazicichOptions(NullOptions, BicOptions):
     trend: Annotated[
         Literal["c", "ct"], "What breaks: c for the level, ct for the slope as well."
     ] = "c"
     breaks: Annotated[Count, Limits(ge=1, le=2), "The number of breaks, 1 or 2."] = 1
     trim: TrimOption = 0.1
-    criterion: Annotated[Criterion | None, "What picks the lags. The default is bic."] = None
     null_draws: NullDrawsOption = 20_000
 
 

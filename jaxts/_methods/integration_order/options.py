@@ -1,19 +1,17 @@
 """The options of the search for the order of integration."""
 
 import dataclasses
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
-from jaxts._method.lag_choice import Criterion, LagOptions
+from jaxts._method.lag_choice import BicOptions
 from jaxts._method.options import NullDrawsOption, PeriodOption
 from jaxts._options import Count, Level, Limits
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class IntegrationOrderOptions(LagOptions):
-    # A needless lag costs power, and here a lack of power means a needless difference.
-    default_criterion: ClassVar[Criterion] = "bic"
-
-    criterion: Annotated[Criterion | None, "What picks the lags. The default is bic."] = None
+class IntegrationOrderOptions(BicOptions):
+    # The lags are by BIC: a needless lag costs power, and a lack of power means a needless
+    # difference.
     trend: Annotated[
         Literal["n", "c", "ct"],
         "The terms in the test of the levels: n for none, c for a constant, ct for a trend as "

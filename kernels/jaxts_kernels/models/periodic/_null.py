@@ -8,14 +8,11 @@ from jaxtyping import Array, Float
 
 from jaxts_kernels._algebra import stack
 from jaxts_kernels._storage import store
-from jaxts_kernels.bootstrap import FittedNull, faint_drift
+from jaxts_kernels.bootstrap import DATE_COST, FittedNull, faint_drift
 from jaxts_kernels.linalg import add_up
 from jaxts_kernels.models.periodic._data import ModelSpace
 from jaxts_kernels.moments import running_sums
 from jaxts_kernels.seasonality import season_indicators
-
-# BIC charges a break's date as so many coefficients.
-_DATE_COST = 1
 
 
 def fitted_null(
@@ -72,7 +69,7 @@ def _shift(
     shifts = stack([drift, pattern, free])
     gains = store(add_up(shifts * sums, axis=1) * allowed)
 
-    costs = (np.array([1, period - 1, period]) + _DATE_COST) * math.log(rows)
+    costs = (np.array([1, period - 1, period]) + DATE_COST) * math.log(rows)
     criteria = rows * jnp.log1p(-gains.max(axis=1) / (residuals @ residuals)) + costs
     kind, is_there = criteria.argmin(), criteria.min() < 0
     date = gains[kind].argmax()

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Bool, Float
 
-from jaxts_kernels.bootstrap import FittedNull
+from jaxts_kernels.bootstrap import DATE_COST, FittedNull
 from jaxts_kernels.linalg import Factor, factorize, keep_only, solve_upper
 from jaxts_kernels.models.seasonal_unit_root._prior import ModelSpace
 from jaxts_kernels.seasonality import (
@@ -18,9 +18,6 @@ from jaxts_kernels.seasonality import (
     season_indicators,
     seasonal_terms,
 )
-
-# BIC charges a break's date as so many coefficients.
-_DATE_COST = 1
 
 
 def fitted_null(
@@ -48,7 +45,7 @@ def fitted_null(
         return factor, rows * jnp.log(squares) + (used.sum() + orders) * math.log(rows)
 
     factors, criteria = jax.vmap(fit)(terms, used)
-    criteria += _DATE_COST * math.log(rows) * has_date[:, None]
+    criteria += DATE_COST * math.log(rows) * has_date[:, None]
     criteria = jnp.where((orders >= space.min_lags) & ~jnp.isnan(criteria), criteria, jnp.inf)
     design, chosen = jnp.unravel_index(criteria.argmin(), criteria.shape)
     lower, pivots = jax.tree.map(lambda x: x[design], factors)
