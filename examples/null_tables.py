@@ -78,11 +78,24 @@ def robust_tables(runner: Runner) -> dict:
     return tables
 
 
+def johansen_tables(runner: Runner) -> dict:
+    """Simulate the limit for each number of common trends."""
+    tables = {"probabilities": both_tails(LOWER)}
+    for seed, trend in enumerate(["n", "rc", "c", "rt", "ct"], SEED):
+        rule = read_test({"name": "johansen", "trend": trend}, 1).rule_at(Shape(100, width=2))[0]
+        nulls = null_distributions(rule.limit(), 100_000, seed, runner)
+        quantiles = np.round([np.quantile(one.draws, tables["probabilities"]) for one in nulls], 6)
+        table = {"lengths": [rule.limit().length], "quantiles": [quantiles.tolist()]}
+        tables[f"limit, trend={trend}"] = table
+    return tables
+
+
 def main() -> None:
     runner = Runner.on(None, progress=False)
-    for name in sys.argv[1:] or [*SETTINGS, "robust-unit-root"]:
+    others = {"robust-unit-root": robust_tables, "johansen": johansen_tables}
+    for name in sys.argv[1:] or [*SETTINGS, *others]:
         with runner.scope():
-            tables = classical_tables(name, runner) if name in SETTINGS else robust_tables(runner)
+            tables = classical_tables(name, runner) if name in SETTINGS else others[name](runner)
         text = json.dumps(tables).replace("], ", "],\n").replace("}, ", "},\n") + "\n"
         Path(null_tables.__file__).with_name(f"{name}.json").write_text(text, encoding="utf-8")
 

@@ -1,5 +1,6 @@
 """The entry point: every failure that a user can cause ends as one line and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -18,7 +19,9 @@ _REFUSED = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), prompt_stop():
@@ -39,6 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if has_jobs():
             os._exit(status)
     return status
+
+
+def _tune_process() -> None:
+    """Make the settings that are ours to make only when the process is the command's own."""
+    # Importing and tracing make millions of lasting objects, which Python would scan many times.
+    gc.set_threshold(200_000)
+    # The devices fill the cores, where idle BLAS threads would spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _refuse(message: str) -> int:

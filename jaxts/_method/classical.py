@@ -200,7 +200,9 @@ class PaddedTest(ClassicalTest):
     def call(self, values: np.ndarray) -> Call:
         places = padded_length(self.length)
         shared = dataclasses.replace(self, length=places, lags=self.most_lags())
-        return Call(_compute_padded, shared, (pad(values, places), self.lags, self.length))
+        return Call(
+            _compute_padded, shared, (pad(values, places), self.lags, self.length), is_linear=True
+        )
 
 
 MakeTest = Callable[[Any, Shape], tuple[ClassicalTest, list[str]]]

@@ -3,11 +3,10 @@
 import dataclasses
 from collections.abc import Mapping
 
-import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxts._runtime.compilation import jit
+from jaxts._method.mixing import effective_size, measure_mixing
 
 # The limits of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 _RHAT_LIMIT = 1.01
@@ -32,11 +31,10 @@ class Diagnostics:
 def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
     names = list(quantities)
-    draws = np.stack([quantities[name] for name in names], axis=-1).astype(float)
-    # One at a time, the quantities share a program however many they are.
-    rhat, bulk, tail = np.transpose([_measures(draws[..., i]) for i in range(len(names))])
+    draws = np.array([quantities[name] for name in names], float)
+    rhat, bulk, tail = np.transpose([measure_mixing(one) for one in draws])
     # A quantity that never moves says nothing, nor does a tail in which it takes one value.
-    moves = np.ptp(draws, axis=(0, 1)) > 0
+    moves = np.ptp(draws, axis=(1, 2)) > 0
     rhat = np.where(moves, np.nan_to_num(rhat, nan=1.0, posinf=1e6), 1.0)
     ess = np.nan_to_num(np.where(tail > 0, np.minimum(bulk, tail), bulk))
     ess = np.where(moves, ess, np.inf)
@@ -64,18 +62,4 @@ def unsettled(comparison: str, log_odds: float, error: float) -> tuple[str, ...]
 def mean_error(draws: np.ndarray) -> float:
     """Return the standard error of the mean of draws shaped ``[chain, draw]``."""
     spread = draws.std()
-    return float(spread / np.sqrt(_effective_size(draws.astype(float)))) if spread else 0.0
-
-
-@jit
-def _effective_size(draws: jax.Array) -> jax.Array:
-    from blackjax.diagnostics import effective_sample_size
-
-    return effective_sample_size(draws)
-
-
-@jit
-def _measures(draws: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
-    from blackjax.diagnostics import ess_bulk, ess_tail, rhat
-
-    return rhat(draws), ess_bulk(draws), ess_tail(draws)
+    return float(spread / np.sqrt(effective_size(draws.astype(float)))) if spread else 0.0

@@ -50,7 +50,7 @@ def find_nulls(
     """Return the null of each of the test's statistics, and where they came from."""
     source = null_source(test, options)
     if source == "table":
-        return _tabled(test, table_setting(test, options), options.null_draws), source
+        return tabled_nulls(test, table_setting(test, options), options.null_draws), source
     simulated = test.settled() if source == "settled" else test
     return null_distributions(simulated, options.null_draws, seed, runner), source
 
@@ -58,7 +58,7 @@ def find_nulls(
 def null_source(test: Settling, options: NullOptions) -> NullSource:
     if options.exact_null or options.null_draws != type(options).null_draws:
         return "own"
-    if _tabled(test, table_setting(test, options), options.null_draws):
+    if tabled_nulls(test, table_setting(test, options), options.null_draws):
         return "table"
     return "own" if test.settled() == test else "settled"
 
@@ -90,7 +90,8 @@ def describe_null(draws: int, series: str, source: NullSource, settled: int = SE
 
 
 @functools.lru_cache(maxsize=32)
-def _tabled(test: Settling, setting: str, draws: int) -> tuple[NullDistribution, ...]:
+def tabled_nulls(test: Settling, setting: str, draws: int) -> tuple[NullDistribution, ...]:
+    """Return the nulls in the test's table for this ``setting``, or none if there is no table."""
     found = tabled_draws(test.name, setting, test.length, draws)
     sign = -1 if test.rejects_above else 1
     return () if found is None else tuple(NullDistribution(one, sign) for one in found)

@@ -18,6 +18,8 @@ class Call(NamedTuple):
     function: Callable[..., Any]
     static: Hashable
     arguments: tuple
+    is_linear: bool = False
+    """Whether the work is linear in the length, so that it is brief even on a long series."""
 
 
 Steps = Generator[Call, Any, T]

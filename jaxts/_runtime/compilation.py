@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 import jax
+from jax.extend.mlir.passmanager import PassManager
 
 from jaxts._runtime import programs
 from jaxts._runtime.turns import out_of_turn
@@ -79,6 +80,7 @@ def _program(
 def compile_for_cpu(
     lowered: jax.stages.Lowered, tiny_loops: bool, light: bool = False
 ) -> jax.stages.Compiled:
+    _merge_repeats(lowered)
     options = compiler_options() | (_UNOPTIMISED if light else {})
     # The newer code generator makes no loop of a scatter, and would join large loops too.
     if (
@@ -90,6 +92,12 @@ def compile_for_cpu(
         with contextlib.suppress(jax.errors.JaxRuntimeError):
             return lowered.compile(joined)
     return lowered.compile(options)
+
+
+def _merge_repeats(lowered: jax.stages.Lowered) -> None:
+    """Merge the operations that a program repeats. XLA does so only after its slowest passes."""
+    module: Any = lowered.compiler_ir()
+    PassManager.parse("builtin.module(cse)", module.context).run(module.operation)
 
 
 def _device() -> Any:

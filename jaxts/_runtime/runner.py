@@ -26,7 +26,7 @@ from jaxts._runtime.progress import track
 # Fewer calls than this are not worth the compilation of a batch.
 _FEWEST_CALLS, _CALLS_IN_A_CHUNK = 32, 16
 # On series no longer than this, a few calls take far less time than their compilation.
-_LONGEST_LIGHT = 2048
+_LONGEST_LIGHT, _LONGEST_LINEAR = 2048, 65_536
 
 
 @dataclasses.dataclass(frozen=True)
@@ -117,15 +117,17 @@ class Runner:
             leaves, structure = jax.tree.flatten(call.arguments)
             groups.setdefault((*call[:2], structure, *map(np.shape, leaves)), []).append(i)
         answers: dict[int, Any] = {}
-        for (function, static, *_), members in groups.items():
-            found = self._answer_alike(function, static, [calls[i].arguments for i in members])
+        for members in groups.values():
+            found = self._answer_alike([calls[i] for i in members])
             answers |= zip(members, found, strict=True)
         return [answers[i] for i in range(len(calls))]
 
-    def _answer_alike(self, function: Callable, static: Hashable, each: list[tuple]) -> list[Any]:
+    def _answer_alike(self, calls: list[Call]) -> list[Any]:
+        (function, static, _, is_linear), each = calls[0], [call.arguments for call in calls]
         if len(each) < _FEWEST_CALLS:
             axes = (size for leaf in jax.tree.leaves(each[0]) for size in np.shape(leaf))
-            program = jit(function, static=0, light=max(axes, default=0) <= _LONGEST_LIGHT)
+            longest = _LONGEST_LINEAR if is_linear else _LONGEST_LIGHT
+            program = jit(function, static=0, light=max(axes, default=0) <= longest)
             return [jax.device_get(program(static, *arguments)) for arguments in each]
         items = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
         found = self.map(_call, (function, static), items, None, block=1, blocks=_CALLS_IN_A_CHUNK)

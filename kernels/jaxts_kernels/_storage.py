@@ -54,6 +54,17 @@ def map_large(function: Callable[[Any], _Value], items: Any) -> _Value:
     return jax.lax.platform_dependent(items, cpu=in_turn, default=jax.vmap(traced_once))
 
 
+def short_loop(loop: Callable[..., _Value], *fixed: Any) -> Callable[..., _Value]:
+    """Return ``jax.lax.scan`` or ``fori_loop`` with its ``fixed`` arguments, for a few turns.
+
+    An accelerator gets the turns written out. There a loop's counter and copies would be launches,
+    and neighbouring turns can fuse.
+    """
+    looped = functools.partial(loop, *fixed)
+    written_out = functools.partial(looped, unroll=True)
+    return functools.partial(jax.lax.platform_dependent, cpu=looped, default=written_out)
+
+
 def _lower_for_cpu(_: Any, *values: ir.Value) -> list[ir.Value]:
     # The values pass the barrier with a further axis. That stops XLA from letting the next kernel
     # write over its input, as such a kernel would not vectorise.

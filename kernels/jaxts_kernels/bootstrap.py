@@ -8,6 +8,7 @@ import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels._storage import store
+from jaxts_kernels.distributions._normal import standard_normals
 from jaxts_kernels.linalg import factorize, sum_products, widen
 from jaxts_kernels.periodicity import continue_path
 from jaxts_kernels.processes import recurse
@@ -68,7 +69,7 @@ def simulate_null(
     of a system's period are drawn together.
     """
     if scheme == "normal":
-        shocks = jnp.dot(jax.random.normal(key, null.forcing.shape), null.scale)
+        shocks = jnp.dot(standard_normals(key, null.forcing.shape), null.scale)
     else:
         shocks = redraw(key, null.residuals, scheme)
     forcing, recent = store(null.forcing + shocks), null.initial[::-1]

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import PRNGKeyArray
 
-from jaxts_kernels._storage import store, stored
+from jaxts_kernels._storage import short_loop, store, stored
 from jaxts_kernels.distributions._normal import quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, accept, decide
 
@@ -72,7 +72,7 @@ def repeat(move: Step, times: int) -> Step:
 
         keys = jax.random.split(key, times + 1)
         random = keys[1:], jax.random.uniform(keys[0], (times,))
-        return _Jumped(*jax.lax.scan(attempt, state, random))
+        return _Jumped(*short_loop(jax.lax.scan, attempt)(state, random))
 
     return step
 
@@ -104,7 +104,7 @@ def walk(
 
         uniforms = quick_uniforms(key, (variates + 1, times + 1, *batch))
         turns = jnp.arange(times + 1) == 0, tuple(uniforms)
-        (state, _), info = jax.lax.scan(attempt, (state, jnp.zeros(batch)), turns)
+        (state, _), info = short_loop(jax.lax.scan, attempt)((state, jnp.zeros(batch)), turns)
         return _Jumped(state, jax.tree.map(lambda x: x[1:], info))
 
     return step

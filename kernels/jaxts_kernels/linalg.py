@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float
 
-from jaxts_kernels._storage import store, stored, stores_result
+from jaxts_kernels._storage import short_loop, store, stored, stores_result
 
 __all__ = [
     "Factor",
@@ -174,8 +174,8 @@ def _factorize_in_a_loop(matrix: Array, diagonal: Array) -> Factor:
     start = matrix, *_normalize(matrix[0], 0, diagonal[0])
     columns: Array
     pivots: Array
-    (rest, *_), (columns, pivots) = jax.lax.scan(
-        eliminate, start, jnp.minimum(jnp.arange(turns) + 1, size - 1)
+    (rest, *_), (columns, pivots) = short_loop(jax.lax.scan, eliminate)(
+        start, jnp.minimum(jnp.arange(turns) + 1, size - 1)
     )
     if turns == size:
         return Factor(columns.swapaxes(0, 1), pivots)
@@ -218,7 +218,7 @@ def _solve_in_a_loop(lower: Array, right: Array) -> Array:
         return rest - jnp.where(widen(jnp.arange(len(rest)), rest.ndim) > j, column * rest[j], 0.0)
 
     start = jnp.broadcast_to(aligned(right), (len(right), *shape)).astype(lower.dtype)
-    return jax.lax.fori_loop(0, len(right) - 1, eliminate, start)
+    return short_loop(jax.lax.fori_loop, 0, len(right) - 1, eliminate)(start)
 
 
 def solve_upper(factor: Factor, right: Float[Array, "size ..."]) -> Float[Array, "size ..."]:

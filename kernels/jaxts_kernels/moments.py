@@ -127,8 +127,14 @@ def between(prefix: Moments, bounds: Int[Array, "bounds *batch"]) -> Moments:
         at_bounds = jnp.take(sums, bounds, axis=2, mode="clip")
         return at_bounds[:, :, 1:] - at_bounds[:, :, :-1]
 
-    products = widen(prefix.products, bounds.ndim + 1)
-    return Moments(regimes(prefix.gram), regimes(prefix.cross), products, prefix.observations)
+    def together() -> list[Array]:  # On an accelerator, each reading is a launch.
+        both = regimes(jnp.concatenate([prefix.gram, prefix.cross], axis=1))
+        return jnp.split(both, [len(prefix.gram)], axis=1)
+
+    gram, cross = jax.lax.platform_dependent(
+        cpu=lambda: [regimes(prefix.gram), regimes(prefix.cross)], default=together
+    )
+    return Moments(gram, cross, widen(prefix.products, bounds.ndim + 1), prefix.observations)
 
 
 def one_regime(moments: Moments) -> Moments:

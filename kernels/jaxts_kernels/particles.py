@@ -38,7 +38,7 @@ def spread_evenly(key: PRNGKeyArray, probabilities: Float[Array, "choices"], cou
     """Draw ``count`` indices systematically: each comes up as often as expected, to within one."""
     running = jnp.cumsum(probabilities)
     points = (jnp.arange(count) + 1 - jax.random.uniform(key)) / count * running[-1]
-    return jnp.minimum(jnp.searchsorted(running, points), len(running) - 1)
+    return jnp.minimum(jnp.searchsorted(running, points, method="scan_unrolled"), len(running) - 1)
 
 
 def temper(

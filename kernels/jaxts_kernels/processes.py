@@ -12,6 +12,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels._storage import store
 from jaxts_kernels._threefry import without_barriers
+from jaxts_kernels.distributions._normal import standard_normals
 from jaxts_kernels.linalg import add_up, factorize
 from jaxts_kernels.periodicity import continue_path
 from jaxts_kernels.var import continue_system, from_seasonal_form
@@ -292,7 +293,7 @@ def _shocks(
 ) -> Array:
     """Return shocks of unit variance. Every law starts from the same normals."""
     normal_key, extra_key = jax.random.split(key)
-    normals = store(jax.random.normal(normal_key, (length,)))
+    normals = standard_normals(normal_key, (length,))
     if errors == "normal":
         return normals
     if errors == "t":

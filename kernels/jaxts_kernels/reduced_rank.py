@@ -17,7 +17,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
 from jaxts_kernels._algebra import matmul
-from jaxts_kernels._storage import store, stored, stores_result
+from jaxts_kernels._storage import short_loop, store, stored, stores_result
 from jaxts_kernels.distributions import Normal
 from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import (
@@ -153,7 +153,7 @@ class VectorLaw(NamedTuple):
             key, own = jax.random.split(key)
             weight, uniforms = log_weight(vectors), jax.random.uniform(own, (count, *batch))
         turns = jnp.arange(count), quick_normals(key, (count, len(self.effects), *batch)), uniforms
-        return jax.lax.scan(take, (vectors, residuals, weight), turns)[0][0]
+        return short_loop(jax.lax.scan, take)((vectors, residuals, weight), turns)[0][0]
 
 
 def vector_law(

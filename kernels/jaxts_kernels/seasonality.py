@@ -19,6 +19,9 @@ from jaxts_kernels.moments import Moments, time_sums
 
 __all__ = ["hegy_moments"]
 
+# A program that holds more numbers than this is slow to compile.
+_LARGEST_CONSTANT = 500_000
+
 
 def pi_frequencies(period: int) -> np.ndarray:
     """Return the frequency that each entry of pi belongs to."""
@@ -91,21 +94,28 @@ def hegy_moments(
     """
     order, weights = period + lags, hegy_weights(period, lags)
     used = terms[:, order:]
-    # A term's product with lag m is that of the series with the term moved back m periods.
-    moved = np.stack([np.pad(used, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
-    combined = np.einsum("cm,dmt->dct", weights, moved)
-    # Under ``vmap`` the batch comes first, and either way the product then needs no transpose.
-    cross = (
-        jnp.tensordot(combined, series, 1)
-        if series.ndim > 1
-        else jnp.tensordot(series, np.moveaxis(combined, -1, 0), 1)
-    )
+    cross = _term_products(series, used, weights)
     # Products of levels would lose digits, so the columns are put in terms of y[t] and differences.
     in_steps = _snap_to_integers(weights @ np.c_[np.ones(order + 1), -np.tri(order + 1, order, -1)])
     half = jnp.tensordot(in_steps, _step_products(series, order), 1)
     products = jnp.tensordot(in_steps, half.swapaxes(0, 1), 1)
     rows = jnp.asarray(len(series) - order, series.dtype)
     return Moments(widen(used @ used.T, series.ndim + 1), cross, products, rows)
+
+
+def _term_products(series: Array, terms: np.ndarray, weights: np.ndarray) -> Array:
+    """Return the products of the ``terms`` with the columns that ``weights`` make of the lags."""
+    order = weights.shape[1] - 1
+    if terms.size * len(weights) > _LARGEST_CONSTANT:
+        lagged = series[np.arange(order, len(series)) - jnp.arange(order + 1)[:, None]]
+        return jnp.einsum("cm,dt,mt...->dc...", weights, terms, lagged, optimize=[(1, 2), (0, 1)])
+    # A term's product with lag m is that of the series with the term moved back m periods.
+    moved = np.stack([np.pad(terms, ((0, 0), (order - m, m))) for m in range(order + 1)], axis=1)
+    combined = np.einsum("cm,dmt->dct", weights, moved)
+    # Under ``vmap`` the batch comes first, and either way the product then needs no transpose.
+    if series.ndim > 1:
+        return jnp.tensordot(combined, series, 1)
+    return jnp.tensordot(series, np.moveaxis(combined, -1, 0), 1)
 
 
 def _step_products(series: Array, order: int) -> Array:

@@ -1,6 +1,8 @@
 """JAX lacks these special functions in the form that is needed here."""
 
+import functools
 import math
+import statistics
 from collections.abc import Callable
 
 import jax
@@ -13,6 +15,9 @@ from numpy.polynomial import chebyshev
 from jaxts_kernels._storage import store
 
 __all__: list[str] = []
+
+_SHIFT = 6.0
+_LEAST_R, _GREATEST_R = (_SHIFT + 37) ** -0.5, _SHIFT**-0.5
 
 
 @jax.custom_jvp
@@ -85,10 +90,41 @@ def erfcx(x: Array) -> Array:
 
     JAX's own is slower, and returns zero just below x = 26.6.
     """
-    inverse, total = store(1 / (x + 4)), jnp.zeros_like(x)
-    for coefficient in reversed(_ERFCX):
-        total = total * (1 - 8 * inverse) + coefficient
-    return store(total * inverse)
+    inverse = store(1 / (x + 4))
+    return store(_polynomial(_ERFCX, 1 - 8 * inverse) * inverse)
+
+
+@functools.cache
+def _quantile_polynomial() -> list[float]:
+    """Return the coefficients of r sqrt(2) erfinv(u) / u, in powers of r mapped to (-1, 1)."""
+
+    def exact(t: float) -> float:
+        r = _LEAST_R + (t + 1) / 2 * (_GREATEST_R - _LEAST_R)
+        rest = math.exp(_SHIFT - r**-2)
+        u = math.sqrt(1 - rest)
+        return -statistics.NormalDist().inv_cdf(rest / (1 + u) / 2) * r / u
+
+    return chebyshev.cheb2poly(chebyshev.chebinterpolate(np.vectorize(exact), 32)).tolist()
+
+
+@jax.jit
+def normal_quantile(u: Array) -> Array:
+    """Return sqrt(2) erfinv(``u``) to 13 digits, for u in (-1, 1), by arithmetic that vectorises.
+
+    It is one polynomial in r = (6 - log(1 - u^2))^(-1/2), which is smooth out to the last float64.
+    """
+    inverse = store(jnp.sqrt(_SHIFT - log((1 - u) * (1 + u))))
+    t = store((1 / inverse - _LEAST_R) * (2 / (_GREATEST_R - _LEAST_R)) - 1)
+    return store(_polynomial(_quantile_polynomial(), t) * inverse * u)
+
+
+def _polynomial(coefficients: list[float], x: Array) -> Array:
+    """Sum the even and the odd powers apart, so that a processor can work on both at once."""
+    even, odd = (
+        functools.reduce(lambda total, c: total * x**2 + c, own[::-1], jnp.zeros_like(x))
+        for own in (coefficients[::2], coefficients[1::2])
+    )
+    return even + x * odd
 
 
 def find_root(

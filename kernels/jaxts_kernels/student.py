@@ -149,15 +149,14 @@ def _log_whole(power: ArrayLike) -> Array:
 def _scaled_tail(depth: Array, power: ArrayLike) -> Array:
     """Return the mass beyond ``depth``, times exp((power - 3/4) depth) against underflow."""
     rate = jnp.subtract(power, 0.75)
-    # Shallow: a series of incomplete gamma functions, each from the one before.
-    monomial = store(jnp.sqrt(depth))
-    gamma = jnp.sqrt(math.pi / rate) * erfcx(jnp.sqrt(rate) * monomial)
-    shallow = gamma
-    for order in range(1, 2 * len(_SHALLOW_SERIES) - 1):
-        gamma = ((order - 0.5) * gamma + monomial) * (1 / rate)
-        monomial = monomial * depth
-        if order % 2 == 0:
-            shallow = shallow + _SHALLOW_SERIES[order // 2] * gamma
+    # Shallow: a series of incomplete gamma functions. Each follows from the one before, so they sum
+    # to a multiple of the first and a polynomial, whose coefficients depend on the power alone.
+    root, polynomial, multiple = store(jnp.sqrt(depth)), jnp.zeros_like(depth), jnp.zeros_like(rate)
+    for order in range(2 * len(_SHALLOW_SERIES) - 2, 0, -1):
+        coefficient = store((multiple + (order % 2 == 0) * _SHALLOW_SERIES[order // 2]) / rate)
+        polynomial, multiple = polynomial * depth + coefficient, (order - 0.5) * coefficient
+    first = store((1 + multiple) * jnp.sqrt(math.pi / rate))
+    shallow = first * erfcx(jnp.sqrt(rate) * root) + root * polynomial
     # Deep: a power series in exp(-depth).
     quarter = store(jnp.exp(-depth / 4))
     deep = jnp.zeros_like(depth)

@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels._storage import store, stored, stores_result
 from jaxts_kernels.linalg import Factor, add_up, solve_upper
-from jaxts_kernels.special import erfcx, log
+from jaxts_kernels.special import erfcx, log, normal_quantile
 
 
 class Normal(NamedTuple):
@@ -128,6 +128,13 @@ def quick_uniforms(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
 def separate_uniforms(key: PRNGKeyArray, count: int) -> tuple[Array, ...]:
     """Return ``count`` of the `quick_uniforms`, each as a scalar of its own."""
     return stored(*quick_uniforms(key, (count,)))
+
+
+def standard_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:
+    """Return the variates of ``jax.random.normal`` to 13 digits, in a fraction of its time."""
+    if not jax.config.jax_enable_x64:  # type: ignore[attr-defined]
+        return store(jax.random.normal(key, shape))
+    return normal_quantile(store(jax.random.uniform(key, shape, minval=math.nextafter(-1, 0))))
 
 
 def quick_normals(key: PRNGKeyArray, shape: tuple[int, ...]) -> Array:

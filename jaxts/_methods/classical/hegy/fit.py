@@ -22,7 +22,7 @@ def fit(options: HegyOptions, series: Series, context: Context) -> Steps[HegyRes
     period = seasons.period_of(series, options.period)
     test, notes = Hegy.of(options, Shape(len(series.values), period))
     seasons.refuse_exact_pattern(series, test.period, test.lags)
-    found, statistics = yield Call(_compute, test, (series.values,))
+    found, statistics = yield Call(_compute, test, (series.values,), is_linear=True)
     require_finite(statistics)
     (nulls, source), values = test.nulls(options, seed, runner), statistics.tolist()
     p_values = list(map(NullDistribution.p_value, nulls, values))

@@ -12,7 +12,14 @@ from jaxts._errors import require_finite
 from jaxts._method import seasons
 from jaxts._method.design import Design, design_at
 from jaxts._method.null_distribution import NullDistribution, critical_column
-from jaxts._method.null_source import SETTLED, NullOptions, NullSource, find_nulls
+from jaxts._method.null_source import (
+    SETTLED,
+    NullOptions,
+    NullSource,
+    find_nulls,
+    null_source,
+    tabled_nulls,
+)
 from jaxts._method.ranks import rank_outcome
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.classical.johansen.options import JohansenOptions, RankStatistic
@@ -23,6 +30,7 @@ from jaxts_kernels.tally import Outcome
 
 # With so many values to a coefficient, the null is that of a long series without lags.
 _VALUES_TO_A_COEFFICIENT = 200
+TABLED_TRENDS = 6
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,7 +50,7 @@ class Johansen(Rule):
 
     def run(self, system: System) -> Steps[classical.RankStatistics]:
         """Compute the statistics of one system, in the form that keeps more digits."""
-        found = yield Call(_compute, self, (system.values,))
+        found = yield Call(_compute, self, (system.values,), is_linear=True)
         require_finite(found)
         return found
 
@@ -68,9 +76,19 @@ class Johansen(Rule):
         self, statistic: RankStatistic, options: NullOptions, seed: int, runner: Runner
     ) -> tuple[Sequence[NullDistribution], NullSource]:
         """Return the statistic's null at each rank. One simulation serves both statistics."""
-        both, source = find_nulls(Johansen(self.design), options, seed, runner)
-        count = self.design.count
-        return both[:count] if statistic == "trace" else both[count:], source
+        test, count = Johansen(self.design), self.design.count
+        source: NullSource
+        if null_source(test, options) == "settled" and count <= TABLED_TRENDS:
+            setting, draws = f"limit, trend={self.design.trend}", options.null_draws
+            both, source = tabled_nulls(test.limit(), setting, draws), "table"
+        else:
+            both, source = find_nulls(test, options, seed, runner)
+        own = both[: len(both) // 2] if statistic == "trace" else both[len(both) // 2 :]
+        return own[-count:], source
+
+    def limit(self) -> Self:
+        """Return the test whose null is shipped. The limit depends only on the common trends."""
+        return type(self)(Design(SETTLED, TABLED_TRENDS, self.design.trend, 0))
 
     def hypotheses(self) -> tuple[str, ...]:
         return tuple(map(str, range(self.design.count)))

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels._algebra import concatenate
-from jaxts_kernels._storage import store, stored, stores_result
+from jaxts_kernels._storage import short_loop, store, stored, stores_result
 from jaxts_kernels.distributions import InverseWishart, MatrixNormal
 from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import Factor, add_up, choose, factorize, multiply, widen
@@ -98,7 +98,7 @@ def draw_at_temperatures(
     step = _STEP_SD * quick_normals(keys[0], old.shape)
     growths = jnp.stack([jnp.ones_like(old)] * len(temperatures) + [jnp.exp(step)])
     turns = jnp.append(temperatures, temperatures[-1]), growths
-    factors, values = jax.lax.scan(weigh, None, turns)[1]
+    factors, values = short_loop(jax.lax.scan, weigh)(None, turns)[1]
     shape, scale = prior.shrinkage
     log_ratio = values[-1] - values[-2] - shape * step - scale / old * (1 / growths[-1] - 1)
     accepted = jax.random.uniform(keys[1], old.shape) < jnp.exp(log_ratio)

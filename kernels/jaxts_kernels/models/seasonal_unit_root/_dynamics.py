@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
-from jaxts_kernels._storage import store
+from jaxts_kernels._storage import short_loop, store
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
 from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
@@ -129,7 +129,7 @@ def draw_dynamics(
     unknown = Normal(Factor(jnp.eye(period), jnp.ones(period)), jnp.zeros(period), state.variance)
     start = PiPoint(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
     inputs = frequencies, picks, least_squares[places], uniforms[:-1], for_moves.reshape(-1, 2)
-    found, info = jax.lax.scan(move, start, inputs)
+    found, info = short_loop(jax.lax.scan, move)(start, inputs)
 
     correction = found.correction.from_normals(for_means)
     state = state._replace(roots=found.roots, pi=found.pi, means=state.means + correction)

@@ -83,8 +83,9 @@ def break_count(dates: Int[Array, "max_breaks *batch"], data: Moments) -> Int[Ar
 
 
 def regime_bounds(dates: Array, data: Moments) -> Array:
-    edge = jnp.zeros((1, *dates.shape[1:]), dates.dtype)
-    return jnp.concatenate([edge, dates, edge + row_count(data)])
+    batch = [(0, 0)] * (dates.ndim - 1)
+    ended = jnp.pad(dates, [(0, 1), *batch], constant_values=row_count(data))
+    return jnp.pad(ended, [(1, 0), *batch])
 
 
 def active_regimes(dates: Array, data: Moments) -> Bool[Array, "regimes"]:
