@@ -116,6 +116,18 @@ def check(name: str, value: Any, annotation: Any) -> Any:
         raise InputError(message) from None
 
 
+def whole_numbers(name: str, example: str) -> Callable[[str], list[int]]:
+    """Return the function that reads a flag's numbers, which commas keep apart."""
+
+    def parse(text: str) -> list[int]:
+        try:
+            return [int(number) for number in text.split(",")]
+        except ValueError:
+            raise InputError(f"{name} should be numbers such as {example}; got {text!r}") from None
+
+    return parse
+
+
 def resolve_prior(given: Any, kind: Any) -> Any:
     """Return a prior of class ``kind``, given either such a prior or its name."""
     if isinstance(given, kind):

@@ -19,7 +19,20 @@ def simulate(length, seed=0):
     return y
 
 
-def draw_slopes(rng, size, form, rank, cofeatures, spaces, shrinkage, tightness):
+def draw_slopes(
+    rng,
+    size,
+    form,
+    rank,
+    cofeatures,
+    spaces,
+    shrinkage,
+    tightness,
+    matched=False,
+    responds=1,
+    lagged=1,
+    allowed=None,
+):
     """Prior draws of the coefficients on the levels and one lag, and of h.
 
     ``spaces`` are the two projections away from what is expected, and set the rows of the levels.
@@ -35,12 +48,29 @@ def draw_slopes(rng, size, form, rank, cofeatures, spaces, shrinkage, tightness)
 
     b, g = columns(spaces[0], rank), columns(spaces[1], cycles).mT if cofeatures else np.eye(count)
     d = np.sqrt(lag) * rng.normal(size=(size, rank + count, cycles))
-    if form == "strong":
+    if allowed is not None:
+        b = allowed @ rng.normal(size=b.shape) / np.sqrt(len(allowed))
+    if matched and cofeatures:
+        g = np.linalg.svd(g, full_matrices=False)[2]
+        d[:, rank:] = np.sqrt(lag) * with_more_rows(rng, size, count, cycles, cofeatures + 3)
+    if matched and form == "strong":
+        long_run = (
+            np.sqrt(loading) * b @ with_more_rows(rng, size, cycles, rank, cofeatures + 2).mT @ g
+        )
+    elif form == "strong":
         left, _, right = np.linalg.svd(b, full_matrices=False)
         long_run = left @ right @ d[:, :rank] @ g
     else:
         long_run = b @ (np.sqrt(loading) * rng.normal(size=(size, rank, count)))
-    return np.concatenate([long_run, d[:, rank:] @ g], axis=1), h[:, 0, 0]
+    return np.concatenate(
+        [long_run * responds, np.reshape(lagged, (-1, 1)) * d[:, rank:] @ g], axis=1
+    ), h[:, 0, 0]
+
+
+def with_more_rows(rng, size, rows, columns, more):
+    """Matrices of uniform directions, whose cross-products are Wishart with so many more rows."""
+    left, _, right = np.linalg.svd(rng.normal(size=(size, rows, columns)), full_matrices=False)
+    return left @ right @ np.linalg.qr(rng.normal(size=(size, rows + more, columns)), mode="r")
 
 
 def log_marginal(slopes, h, y, restricted, terms, covariance):

@@ -11,6 +11,7 @@ from jaxts._analyze.command_lines import as_command, as_flags
 from jaxts._analyze.options import AnalyzeOptions
 from jaxts._analyze.plan import Step, has_gaps, make_plan
 from jaxts._analyze.result import Analysis, Part
+from jaxts._analyze.system_steps import system_steps
 from jaxts._analyze.verdicts import compare
 from jaxts._catalog import public_function
 from jaxts._data.names import listing
@@ -107,6 +108,7 @@ def analyze(
     result = Analysis(
         comparisons=list(compare(by_method, [one.name for one in series])),
         parts=parts,
+        system_steps=system_steps(by_method),
         further=list(map(command_line, further)),
         failures=failures,
         read=table.description,

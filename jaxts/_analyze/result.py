@@ -56,6 +56,8 @@ class Analysis(Storable):
 
     comparisons: list[Comparison]
     parts: list[Part]
+    system_steps: dict[str, str] | None = None
+    """For several series, what was found at each step from the lags to the residuals."""
     further: list[str]
     """Commands that suit the data, and were not run because they take longer."""
     failures: list[Failure]
@@ -77,7 +79,7 @@ class Analysis(Storable):
         ]
         rest = {
             name: as_plain(getattr(self, name))
-            for name in ("comparisons", "further", "read", "notes", "warnings")
+            for name in ("comparisons", "system_steps", "further", "read", "notes", "warnings")
         }
         return {"results": results + [one.to_dict() for one in self.failures], **rest}
 
@@ -118,6 +120,9 @@ class Analysis(Storable):
             shown = {name: cells for name, cells in columns.items() if any(cells)}
             rows = list(map(list, zip(*shown.values(), strict=True)))
             tables.append(Table(question, list(shown), rows, prose=True))
+        if self.system_steps:
+            steps = list(map(list, self.system_steps.items()))
+            tables.append(Table("The system, step by step", ["Step", "Finding"], steps, prose=True))
         meanings: dict[tuple[str, str], list[str]] = {}
         for one in self.comparisons:
             meanings.setdefault((one.question, one.meaning), []).append(one.series)

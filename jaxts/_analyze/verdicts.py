@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from jaxts._analyze.result import Comparison
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.seasons import describe_roots
 from jaxts._report.summary import probability
 
-_LEVEL = 0.05
 _CLASSICAL = {"DF-GLS": "classical dfgls", "ADF": "classical adf", "KPSS": "classical kpss"}
 _LOW_POWER = (
     "A test keeps the unit root unless the evidence against it is strong, and has little power "
@@ -64,8 +64,8 @@ def _robust(name: str, found: Mapping[str, Any]) -> Comparison:
     if dfgls:
         tests = {label: found[key] for label, key in _CLASSICAL.items() if key in found}
         figures = ", ".join(f"{label} {_p(one.p_value)}" for label, one in tests.items())
-        classical = f"{_root(dfgls.p_value >= _LEVEL)} ({figures})"
-        if not (agree := kept == (dfgls.p_value >= _LEVEL)):
+        classical = f"{_root(dfgls.p_value >= LEVEL)} ({figures})"
+        if not (agree := kept == (dfgls.p_value >= LEVEL)):
             meanings.append(_explain("DF-GLS", robust))
     if thesis and kept != (thesis.p_unit_root >= 0.5):
         meanings.append(_explain("The thesis's test", robust))
@@ -102,7 +102,7 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
     """Compare the thesis's test with ADF, in a table that the robust test is not run on."""
     bayes, adf = found["unit-root"], found["classical adf"]
     kpss, za = found.get("classical kpss"), found.get("classical zivot-andrews")
-    believed, kept = bayes.p_unit_root >= 0.5, adf.p_value >= _LEVEL
+    believed, kept = bayes.p_unit_root >= 0.5, adf.p_value >= LEVEL
     dates = ", ".join(bayes.break_dates)
     meaning = ""
     if believed != kept:
@@ -114,11 +114,11 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
             if za:
                 side = (
                     "rejects the unit root too"
-                    if za.p_value < _LEVEL
+                    if za.p_value < LEVEL
                     else "keeps the unit root, so the case is open"
                 )
                 meaning += f" Zivot-Andrews allows one break and {side} ({_p(za.p_value)})."
-    elif kpss and (kpss.p_value < _LEVEL) != kept:
+    elif kpss and (kpss.p_value < LEVEL) != kept:
         meaning = "KPSS keeps stationarity too, so the sample says little either way."
         if not kept:
             meaning = (
@@ -138,7 +138,7 @@ def _seasonal(name: str, found: Mapping[str, Any]) -> Comparison:
     bayes, hegy = found["seasonal-unit-root"], found["classical hegy"]
     best, kept = (
         bayes.root_combinations[0],
-        [key for key, p in hegy.p_values.items() if p >= _LEVEL],
+        [key for key, p in hegy.p_values.items() if p >= LEVEL],
     )
     extra, agree = set(kept) - set(best.frequencies), set(kept) == set(best.frequencies)
     meaning = "" if agree else _LOW_POWER if extra else _WEAK_REJECTION
@@ -159,7 +159,7 @@ def _seasonal(name: str, found: Mapping[str, Any]) -> Comparison:
 
 def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
     bayes, test = found["periodic-unit-root"], found["classical boswijk-franses"]
-    believed, kept = bayes.p_periodic_unit_root >= 0.5, test.p_value >= _LEVEL
+    believed, kept = bayes.p_periodic_unit_root >= 0.5, test.p_value >= LEVEL
     meaning = "" if believed == kept else _WEAK_REJECTION
     if kept and not believed:
         meaning = (

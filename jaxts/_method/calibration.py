@@ -18,8 +18,6 @@ from jaxts._runtime.compilation import jit
 from jaxts_kernels.streams import Purpose, stream
 
 HOW_TO_CALIBRATE = "For p-values, add --calibrate 200."
-LEVEL = 0.05
-"""The level of a summary's calibrated verdict, where the method has no option for it."""
 
 
 def fit_nulls(rule: Calibrated, values: np.ndarray, found: Any, constants: Any) -> list[Any]:
@@ -35,6 +33,7 @@ def calibrate(
     margins: Sequence[float],
     options: CalibrationOptions,
     context: Context,
+    block: int = 1,
 ) -> tuple[list[float], list[str]]:
     """Return the p-value of each hypothesis's margin, and any warnings.
 
@@ -45,17 +44,25 @@ def calibrate(
     for i, (null, margin) in enumerate(zip(nulls, margins, strict=True)):
         identity = b"".join(np.asarray(leaf).tobytes() for leaf in jax.tree.leaves(null))
         if identity not in runs:
-            runs[identity] = bootstrap(rule, constants, null, options, context)
+            runs[identity] = bootstrap(rule, constants, null, options, context, block)
         p_values.append(runs[identity][0][i].p_value(margin))
     return p_values, list(dict.fromkeys(text for _, own in runs.values() for text in own))
 
 
 def bootstrap(
-    rule: Calibrated, constants: Any, null: Any, options: CalibrationOptions, context: Context
+    rule: Calibrated,
+    constants: Any,
+    null: Any,
+    options: CalibrationOptions,
+    context: Context,
+    block: int = 1,
 ) -> tuple[list[NullDistribution], list[str]]:
-    """Return each hypothesis's margins on series from ``null``, and warnings on any faults."""
+    """Return each hypothesis's margins on series from ``null``, and warnings on any faults.
+
+    A core takes ``block`` series at a time, unless the rule has a limit of its own.
+    """
     runner, shared, count = context.runner, (context.seed, null, constants), options.calibrate or 0
-    block, static = runner.block_size(rule.series_at_once() or 1), (rule, options.bootstrap)
+    block, static = runner.block_size(rule.series_at_once() or block), (rule, options.bootstrap)
     margins, unconverged = runner.map(
         _replicate, static, np.arange(count), shared, block=block, label="Calibrating"
     )

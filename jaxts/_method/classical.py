@@ -69,7 +69,7 @@ class ClassicalResult(Result):
         if rejected:
             verdict = f"rejected at the {rejected[0]} level"
         critical = ", ".join(f"{x:.3f} ({name})" for name, x in self.critical_values.items())
-        simulated = "random walks" if self._test.null_root else "series of white noise"
+        simulated = self._test.simulated if self._test.null_root else "series of white noise"
         source = describe_null(
             self.null_draws, simulated, self.null_source, self._test.settled().length
         )
@@ -103,6 +103,7 @@ class ClassicalTest(Rule):
     null_name: ClassVar[str] = "The unit root"
     null_root: ClassVar[float] = 1.0
     """The null is simulated as an AR(1) with this root."""
+    simulated: ClassVar[str] = "random walks"
     rejects_above: ClassVar[bool] = False
     values_to_a_lag: ClassVar[int] = VALUES_TO_A_LAG
 

@@ -26,6 +26,8 @@ _INTERPOLATED = (
     "The series have many lengths, so p-values are interpolated between a few simulated ones."
 )
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+LEVEL = 0.05
+"""The level of a summary's verdict, where the method has no option for it."""
 
 
 class Simulated(Protocol):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from jaxts._errors import InputError
 from jaxts._keywords import FIT_ONLY, Spelling
-from jaxts._options import Checked, Count, Flag, Level, Limits, Probability
+from jaxts._options import Checked, Count, Flag, Level, Limits, Number, Probability
 from jaxts._runtime.run_lengths import ChainCount, DrawCount, RunLengths, WarmupCount
 
 # These repeat the kernels' names for the trends and the bootstraps, which cannot be imported
@@ -37,6 +37,9 @@ OneBreakOption = Annotated[
 SeasonalOption = Annotated[Flag, "Add seasonal dummies."]
 NullDrawsOption = Annotated[
     Count, Limits(ge=10_000, le=10**8), "The simulations behind p-values and critical values."
+]
+TrimOption = Annotated[
+    Number, Limits(ge=0.01, le=1 / 3), "The share of the dates that is ruled out at each end."
 ]
 CoverageOption = Annotated[Probability, "The probability of each interval."]
 PriorOption = Annotated[

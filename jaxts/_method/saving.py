@@ -31,6 +31,7 @@ _SHARED = {
     "calendar": "jaxts._data.calendar:Calendar Clock",
     "chains": "jaxts._runtime.run_lengths:RunLengths",
     "design": "jaxts._method.design:Design",
+    "checks": "jaxts._method.residual_tests:ChiSquareTest",
     "diagnostics": "jaxts._method.diagnostics:Diagnostics",
 }
 _PLAIN: dict[str, Any] = {

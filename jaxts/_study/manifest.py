@@ -12,7 +12,7 @@ from jaxts._study.design import StudyDesign
 from jaxts._study.identity import as_json
 
 # The number also goes up when a default changes: see `Method.former_defaults`.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 NAME = "study.json"
 
 

@@ -11,15 +11,24 @@ from jaxts._methods.classical.hegy.result import HegyResult
 from jaxts._methods.classical.johansen.result import JohansenResult
 from jaxts._methods.classical.lee_strazicich import LeeStrazicichResult
 from jaxts._methods.classical.point_optimal import NgPerronResult
+from jaxts._methods.classical.single_equation.ardl_result import ArdlBoundsResult
+from jaxts._methods.classical.single_equation.result import ResidualTestResult
 from jaxts._methods.classical.union import UnionResult
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
 from jaxts._methods.classical.zivot_andrews import ZivotAndrewsResult
 from jaxts.classical._breaks import bai_perron, lee_strazicich, zivot_andrews
 from jaxts.classical._seasonal import boswijk_franses, hegy
+from jaxts.classical._single_equation import (
+    ardl_bounds,
+    engle_granger,
+    gregory_hansen,
+    phillips_ouliaris,
+)
 from jaxts.classical._systems import johansen, vahid_engle
 from jaxts.classical._unit_root import adf, dfgls, ers, kpss, ng_perron, pp, union
 
 __all__ = [
+    "ArdlBoundsResult",
     "BaiPerronResult",
     "BoswijkFransesResult",
     "ClassicalResult",
@@ -27,19 +36,24 @@ __all__ = [
     "JohansenResult",
     "LeeStrazicichResult",
     "NgPerronResult",
+    "ResidualTestResult",
     "UnionResult",
     "VahidEngleResult",
     "ZivotAndrewsResult",
     "adf",
+    "ardl_bounds",
     "bai_perron",
     "boswijk_franses",
     "dfgls",
+    "engle_granger",
     "ers",
+    "gregory_hansen",
     "hegy",
     "johansen",
     "kpss",
     "lee_strazicich",
     "ng_perron",
+    "phillips_ouliaris",
     "pp",
     "union",
     "vahid_engle",

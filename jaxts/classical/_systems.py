@@ -1,5 +1,6 @@
 """The tests of cointegration and of common cycles."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, Unpack
 
 from jaxts._method.common import Common, documents
@@ -17,6 +18,11 @@ def johansen(
     *,
     trend: Literal["n", "rc", "c", "rt", "ct"] = "c",
     lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "hqic"] | None = None,
+    rank: int | None = None,
+    restrict: str | Sequence[str] | None = None,
+    weakly_exogenous: str | Sequence[str] | None = None,
     seasonal: bool = False,
     period: int | None = None,
     regressors: Any = None,
@@ -25,16 +31,21 @@ def johansen(
     by_season: bool = False,
     null_draws: int = 100_000,
     exact_null: bool = False,
+    calibrate: int | None = None,
+    bootstrap: Literal["normal", "resampled", "wild"] = "normal",
     **common: Unpack[Common],
 ) -> JohansenResult | Results[JohansenResult]:
-    """Test the cointegration rank by the trace and maximum-eigenvalue tests of Johansen (1991).
+    """Test the cointegration rank, and estimate and test the relations, as Johansen (1991) does.
 
     The columns form one system. With ``by_season`` each column is tested alone, as the yearly
-    system of its seasons (Franses 1994).
+    system of its seasons (Franses 1994). ``calibrate`` tests the rank by the bootstrap of
+    Cavaliere, Rahbek and Taylor (2012), whose wild form allows for changing variances.
 
     Returns:
         A `JohansenResult` with both statistics and their p-values at each rank. Its ``rank`` is the
-        first that is not rejected. With ``by_season``, several series give `Results`.
+        first that is not rejected. It has the ``cointegrating_vectors`` and ``loadings``, the test
+        of any ``restriction``, the ``residual_tests`` and the ``granger`` tests. With
+        ``by_season``, several series give `Results`.
 
     >>> import jaxts
     >>> money = jaxts.example("danish_data")[["lrm", "lry"]]
@@ -55,6 +66,13 @@ def johansen(
         by_season=by_season,
         null_draws=null_draws,
         exact_null=exact_null,
+        max_lags=max_lags,
+        criterion=criterion,
+        rank=rank,
+        restrict=restrict,
+        weakly_exogenous=weakly_exogenous,
+        calibrate=calibrate,
+        bootstrap=bootstrap,
     )
 
 

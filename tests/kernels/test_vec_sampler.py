@@ -25,6 +25,12 @@ MODELS = [
     ("strong", 1, 2, True),
     ("strong", 2, 1, False),
 ]
+# Further cases of the matched prior: a weakly exogenous series, and a lag that does not count.
+MATCHED = [
+    *((which, {}) for which in MODELS),
+    (("weak", 2, 1, False), {"responds": np.array([True, False, True])}),
+    (("strong", 1, 2, False), {"lagged": np.zeros(3, bool)}),
+]
 COVARIANCE, SHRINKAGE, TIGHTNESS = (12.0, 6 * np.eye(3) + 2), (8.0, 0.5), (3.0, 1.5)
 ALONG = np.outer([1, -1, 0], [1, -1, 0]) / 2
 AWAY = np.pad(np.eye(3) - ALONG, (0, 1)), np.ones((3, 3)) / 3
@@ -46,6 +52,12 @@ def prior_of(form, rank, cofeatures, restricted, tied=True):
     return model.make_prior(
         3, rank, *laws, restricted=restricted, columns=2, space=first, cycles=cycles
     )
+
+
+def matched(which, masks):
+    prior = prior_of(*which, tied=False)
+    masks = {"lagged": np.ones(3, bool), "responds": np.ones(3, bool), **masks}
+    return prior._replace(cycles=prior.cycles._replace(matched=model.MATCHED), **masks)
 
 
 def columns_of(y, prior):
@@ -106,13 +118,26 @@ def differences(y, prior):
     )
     (law, basis, triangle), other = (model.basis_conditional(x, data, prior) for x in (one, two))
     pairs.append((moved(vectors=other[1] @ triangle), gap(law, basis, other[1])))
-    loadings, own = stepped(model.loadings_conditional(one, data, prior), prior.live_loadings[0], 0)
-    pairs.append((moved(loadings=loadings), own))
-    short_run, own = stepped(model.short_run_conditional(one, data, prior), prior.live_cycles, 1)
-    pairs.append((moved(short_run=short_run), own))
-    conditional, root = model.cycles_conditional(one, data, prior)
-    cycles, own = stepped(conditional, prior.cycles.cofeatures > 0, 0)
-    pairs.append((moved(cycles=cycles @ root), own))
+    for name, conditional, live, direction in [
+        ("loadings", model.loadings_conditional, prior.live_loadings[0], 0),
+        ("short_run", model.short_run_conditional, prior.live_short_run(3)[0], 1),
+    ]:
+        value, own = stepped(conditional(one, data, prior), live, direction)
+        new = moved(**{name: value})
+        pairs.append((new, own + model.log_tilt(new, prior) - model.log_tilt(one, prior)))
+    if prior.is_matched:
+        conditional, factor, state_at = model.matched_cycles_conditional(one, data, prior)
+        value, own = stepped(conditional, prior.cycles.cofeatures > 0, 0)
+        new = moved(**state_at(value)._asdict())
+        # The step holds fixed the weights on G itself, from which the state's have this Jacobian.
+        rows = prior.live_lags(3).sum() + prior.strong * prior.relations.sum()
+        metrics = (x.cycles @ x.cycles.T + jnp.diag(1.0 - prior.live_cycles) for x in (new, one))
+        jacobian = rows / 2 * jnp.subtract(*(jnp.linalg.slogdet(x)[1] for x in metrics))
+        pairs.append((new, own + factor(value) - factor(conditional.value) - jacobian))
+    else:
+        conditional, root = model.cycles_conditional(one, data, prior)
+        cycles, own = stepped(conditional, prior.cycles.cofeatures > 0, 0)
+        pairs.append((moved(cycles=cycles @ root), own))
 
     states = jax.tree.map(lambda *x: jnp.stack(x), one, *(pair[0] for pair in pairs))
     joint = jax.lax.map(lambda state: model.log_density(state, data, prior), states)
@@ -136,6 +161,13 @@ def test_each_conditional_matches_the_joint_density(which):
     assert [np.linalg.matrix_rank(x, 1e-9) for x in (slopes[:4], whole)] == [which[1], 3 - which[2]]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("which", "masks"), MATCHED)
+def test_each_conditional_matches_the_joint_density_under_the_matched_prior(which, masks):
+    _, joint, own, *_ = jax.device_get(differences(oracle.simulate(LENGTH), matched(which, masks)))
+    np.testing.assert_allclose(own, joint[1:] - joint[0], atol=1e-7)
+
+
 @functools.partial(jit, static=0)
 def geweke_drifts(bingham, prior, broken):
     fixed = model.make_data(columns_of(oracle.simulate(LENGTH), prior), TERMS, prior)
@@ -149,6 +181,7 @@ def geweke_drifts(bingham, prior, broken):
 
     def step(key, state, columns):
         # The draws are valid along any directions, and fixed ones compile sooner.
+        columns = columns.at[4:7].multiply(1.0 * prior.live_lags(3)[:, None])
         fits = turned @ columns.T / fixed.sizes[:, None]
         residuals = columns - fits.T @ turned
         data = fixed._replace(products=residuals @ residuals.T, fits=fits)
@@ -158,7 +191,7 @@ def geweke_drifts(bingham, prior, broken):
 
     def features(state, columns):
         lagged, on_terms = model.level_form(state, prior)
-        sizes = jnp.stack([jnp.sum(x**2) for x in state[1:5]])
+        sizes = jnp.stack([1e-9 + jnp.sum(x**2) for x in state[1:5]])
         fit = jnp.tanh(lagged[0] * (columns[:3] @ columns[-3:].T) / 10)
         linear = jnp.concatenate([x.ravel() for x in (lagged, on_terms, state.covariance, fit)])
         return jnp.concatenate([linear, linear**2, jnp.log(jnp.concatenate([sizes, *state[-2:]]))])
@@ -183,6 +216,15 @@ def test_the_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(bingha
     )
 
 
+@pytest.mark.slow
+def test_the_matched_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not():
+    for case in MATCHED:
+        scores = np.abs(z_scores(geweke_drifts(False, matched(*case), False)))
+        assert scores.max() < z_limit(scores.size * len(MATCHED)), case
+    broken = np.abs(z_scores(geweke_drifts(False, matched(*MATCHED[3]), True)))
+    assert broken.max() > z_limit(broken.size)
+
+
 @jit
 def tempered(number, y, prior):
     """The evidence, its products with posterior means, and the Savage-Dickey estimate."""
@@ -204,42 +246,55 @@ def tempered(number, y, prior):
             lagged[:, 0, 1].sum(),
             jnp.log(state.shrinkage[2]),
         ]
-        return jnp.array(found), model.log_savage_dickey(state, data, prior)
+        ratio = 0.0 if prior.is_matched else model.log_savage_dickey(state, data, prior)
+        return jnp.array(found), ratio
 
     features, ratios = jax.lax.map(one, draws)
     return evidence, features.mean(axis=0), ratios
 
 
+def assert_matches_importance_sampling(which, prior, **changes):
+    """Compare the evidence, some posterior means and the prior's stable share with the oracle's."""
+    # On noise the Savage-Dickey ratio is not far in a tail.
+    y = np.random.default_rng(0).normal(size=(LENGTH, 3)).cumsum(axis=0) / 2
+    rng, size = np.random.default_rng(1), 3 + which[3]
+    spaces = AWAY[0][:size, :size], AWAY[1]
+    slopes, h = oracle.draw_slopes(
+        rng, 300_000, *which[:3], spaces, SHRINKAGE, TIGHTNESS, **changes
+    )
+    slopes = slopes if which[3] else np.insert(slopes, 3, 0, axis=1)
+    weights = oracle.log_marginal(slopes, h, y, RESTRICTED, TERMS, COVARIANCE)
+    level, stable = logsumexp(weights) - np.log(len(h)), ~oracle.explosive(slopes, 3)
+    features = np.array([h**0, stable, -slopes[:, 4, 0], slopes[:, 0, 1], np.log(h)])
+    expected = (features * np.exp(weights - level)).reshape(5, 100, -1).mean(axis=2).T
+    runs = [tempered(i, y, prior) for i in range(100)]
+    evidences, means, ratios = map(np.array, zip(*runs, strict=True))
+    assert_mean(np.exp(evidences - level)[:, None] * means - expected, 0)
+    shares = np.exp([stable_share(i, prior) for i in range(100)])
+    assert_mean(shares - stable.reshape(100, -1).mean(axis=1), 0)
+    return evidences, ratios
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("which", MODELS)
 def test_both_estimators_match_importance_sampling_in_the_papers_parameters(which):
-    # On noise the Savage-Dickey ratio is not far in a tail.
-    y, rng, size = (
-        np.random.default_rng(0).normal(size=(LENGTH, 3)).cumsum(axis=0) / 2,
-        np.random.default_rng(1),
-        3 + which[3],
-    )
-    slopes, h = oracle.draw_slopes(
-        rng, 300_000, *which[:3], (AWAY[0][:size, :size], AWAY[1]), SHRINKAGE, TIGHTNESS
-    )
-    slopes = slopes if which[3] else np.insert(slopes, 3, 0, axis=1)
-    weights, stable = (
-        oracle.log_marginal(slopes, h, y, RESTRICTED, TERMS, COVARIANCE),
-        ~oracle.explosive(slopes, 3),
-    )
-    level = logsumexp(weights) - np.log(len(h))
-    features = np.array([h**0, stable, -slopes[:, 4, 0], slopes[:, 0, 1], np.log(h)]) * np.exp(
-        weights - level
-    )
-    evidences, means, ratios = map(
-        np.array, zip(*(tempered(i, y, prior_of(*which)) for i in range(100)), strict=True)
-    )
-    assert_mean(
-        np.exp(evidences - level)[:, None] * means - features.reshape(5, 100, -1).mean(axis=2).T, 0
-    )
+    evidences, ratios = assert_matches_importance_sampling(which, prior_of(*which))
     assert_mean(np.exp(evidences[:, None] + ratios).mean(axis=1), 1)
-    shares = np.exp([stable_share(i, prior_of(*which)) for i in range(100)])
-    assert_mean(shares - stable.reshape(100, -1).mean(axis=1), 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("which", "masks"), MATCHED[1:])
+def test_the_matched_evidence_matches_importance_sampling(which, masks):
+    assert_matches_importance_sampling(which, matched(which, masks), matched=True, **masks)
+
+
+@pytest.mark.slow
+def test_the_evidence_of_a_restriction_matches_importance_sampling():
+    """The oracle's vectors meet it exactly, where the sampler's keep a trace of variance."""
+    which, allowed = ("vec", 1, 0, False), np.eye(3) - np.outer([1, 1, 1], [1, 1, 1]) / 3
+    space = model.SpacePrior(np.pad(np.eye(3) - allowed, (0, 1)), 1e-12)
+    prior = matched(which, {})._replace(space=space)
+    assert_matches_importance_sampling(which, prior, matched=True, allowed=allowed)
 
 
 @jit

@@ -8,10 +8,10 @@ from jaxts._method.classical import ClassicalTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import BicOptions
 from jaxts._method.null_source import SETTLED, NullOptions
-from jaxts._method.options import NullDrawsOption
+from jaxts._method.options import NullDrawsOption, TrimOption
 from jaxts._method.result import break_fields
 from jaxts._method.rule import Array, Shape
-from jaxts._methods.classical.zivot_andrews import BREAKS_IN, BreakTestResult, TrimOption
+from jaxts._methods.classical.zivot_andrews import BREAKS_IN, BreakTestResult
 from jaxts._options import Count, Limits
 from jaxts._words import counted
 

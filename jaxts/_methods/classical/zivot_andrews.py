@@ -7,16 +7,13 @@ from jaxts._method.classical import ClassicalResult, ClassicalTest, classical_te
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
 from jaxts._method.null_source import NullOptions
+from jaxts._method.options import TrimOption
 from jaxts._method.result import break_fields, describe_breaks
 from jaxts._method.rule import Array, Shape
 from jaxts._method.suitability import Advice
-from jaxts._options import Limits, Number
 from jaxts._report.summary import Summary
 
 BREAKS_IN = {"c": "level", "t": "slope", "ct": "level and slope"}
-TrimOption = Annotated[
-    Number, Limits(ge=0.01, le=1 / 3), "The share of the dates that is ruled out at each end."
-]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -44,6 +44,8 @@ class Record:
     """The share of each run's posterior draws that the truncation allows."""
     stable_prior: np.ndarray
     """Estimates of the log of that share under the prior."""
+    log_prior: float = 0.0
+    """The log of the model's prior probability, up to a constant."""
 
     @property
     def screened(self) -> bool:
@@ -60,18 +62,22 @@ class Record:
         posterior, prior = self.posterior(), self.prior()
         return Mean(posterior.value - prior.value, math.hypot(posterior.error, prior.error))
 
+    def log_weight(self) -> float:
+        return self.evidence().value + self.log_prior
+
 
 def probabilities(records: Sequence[Record]) -> np.ndarray:
-    """Return each model's posterior probability, from equal prior odds."""
-    return softmax([one.evidence().value for one in records])
+    """Return each model's posterior probability."""
+    return softmax([one.log_weight() for one in records])
 
 
 def optimistic_probabilities(records: Sequence[Record], draws: int) -> np.ndarray:
     """Return each model's probability if its evidence is underestimated. A run has ``draws``."""
-    best = logsumexp([one.evidence().value for one in records])
+    best = logsumexp([one.log_weight() for one in records])
     values = [
         one.posterior(1 / (draws * len(one.stable))).value
         - one.prior().value
+        + one.log_prior
         + (_DOUBT if one.screened else min(2 * one.evidence().error, _DOUBT))
         for one in records
     ]
@@ -84,17 +90,18 @@ def refine(
     draws: int,
     add_runs: Callable[[dict[int, int]], None],
     add_prior_runs: Callable[[dict[int, int]], None],
+    among: Sequence[int],
 ) -> None:
     """Add runs until the models that carry weight have a standard error of ``precision``.
 
-    The functions take how many runs each model is to have.
+    The weight is that ``among`` these models. The functions take how many runs each is to have.
     """
     while True:
         runs: dict[int, int] = {}
         prior_runs: dict[int, int] = {}
-        for i, (one, chance) in enumerate(
-            zip(records, optimistic_probabilities(records, draws), strict=True)
-        ):
+        chances = optimistic_probabilities([records[i] for i in among], draws)
+        for i, chance in zip(among, chances, strict=True):
+            one = records[i]
             if chance < _MATTERS or (len(one.stable) >= _PATIENCE and not one.stable.any()):
                 continue
             wanted = precision * math.sqrt(max(_CARRIES_WEIGHT / chance, 1))

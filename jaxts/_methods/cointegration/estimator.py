@@ -19,7 +19,11 @@ class Specification(Protocol):
 
     @property
     def case(self) -> Any:
-        """The model's deterministic terms. Models of one case share their moments."""
+        """The model's deterministic terms and lags. Models of one case share their moments."""
+
+    @property
+    def lags(self) -> int | None:
+        """The model's lags, or None if all the models have the same."""
 
     @property
     def number(self) -> int:
@@ -37,6 +41,9 @@ class Regression(Protocol):
 
     def candidates(self, models: Any, scales: np.ndarray) -> list["Candidate"]: ...
 
+    def adapted(self, values: jax.Array, scales: jax.Array, one: Any) -> "Candidate":
+        """Return a candidate with any restrictions in the units that `standardize` gives."""
+
     def data(self, values: jax.Array, scales: jax.Array, one: Any) -> Any: ...
 
     def standardize(self, values: jax.Array, scales: jax.Array, one: Any) -> Any:
@@ -53,6 +60,11 @@ class Candidate(NamedTuple):
     centred: bool
     prior: Any
     """The prior in the form that the model's kernels take."""
+
+
+def live_lags(lags: int | None, most: int, count: int) -> np.ndarray | None:
+    """Return which of the lagged differences of ``count`` series a model with these lags has."""
+    return None if lags is None else np.arange(most * count) < lags * count
 
 
 class Run(NamedTuple):

@@ -1,13 +1,40 @@
 """The options that the Bayesian cointegration models share."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from jaxts._keywords import Spelling
-from jaxts._method.options import CalibrationOptions, CoverageOption, Horizon
-from jaxts._options import Limits, Names, Number, Positive, reject_unknown
+from jaxts._method.options import CalibrationOptions, CoverageOption, Horizon, Lags
+from jaxts._method.sample_size import refuse_both_lags
+from jaxts._options import Checked, Limits, Names, Number, Positive, reject_unknown
 
 RunsOption = Annotated[Positive, Limits(le=64), "The tempered runs behind each model's evidence."]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LagOrderOptions(Checked):
+    """The lag order is fixed, or else all orders up to a limit are compared on common rows."""
+
+    lags: Annotated[Lags, "The lagged differences."] = 1
+    max_lags: Annotated[Lags | None, "Average over the lags from 0 to this many instead."] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        refuse_both_lags(None if self.lags == type(self).lags else self.lags, self.max_lags)
+
+    @property
+    def most_lags(self) -> int:
+        return self.lags if self.max_lags is None else self.max_lags
+
+    @property
+    def lag_option(self) -> str:
+        """The name of the option that set `most_lags`."""
+        return "lags" if self.max_lags is None else "max_lags"
+
+    def compared_lags(self) -> Sequence[int | None]:
+        """Return the ``lags`` of the models, which is None where they are fixed."""
+        return [None] if self.max_lags is None else range(self.max_lags + 1)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

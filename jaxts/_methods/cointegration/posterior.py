@@ -1,20 +1,25 @@
 """From a set of models to their probabilities, and to checked chains of the most probable."""
 
+import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
 import jax
 import numpy as np
+from scipy.special import softmax
 
 from jaxts._errors import InputError
 from jaxts._method.diagnostics import diagnose
 from jaxts._method.draws import EACH
 from jaxts._method.options import RunOptions
+from jaxts._method.residual_tests import residual_tests
+from jaxts._method.system_checks import largest_root
 from jaxts._methods.cointegration import comparison
 from jaxts._methods.cointegration.dynamics import Autoregressions
 from jaxts._methods.cointegration.estimator import DRAWS_IN_A_RUN
+from jaxts._methods.cointegration.options import LagOrderOptions
 from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._words import counted
@@ -38,7 +43,8 @@ def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
 class Posterior:
     """The models' probabilities, and checked chains of the most probable one.
 
-    ``monitor(states, model)`` names the quantities by which the chains are judged.
+    ``monitor(states, model)`` names the quantities by which the chains are judged. ``paired`` is as
+    in `ModelRuns.compare`.
     """
 
     def __init__(
@@ -47,11 +53,13 @@ class Posterior:
         precision: float,
         attempts: Sequence[tuple[RunLengths, int]],
         monitor: Callable[[Any, Any], dict[str, Any]],
+        paired: Sequence[int] = (),
     ) -> None:
-        self._runs, self.records = runs, runs.compare(precision)
+        self._runs, self.records = runs, runs.compare(precision, paired)
         if not any(one.stable.any() for one in self.records):
             raise InputError(_too_few(0, runs.models[0]))
         self.chances = comparison.probabilities(self.records)
+        self.prior_chances = softmax([one.log_prior for one in self.records])
         self.best = int(self.chances.argmax())
         which = runs.models[self.best]
         for attempt in attempts:
@@ -80,22 +88,50 @@ class Posterior:
 
     def table(self, describe: Callable[..., Any]) -> list[Any]:
         """Return ``describe(model, **fields)`` for each model, the most probable first."""
-        order = np.argsort([-one.evidence().value for one in self.records], kind="stable")
+        order = np.argsort([-one.log_weight() for one in self.records], kind="stable")
         return [
             describe(
                 self._runs.models[i],
                 **self.evidence(i),
                 probability=float(self.chances[i]),
+                prior_probability=float(self.prior_chances[i]),
                 screened=self.records[i].screened,
             )
             for i in order
         ]
 
-    def marginal(self, name: str) -> dict[Any, float]:
-        """Return the probability of each value that the models' attribute ``name`` takes."""
+    def marginal(self, name: str, before: bool = False) -> dict[Any, float]:
+        """Return the probability of each value of an attribute, after or ``before`` the data."""
+        chances = self.prior_chances if before else self.chances
         values = [getattr(one, name) for one in self._runs.models]
-        totals = {x: self.chances @ [x == y for y in values] for x in dict.fromkeys(values)}
+        totals = {x: chances @ [x == y for y in values] for x in dict.fromkeys(values)}
         return {x: min(float(total), 1.0) for x, total in totals.items()}
+
+    def lag_fields(self, options: LagOrderOptions) -> dict[str, Any]:
+        """Return a result's fields on the lags."""
+        own = self._runs.models[self.best].lags
+        if own is None:
+            return {"lags": options.lags, "lag_probabilities": {options.lags: 1.0}}
+        chances = dict(sorted(self.marginal("lags").items()))
+        return {"lags": own, "max_lags": options.max_lags, "lag_probabilities": chances}
+
+    def checks(self, order: int, imposed: Mapping[complex, int], fitted: int) -> dict[str, Any]:
+        """Return the largest root and the residual tests of the most probable model.
+
+        It is a VAR of this ``order``, with the ``imposed`` unit roots and so many ``fitted``
+        coefficients. Both checks are made at the coefficients' posterior mean, and the terms are
+        fitted anew.
+        """
+        mean = self._in_levels.coefficients[..., self.stable.ravel()].mean(axis=-1)
+        values, skipped = self._runs.values, len(mean)
+        past = (values[skipped - lag : -lag] @ own for lag, own in enumerate(mean, 1))
+        rest = values[skipped:] - sum(past)
+        terms = self._runs.candidates[self.best].terms[:, skipped : len(values)].T
+        residuals = rest - terms @ np.linalg.lstsq(terms, rest)[0]
+        return {
+            "largest_root": largest_root(mean[:order], imposed),
+            "residual_tests": residual_tests(residuals, order, fitted),
+        }
 
     def averaged(self) -> Autoregressions:
         """Return stable draws of the VAR, shared among the models by their probabilities."""
@@ -113,8 +149,7 @@ class Posterior:
 
     def variables(self) -> dict[str, Any]:
         """Return the chains as the variables of a data set."""
-        flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
-        found = self._runs.in_levels(self.best, flat)
+        found = self._in_levels
 
         def by_chain(values: np.ndarray) -> np.ndarray:
             return np.moveaxis(values, -1, 0).reshape(*self.stable.shape, *values.shape[:-1])
@@ -124,6 +159,11 @@ class Posterior:
             "covariance": ((*EACH, "regressor", "series"), by_chain(found.covariance)),
             "stable": (EACH, self.stable.astype(int)),
         }
+
+    @functools.cached_property
+    def _in_levels(self) -> Autoregressions:
+        flat = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], self.stable.size), self.states)
+        return self._runs.in_levels(self.best, flat)
 
     def _precision_warnings(self, precision: float) -> tuple[str, ...]:
         rough = comparison.imprecise(self.records, precision, DRAWS_IN_A_RUN)

@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from jaxts._method.calibration import HOW_TO_CALIBRATE, LEVEL, calibration_table
+from jaxts._method.calibration import HOW_TO_CALIBRATE, calibration_table
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset, numbered_dataset
+from jaxts._method.null_distribution import LEVEL
+from jaxts._method.system_checks import CheckedSystem
 from jaxts._methods.cointegration.dynamics import DynamicsResult
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Table, probability
@@ -37,12 +39,15 @@ class Evidence:
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ComparedModel(Evidence):
     probability: float
+    prior_probability: float | None = None
+    lags: int | None = None
+    """The model's lags, if they were compared."""
     screened: bool
     """Whether it had only one run, which put it far behind."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ComparisonResult(Evidence, DynamicsResult):
+class ComparisonResult(Evidence, CheckedSystem, DynamicsResult):
     """The most probable model. Forecasts and responses average over the models."""
 
     models: list[Any]
@@ -50,6 +55,9 @@ class ComparisonResult(Evidence, DynamicsResult):
     trend_probabilities: dict[str, float]
     diagnostics: Diagnostics
     lags: int
+    """The most probable model's lags."""
+    max_lags: int | None = None
+    lag_probabilities: dict[int, float] | None = None
     evidence: str
     calibrate: int = 0
     bootstrap: str = "normal"
@@ -66,14 +74,22 @@ class ComparisonResult(Evidence, DynamicsResult):
         return numbered_dataset(self._draws, regressor=self.series, series=self.series)
 
     def _figures(self) -> list[Figure]:
-        return [self.plot(), self.plot_forecast(), self.plot_impulse_responses()]
+        return [
+            self.plot(),
+            *self._relation_figures(),
+            self.plot_forecast(),
+            self.plot_impulse_responses(),
+        ]
 
     def _setting(self, order: int, prior: Any) -> list[tuple[str, str]]:
         near = "spaces near the given vectors" if prior._is_informative() else "all spaces alike"
         scale = "free of units" if prior.scaled else "on the raw data"
+        lags = f"{self.lags}, a VAR of order {order}"
+        if self.max_lags is not None:
+            lags += f", in the most probable model; up to {self.max_lags} were compared"
         setting = [
             self._sample(),
-            ("Lags", f"{self.lags}, a VAR of order {order}"),
+            ("Lags", lags),
             ("Prior", f"{near}, no explosive root; {scale}"),
         ]
         if (count := len(self.models)) > 1:
@@ -115,5 +131,6 @@ class ComparisonResult(Evidence, DynamicsResult):
         return [
             ("Log evidence", self._evidence_text()),
             ("Not explosive", stable(self.p_stable_prior, self.p_stable_posterior)),
+            *self._check_findings(),
             ("Sampler", self.diagnostics.text()),
         ]

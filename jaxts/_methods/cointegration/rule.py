@@ -1,6 +1,7 @@
 """A comparison of cointegrated models, as a study or a bootstrap runs it."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -38,7 +39,7 @@ class Weighing:
             scales = self.regression.scales(values)
 
             def weigh(job: tuple[jax.Array, Any]) -> tuple[jax.Array, FittedNull]:
-                own_keys, candidate = job
+                own_keys, candidate = job[0], self.regression.adapted(values, scales, job[1])
                 data = self.regression.data(values, scales, candidate)
                 runs = jax.lax.map(lambda k: self.estimator.run(k, data, candidate.prior), own_keys)
                 evidences = runs.log_evidence + jnp.log(runs.stable.mean(axis=(1, 2)))
@@ -99,6 +100,11 @@ class ComparisonRule(Rule):
 
     def for_calibration(self) -> Calibrated:
         return OddsRule(self.weighing, tuple(nulls_of(self.tested)), self)
+
+
+def lag_answers(models: Sequence[Specification]) -> tuple[tuple[str, ...], ...]:
+    """Return the answers to the question of the lags, or no question if they are fixed."""
+    return () if models[0].lags is None else (tuple(f"lags {one.lags}" for one in models),)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -53,7 +53,8 @@ class ModelRuns:
         self.estimator, self._seed, self._runner = estimator, seed, runner
         self.scales = self._compute(regression.scales)
         require_finite(self.scales)
-        self.candidates = regression.candidates(models, self.scales)
+        stated = regression.candidates(models, self.scales)
+        self.candidates = [self._compute(regression.adapted, self.scales, one) for one in stated]
         cases = {one.case: own for one, own in zip(models, self.candidates, strict=True)}
         data = {case: self._compute(regression.data, self.scales, x) for case, x in cases.items()}
         self._data = [data[one.case] for one in models]
@@ -62,8 +63,14 @@ class ModelRuns:
         shapes = jax.eval_shape(estimator.from_prior, jax.random.key(0), self.candidates[0].prior)
         self._blank = jax.tree.map(lambda x: np.zeros(x.shape), shapes)
 
-    def compare(self, precision: float) -> list[Record]:
-        records = [Record(*np.zeros((3, 0))) for _ in self.models]
+    def compare(self, precision: float, paired: Sequence[int] = ()) -> list[Record]:
+        """Weigh the models, which have equal odds.
+
+        The ``paired`` ones come with and without a restriction, and each two share one model's
+        odds. They are also weighed among themselves, however little probability they have together.
+        """
+        everything, none = range(len(self.models)), np.zeros(0)
+        records = [Record(none, none, none, -np.log(2) * (i in paired)) for i in everything]
 
         def add_runs(plan: dict[int, int], label: str = "Refining the evidence") -> None:
             jobs = [(i, run) for i in plan for run in range(len(records[i].stable), plan[i])]
@@ -84,8 +91,11 @@ class ModelRuns:
 
         add_prior_runs(dict.fromkeys(range(len(records)), 2))
         add_runs(dict.fromkeys(range(len(records)), 1), "Screening the models")
-        if any(one.stable.any() for one in records):
-            comparison.refine(records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs)
+        for among in everything, paired:
+            if any(records[i].stable.any() for i in among):
+                comparison.refine(
+                    records, precision, DRAWS_IN_A_RUN, add_runs, add_prior_runs, among
+                )
         return records
 
     def first_run(self, which: int) -> Run:

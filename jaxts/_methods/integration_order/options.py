@@ -19,7 +19,9 @@ class IntegrationOrderOptions(BicOptions):
     ] = "c"
     level: Annotated[Level, "The level of each test."] = 0.05
     max_differences: Annotated[
-        Count, Limits(ge=1, le=3), "The most unit roots at frequency zero that there may be."
+        Count,
+        Limits(ge=1, le=3),
+        "The most ordinary differences, after any seasonal one that there may be.",
     ] = 2
     period: PeriodOption = None
     null_draws: NullDrawsOption = 10_000

@@ -6,9 +6,10 @@ from typing import Any
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
-from jaxts._method.calibration import HOW_TO_CALIBRATE, LEVEL, calibration_table
+from jaxts._method.calibration import HOW_TO_CALIBRATE, calibration_table
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.result import Result, describe_breaks
 from jaxts._methods.seasonal.draws import as_dataset
 from jaxts._methods.seasonal.plot import plot_seasonal

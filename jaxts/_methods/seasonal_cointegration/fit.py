@@ -11,12 +11,14 @@ from jaxts._method.declaration import Context
 from jaxts._method.design import design_for
 from jaxts._method.options import DesignOptions
 from jaxts._method.result import describe
+from jaxts._method.system_checks import by_date, second_order_warning
 from jaxts._methods.cointegration.calibration import calibrate_system
 from jaxts._methods.cointegration.dynamics import dynamics_fields
 from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._methods.seasonal_cointegration import draws
+from jaxts._methods.seasonal_cointegration.components import components
 from jaxts._methods.seasonal_cointegration.options import (
     FREQUENCIES,
     CointegrationFitOptions,
@@ -42,15 +44,20 @@ def fit(
     if options.calibrate:
         nulls_of(tested)  # This refuses fixed ranks before any work is done.
     # The same regression in other coordinates, for its checks of collinearity.
-    design_for(DesignOptions(lags=options.lags + 3, seasonal=True, period=4), system)
+    design_for(DesignOptions(lags=options.most_lags + 3, seasonal=True, period=4), system)
 
     prior = options.full_prior()
-    regression = Regression(length, options.lags, options.horizon, prior)
-    estimator = SeasonalEstimator(options.lags, options.evidence == "prior")
+    regression = Regression(length, options.most_lags, options.horizon, prior)
+    estimator = SeasonalEstimator(options.most_lags, options.evidence == "prior")
     runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
     found = Posterior(runs, options.precision, attempts, functools.partial(draws.monitored, names))
     spaces, notes = draws.spaces(runs, found.best, found.kept, names, first, options.coverage)
-    calibrated, warnings = None, found.warnings
+    best = models[found.best]
+    fields, ranks = _structure(best) | found.lag_fields(options), best.ranks
+    lags, roots = fields["lags"], zip((1, -1, 1j, -1j), (*ranks, ranks[2]), strict=True)
+    imposed = {complex(root): count - rank for root, rank in roots}
+    paths = components(system.values, spaces, best.trend, options.most_lags)
+    calibrated, warnings = None, found.warnings + second_order_warning(system, lags + 3, 4)
     if options.calibrate:
         p_values, problems = calibrate_system(runs, found.records, tested, options, context)
         each = sorted(zip(FREQUENCIES, tested, strict=True))
@@ -59,9 +66,11 @@ def fit(
     return SeasonalCointegrationResult(
         **describe(system, notes),
         **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
-        **_structure(models[found.best]),
+        **fields,
+        **found.checks(lags + 4, imposed, count * (count * lags + sum(ranks) + ranks[2])),
+        relations=by_date(system, np.hstack([own for _, own in paths.values()]).real),
         **found.evidence(found.best),
-        rows=length - 4 - options.lags,
+        rows=length - 4 - options.most_lags,
         warnings=warnings,
         calibrated_p_values=calibrated,
         spaces=spaces,
@@ -73,7 +82,6 @@ def fit(
         trend_probabilities=found.marginal("trend"),
         p_seasonal=found.marginal("seasonal").get(True, 0.0),
         diagnostics=found.diagnostics,
-        lags=options.lags,
         prior=prior,
         evidence=options.evidence,
         calibrate=options.calibrate or 0,

@@ -8,9 +8,10 @@ from jaxts._errors import InputError
 from jaxts._keywords import Spelling
 from jaxts._method.options import Lags, PriorOption, RunOptions
 from jaxts._method.sample_size import rows_needed
-from jaxts._methods.cointegration.options import PosteriorOptions, RunsOption
+from jaxts._methods.cointegration.options import LagOrderOptions, PosteriorOptions, RunsOption
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
-from jaxts._options import Checked, Count, Counts, Flag, resolve_prior
+from jaxts._options import Count, Counts, Flag, resolve_prior, whole_numbers
+from jaxts._words import counted
 
 Trend = Literal["n", "rc", "c", "rt"]
 
@@ -23,27 +24,30 @@ class Specification(NamedTuple):
     ranks: tuple[int, ...]
     trend: Trend
     seasonal: bool
+    lags: int | None = None
 
     @property
     def restricted(self) -> tuple[bool, ...]:
         return self.trend in ("rc", "rt"), self.seasonal, self.seasonal
 
     @property
-    def case(self) -> tuple[str, bool]:
-        return self.trend, self.seasonal
+    def case(self) -> tuple[str, bool, int | None]:
+        return self.trend, self.seasonal, self.lags
 
     @property
     def number(self) -> int:
-        digits = *self.ranks, get_args(Trend).index(self.trend), self.seasonal
+        lags = 0 if self.lags is None else self.lags + 1
+        digits = *self.ranks, get_args(Trend).index(self.trend), self.seasonal, lags
         return sum(digit * 10**place for place, digit in enumerate(digits))
 
     def __str__(self) -> str:
         seasonal = ", seasonal terms" if self.seasonal else ""
-        return f"ranks {','.join(map(str, self.ranks))}, trend {self.trend}{seasonal}"
+        lags = "" if self.lags is None else f", {counted(self.lags, 'lag')}"
+        return f"ranks {','.join(map(str, self.ranks))}, trend {self.trend}{seasonal}{lags}"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class CointegrationOptions(Checked):
+class CointegrationOptions(LagOrderOptions):
     lags: Annotated[Lags, "The lagged yearly differences. The VAR's order is four more."] = 1
     trend: Annotated[
         Trend | None,
@@ -60,10 +64,10 @@ class CointegrationOptions(Checked):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.full_prior()
-        if self.lags > _MOST_LAGS:
+        if self.most_lags > _MOST_LAGS:
             raise InputError(
-                f"lags should be at most {_MOST_LAGS}, a VAR of order {_MOST_LAGS + 4}; got "
-                f"{self.lags}"
+                f"{self.lag_option} should be at most {_MOST_LAGS}, a VAR of order "
+                f"{_MOST_LAGS + 4}; got {self.most_lags}"
             )
 
     def full_prior(self) -> SeasonalCointegrationPrior:
@@ -78,7 +82,8 @@ class CointegrationOptions(Checked):
                     f"ranks should be three numbers from 0 to {count}, the number of series: "
                     f"long run, half-yearly and annual; got {','.join(map(str, ranks))}"
                 )
-            return [Specification(ranks, self.trend or "c", bool(self.seasonal))]
+            terms = self.trend or "c", bool(self.seasonal)
+            return [Specification(ranks, *terms, lags) for lags in self.compared_lags()]
         found: list[Specification] = []
         for own in itertools.product(range(count + 1), repeat=3):
             trends = get_args(Trend) if 0 < own[0] < count else ("n", "c")
@@ -86,10 +91,11 @@ class CointegrationOptions(Checked):
             seasonals = seasonals if self.seasonal is None else [self.seasonal]
             for trend in [self.trend] if self.trend else trends:
                 found += [Specification(own, trend, seasonal) for seasonal in seasonals]
+        found = [one._replace(lags=lags) for lags in self.compared_lags() for one in found]
         if len(found) > _MOST_MODELS:
             raise InputError(
                 f"{count} series give {len(found):,} models, and at most {_MOST_MODELS:,} can "
-                "be compared. Fix the trend, give ranks, or use four series or fewer"
+                "be compared. Fix the trend or the lags, give ranks, or use four series or fewer"
             )
         return found
 
@@ -102,20 +108,13 @@ class CointegrationOptions(Checked):
         def needed(lags: int) -> int:
             return lags + 4 + rows_needed((lags + 5) * count + 4)
 
-        if length < needed(self.lags):
-            possible = [lags for lags in range(self.lags) if needed(lags) <= length]
+        if length < needed(self.most_lags):
+            possible = [lags for lags in range(self.most_lags) if needed(lags) <= length]
             raise InputError(
-                f"it is too short: with lags={self.lags}, {count} series need "
-                f"{needed(self.lags)} quarters; got {length}"
-                + (f", which allow at most lags={possible[-1]}" if possible else "")
+                f"it is too short: with {self.lag_option}={self.most_lags}, {count} series need "
+                f"{needed(self.most_lags)} quarters; got {length}"
+                + (f", which allow at most {self.lag_option}={possible[-1]}" if possible else "")
             )
-
-
-def _parse_ranks(text: str) -> list[int]:
-    try:
-        return [int(rank) for rank in text.split(",")]
-    except ValueError:
-        raise InputError(f"ranks should be three numbers, such as 1,1,0; got {text!r}") from None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -123,7 +122,7 @@ class CointegrationFitOptions(RunOptions, PosteriorOptions, CointegrationOptions
     ranks: Annotated[
         Counts | None,
         "The numbers of long-run, half-yearly and annual relations. By default all are compared.",
-        Spelling("R,R,R", parse=_parse_ranks),
+        Spelling("R,R,R", parse=whole_numbers("ranks", "1,1,0")),
     ] = None
     period: Annotated[Count | None, "Give 4 to say that undated rows are quarters."] = None
     evidence: Annotated[

@@ -9,7 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Candidate, Estimator
+from jaxts._methods.cointegration.estimator import (
+    PARTICLES,
+    SWEEPS,
+    Candidate,
+    Estimator,
+    live_lags,
+)
 from jaxts._methods.cointegration.spaces import projection_on
 from jaxts._methods.seasonal_cointegration.options import Specification
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
@@ -44,7 +50,11 @@ class Regression:
         if self.prior.scaled and which.trend == "rt":
             terms[0] -= terms[0, 4 + self.lags : self.length].mean()
         prior = kernel_prior(self.prior, which.ranks, which.restricted, scales)
-        return Candidate(terms, which.trend != "n", prior)
+        lagged = live_lags(which.lags, self.lags, len(scales))
+        return Candidate(terms, which.trend != "n", prior._replace(lagged=lagged))
+
+    def adapted(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Candidate:
+        return one
 
     def scales(self, values: jax.Array) -> jax.Array:
         if not self.prior.scaled:
@@ -65,7 +75,7 @@ class Regression:
         return model.make_data(columns, one.prior)
 
     def level_form(self, states: model.State, one: Candidate) -> tuple[jax.Array, jax.Array]:
-        return model.level_form(states)
+        return model.level_form(one.prior.without_idle_lags(states))
 
 
 @dataclasses.dataclass(frozen=True)

@@ -2,18 +2,16 @@
 
 import dataclasses
 
-import numpy as np
-
 from jaxts._method.design import TERMS
 from jaxts._method.ranks import by_rank
 from jaxts._methods.cointegration.result import ComparedModel, ComparisonResult
 from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
+from jaxts._methods.seasonal_cointegration.components import components
 from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
 from jaxts._report.plots import COLORS, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 from jaxts._words import counted
-from jaxts_kernels.var import SEASONAL_FILTERS
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -31,7 +29,10 @@ class SeasonalCointegrationModel(ComparedModel, _Structure):
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SeasonalCointegrationResult(_Structure, ComparisonResult):
-    """The most probable model and its spaces. Forecasts and responses average over the models."""
+    """The most probable model and its spaces. Forecasts and responses average over the models.
+
+    Its ``relations`` are the long-run ones, then the half-yearly, then the annual ones' real parts.
+    """
 
     spaces: dict[str, CointegratingSpace]
     """The space at each frequency: "0" for the long run, "1" annual and "2" half-yearly."""
@@ -48,16 +49,10 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         layout = [[f"{key} series", f"{key} relations"] for key in FREQUENCIES]
         figure, axes = panels(layout, 7.5)
         values, calendar = self._source.values, self._source.calendar
-        windows = np.lib.stride_tricks.sliding_window_view(values, 4, axis=0)[..., ::-1]
-        filters = *SEASONAL_FILTERS[:2], (SEASONAL_FILTERS[2] + 1j * SEASONAL_FILTERS[3]) / 2
-        time = np.arange(len(windows)) + 1 - self.lags
-        long_run = time - 2.5 if self.trend == "rt" else time**0
-        terms = long_run, (-1.0) ** time, np.exp(-0.5j * np.pi * time)
-        for (key, name), weights, term in zip(FREQUENCIES.items(), filters, terms, strict=True):
-            space, components = self.spaces[key], windows @ weights
-            vectors = np.reshape(space.vectors, (space.rank, len(space.terms))).conj()
-            relations = np.column_stack([components, term])[:, : len(space.terms)] @ vectors.T
-            shown = (components - components.mean(axis=0)) / components.real.std(axis=0)
+        paths = components(values, self.spaces, self.trend, self.max_lags or self.lags)
+        for key, name in FREQUENCIES.items():
+            space, (filtered, relations) = self.spaces[key], paths[key]
+            shown = (filtered - filtered.mean(axis=0)) / filtered.real.std(axis=0)
             for kind, lines, labels in [
                 ("series", shown, self.series),
                 ("relations", relations, space.normalized_on),
@@ -94,9 +89,19 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
                 *self._calibration_table(),
                 *(self._comparison() if compared else []),
                 *spaces,
+                *self._check_tables(),
                 self._forecast_table(),
             ],
         )
+
+    def _relation_names(self) -> list[str]:
+        each = FREQUENCIES.items()
+        return [
+            f"{x} ({name.lower()})" for key, name in each for x in self.spaces[key].normalized_on
+        ]
+
+    def _relation_figures(self) -> list[Figure]:
+        return []  # The main plot shows them.
 
     def _calibrated(self) -> dict[str, float]:
         return {
@@ -114,10 +119,18 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         chances = ["", *map(probability, cases.values())]
 
         def cells(one: SeasonalCointegrationModel) -> list[str]:
-            return [",".join(map(str, one.ranks)), one.trend, "yes" if one.seasonal else "no"]
+            own = [",".join(map(str, one.ranks)), one.trend, "yes" if one.seasonal else "no"]
+            return own if one.lags is None else [*own, str(one.lags)]
 
+        lags = self.lag_probabilities if self.max_lags is not None else None
+        by_lags = [["", *map(probability, lags.values())]] if lags else []
         return [
             Table("Probability of each rank", ["", *map(str, range(len(self.series) + 1))], ranks),
             Table("Of each deterministic case", ["Trend", *cases], [chances]),
-            self._model_table(["Ranks", "Trend", "Seasonal"], cells),
+            *(
+                [Table("Of each number of lags", ["Lags", *map(str, lags)], by_lags)]
+                if lags
+                else []
+            ),
+            self._model_table(["Ranks", "Trend", "Seasonal", *["Lags"] * bool(lags)], cells),
         ]

@@ -15,10 +15,13 @@ from jaxts._methods.vec.options import (
 
 # `analyze` leaves a larger system to the quick tests.
 _MOST_SERIES = 6
+# It averages over so many lags, if the table has so many rows for each of its series.
+_MOST_LAGS, _VALUES_TO_A_SERIES = 2, 10
 
 
 def _suits(run: bool, table: Overview) -> Advice | None:
-    return Advice(run, table.system_terms) if table.size <= _MOST_SERIES else None
+    lags = {"max_lags": _MOST_LAGS} if table.longest >= _VALUES_TO_A_SERIES * table.size else {}
+    return Advice(run, table.system_terms | lags) if table.size <= _MOST_SERIES else None
 
 
 VEC = Method(
@@ -48,4 +51,5 @@ COMMON_CYCLES = dataclasses.replace(
     study_options=CommonCyclesStudyOptions,
     suits=functools.partial(_suits, False),
     jobs={},
+    former_defaults={3: {"cycle_prior": "product"}},
 )

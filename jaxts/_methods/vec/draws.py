@@ -9,15 +9,15 @@ import jax
 import numpy as np
 from scipy.linalg import qr
 
+from jaxts._method.restrictions import RESTRICTED_TERMS
 from jaxts._methods.cointegration import spaces
 from jaxts._methods.cointegration.dynamics import band_levels
 from jaxts._methods.vec.beveridge_nelson import Cycles
-from jaxts._methods.vec.options import Specification
 from jaxts._methods.vec.regression import Regression, Standardized
+from jaxts._methods.vec.specification import Specification
 from jaxts_kernels.models.vec import State
 
 SHRINKAGES = "loadings", "lags", "terms"
-_TERMS = {"rc": "constant", "rt": "trend"}
 # Long series get fewer draws of their cycles.
 _CYCLE_DRAWS, _FEWEST_CYCLE_DRAWS, _CYCLE_VALUES = 4096, 256, 4_000_000
 
@@ -44,10 +44,13 @@ class Matrices:
     terms: np.ndarray
 
     @classmethod
-    def of(cls, states: Any, which: Specification) -> "Matrices":
+    def of(cls, states: Any, which: Specification, matched: bool) -> "Matrices":
         matrices = (np.moveaxis(x, (0, 1), (-2, -1)) for x in states[1:6])
         vectors, loadings, short_run, cycles, terms = matrices
         count, kept = cycles.shape[-1], cycles.shape[-1] - which.cofeatures
+        if matched:  # These are the kernels' `cycle_effects`.
+            metric = cycles @ cycles.mT + np.diag(np.arange(count) >= kept)
+            cycles = np.linalg.solve(np.linalg.cholesky(metric), cycles)
         loadings = loadings @ cycles if which.form == "strong" else loadings
         whole = np.linalg.qr(cycles[..., :kept, :].mT, "complete").Q if which.cofeatures else cycles
         vectors = vectors[..., : count + which.restricted, : which.rank]
@@ -55,13 +58,17 @@ class Matrices:
         return cls(vectors, loadings, short_run @ cycles, whole[..., kept:], terms)
 
 
-def monitored(names: list[str], states: State, which: Specification) -> dict[str, Any]:
+def monitored(
+    names: list[str], matched: bool, states: State, which: Specification
+) -> dict[str, Any]:
     """Return the quantities that judge the chains, which unlike the factors are identified."""
-    drawn = Matrices.of(states, which)
+    drawn = Matrices.of(states, which, matched)
     shrinkages = zip(SHRINKAGES, states.shrinkage, strict=True)
     found = {f"the shrinkage of the {name}": x for name, x in shrinkages}
     found |= {f"the variance of {name}": states.covariance[i, i] for i, name in enumerate(names)}
-    found |= spaces.identified("long-run", drawn.vectors, drawn.loadings, names)
+    for name, values in spaces.identified("long-run", drawn.vectors, drawn.loadings, names).items():
+        # What a restriction fixes varies only by a trace, which says nothing of the chains.
+        found[name] = values.round(4) if which.constrained else values
     found["the size of the lags' coefficients"] = np.linalg.norm(drawn.lagged, axis=(-2, -1))
     if which.cofeatures:
         shares = np.sum(drawn.cofeatures**2, axis=-1)
@@ -85,11 +92,16 @@ class Fitted:
         self, first: list[int], coverage: float
     ) -> tuple[dict[str, spaces.Space], list[str]]:
         """Return the cointegrating and any co-feature space, and a note on a weak normalisation."""
-        which, drawn, (*_, offset, weights) = self.which, self.drawn, self.standardized
-        terms = [*self.names, _TERMS[which.trend]] if which.restricted else self.names
-        to_raw = np.diag(np.append(1 / self.scales, weights[0]))
-        to_raw[-1, :-1] = -offset / self.scales * (which.trend == "rc")
+        which, drawn, restrictions = self.which, self.drawn, self.regression.restrictions
+        terms = [*self.names, RESTRICTED_TERMS[which.trend]] if which.restricted else self.names
+        to_raw = self.regression.to_raw(self.standardized, self.scales, which.trend)
         to_raw = to_raw[: len(terms), : len(terms)]
+        if which.constrained:
+            allowed = restrictions.basis(len(terms))
+            # A series that the restrictions leave out, or tie to an earlier one, cannot be a pivot.
+            ranks = [np.linalg.matrix_rank(allowed[first[: i + 1]]) for i in range(len(first))]
+            first = np.compress(np.diff(ranks, prepend=0), first).tolist()
+            to_raw = allowed @ np.linalg.pinv(np.linalg.solve(to_raw, allowed))
         relations, sound = spaces.summarize_space(
             drawn.vectors, drawn.loadings, to_raw, self.scales, terms, first, coverage
         )
@@ -116,7 +128,9 @@ class Fitted:
             }
 
         return {
-            "lag_coefficients": [table(one, self.names) for one in lagged.swapaxes(0, 1)],
+            "lag_coefficients": [
+                table(one, self.names) for one in lagged.swapaxes(0, 1)[: self.which.lags]
+            ],
             "regressor_coefficients": table(to_regressors @ drawn.terms, regressors),
         }
 

@@ -11,7 +11,9 @@ from jaxts._errors import InputError
 from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
 from jaxts._method.draws import EACH
+from jaxts._method.system_checks import relation_values, second_order_warning
 from jaxts._methods.cointegration.calibration import calibrate_system
+from jaxts._methods.cointegration.comparison import probabilities
 from jaxts._methods.cointegration.dynamics import Band, band_levels, dynamics_fields
 from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
@@ -21,6 +23,7 @@ from jaxts._methods.vec.options import VecFitOptions
 from jaxts._methods.vec.regression import Regression, VecEstimator
 from jaxts._methods.vec.result import VecModel, VecResult
 from jaxts._methods.vec.rule import questions
+from jaxts._methods.vec.specification import Specification, constrained, restrictable
 from jaxts._options import reject_unknown
 
 _SAVAGE_DICKEY = (
@@ -41,25 +44,40 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         nulls_of(tested)  # This refuses fixed models before any work is done.
     design = design_for(options.design(), system)
     regressors, held = _regressors_ahead(options, system)
-    regression = Regression(design, options.horizon, prior, options.has_cycles, regressors)
+    regression = Regression.of(
+        options, design, names, horizon=options.horizon, regressors=regressors
+    )
+    free = restrictable(models, regression.restrictions, len(names))
+    models += constrained(free)
+    paired = [i for i, one in enumerate(models) if one.constrained or one in free]
     by_ratio, bingham = options.evidence == "savage-dickey", options.update == "bingham"
-    estimator = VecEstimator(options.lags, regression.free_terms, bingham, by_ratio)
+    estimator = VecEstimator(design.lags, regression.free_terms, bingham, by_ratio)
     runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
     # More runs would not cure the ratio's bias.
     precision = math.inf if by_ratio else options.precision
-    found = Posterior(runs, precision, attempts, functools.partial(draws.monitored, names))
+    monitor = functools.partial(draws.monitored, names, regression.matched)
+    found = Posterior(runs, precision, attempts, monitor, paired)
 
     which = models[found.best]
-    drawn, standardized = draws.Matrices.of(found.kept, which), runs.standardized(found.best)
+    drawn, standardized = (
+        draws.Matrices.of(found.kept, which, regression.matched),
+        runs.standardized(found.best),
+    )
     fitted = draws.Fitted(which, drawn, regression, standardized, runs.scales, names)
     spaces, notes = fitted.spaces(first, options.coverage)
-    fields = design_fields(design, system, notes + held) | which._asdict()
+    fields = (
+        design_fields(design, system, notes + held) | _structure(which) | found.lag_fields(options)
+    )
+    lags, count = fields["lags"], len(names)
 
     calibrated, warnings = None, (*found.warnings, _SAVAGE_DICKEY) if by_ratio else found.warnings
+    warnings += second_order_warning(system, lags, design.period)
     if options.calibrate:
         p_values, problems = calibrate_system(runs, found.records, tested, options, context)
         calibrated = p_values if options.has_cycles else list(p_values.values())
         warnings += problems
+
+    features = ["rank", "form", "cofeatures", "trend", *["lags"] * (which.lags is not None)]
 
     def by_number(name: str, count: int) -> list[float]:
         chances = found.marginal(name)
@@ -71,10 +89,16 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         **dynamics_fields(found.averaged(), system, transform, options.coverage, seed),
         **fitted.coefficients(fields["regressors"], options.coverage),
         **_decomposition(fitted, system, options.coverage),
+        **found.checks(lags + 1, {1: count - which.rank}, which.coefficients(count, lags)),
+        **_restriction_fields(found, models, paired),
+        restrictions=options.restrictions_in_words(),
+        relations=relation_values(system, which.trend, spaces["0"].vectors),
+        prior_probabilities={name: found.marginal(name, before=True) for name in features},
+        cycle_prior="matched" if regression.matched else "product",
         warnings=warnings,
         calibrated_p_values=calibrated,
         spaces=spaces,
-        models=found.table(lambda one, **figures: VecModel(**one._asdict(), **figures)),
+        models=found.table(lambda one, **figures: VecModel(**_structure(one), **figures)),
         rank_probabilities=by_number("rank", len(names) + 1),
         cofeature_probabilities=by_number("cofeatures", len(names)),
         form_probabilities=found.marginal("form"),
@@ -89,6 +113,28 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
         _has_cycles=options.has_cycles,
         _draws=found.variables() | _scalars(found.states, runs.candidates[0].prior),
     )
+
+
+def _structure(which: Specification) -> dict[str, Any]:
+    fields = which._asdict()
+    fields["restricted"] = fields.pop("constrained")
+    return fields
+
+
+def _restriction_fields(
+    found: Posterior, models: list[Specification], paired: list[int]
+) -> dict[str, Any]:
+    """Return the restrictions' probability among the models that can bear them, and theirs."""
+    if not paired:
+        return {}
+    records = [found.records[i] for i in paired]
+    if not any(one.stable.any() for one in records):
+        raise InputError("every model that can bear the restrictions has only explosive draws")
+    chance = probabilities(records) @ [models[i].constrained for i in paired]
+    return {
+        "p_restriction": min(float(chance), 1.0),
+        "p_restrictable": min(float(found.chances[paired].sum()), 1.0),
+    }
 
 
 def _regressors_ahead(

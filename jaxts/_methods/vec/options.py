@@ -1,7 +1,7 @@
 """The options, and the set of models that they leave open."""
 
 import dataclasses
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from jaxts._errors import InputError
 from jaxts._keywords import Spelling
@@ -13,12 +13,12 @@ from jaxts._method.options import (
     SeasonalOption,
     SystemTrend,
 )
-from jaxts._methods.cointegration.options import PosteriorOptions, RunsOption
+from jaxts._method.restrictions import RestrictionOptions
+from jaxts._methods.cointegration.options import LagOrderOptions, PosteriorOptions, RunsOption
 from jaxts._methods.vec.prior import VecPrior
-from jaxts._options import Checked, Convert, Count, Limits, Numbers, field_names, resolve_prior
-from jaxts._words import counted
+from jaxts._methods.vec.specification import Form, Specification
+from jaxts._options import Convert, Count, Limits, Numbers, field_names, resolve_prior
 
-Form = Literal["vec", "weak", "strong"]
 _MOST_SERIES, _MOST_ROOTS = 8, 64
 _TRENDS = Spelling("n|rc|c|rt|ct", parse=str)
 
@@ -30,33 +30,8 @@ def _as_trends(value: Any) -> Any:
 Trends = Annotated[tuple[SystemTrend, ...], Convert(_as_trends), Limits(min_length=1)]
 
 
-class Specification(NamedTuple):
-    form: Form
-    rank: int
-    cofeatures: int
-    trend: SystemTrend
-
-    @property
-    def case(self) -> str:
-        return self.trend
-
-    @property
-    def restricted(self) -> bool:
-        return self.trend in ("rc", "rt")
-
-    @property
-    def number(self) -> int:
-        form, trend = get_args(Form).index(self.form), get_args(SystemTrend).index(self.trend)
-        digits = form, self.rank, self.cofeatures, trend
-        return sum(digit * 100**place for place, digit in enumerate(digits))
-
-    def __str__(self) -> str:
-        cycles = f", {self.form} form with {counted(self.cofeatures, 'co-feature')}"
-        return f"rank {self.rank}{cycles if self.cofeatures else ''}, trend {self.trend}"
-
-
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class VecOptions(Checked):
+class VecOptions(RestrictionOptions, LagOrderOptions):
     has_cycles: ClassVar[bool] = False
 
     lags: Annotated[Lags, "The lagged differences. The VAR's order is one more."] = 1
@@ -79,6 +54,14 @@ class VecOptions(Checked):
         if self.full_prior().cofeature_vectors and not self.has_cycles:
             raise InputError("a prior with cofeature_vectors is for common-cycles")
         self.design()
+        if self.restrict and self.full_prior().cointegrating_vectors:
+            raise InputError("give either restrict or a prior with cointegrating_vectors")
+        if self.restrict and self.update == "bingham":
+            raise InputError("restrict needs the normal update, since a basis cannot move along it")
+
+    def is_matched(self) -> bool:
+        """Return whether the cycles have the matched prior."""
+        return False
 
     def full_prior(self) -> VecPrior:
         return resolve_prior(self.prior, VecPrior)
@@ -90,7 +73,7 @@ class VecOptions(Checked):
         """Return the options of the regression that holds all the models."""
         widest = max(self.trends(), key=get_args(SystemTrend).index)
         return DesignOptions(
-            trend=widest, lags=self.lags, seasonal=self.seasonal, period=self.period
+            trend=widest, lags=self.most_lags, seasonal=self.seasonal, period=self.period
         )
 
     def models(self, count: int) -> list[Specification]:
@@ -98,10 +81,10 @@ class VecOptions(Checked):
             raise InputError(
                 f"the model takes at most {_MOST_SERIES} series; got {count}. Pick some with column"
             )
-        if count * (self.lags + 1) > _MOST_ROOTS:
+        if count * (self.most_lags + 1) > _MOST_ROOTS:
             raise InputError(
-                f"with {count} series, lags should be at most {_MOST_ROOTS // count - 1}; got "
-                f"{self.lags}"
+                f"with {count} series, {self.lag_option} should be at most {_MOST_ROOTS // count - 1}; got "
+                f"{self.most_lags}"
             )
         if (self.rank or 0) > count:
             raise InputError(
@@ -109,14 +92,21 @@ class VecOptions(Checked):
             )
         # A term in the relations needs a relation, unless the user asks for that very model.
         smaller, trends = {"rc": "n", "rt": "c"}, self.trends()
-        return [
-            Specification(*own, trend)
-            for own in self._structures(count)
+        found = [
+            Specification(*own, trend, lags)
+            for lags in self.compared_lags()
+            for own in self._structures(count, self.most_lags if lags is None else lags)
             for trend in trends
             if own[1] or smaller.get(trend) not in trends
         ]
+        if not found:
+            raise InputError(self._why_impossible(count))
+        return found
 
-    def _structures(self, count: int) -> list[tuple[Form, int, int]]:
+    def _why_impossible(self, count: int) -> str:
+        raise NotImplementedError
+
+    def _structures(self, count: int, lags: int) -> list[tuple[Form, int, int]]:
         return [("vec", rank, 0) for rank in range(count + 1) if self.rank in (None, rank)]
 
 
@@ -137,6 +127,11 @@ class CommonCyclesOptions(VecOptions):
     cofeatures: Annotated[
         Count | None, "The number of such combinations. By default the numbers are compared."
     ] = None
+    cycle_prior: Annotated[
+        Literal["matched", "product"] | None,
+        "The matched prior gives the cycles the strength that they have in a plain VEC, and is the "
+        "default. The product of normal factors is the paper's, and goes with its prior.",
+    ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -146,34 +141,37 @@ class CommonCyclesOptions(VecOptions):
                 "a plain VEC has no co-features, and the other forms have at least one; got "
                 f"form {self.form} with cofeatures={self.cofeatures}"
             )
-        if not self.lags and self.form in (None, "weak") and self.cofeatures != 0:
+        if not self.most_lags and self.form in (None, "weak") and self.cofeatures != 0:
             raise InputError(
                 "the weak form restricts the lagged differences, so it needs lags of 1 or more. "
                 "With no lags, use vec"
             )
 
+    def is_matched(self) -> bool:
+        prior = self.full_prior()
+        return (
+            self.cycle_prior == "matched" if self.cycle_prior else prior.scaled and not prior.tied
+        )
+
     def trends(self) -> list[SystemTrend]:
         return super().trends() if self.trend or self.form else ["c", "rc"]
 
-    def _structures(self, count: int) -> list[tuple[Form, int, int]]:
+    def _structures(self, count: int, lags: int) -> list[tuple[Form, int, int]]:
         ranks = range(1, count) if self.rank is None else [self.rank]
-        found = [
+        return [
             (form, rank, cofeatures)
             for form in get_args(Form)
             for rank in ranks
-            for cofeatures in self._possible(form, rank, count)
+            for cofeatures in self._possible(form, rank, count, lags)
             if self.form in (None, form) and self.cofeatures in (None, cofeatures)
         ]
-        if not found:
-            raise InputError(self._why_impossible(count))
-        return found
 
-    def _possible(self, form: Form, rank: int, count: int) -> range:
+    def _possible(self, form: Form, rank: int, count: int, lags: int) -> range:
         if form != "strong":
-            return range(1, count) if form == "weak" else range(1)
+            return range(1, count if lags else 1) if form == "weak" else range(1)
         # With no relations the two forms are one model.
         most = min(count - rank, count - 1) if rank or self.form else 0
-        return range(1 if self.lags else count - rank, most + 1)
+        return range(1 if lags else count - rank, most + 1)
 
     def _why_impossible(self, count: int) -> str:
         fixed = {"rank": self.rank, "cofeatures": self.cofeatures}
@@ -183,7 +181,7 @@ class CommonCyclesOptions(VecOptions):
                 f"cofeatures should be below {count}, the number of series, to leave a cycle; "
                 f"got {self.cofeatures}"
             )
-        if not self.lags:
+        if not self.most_lags:
             return (
                 "with no lags the relations are the only cycles, so in the strong form rank plus "
                 f"cofeatures is {count}, the number of series, and neither is 0; got {given}"
@@ -230,10 +228,23 @@ class VecFitOptions(RunOptions, PosteriorOptions, VecOptions):
         "Temper from the prior, or use the paper's unreliable ratio.",
     ] = "smc"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        is_restricted = self.restrict or self.weakly_exogenous
+        if self.evidence == "savage-dickey" and (is_restricted or self.max_lags is not None):
+            raise InputError("restrictions and max_lags need the default evidence, smc")
+        if self.calibrate and is_restricted:
+            raise InputError("calibrate tests the rank without restrictions, so run the two apart")
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class CommonCyclesFitOptions(CommonCyclesOptions, VecFitOptions):
     """The options of `jaxts.common_cycles`."""
+
+    def is_matched(self) -> bool:
+        if self.evidence == "savage-dickey" and self.cycle_prior == "matched":
+            raise InputError("the Savage-Dickey ratio needs the product prior")
+        return self.evidence != "savage-dickey" and super().is_matched()
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

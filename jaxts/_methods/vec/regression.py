@@ -9,10 +9,18 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method.design import Design
-from jaxts._methods.cointegration.estimator import PARTICLES, SWEEPS, Candidate, Estimator
+from jaxts._method.restrictions import Restrictions
+from jaxts._methods.cointegration.estimator import (
+    PARTICLES,
+    SWEEPS,
+    Candidate,
+    Estimator,
+    live_lags,
+)
 from jaxts._methods.cointegration.spaces import projection_on
-from jaxts._methods.vec.options import Specification
+from jaxts._methods.vec.options import VecOptions
 from jaxts._methods.vec.prior import VecPrior
+from jaxts._methods.vec.specification import Specification
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, TruncatedInverseGamma
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, vec_columns
 from jaxts_kernels.linalg import residual_sds
@@ -21,6 +29,9 @@ from jaxts_kernels.particles import Tempered
 
 # The size of a free term, in error sds, however little the series move.
 _LEAST_DRIFT = 2.0
+# A restricted vector keeps this share of its variance in the directions that are ruled out. That is
+# too little for any data to see, and lets restricted models share the others' program.
+_RULED_OUT = 1e-12
 
 
 class Standardized(NamedTuple):
@@ -43,6 +54,21 @@ class Regression:
     has_cycles: bool
     regressors: tuple[tuple[float, ...], ...] = ()
     """The user's regressors, over the sample and the horizon."""
+    matched: bool = False
+    """Whether the cycles have the matched prior."""
+    restrictions: Restrictions = dataclasses.field(default_factory=Restrictions)
+
+    @classmethod
+    def of(cls, options: VecOptions, design: Design, names: list[str], **rest: Any) -> "Regression":
+        """Return the regression of these options, for series with these ``names``."""
+        return cls(
+            design,
+            prior=options.full_prior(),
+            has_cycles=options.has_cycles,
+            matched=options.is_matched(),
+            restrictions=options.restrictions(names, options.trends()),
+            **rest,
+        )
 
     @property
     def free_terms(self) -> int:
@@ -83,7 +109,13 @@ class Regression:
         laws = [(prior.loading_shape, prior.loading_scale), shrinkage, shrinkage]
         priors = []
         for one in models:
-            common = model.Cycles(one.cofeatures, one.form == "strong", cycles, prior.tied)
+            common = model.Cycles(
+                one.cofeatures,
+                one.form == "strong",
+                cycles,
+                prior.tied,
+                model.MATCHED if self.matched else None,
+            )
             own = model.make_prior(
                 count,
                 one.rank,
@@ -94,11 +126,26 @@ class Regression:
                 space=relations,
                 cycles=common if self.has_cycles else None,
             )
-            priors.append(own)
+            lagged = live_lags(one.lags, self.design.lags, count)
+            priors.append(self._constrain(own._replace(lagged=lagged), one.constrained, scales))
         return [
             Candidate(terms[one.trend], one.trend != "n", own)
             for one, own in zip(models, jax.device_get(priors), strict=True)
         ]
+
+    def adapted(self, values: jax.Array, scales: jax.Array, one: Candidate) -> Candidate:
+        if not self.restrictions.weights:
+            return one
+        to_raw = self.to_raw(self.standardize(values, scales, one), scales, self.design.trend)
+        normals = jnp.linalg.qr((jnp.array(self.restrictions.weights) @ to_raw).T)[0]
+        away = normals @ normals.T * (one.prior.space.tightness < 1)
+        return one._replace(prior=one.prior._replace(space=one.prior.space._replace(away=away)))
+
+    def to_raw(self, standardized: Standardized, scales: Any, trend: SystemTrend) -> Any:
+        """Return the matrix that takes a vector, with its restricted term, to the data's units."""
+        unit = np.eye(len(scales) + 1)
+        series = unit[:, :-1] - unit[:, -1:] * standardized.offset * (trend == "rc")
+        return series / scales @ unit[:-1] + standardized.weights[0] * np.outer(unit[-1], unit[-1])
 
     def scales(self, values: jax.Array) -> jax.Array:
         design = self.design
@@ -126,6 +173,17 @@ class Regression:
 
     def level_form(self, states: model.State, one: Candidate) -> tuple[jax.Array, jax.Array]:
         return model.level_form(states, one.prior)
+
+    def _constrain(self, prior: model.Prior, holds: bool, scales: np.ndarray) -> model.Prior:
+        """Return the prior given that the restrictions hold, or else as it is in the same shape."""
+        weights, exogenous = self.restrictions
+        if weights:
+            normals = np.linalg.qr((np.array(weights) / np.append(scales, 1)).T).Q
+            space = model.SpacePrior(normals @ normals.T * holds, _RULED_OUT if holds else 1.0)
+            prior = prior._replace(space=space)
+        if exogenous:
+            prior = prior._replace(responds=~(np.isin(np.arange(len(scales)), exogenous) & holds))
+        return prior
 
     def _columns(self, series: jax.Array, terms: jax.Array) -> jax.Array:
         return model.regression_columns(series, terms[0, : len(series)], self.design.lags)

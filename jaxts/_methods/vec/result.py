@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,8 @@ class _Structure:
     rank: int
     cofeatures: int
     trend: str
+    restricted: bool = False
+    """Whether the restrictions that were given hold in it."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,6 +59,15 @@ class VecResult(_Structure, ComparisonResult):
     cofeature_probabilities: list[float]
     """The probability of each number of co-features. Like the ranks, they run from 0."""
     form_probabilities: dict[str, float]
+    prior_probabilities: dict[str, dict[Any, float]] | None = None
+    """Before the data, the probability of each "rank", "form", "trend" and number of "cofeatures",
+    and of any "lags" that were compared."""
+    restrictions: Sequence[str] = ()
+    p_restriction: float | None = None
+    """The probability that all the restrictions hold, from even odds, given a model that can bear
+    them."""
+    p_restrictable: float | None = None
+    """The probability of such a model: one whose rank is above 0 and leaves room for them."""
     calibrated_p_values: list[float] | dict[str, float] | None = None
     """With ``calibrate``, `vec` lists the p-value of at most each rank from 0. `common_cycles`
     names its nulls: "rank 1" is at most that rank, and "weak 1" or "strong 1" at least so many
@@ -73,6 +85,7 @@ class VecResult(_Structure, ComparisonResult):
     period: int | None
     regressors: list[str]
     prior: VecPrior
+    cycle_prior: str = "product"
     update: str
     _has_cycles: bool
     _cycle_draws: tuple[np.ndarray, np.ndarray]
@@ -96,7 +109,7 @@ class VecResult(_Structure, ComparisonResult):
         time = np.arange(len(self.dates))
         for i, name in enumerate(self.series):
             trend, cycle = axes[f"{i} trend"], axes[f"{i} cycle"]
-            trend.plot(time, self._source.values[self.lags :, i], color="black", linewidth=0.8)
+            trend.plot(time, self._source.values[-len(time) :, i], color="black", linewidth=0.8)
             cycle.axhline(0, color="0.5", linewidth=0.8)
             for panel, band, title in [
                 (trend, self.trends, "{} (black) and its trend"),
@@ -126,15 +139,33 @@ class VecResult(_Structure, ComparisonResult):
             title=f"{title}: {', '.join(self.series)}",
             setting=self._setting(self.lags + 1, self.prior),
             verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}."
-            + self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1),
+            + self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1)
+            + self._restriction_verdict(),
             findings=[("Terms", terms), *self._findings()],
             tables=[
                 *self._calibration_table(),
                 *self._comparison(),
                 *spaces,
                 *self._regressor_table(),
+                *self._check_tables(),
                 self._forecast_table(),
             ],
+        )
+
+    def _relation_names(self) -> list[str]:
+        return list(self.spaces["0"].normalized_on)
+
+    def _restriction_verdict(self) -> str:
+        if self.p_restriction is None or self.p_restrictable is None:
+            return ""
+        given = ""
+        if self.p_restrictable < 0.9995:
+            given = (
+                f", given a model that can bear it (probability {probability(self.p_restrictable)})"
+            )
+        return (
+            f" The probability that {' and '.join(self.restrictions)} is "
+            f"{probability(self.p_restriction)}, from even odds{given}."
         )
 
     def _calibrated(self) -> dict[str, float]:
@@ -153,6 +184,8 @@ class VecResult(_Structure, ComparisonResult):
             "form": self.form_probabilities,
             "cofeatures": dict(enumerate(self.cofeature_probabilities)),
             "trend": self.trend_probabilities,
+            "lags": self.lag_probabilities or {},
+            "restricted": {},
         }
         taken = {name: {getattr(one, name) for one in self.models} for name in marginals}
         varied = [name for name in marginals if len(taken[name]) > 1]
@@ -162,12 +195,14 @@ class VecResult(_Structure, ComparisonResult):
         models = self._model_table(header, lambda one: [str(getattr(one, x)) for x in varied])
         if len(varied) == 1:
             return [models]
-        rows = []
+        rows, before = [], self.prior_probabilities or {}
         for name in varied:
-            chances = {x: p for x, p in marginals[name].items() if x in taken[name]}
-            text = ",  ".join(f"{x}: {probability(p)}" for x, p in chances.items())
-            rows.append([name.capitalize(), text])
-        return [models, Table("Marginal probabilities", ["Of", "Each value"], rows)]
+            for i, value in enumerate(x for x in marginals[name] if x in taken[name]):
+                prior = probability(before[name][value]) if before else ""
+                chance = probability(marginals[name][value])
+                rows.append(["" if i else name.capitalize(), str(value), chance, prior])
+        header = ["Of", "Each value", "Posterior", "Prior"]
+        return [models, Table("Marginal probabilities", header, rows)]
 
     def _regressor_table(self) -> list[Table]:
         rows = [

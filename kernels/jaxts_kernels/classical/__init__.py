@@ -1,5 +1,6 @@
 """The classical test statistics take series as ``[time, *batch]``. A failed one is NaN."""
 
+from jaxts_kernels.classical._ardl import BoundsStatistics, ardl_bounds
 from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
 from jaxts_kernels.classical._boswijk_franses import PeriodicStatistic, boswijk_franses
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, dfgls
@@ -15,11 +16,27 @@ from jaxts_kernels.classical._padded import (
 )
 from jaxts_kernels.classical._phillips_perron import phillips_perron
 from jaxts_kernels.classical._point_optimal import MStatistics, envelope_statistic, ers, ng_perron
+from jaxts_kernels.classical._relations import (
+    Relations,
+    SystemCriterion,
+    lag_criteria,
+    rank_null,
+    relations,
+    restricted_relations,
+)
+from jaxts_kernels.classical._residual_based import (
+    Shift,
+    ZStatistics,
+    engle_granger,
+    gregory_hansen,
+    phillips_ouliaris,
+)
 from jaxts_kernels.classical._union import UnionStatistic, union
 from jaxts_kernels.classical._vahid_engle import CofeatureForm, vahid_engle, vahid_engle_degrees
 from jaxts_kernels.classical._zivot_andrews import BreakForm, BreakStatistic, zivot_andrews
 
 __all__ = [
+    "BoundsStatistics",
     "BreakForm",
     "BreakStatistic",
     "CofeatureForm",
@@ -29,26 +46,38 @@ __all__ = [
     "MStatistics",
     "PeriodicStatistic",
     "RankStatistics",
+    "Relations",
     "Segmentations",
+    "Shift",
     "Statistic",
+    "SystemCriterion",
     "UnionStatistic",
+    "ZStatistics",
     "adf",
+    "ardl_bounds",
     "bai_perron",
     "boswijk_franses",
     "dfgls",
+    "engle_granger",
     "envelope_statistic",
     "ers",
+    "gregory_hansen",
     "hegy",
     "johansen",
     "johansen_null",
     "kpss",
+    "lag_criteria",
     "lee_strazicich",
     "ng_perron",
     "padded_adf",
     "padded_dfgls",
     "padded_kpss",
     "padded_phillips_perron",
+    "phillips_ouliaris",
     "phillips_perron",
+    "rank_null",
+    "relations",
+    "restricted_relations",
     "union",
     "vahid_engle",
     "vahid_engle_degrees",

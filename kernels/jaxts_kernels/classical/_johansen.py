@@ -60,9 +60,7 @@ def johansen_null(
     walks are the common trends, and the others take up the degrees of freedom that the relations
     would. As in the published tables, the trend of "c" and "ct" has its highest power present.
     """
-    # Single-precision variates cost a quarter as much, and no quantile can tell the difference.
-    shocks = jax.vmap(lambda key: jax.random.normal(key, (length * count,), jnp.float32))(keys)
-    walks = running_sums(shocks.T.astype(float).reshape(length, count, -1))
+    walks = running_sums(null_shocks(keys, length, count))
     if trend in ("c", "ct"):
         path = _DRIFT * length * jnp.linspace(0, 1, length) ** TERM_COUNTS[trend].free
         walks += widen(path[:, None] * (jnp.arange(count) == 0), walks.ndim)
@@ -74,6 +72,13 @@ def johansen_null(
     return RankStatistics(
         jnp.stack([add_up(steps) for steps in blocks]), jnp.stack([steps[0] for steps in blocks])
     )
+
+
+def null_shocks(keys: PRNGKeyArray, length: int, count: int) -> Float[Array, "length count keys"]:
+    """Return a system of independent normal shocks for each of ``keys``."""
+    # Single-precision variates cost a quarter as much, and no quantile can tell the difference.
+    shocks = jax.vmap(lambda key: jax.random.normal(key, (length * count,), jnp.float32))(keys)
+    return shocks.T.astype(float).reshape(length, count, -1)
 
 
 def _by_eigenvalue(ratios: Array, rows: int) -> Array:

@@ -5,12 +5,10 @@ from typing import Any
 
 from jaxts._method import seasons
 from jaxts._method.lag_choice import lags_text
-from jaxts._method.null_distribution import p_value_text
+from jaxts._method.null_distribution import LEVEL, p_value_text
 from jaxts._method.null_source import NullSource, describe_null
 from jaxts._method.result import STATIONARY_AROUND, Result
 from jaxts._report.summary import Summary, Table
-
-_LEVEL = 0.05
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,7 +59,7 @@ class HegyResult(Result):
         together = self.seasonal_statistic, self.seasonal_critical_values, self.seasonal_p_value
         rows.append(row("all but 0", "F", *together))
         rows.append(row("all", "F", self.statistic, self.critical_values, self.p_value))
-        kept = [key for key, p_value in self.p_values.items() if p_value >= _LEVEL]
+        kept = [key for key, p_value in self.p_values.items() if p_value >= LEVEL]
         around = STATIONARY_AROUND[self.trend]
         if self.seasonal:
             around += ", with seasonal dummies"

@@ -1,6 +1,7 @@
 """The rule of Johansen's tests."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
@@ -8,7 +9,7 @@ import jax
 import jax.numpy as jnp
 
 from jaxts._data.system import System
-from jaxts._errors import require_finite
+from jaxts._errors import InputError, require_finite
 from jaxts._method import seasons
 from jaxts._method.design import Design, design_at
 from jaxts._method.null_distribution import NullDistribution, critical_column
@@ -21,7 +22,7 @@ from jaxts._method.null_source import (
     tabled_nulls,
 )
 from jaxts._method.ranks import rank_outcome
-from jaxts._method.rule import Rule, Shape
+from jaxts._method.rule import Calibrated, Shape
 from jaxts._methods.classical.johansen.options import JohansenOptions, RankStatistic
 from jaxts._runtime.calls import Call, Steps
 from jaxts._runtime.runner import Runner
@@ -34,7 +35,7 @@ TABLED_TRENDS = 6
 
 
 @dataclasses.dataclass(frozen=True)
-class Johansen(Rule):
+class Johansen(Calibrated):
     name: ClassVar[str] = "johansen"
     rejects_above: ClassVar[bool] = True
 
@@ -103,6 +104,15 @@ class Johansen(Rule):
         value = getattr(self.compute(series), self.rank_by)
         return rank_outcome(value, critical - value)
 
+    def bootstrap_constants(self, options: Any, seed: int, runner: Runner) -> float:
+        return 0.0
+
+    def fit_nulls(self, values: jax.Array, found: Any, constants: Any) -> Any:
+        """Estimate the system under each rank, as Cavaliere, Rahbek and Taylor (2012) do."""
+        given = values, *self.design.specification()
+        at_rank = functools.partial(classical.rank_null, *given, classical.relations(*given))
+        return jax.vmap(at_rank)(jnp.arange(self.design.count))
+
 
 class YearlyJohansen(Johansen):
     """The tests on the whole years of one series."""
@@ -115,6 +125,9 @@ class YearlyJohansen(Johansen):
     def outcome(self, keys: jax.Array, series: jax.Array, critical: Any) -> Outcome:
         years, period = self.design.length, self.design.count
         return super().outcome(keys, series[: years * period].reshape(years, period, -1), critical)
+
+    def for_calibration(self) -> Calibrated:
+        raise InputError("calibrate is for a system of series, so it does not go with by_season")
 
 
 def _compute(test: Johansen, values: jax.Array) -> classical.RankStatistics:

@@ -9,8 +9,9 @@ from jaxts._method.declaration import Context
 from jaxts._method.design import design_fields, design_for
 from jaxts._method.options import DesignTestOptions
 from jaxts._method.ranks import first_unrejected
-from jaxts._methods.classical.johansen.fit import fit as fit_johansen
+from jaxts._methods.classical.johansen.fit import rank_tests
 from jaxts._methods.classical.johansen.options import JohansenOptions
+from jaxts._methods.classical.johansen.rule import Johansen
 from jaxts._methods.classical.vahid_engle.options import VahidEngleOptions
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
 from jaxts._methods.classical.vahid_engle.rule import VahidEngle
@@ -22,7 +23,8 @@ def fit(options: VahidEngleOptions, system: System, context: Context) -> Steps[V
     design, rank, level, notes = design_for(options, system), options.rank, options.level, []
     if rank is None:
         shared = {name: getattr(options, name) for name in field_names(DesignTestOptions)}
-        rank = (yield from fit_johansen(JohansenOptions(**shared), system, context)).rank
+        tested = yield from rank_tests(Johansen(design), JohansenOptions(**shared), system, context)
+        rank = tested["rank"]
         notes.append("The rank is the one that Johansen's trace test picks at this level.")
     test = VahidEngle(design, rank, options.form)
     values = yield Call(_compute, test, (system.values,))

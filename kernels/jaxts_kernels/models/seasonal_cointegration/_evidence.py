@@ -47,9 +47,8 @@ def explosive_roots(state: State, prior: Prior) -> Int[Array, "*batch"]:
     The unit roots that the ranks impose are not counted. The truncated prior allows only states for
     which the number is zero.
     """
-    return count_explosive_roots(
-        level_form(state)[0], UNIT_ROOTS, len(state.covariance) - prior.ranks
-    )
+    lagged = level_form(prior.without_idle_lags(state))[0]
+    return count_explosive_roots(lagged, UNIT_ROOTS, len(state.covariance) - prior.ranks)
 
 
 def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sweeps: int) -> Array:

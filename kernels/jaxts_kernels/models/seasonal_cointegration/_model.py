@@ -32,6 +32,16 @@ class Prior(NamedTuple):
     """Each is that of a column of vectors, in the form of `reduced_rank`, with the term last."""
     covariance: InverseWishart
     shrinkage: InverseGamma
+    lagged: Bool[ArrayLike, "lags*series"] | None = None
+    """This marks the lagged differences that count, so that lag orders can share their rows. The
+    others' coefficients meet no data, and so follow their prior."""
+
+    def without_idle_lags(self, state: "State") -> "State":
+        """Return ``state`` with zeros for the coefficients of the lags that do not count."""
+        if self.lagged is None:
+            return state
+        counts = widen(jnp.append(self.lagged, True), state.short_run.ndim)
+        return state._replace(short_run=state.short_run * counts)
 
     def active(self, frequency: int) -> Bool[Array, "series"]:
         """Return a ``[series]`` mask of the columns within the rank at ``frequency``."""
@@ -104,8 +114,12 @@ def regression_columns(
 def make_data(columns: Float[Array, "columns rows"], prior: Prior) -> Data:
     """Return the ``data`` of every draw: the cross-products of ``columns``, and search directions.
 
-    ``columns`` is ``[column, row]``, from `regression_columns`.
+    ``columns`` is ``[column, row]``, from `regression_columns`. Lags that do not count in
+    ``prior`` become zeros.
     """
+    if prior.lagged is not None:
+        count = len(prior.covariance.scale)
+        columns = columns.at[4 * count + 4 : -count - 1].multiply(1.0 * widen(prior.lagged, 2))
     products = columns @ columns.T
     blocks = zip(
         relation_rows(len(prior.covariance.scale)), prior.vector_precisions, PARTS, strict=True

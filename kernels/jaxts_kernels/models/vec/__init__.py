@@ -6,18 +6,26 @@
 
 z holds the lagged differences, and y[t-1] ends in any restricted term. G has a column for each
 cycle, and the co-feature vectors are orthogonal to it. Matrices are padded, so that all forms,
-ranks and deterministic cases can share one compiled program.
+ranks, lag orders and deterministic cases can share one compiled program.
 """
 
+from jaxts_kernels.models.vec._cycles import (
+    cycles_conditional,
+    draw_cycles,
+    matched_cycles_conditional,
+)
 from jaxts_kernels.models.vec._data import Data, make_data, regression_columns
 from jaxts_kernels.models.vec._evidence import anneal, log_density, log_savage_dickey
+from jaxts_kernels.models.vec._matched import log_tilt
 from jaxts_kernels.models.vec._model import (
+    MATCHED,
     Cycles,
     Form,
     Prior,
     SpacePrior,
     State,
     adjustment,
+    cycle_effects,
     level_form,
     make_prior,
 )
@@ -26,9 +34,7 @@ from jaxts_kernels.models.vec._sampler import sampler, sweep
 from jaxts_kernels.models.vec._slopes import (
     Conditional,
     basis_conditional,
-    cycles_conditional,
     draw_basis,
-    draw_cycles,
     draw_loadings,
     draw_short_run,
     draw_vectors,
@@ -51,6 +57,7 @@ from jaxts_kernels.models.vec._variances import (
 )
 
 __all__ = [
+    "MATCHED",
     "Conditional",
     "Cycles",
     "Data",
@@ -62,6 +69,7 @@ __all__ = [
     "anneal",
     "basis_conditional",
     "covariance_conditional",
+    "cycle_effects",
     "cycles_conditional",
     "draw_basis",
     "draw_covariance",
@@ -81,8 +89,10 @@ __all__ = [
     "log_marginal",
     "log_savage_dickey",
     "log_stable_prior",
+    "log_tilt",
     "make_data",
     "make_prior",
+    "matched_cycles_conditional",
     "rebalance",
     "regression_columns",
     "sampler",

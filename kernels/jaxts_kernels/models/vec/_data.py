@@ -108,8 +108,10 @@ def make_data(
     """Return the ``data`` of every draw, from the regression of ``columns`` on the free terms.
 
     ``columns`` comes from `regression_columns`, and ``terms`` is ``[term, row]``. There is at least
-    one free term, which may be all zeros.
+    one free term, which may be all zeros. Lags that do not count in ``prior`` become zeros.
     """
+    if prior.lagged is not None:
+        columns = columns.at[regressor_rows(prior)[1]].multiply(1.0 * widen(prior.lagged, 2))
     decompose = unbatched(lambda matrix: jnp.linalg.svd(matrix, full_matrices=False))
     rotation, roots, basis = decompose(jnp.asarray(terms))
     live = roots > _EMPTY * roots[0]

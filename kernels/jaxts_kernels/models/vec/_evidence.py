@@ -11,6 +11,7 @@ from jaxts_kernels import particles
 from jaxts_kernels.distributions._matrix import log_gaussian_kernel, whitening
 from jaxts_kernels.linalg import factorize, unbatched
 from jaxts_kernels.models.vec._data import Data, residual_weights
+from jaxts_kernels.models.vec._matched import log_tilt
 from jaxts_kernels.models.vec._model import (
     Prior,
     SpacePrior,
@@ -48,7 +49,10 @@ def log_density(state: State, data: Data, prior: Prior) -> Float[Array, ""]:
         * jnp.log(2 * jnp.pi * loading_variance(state.shrinkage, prior))
         / 2
     )
-    total += norm.logpdf(state.short_run, 0, jnp.sqrt(short_run)).sum(where=prior.live_cycles)
+    total += norm.logpdf(state.short_run, 0, jnp.sqrt(short_run)).sum(
+        where=prior.live_short_run(len(state.short_run))
+    )
+    total += log_tilt(state, prior)
     total += _log_space_prior(
         prior.space, state.vectors, prior.live_vectors, prior.levels.sum(), state.tightness[0]
     )
@@ -106,7 +110,8 @@ def log_savage_dickey(state: State, data: Data, prior: Prior) -> Float[Array, ""
     The terms' mean over the draws is one over the evidence, before the cut to stable models. A term
     is the posterior over the prior density of A, D and the free terms at zero, given the rest, over
     the evidence of white noise. Taking the ratio draw by draw allows for the terms' prior depending
-    on the covariance (Verdinelli and Wasserman 1995). ``state`` has no batch axes.
+    on the covariance (Verdinelli and Wasserman 1995). ``state`` has no batch axes. It serves the
+    paper's prior, with every lag and every loading.
     """
     count, white, h = len(state.covariance), whitening(state.covariance), state.shrinkage[2]
     products, lagged = data.gram(slice(None), h), jnp.eye(len(state.short_run))

@@ -9,6 +9,7 @@ from jaxtyping import Array, ArrayLike, Bool, Float, Int
 from jaxts_kernels._algebra import identity_like, masked, matmul
 from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, TruncatedInverseGamma
+from jaxts_kernels.distributions._matrix import whitening
 from jaxts_kernels.linalg import cross, multiply, widen
 from jaxts_kernels.var import from_error_correction
 
@@ -49,6 +50,12 @@ class Cycles(NamedTuple):
     """This is the prior of G, so ``away`` projects on the co-feature vectors that are expected."""
     tied: Bool[ArrayLike, ""] = True
     """This says whether the strong form's loadings share the lags' shrinkage, as in the paper."""
+    matched: tuple[()] | None = None
+    """Give `MATCHED` for the prior that agrees with the plain VEC's. None is the paper's."""
+
+
+MATCHED = ()
+"""This asks `Cycles` for the matched prior. It holds no array, so the choice is made in tracing."""
 
 
 class Prior(NamedTuple):
@@ -64,6 +71,15 @@ class Prior(NamedTuple):
     covariance: InverseWishart
     shrinkage: InverseGamma
     """This is the law of the variances of the loadings, the short run and the free terms."""
+    lagged: Bool[ArrayLike, "lags*series"] | None = None
+    """This marks the lagged differences that count, so that lag orders can share their rows."""
+    responds: Bool[ArrayLike, "series"] | None = None
+    """This marks the series that are not weakly exogenous. In the strong form it marks all."""
+
+    @property
+    def is_matched(self) -> bool:
+        """Return whether the cycles have the matched prior."""
+        return self.cycles is not None and self.cycles.matched is not None
 
     @property
     def strong(self) -> Array | float:
@@ -81,6 +97,20 @@ class Prior(NamedTuple):
         count = len(self.covariance.scale)
         return jnp.arange(count) < count - (self.cycles.cofeatures if self.cycles else 0)
 
+    def live_lags(self, rows: int) -> Bool[Array, "rows"]:
+        """Return which of the so many ``rows`` of D count."""
+        return jnp.ones(rows, bool) if self.lagged is None else jnp.asarray(self.lagged)
+
+    def live_short_run(self, rows: int) -> Bool[Array, "rows series"]:
+        """Return which entries of D count, if it has so many ``rows``."""
+        return self.live_lags(rows)[:, None] & self.live_cycles
+
+    @property
+    def live_responses(self) -> Bool[Array, "series"]:
+        """Return which of a relation's loadings count, as ``[series]``."""
+        live = self.live_cycles | (self.strong == 0)
+        return live if self.responds is None else live & self.responds
+
     @property
     def live_vectors(self) -> Bool[Array, "series+1 columns"]:
         """Return which entries of B count, as ``[series + 1, columns]``."""
@@ -89,7 +119,7 @@ class Prior(NamedTuple):
     @property
     def live_loadings(self) -> Bool[Array, "columns series"]:
         """Return which loadings count, as ``[columns, series]``."""
-        return self.relations[:, None] & (self.live_cycles | (self.strong == 0))
+        return self.relations[:, None] & self.live_responses
 
     def vector_precision(self, tightness: Array) -> Array:
         """Return m inv(P), the prior precision of a column of B with m rows that count.
@@ -113,7 +143,8 @@ class State(NamedTuple):
     short_run: Float[Array, "lags*series series *batch"]
     """This is D, which weighs the lagged differences in each cycle. In a plain VEC it is Gamma."""
     cycles: Float[Array, "series series *batch"]
-    """This is G', each cycle's effect on the series. In a plain VEC it is the identity."""
+    """This is G', each cycle's effect on the series. In a plain VEC it is the identity. Under the
+    matched prior only its span counts, and the effects are its `cycle_effects`."""
     terms: Float[Array, "terms series *batch"]
     """These are the coefficients of the free terms."""
     shrinkage: Float[Array, "3 *batch"]
@@ -157,11 +188,38 @@ def _by_form(prior: Prior, strong: Array, otherwise: Array) -> Array:
     return prior.strong * strong + (1 - prior.strong) * otherwise
 
 
+def cycle_metric(cycles: Array, prior: Prior) -> Float[Array, "series series *batch"]:
+    """Return G'G for ``cycles``, which is G', with the identity for those that do not count."""
+    return live_products(cycles.swapaxes(0, 1), prior.live_cycles)
+
+
+def live_products(matrix: Array, live: Array) -> Array:
+    """Return the cross-products of the ``live`` columns, with the identity for the others."""
+    counted = masked(matrix, live[None])
+    return cross(counted, counted) + widen(jnp.diag(1.0 - live), matrix.ndim)
+
+
+def cycle_effects(state: State, prior: Prior) -> Float[Array, "series series *batch"]:
+    """Return each cycle's effect on the series, as ``[cycle, series, *batch]``.
+
+    That is G' in ``state``, whose rows are made orthonormal if ``prior`` is the matched one.
+    """
+    if not prior.is_matched:
+        return state.cycles
+    return cross(whitening(cycle_metric(state.cycles, prior)), state.cycles)
+
+
+def cycle_root(state: State, prior: Prior, sign: int) -> Array:
+    """Return the square root of the prior covariance of G's columns, or its inverse."""
+    assert prior.cycles is not None
+    return prior.cycles.space.power(state.tightness[1], sign / 2) * len(state.cycles) ** (-sign / 2)
+
+
 def through_cycles(state: State, prior: Prior, matrix: Array) -> tuple[Array, Array]:
     """Return what turns the loadings, and the short-run weights, into coefficients @ ``matrix``."""
     if prior.cycles is None:
         return matrix, matrix
-    passed = matmul(state.cycles, matrix)
+    passed = matmul(cycle_effects(state, prior), matrix)
     return _by_form(prior, passed, matrix), passed
 
 
@@ -172,13 +230,15 @@ def adjustment(state: State, prior: Prior) -> Float[Array, "columns series *batc
     """
     if prior.cycles is None:
         return state.loadings
-    return _by_form(prior, multiply(state.loadings, state.cycles), state.loadings)
+    return _by_form(prior, multiply(state.loadings, cycle_effects(state, prior)), state.loadings)
 
 
 @stores_result
 def coefficients(state: State, prior: Prior) -> tuple[Array, Array]:
     """Return the coefficients on the levels with the restricted term, and on the lagged changes."""
-    lagged = multiply(state.short_run, state.cycles) if prior.cycles else state.short_run
+    lagged = state.short_run
+    if prior.cycles:
+        lagged = multiply(lagged, cycle_effects(state, prior))
     return (multiply(state.vectors, adjustment(state, prior)), lagged)
 
 
@@ -199,7 +259,7 @@ def loading_metric(vectors: Array, prior: Prior) -> Float[Array, "columns column
 
     In the strong form the paper's prior is for orthonormal vectors, which makes it B'B here.
     """
-    if prior.cycles is None:
+    if prior.cycles is None or prior.is_matched:
         return widen(np.eye(vectors.shape[1]), vectors.ndim)
     counted = masked(vectors, prior.live_vectors * prior.strong)
     identity_elsewhere = jnp.diag(1 - prior.relations * prior.strong)

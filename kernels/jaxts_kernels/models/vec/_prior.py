@@ -12,6 +12,7 @@ from jaxts_kernels.distributions import InverseGamma, TruncatedInverseGamma
 from jaxts_kernels.distributions._matrix import lower_root, whitening
 from jaxts_kernels.distributions._normal import quick_normals
 from jaxts_kernels.linalg import multiply, widen
+from jaxts_kernels.models.vec import _matched
 from jaxts_kernels.models.vec._model import (
     Prior,
     SpacePrior,
@@ -83,10 +84,12 @@ def log_stable_prior(key: PRNGKeyArray, prior: Prior, lags: int, chains: int, sw
 
 
 def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
-    """Return the numbers of normal variates behind B, A, D and G."""
+    """Return the numbers of normal variates behind B, A, D, G, and any tilts of D and of A."""
     count, columns = len(prior.covariance.scale), len(prior.relations)
     cycles = count**2 if prior.cycles else 0
-    return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles])
+    spare = np.array([_matched.SPARE_FOR_LAGS, _matched.SPARE_FOR_LOADINGS])
+    further = (count - 1 + spare) * [count * (lags > 0), columns] * prior.is_matched
+    return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles, *further])
 
 
 def _draw_scales(key: PRNGKeyArray, prior: Prior, batch: tuple[int, ...]) -> Array:
@@ -112,8 +115,10 @@ def _from_variates(normals: Array, scales: Array, prior: Prior, lags: int) -> St
     count = len(prior.covariance.scale)
     batch = scales.shape[1:]
     shrinkage, tightness = jnp.split(scales, [3])
-    first, *others = split(normals, np.cumsum(_variate_counts(prior, lags)[:-1]))
-    loadings, short_run, noise = (x.reshape(len(x) // count, count, *batch) for x in others)
+    first, *others, last = split(normals, np.cumsum(_variate_counts(prior, lags)[:-1]))
+    loadings, short_run, noise, further = (
+        x.reshape(len(x) // count, count, *batch) for x in others
+    )
     vectors = multiply(prior.space.power(tightness[0], 0.5), first.reshape(count + 1, -1, *batch))
     vectors = masked(vectors, prior.live_vectors / jnp.sqrt(prior.levels.sum(dtype=float)))
     identity = cycles = jnp.broadcast_to(
@@ -125,6 +130,12 @@ def _from_variates(normals: Array, scales: Array, prior: Prior, lags: int) -> St
         used = jnp.greater(prior.cycles.cofeatures, 0)
         cycles = masked(drawn, prior.live_cycles * used) + identity * ~used
     sds = stored(jnp.sqrt(loading_variance(shrinkage, prior)), jnp.sqrt(shrinkage[1]))
-    loadings = masked(loadings * sds[0], prior.live_loadings)
-    short_run = masked(short_run * sds[1], prior.live_cycles[None])
+    loadings = masked(loadings, prior.live_loadings)
+    if len(last):
+        rows = last.reshape(-1, len(loadings), *batch)
+        loadings = _matched.loading_tilt(prior).draw(loadings.swapaxes(0, 1), rows).swapaxes(0, 1)
+    short_run = masked(short_run, prior.live_short_run(len(short_run)))
+    if len(further):
+        short_run = _matched.lag_tilt(prior, len(short_run)).draw(short_run, further)
+    loadings, short_run = stored(loadings * sds[0], short_run * sds[1])
     return State(identity, vectors, loadings, short_run, cycles, identity[:0], shrinkage, tightness)

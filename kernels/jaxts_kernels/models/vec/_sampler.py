@@ -6,7 +6,7 @@ from jaxtyping import Array, PRNGKeyArray
 
 from jaxts_kernels import gibbs
 from jaxts_kernels.jump import JumpInfo
-from jaxts_kernels.models.vec import _slopes, _variances
+from jaxts_kernels.models.vec import _cycles, _slopes, _variances
 from jaxts_kernels.models.vec._data import Data
 from jaxts_kernels.models.vec._model import Prior, State
 
@@ -28,7 +28,7 @@ def sweep(
         loadings=_slopes.draw_loadings,
         vectors=_slopes.draw_basis if bingham else _slopes.draw_vectors,
         short_run=_slopes.draw_short_run,
-        cycles=_slopes.draw_cycles,
+        cycles=_cycles.draw_cycles,
         rebalance=_slopes.rebalance,
         terms=_variances.draw_terms,
         shrinkage=_variances.draw_shrinkage,

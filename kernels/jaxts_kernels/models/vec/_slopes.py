@@ -1,4 +1,4 @@
-"""Given the other three, each of B, A, D and G is one `reduced_rank` term.
+"""Given the rest, each of B, A and D is one `reduced_rank` term.
 
 The free terms are integrated out of each, and follow its draw. Otherwise a constant would hold the
 relations among levels in place.
@@ -17,10 +17,12 @@ from jaxts_kernels.bingham import BinghamVonMisesFisher
 from jaxts_kernels.distributions._matrix import lower_root, whitening
 from jaxts_kernels.linalg import add_up, cross, factorize, multiply, widen
 from jaxts_kernels.models.vec._data import Data, regressor_rows, residual_weights
+from jaxts_kernels.models.vec._matched import lag_tilt, loading_tilt
 from jaxts_kernels.models.vec._model import (
     Prior,
     State,
     adjustment,
+    cycle_root,
     loading_metric,
     loading_variance,
     through_cycles,
@@ -69,9 +71,11 @@ def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> S
     def log_weight(vectors: Array) -> Array:
         return log_loading_prior(state._replace(vectors=vectors), prior)
 
-    drawn = law.sample(key, value, residuals, log_weight if prior.cycles else None)
+    drawn = law.sample(
+        key, value, residuals, log_weight if prior.cycles and not prior.is_matched else None
+    )
     drawn = masked(drawn, prior.live_vectors)
-    return _with_terms_moved(state, state._replace(vectors=drawn), data, prior)
+    return with_terms_moved(state, state._replace(vectors=drawn), data, prior)
 
 
 def log_loading_prior(state: State, prior: Prior) -> Float[Array, "*batch"]:
@@ -125,7 +129,7 @@ def draw_basis(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Sta
     """
     law, basis, triangle = basis_conditional(state, data, prior)
     drawn = multiply(law.step(key, basis, prior.levels, prior.relations), triangle)
-    return _with_terms_moved(
+    return with_terms_moved(
         state, state._replace(vectors=masked(drawn, prior.live_vectors)), data, prior
     )
 
@@ -135,29 +139,40 @@ def loadings_conditional(state: State, data: Data, prior: Prior) -> Conditional:
 
     It is that of a regression of the differences on the relations B'y[t-1], which in the strong
     form passes through G. The prior is that of `log_loading_prior`, and the value is
-    ``[columns, series, *batch]``.
+    ``[columns, series, *batch]``. Under the matched prior the conditional has the further factor
+    `log_tilt`.
     """
     levels, vectors = regressor_rows(prior)[0], state.vectors
     effects = through_cycles(state, prior, whitening(state.covariance))[0]
+    if prior.responds is not None:
+        effects = masked(effects, prior.live_responses)
     gram = cross(vectors, matmul(data.gram(levels, state.shrinkage[2]), vectors))
     precision = loading_metric(vectors, prior) / loading_variance(state.shrinkage, prior)
     residuals = cross(vectors, _residual_products(state, data, prior, levels))
-    return Conditional(
-        _law_with_own_directions(effects, gram, precision), state.loadings, residuals
-    )
+    return Conditional(law_with_own_directions(effects, gram, precision), state.loadings, residuals)
 
 
 def draw_loadings(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Return ``state`` with A from `loadings_conditional`, and the free terms moved along."""
-    drawn = masked(loadings_conditional(state, data, prior).sample(key), prior.live_loadings)
-    return _with_terms_moved(state, state._replace(loadings=drawn), data, prior)
+    """Return ``state`` with A from `loadings_conditional`, and the free terms moved along.
+
+    Any tilt is met by Metropolis steps.
+    """
+    law, value, residuals = loadings_conditional(state, data, prior)
+
+    def log_weight(loadings: Array) -> Array:
+        return loading_tilt(prior).log_factor(masked(loadings, prior.live_loadings).swapaxes(0, 1))
+
+    drawn = law.sample(key, value, residuals, log_weight if prior.is_matched else None)
+    moved = state._replace(loadings=masked(drawn, prior.live_loadings))
+    return with_terms_moved(state, moved, data, prior)
 
 
 def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional:
     """Return the normal law of D given the rest, with the free terms integrated out.
 
     It is that of a regression of the differences on their lags, through G, in which each entry has
-    the prior N(0, nu). The value is ``[lags * series, series, *batch]``.
+    the prior N(0, nu). The value is ``[lags * series, series, *batch]``. Under the matched
+    prior the conditional has the further factor `log_tilt`.
     """
     lagged = regressor_rows(prior)[1]
     gram = data.gram(lagged, state.shrinkage[2])
@@ -170,64 +185,41 @@ def short_run_conditional(state: State, data: Data, prior: Prior) -> Conditional
 def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Return ``state`` with D from `short_run_conditional`, and the free terms moved along.
 
-    Without lags the state stays as it is.
+    Any tilt is met by Metropolis steps. Without lags the state stays as it is.
     """
     if not len(state.short_run):
         return state
-    drawn = masked(short_run_conditional(state, data, prior).sample(key), prior.live_cycles[None])
-    return _with_terms_moved(state, state._replace(short_run=drawn), data, prior)
+    law, value, residuals = short_run_conditional(state, data, prior)
+    live = prior.live_short_run(len(value))
 
+    def log_weight(short_run: Array) -> Array:
+        return lag_tilt(prior, len(value)).log_factor(masked(short_run, live))
 
-def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditional, Array]:
-    """Return the normal law of W in ``state.cycles = W @ root`` given the rest, and that root.
-
-    The root is the square root of the prior covariance of G's columns, so W has a standard normal
-    prior. The law is that of a regression of the differences on the cycles, with the free terms
-    integrated out. Both matrices are ``[series, series, *batch]``.
-    """
-    relations = multiply(state.vectors, state.loadings) * prior.strong
-    weights = store(concatenate([relations, state.short_run, 0 * state.cycles]))
-    pulled = data.times(slice(None), weights, state.shrinkage[2])
-    gram, white = cross(weights, pulled), whitening(state.covariance)
-    residuals = matmul(cross(pulled, residual_weights(state, prior)), white)
-    root, inverse = (_cycle_root(state, prior, sign) for sign in (1, -1))
-    law = _law_with_own_directions(matmul(root, white), gram, identity_like(gram))
-    return Conditional(law, multiply(state.cycles, inverse), residuals), root
-
-
-def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
-    """Return ``state`` with G from `cycles_conditional`, and the free terms moved along.
-
-    Without co-features the state stays as it is.
-    """
-    if prior.cycles is None:
-        return state
-
-    def draw() -> Array:
-        conditional, root = cycles_conditional(state, data, prior)
-        return masked(multiply(conditional.sample(key), root), prior.live_cycles)
-
-    drawn = jax.lax.cond(jnp.greater(prior.cycles.cofeatures, 0), draw, lambda: state.cycles)
-    return _with_terms_moved(state, state._replace(cycles=drawn), data, prior)
+    drawn = masked(
+        law.sample(key, value, residuals, log_weight if prior.is_matched else None), live
+    )
+    return with_terms_moved(state, state._replace(short_run=drawn), data, prior)
 
 
 def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> State:
     """Return ``state`` after `reduced_rank.rebalance` between B and A, and between D and G.
 
     The coefficients on the levels and on the lags stay as they are, and so does the likelihood.
+    The matched prior gives G no scale to share, so there only B and A move.
     """
-    (first, second), count, weak = jax.random.split(key), len(state.covariance), 1 - prior.strong
+    (first, second), count = jax.random.split(key), len(state.covariance)
+    weak = 1.0 if prior.is_matched else 1 - prior.strong
     vectors, loadings = reduced_rank.rebalance(
         first,
         state.vectors,
         state.loadings,
-        identity_like(state.covariance) * weak / jnp.sqrt(state.shrinkage[0]),
+        identity_like(state.covariance) * weak / jnp.sqrt(loading_variance(state.shrinkage, prior)),
         prior.vector_precision(state.tightness[0]),
         prior.relations,
-        prior.levels.sum() - weak * count,
+        prior.levels.sum() - weak * prior.live_responses.sum() - loading_tilt(prior).power,
     )
     state = state._replace(vectors=vectors, loadings=loadings)
-    if prior.cycles is None:
+    if prior.cycles is None or prior.is_matched:
         return state
 
     rank, lagged, batch = len(loadings), len(state.short_run), [(0, 0)] * (loadings.ndim - 2)
@@ -237,10 +229,10 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
         second,
         concatenate([loadings * prior.strong, state.short_run]),
         state.cycles,
-        _cycle_root(state, prior, -1),
+        cycle_root(state, prior, -1),
         metric * _short_run_precision(state),
         prior.live_cycles & jnp.greater(prior.cycles.cofeatures, 0),
-        prior.strong * prior.relations.sum() + lagged - count,
+        prior.strong * prior.relations.sum() + prior.live_lags(lagged).sum() - count,
     )
     return state._replace(
         loadings=weights[:rank] + weak * loadings, short_run=weights[rank:], cycles=cycles
@@ -252,18 +244,12 @@ def _short_run_precision(state: State) -> Array:
     return 1 / state.shrinkage[1]
 
 
-def _cycle_root(state: State, prior: Prior, sign: int) -> Array:
-    """Return the square root of the prior covariance of G's columns, or its inverse."""
-    assert prior.cycles is not None
-    return prior.cycles.space.power(state.tightness[1], sign / 2) * len(state.cycles) ** (-sign / 2)
-
-
 def _residual_products(state: State, data: Data, prior: Prior, rows: slice) -> Array:
     products = data.times(rows, residual_weights(state, prior), state.shrinkage[2])
     return matmul(products, whitening(state.covariance))
 
 
-def _law_with_own_directions(
+def law_with_own_directions(
     effects: Array, gram: Array, precision: Array
 ) -> reduced_rank.VectorLaw:
     """Return the law of a block whose regressors change with each draw.
@@ -277,7 +263,7 @@ def _law_with_own_directions(
     )
 
 
-def _with_terms_moved(old: State, new: State, data: Data, prior: Prior) -> State:
+def with_terms_moved(old: State, new: State, data: Data, prior: Prior) -> State:
     """Move the free terms by as much as their conditional mean has moved."""
     before, after = (terms_conditional(one, data, prior).rotated_mean for one in (old, new))
     return new._replace(terms=old.terms + multiply(data.rotation, after - before))

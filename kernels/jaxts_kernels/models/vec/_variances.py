@@ -15,6 +15,7 @@ from jaxts_kernels.distributions import (
 from jaxts_kernels.distributions._matrix import whitening
 from jaxts_kernels.linalg import Factor, add_up, cross, factorize, multiply, widen
 from jaxts_kernels.models.vec._data import Data, residual_weights
+from jaxts_kernels.models.vec._matched import lag_tilt, loading_tilt
 from jaxts_kernels.models.vec._model import Prior, SpacePrior, State, loading_metric
 
 
@@ -92,7 +93,8 @@ def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamm
         InverseGamma(shape + coefficients / 2, scale + squares / 2)
 
     Each counts the coefficients that it governs, and sums their squares in the metric of their
-    prior. Tied loadings go with nu, which leaves nu_A to its prior.
+    prior. Tied loadings go with nu, which leaves nu_A to its prior. The matched prior's tilts count
+    as further coefficients.
     """
     loadings = sum_entries(
         state.loadings * multiply(loading_metric(state.vectors, prior), state.loadings)
@@ -102,10 +104,10 @@ def shrinkage_conditional(state: State, data: Data, prior: Prior) -> InverseGamm
     def split(loadings: Array, short_run: Array, terms: Array) -> Array:
         return stack([(1 - prior.tied) * loadings, prior.tied * loadings + short_run, terms])
 
-    squares = split(loadings, sum_entries(state.short_run**2), terms)
+    squares, rows = split(loadings, sum_entries(state.short_run**2), terms), len(state.short_run)
     counts = split(
-        prior.live_loadings.sum(dtype=float),
-        len(state.short_run) * prior.live_cycles.sum(dtype=float),
+        prior.live_loadings.sum() + loading_tilt(prior).entries,
+        prior.live_short_run(rows).sum() + lag_tilt(prior, rows).entries,
         jnp.asarray(float(len(state.terms) * len(state.covariance))),
     )
     shape = jnp.broadcast_to(widen(prior.shrinkage.shape + counts / 2, squares.ndim), squares.shape)
