@@ -24,6 +24,7 @@ TITLES = {
     "latency": "Time to an answer",
     "scaling": "Scaling",
     "classical": "Classical tests and e-values",
+    "relations": "Tests of cointegration",
     "seasonal": "The seasonal samplers",
     "periodic": "Periodic tests and forecasts",
     "cointegration": "Seasonal cointegration",

@@ -70,7 +70,7 @@ CALLS = {
         {"order": 1, "origins": 4, "draws": 64, "methods": ["bayes", "par", "naive"]},
     ),
     "vec": ("vec", "money", ROUGH),
-    "common_cycles": ("common_cycles", "money", {"trend": "c", **ROUGH}),
+    "common_cycles": ("common_cycles", "money", {"trend": "c", "cycle_prior": "product", **ROUGH}),
     "seasonal_cointegration": ("seasonal_cointegration", "money", {"ranks": (1, 1, 0), **ROUGH}),
 }
 # The results that no earlier fixture holds.

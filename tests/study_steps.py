@@ -10,6 +10,7 @@ import numpy as np
 
 from jaxts._method.null_distribution import NullDistribution
 from jaxts._methods.classical.hegy.rule import Hegy
+from jaxts._methods.classical.single_equation.ardl import Bounds
 from jaxts._runtime.runner import Runner
 from jaxts._study import batches, step
 from jaxts._study.spec import read_spec
@@ -66,6 +67,15 @@ STUDIES = {
         [{"name": "johansen", **FEW}, {"name": "fbst-rank", **FEW}],
         40_000,
     ),
+    "relations": (
+        {"kind": "vec", "rank": 1},
+        [
+            *({"name": x, "lags": 1, **FEW} for x in ("engle-granger", "phillips-ouliaris")),
+            *({"name": x, "lags": 1, **FEW} for x in ("gregory-hansen", "ardl-bounds")),
+            {"name": "johansen", "rank": 1, "restrict": "y1 + y2 = 0", "calibrate": "warp"},
+        ],
+        5000,
+    ),
     "vec": (
         {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},
         [{"name": "vec", **SYSTEM}],
@@ -95,7 +105,7 @@ def step_of(name, scale):
     (batch,), _ = batches.make_batches(spec, scale)
     null = NullDistribution(np.zeros(100))
     blanks = {
-        "null_distributions": lambda test, *_: [null] * (5 if isinstance(test, Hegy) else 1),
+        "null_distributions": lambda test, *_: [null] * {Hegy: 5, Bounds: 4}.get(type(test), 1),
         "stable_prior": lambda *_: np.ones(2),
     }
     with contextlib.ExitStack() as stack:

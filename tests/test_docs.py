@@ -20,6 +20,7 @@ SLOW_PAGES = {
     "README",
     "calibration",
     "classical",
+    "cointegration",
     "study-design",
     "fbst",
     "forecasts",

@@ -55,6 +55,14 @@ def test_the_table_gives_the_published_limits():
     assert jaxts.classical.kpss(walk).critical_values["5%"] == pytest.approx(0.463, abs=0.012)
 
 
+def test_johansens_table_gives_the_published_limits():
+    """They are from MacKinnon, Haug and Michelis (1999). Ours have standard errors of up to 0.06."""
+    walks = np.random.default_rng(0).normal(size=(2500, 3)).cumsum(axis=0)
+    found = jaxts.classical.johansen(walks, trend="rc")
+    limits = [one["5%"] for one in found.trace_critical_values]
+    assert (found.null_source, limits) == ("table", pytest.approx([35.19, 20.26, 9.16], abs=0.24))
+
+
 def cases():
     """CI checks one length between the table's for some tests, and the experiments the rest."""
     for entry in TABLED:

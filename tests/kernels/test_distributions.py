@@ -5,9 +5,9 @@ import pytest
 from scipy import integrate, special, stats
 
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal, TruncatedNormal
-from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
+from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms, standard_normals
 from jaxts_kernels.linalg import factorize
-from jaxts_kernels.special import erfcx, log, log1p
+from jaxts_kernels.special import erfcx, log, log1p, normal_quantile
 from jaxts_kernels.student import StudentKernel
 from montecarlo import assert_distributed, assert_mean, assert_rate
 
@@ -96,3 +96,12 @@ def test_logarithms_to_rounding_and_at_their_edges():
 def test_quick_variates():
     assert_distributed(quick_normals(jax.random.key(0), (DRAWS + 3,)), stats.norm.cdf)
     assert_distributed(quick_uniforms(jax.random.key(0), (DRAWS + 3,)), stats.uniform.cdf)
+
+
+def test_the_quick_normal_quantile_gives_the_variates_of_jax():
+    key = jax.random.key(0)
+    np.testing.assert_allclose(
+        standard_normals(key, (9999,)), jax.random.normal(key, (9999,)), rtol=1e-11
+    )
+    tails = 2.0 ** -np.arange(1, 54)
+    np.testing.assert_allclose(normal_quantile(1 - tails), stats.norm.isf(tails / 2), rtol=1e-12)

@@ -21,6 +21,7 @@ from jaxts_kernels import (
     autoregression,
     bingham,
     bootstrap,
+    classical,
     conjugate,
     distributions,
     fbst,
@@ -81,6 +82,7 @@ def examples():
         **periodic_examples(key, series),
         **vec_examples(key, system),
         **robust_examples(key, series),
+        **relation_examples(system),
         **{
             "_padded.length": jnp.array(25),
             "most_lags": 3,
@@ -336,6 +338,7 @@ def vec_examples(key, system):
         **{"vec.make_data.columns": jnp.ones((7, 9)), "vec.make_data.terms": jnp.ones((1, 9))},
         **{
             "vec.anneal.state": batch,
+            **dict.fromkeys(["Prior.live_lags.rows", "Prior.live_short_run.rows"], 2),
             "vec.restricted": False,
             "vec.regression_columns.restricted": system[:, 0],
         },
@@ -357,6 +360,19 @@ def vec_examples(key, system):
         vec.Data: data,
         vec.Prior: prior,
         vec.SpacePrior: prior.space,
+    }
+
+
+def relation_examples(system):
+    found = jax.jit(classical.relations, static_argnums=(1, 2))(system, "c", 1)
+    own = {"series": system, "trend": "c", "lags": 1, "rank": 1, "regressors": None}
+    own |= {"free": found, "found": found, "rows": 28, "max_lags": 1, "exogenous": 1}
+    own |= {"basis": jnp.eye(2), "order": np.arange(2), "orders": (2, 1), "shift": "regime"}
+    modules = "_relations", "_residual_based", "_ardl"
+    return {
+        **{f"{module}.{name}": value for module in modules for name, value in own.items()},
+        "lag_criteria.criterion": "aic",
+        "gregory_hansen.trim": 0.3,
     }
 
 

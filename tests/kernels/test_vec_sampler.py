@@ -15,6 +15,7 @@ from jaxts._runtime.compilation import jit
 from jaxts_kernels import var
 from jaxts_kernels.distributions import InverseGamma, InverseWishart, TruncatedInverseGamma
 from jaxts_kernels.models import vec as model
+from jaxts_kernels.models.vec._cycles import matched_cycles_conditional
 from jaxts_kernels.streams import Purpose, stream
 from montecarlo import assert_distributed, assert_mean, z_limit, z_scores
 
@@ -57,7 +58,7 @@ def prior_of(form, rank, cofeatures, restricted, tied=True):
 def matched(which, masks):
     prior = prior_of(*which, tied=False)
     masks = {"lagged": np.ones(3, bool), "responds": np.ones(3, bool), **masks}
-    return prior._replace(cycles=prior.cycles._replace(matched=model.MATCHED), **masks)
+    return prior._replace(cycles=prior.cycles._replace(matched=model.Matched()), **masks)
 
 
 def columns_of(y, prior):
@@ -125,8 +126,8 @@ def differences(y, prior):
         value, own = stepped(conditional(one, data, prior), live, direction)
         new = moved(**{name: value})
         pairs.append((new, own + model.log_tilt(new, prior) - model.log_tilt(one, prior)))
-    if prior.is_matched:
-        conditional, factor, state_at = model.matched_cycles_conditional(one, data, prior)
+    if prior.matched:
+        conditional, factor, state_at = matched_cycles_conditional(one, data, prior)
         value, own = stepped(conditional, prior.cycles.cofeatures > 0, 0)
         new = moved(**state_at(value)._asdict())
         # The step holds fixed the weights on G itself, from which the state's have this Jacobian.
@@ -246,7 +247,7 @@ def tempered(number, y, prior):
             lagged[:, 0, 1].sum(),
             jnp.log(state.shrinkage[2]),
         ]
-        ratio = 0.0 if prior.is_matched else model.log_savage_dickey(state, data, prior)
+        ratio = 0.0 if prior.matched else model.log_savage_dickey(state, data, prior)
         return jnp.array(found), ratio
 
     features, ratios = jax.lax.map(one, draws)

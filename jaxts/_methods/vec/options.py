@@ -83,8 +83,8 @@ class VecOptions(RestrictionOptions, LagOrderOptions):
             )
         if count * (self.most_lags + 1) > _MOST_ROOTS:
             raise InputError(
-                f"with {count} series, {self.lag_option} should be at most {_MOST_ROOTS // count - 1}; got "
-                f"{self.most_lags}"
+                f"with {count} series, {self.lag_option} should be at most "
+                f"{_MOST_ROOTS // count - 1}; got {self.most_lags}"
             )
         if (self.rank or 0) > count:
             raise InputError(

@@ -114,7 +114,7 @@ class Regression:
                 one.form == "strong",
                 cycles,
                 prior.tied,
-                model.MATCHED if self.matched else None,
+                model.Matched() if self.matched else None,
             )
             own = model.make_prior(
                 count,

@@ -12,15 +12,14 @@ ranks, lag orders and deterministic cases can share one compiled program.
 from jaxts_kernels.models.vec._cycles import (
     cycles_conditional,
     draw_cycles,
-    matched_cycles_conditional,
 )
 from jaxts_kernels.models.vec._data import Data, make_data, regression_columns
 from jaxts_kernels.models.vec._evidence import anneal, log_density, log_savage_dickey
 from jaxts_kernels.models.vec._matched import log_tilt
 from jaxts_kernels.models.vec._model import (
-    MATCHED,
     Cycles,
     Form,
+    Matched,
     Prior,
     SpacePrior,
     State,
@@ -57,11 +56,11 @@ from jaxts_kernels.models.vec._variances import (
 )
 
 __all__ = [
-    "MATCHED",
     "Conditional",
     "Cycles",
     "Data",
     "Form",
+    "Matched",
     "Prior",
     "SpacePrior",
     "State",
@@ -92,7 +91,6 @@ __all__ = [
     "log_tilt",
     "make_data",
     "make_prior",
-    "matched_cycles_conditional",
     "rebalance",
     "regression_columns",
     "sampler",

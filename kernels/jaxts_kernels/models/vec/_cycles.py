@@ -27,8 +27,8 @@ def cycles_conditional(state: State, data: Data, prior: Prior) -> tuple[Conditio
 
     The root is the square root of the prior covariance of G's columns, so W has a standard normal
     prior. The law is that of a regression of the differences on the cycles, with the free terms
-    integrated out. Both matrices are ``[series, series, *batch]``. This is for the paper's prior;
-    the matched one has `matched_cycles_conditional`.
+    integrated out. Both matrices are ``[series, series, *batch]``. This is for the paper's prior,
+    and `draw_cycles` also serves the matched one.
     """
     return _regress_on_cycles(state, state, data, prior, None)
 
@@ -93,7 +93,7 @@ def draw_cycles(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> St
         return state
 
     def draw() -> State:
-        if prior.is_matched:
+        if prior.matched:
             (law, value, residuals), factor, state_at = matched_cycles_conditional(
                 state, data, prior
             )

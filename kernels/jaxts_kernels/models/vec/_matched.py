@@ -17,11 +17,7 @@ from jaxts_kernels._algebra import concatenate, masked, matmul
 from jaxts_kernels._storage import store
 from jaxts_kernels.distributions._matrix import lower_root, whitening
 from jaxts_kernels.linalg import add_up, factorize, multiply
-from jaxts_kernels.models.vec._model import Prior, State, live_products, loading_variance
-
-# These are a heuristic. With fewer, three series of 200 values take one weak co-feature for none,
-# or for a strong one, in over a quarter of the samples.
-SPARE_FOR_LAGS, SPARE_FOR_LOADINGS = 3, 2
+from jaxts_kernels.models.vec._model import Matched, Prior, State, live_products, loading_variance
 
 
 class Tilt(NamedTuple):
@@ -61,13 +57,13 @@ class Tilt(NamedTuple):
 def lag_tilt(prior: Prior, rows: int) -> Tilt:
     """Return the tilt of a D with so many ``rows``."""
     count = prior.live_lags(rows).sum()
-    power = _power(prior, SPARE_FOR_LAGS) * (count > 0)
+    power = _power(prior, (prior.matched or Matched()).spare_for_lags) * (count > 0)
     return Tilt(power, count, prior.live_cycles & (power > 0))
 
 
 def loading_tilt(prior: Prior) -> Tilt:
     """Return the tilt of the loadings, with a column for each relation. The strong form has one."""
-    power = _power(prior, SPARE_FOR_LOADINGS) * prior.strong
+    power = _power(prior, (prior.matched or Matched()).spare_for_loadings) * prior.strong
     return Tilt(power, prior.live_cycles.sum(), prior.relations & (power > 0))
 
 
@@ -89,6 +85,6 @@ def log_volume(products: Array) -> Array:
 
 
 def _power(prior: Prior, spare: int) -> Array:
-    if prior.cycles is None or not prior.is_matched:
+    if prior.cycles is None or not prior.matched:
         return jnp.zeros(())
     return 1.0 * jnp.greater(prior.cycles.cofeatures, 0) * jnp.add(prior.cycles.cofeatures, spare)

@@ -1,7 +1,9 @@
 """This module defines the prior, the state, and the coefficients that they imply."""
 
+import dataclasses
 from typing import Literal, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
@@ -40,6 +42,19 @@ class SpacePrior(NamedTuple):
         return identity_like(away) + away * excess
 
 
+@jax.tree_util.register_static
+@dataclasses.dataclass(frozen=True)
+class Matched:
+    """This asks for the matched prior of the cycles, with the rows that its tilts have to spare.
+
+    The defaults are a heuristic. With fewer, three series of 200 values take one weak co-feature
+    for none, or for a strong one, in over a quarter of the samples. See `log_tilt`.
+    """
+
+    spare_for_lags: int = 3
+    spare_for_loadings: int = 2
+
+
 class Cycles(NamedTuple):
     """Common cycles reduce the rank of the short run by the number of ``cofeatures``."""
 
@@ -50,12 +65,8 @@ class Cycles(NamedTuple):
     """This is the prior of G, so ``away`` projects on the co-feature vectors that are expected."""
     tied: Bool[ArrayLike, ""] = True
     """This says whether the strong form's loadings share the lags' shrinkage, as in the paper."""
-    matched: tuple[()] | None = None
-    """Give `MATCHED` for the prior that agrees with the plain VEC's. None is the paper's."""
-
-
-MATCHED = ()
-"""This asks `Cycles` for the matched prior. It holds no array, so the choice is made in tracing."""
+    matched: Matched | None = None
+    """Give this for the prior that agrees with the plain VEC's. None is the paper's."""
 
 
 class Prior(NamedTuple):
@@ -77,9 +88,9 @@ class Prior(NamedTuple):
     """This marks the series that are not weakly exogenous. In the strong form it marks all."""
 
     @property
-    def is_matched(self) -> bool:
-        """Return whether the cycles have the matched prior."""
-        return self.cycles is not None and self.cycles.matched is not None
+    def matched(self) -> Matched | None:
+        """Return the settings of the matched prior, if the cycles have it."""
+        return self.cycles.matched if self.cycles else None
 
     @property
     def strong(self) -> Array | float:
@@ -204,7 +215,7 @@ def cycle_effects(state: State, prior: Prior) -> Float[Array, "series series *ba
 
     That is G' in ``state``, whose rows are made orthonormal if ``prior`` is the matched one.
     """
-    if not prior.is_matched:
+    if not prior.matched:
         return state.cycles
     return cross(whitening(cycle_metric(state.cycles, prior)), state.cycles)
 
@@ -259,7 +270,7 @@ def loading_metric(vectors: Array, prior: Prior) -> Float[Array, "columns column
 
     In the strong form the paper's prior is for orthonormal vectors, which makes it B'B here.
     """
-    if prior.cycles is None or prior.is_matched:
+    if prior.cycles is None or prior.matched:
         return widen(np.eye(vectors.shape[1]), vectors.ndim)
     counted = masked(vectors, prior.live_vectors * prior.strong)
     identity_elsewhere = jnp.diag(1 - prior.relations * prior.strong)

@@ -87,8 +87,10 @@ def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
     """Return the numbers of normal variates behind B, A, D, G, and any tilts of D and of A."""
     count, columns = len(prior.covariance.scale), len(prior.relations)
     cycles = count**2 if prior.cycles else 0
-    spare = np.array([_matched.SPARE_FOR_LAGS, _matched.SPARE_FOR_LOADINGS])
-    further = (count - 1 + spare) * [count * (lags > 0), columns] * prior.is_matched
+    further = [0, 0]
+    if matched := prior.matched:
+        further[0] = (count - 1 + matched.spare_for_lags) * count * (lags > 0)
+        further[1] = (count - 1 + matched.spare_for_loadings) * columns
     return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles, *further])
 
 

@@ -72,7 +72,7 @@ def draw_vectors(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> S
         return log_loading_prior(state._replace(vectors=vectors), prior)
 
     drawn = law.sample(
-        key, value, residuals, log_weight if prior.cycles and not prior.is_matched else None
+        key, value, residuals, log_weight if prior.cycles and not prior.matched else None
     )
     drawn = masked(drawn, prior.live_vectors)
     return with_terms_moved(state, state._replace(vectors=drawn), data, prior)
@@ -162,7 +162,7 @@ def draw_loadings(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> 
     def log_weight(loadings: Array) -> Array:
         return loading_tilt(prior).log_factor(masked(loadings, prior.live_loadings).swapaxes(0, 1))
 
-    drawn = law.sample(key, value, residuals, log_weight if prior.is_matched else None)
+    drawn = law.sample(key, value, residuals, log_weight if prior.matched else None)
     moved = state._replace(loadings=masked(drawn, prior.live_loadings))
     return with_terms_moved(state, moved, data, prior)
 
@@ -195,9 +195,7 @@ def draw_short_run(key: PRNGKeyArray, state: State, data: Data, prior: Prior) ->
     def log_weight(short_run: Array) -> Array:
         return lag_tilt(prior, len(value)).log_factor(masked(short_run, live))
 
-    drawn = masked(
-        law.sample(key, value, residuals, log_weight if prior.is_matched else None), live
-    )
+    drawn = masked(law.sample(key, value, residuals, log_weight if prior.matched else None), live)
     return with_terms_moved(state, state._replace(short_run=drawn), data, prior)
 
 
@@ -208,7 +206,7 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
     The matched prior gives G no scale to share, so there only B and A move.
     """
     (first, second), count = jax.random.split(key), len(state.covariance)
-    weak = 1.0 if prior.is_matched else 1 - prior.strong
+    weak = 1.0 if prior.matched else 1 - prior.strong
     vectors, loadings = reduced_rank.rebalance(
         first,
         state.vectors,
@@ -219,7 +217,7 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
         prior.levels.sum() - weak * prior.live_responses.sum() - loading_tilt(prior).power,
     )
     state = state._replace(vectors=vectors, loadings=loadings)
-    if prior.cycles is None or prior.is_matched:
+    if prior.cycles is None or prior.matched:
         return state
 
     rank, lagged, batch = len(loadings), len(state.short_run), [(0, 0)] * (loadings.ndim - 2)
