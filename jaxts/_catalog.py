@@ -28,6 +28,8 @@ CATALOG = {
     "fbst-unit-root": "jaxts._methods.fbst:FBST_UNIT_ROOT",
     "seasonal-unit-root": "jaxts._methods.seasonal:SEASONAL_UNIT_ROOT",
     "classical hegy": "jaxts._methods.classical.hegy:HEGY",
+    "classical canova-hansen": "jaxts._methods.classical.canova_hansen:CANOVA_HANSEN",
+    "classical ocsb": "jaxts._methods.classical.ocsb:OCSB",
     "periodic-unit-root": "jaxts._methods.periodic:PERIODIC_UNIT_ROOT",
     "classical boswijk-franses": "jaxts._methods.classical.boswijk_franses:BOSWIJK_FRANSES",
     "forecast": "jaxts._methods.forecast:FORECAST",

@@ -9,6 +9,7 @@ import jax
 import numpy as np
 
 from jaxts._method.null_distribution import NullDistribution
+from jaxts._methods.classical.canova_hansen import CanovaHansen
 from jaxts._methods.classical.hegy.rule import Hegy
 from jaxts._methods.classical.single_equation.ardl import Bounds
 from jaxts._runtime.runner import Runner
@@ -17,6 +18,7 @@ from jaxts._study.spec import read_spec
 
 SHORT = {"chains": 2, "warmup": 4, "draws": 10}
 FEW = {"null_draws": 10_000}
+NULLS = {Hegy: 5, Bounds: 4, CanovaHansen: 3}
 SYSTEM = {"lags": 1, "trend": "c"}
 # A process and its tests, with replications that give each of eight devices some blocks.
 STUDIES = {
@@ -54,7 +56,10 @@ STUDIES = {
     "sampler": ({"kind": "arma"}, [{"name": "unit-root", "method": "sampler", **SHORT}], 5000),
     "seasonal": (
         {"kind": "seasonal"},
-        [{"name": "hegy", **FEW}, {"name": "seasonal-unit-root", "lags": 1, **SHORT}],
+        [
+            *({"name": name, **FEW} for name in ("hegy", "canova-hansen", "ocsb")),
+            {"name": "seasonal-unit-root", "lags": 1, **SHORT},
+        ],
         5000,
     ),
     "periodic": (
@@ -105,7 +110,7 @@ def step_of(name, scale):
     (batch,), _ = batches.make_batches(spec, scale)
     null = NullDistribution(np.zeros(100))
     blanks = {
-        "null_distributions": lambda test, *_: [null] * {Hegy: 5, Bounds: 4}.get(type(test), 1),
+        "null_distributions": lambda test, *_: [null] * NULLS.get(type(test), 1),
         "stable_prior": lambda *_: np.ones(2),
     }
     with contextlib.ExitStack() as stack:

@@ -56,7 +56,7 @@ def test_the_table_gives_the_published_limits():
 
 
 def test_johansens_table_gives_the_published_limits():
-    """They are from MacKinnon, Haug and Michelis (1999). Ours have standard errors of up to 0.06."""
+    """They are MacKinnon, Haug and Michelis's (1999). Ours have standard errors of up to 0.06."""
     walks = np.random.default_rng(0).normal(size=(2500, 3)).cumsum(axis=0)
     found = jaxts.classical.johansen(walks, trend="rc")
     limits = [one["5%"] for one in found.trace_critical_values]

@@ -30,12 +30,16 @@ class LagOptions(Checked):
                 "lags fixes the lag order, so it goes with neither max_lags nor criterion"
             )
 
+    def most_lags(self, length: int) -> int:
+        """Return the default of ``max_lags``, before any cap."""
+        return schwert(length)
+
     def lags_at(self, length: int, terms: int) -> tuple[int, Criterion | None, list[str]]:
         """Return the (most) lags for this length, their criterion, and a note on any cap."""
         if self.lags is not None:
             require_length(length, self.lags, terms, "lags")
             return self.lags, None, []
-        lags, notes = cap_lags(length, schwert(length), terms)
+        lags, notes = cap_lags(length, self.most_lags(length), terms)
         if self.max_lags is not None:
             lags, notes = self.max_lags, []
         require_length(length, lags, terms, "max_lags")

@@ -7,6 +7,7 @@ column that cannot be analysed gives a `jaxts.Failure`. If none can, `jaxts.Inpu
 from jaxts._method.classical import ClassicalResult
 from jaxts._methods.classical.bai_perron import BaiPerronResult
 from jaxts._methods.classical.boswijk_franses import BoswijkFransesResult
+from jaxts._methods.classical.canova_hansen import CanovaHansenResult
 from jaxts._methods.classical.hegy.result import HegyResult
 from jaxts._methods.classical.johansen.result import JohansenResult
 from jaxts._methods.classical.lee_strazicich import LeeStrazicichResult
@@ -17,7 +18,7 @@ from jaxts._methods.classical.union import UnionResult
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
 from jaxts._methods.classical.zivot_andrews import ZivotAndrewsResult
 from jaxts.classical._breaks import bai_perron, lee_strazicich, zivot_andrews
-from jaxts.classical._seasonal import boswijk_franses, hegy
+from jaxts.classical._seasonal import boswijk_franses, canova_hansen, hegy, ocsb
 from jaxts.classical._single_equation import (
     ardl_bounds,
     engle_granger,
@@ -31,6 +32,7 @@ __all__ = [
     "ArdlBoundsResult",
     "BaiPerronResult",
     "BoswijkFransesResult",
+    "CanovaHansenResult",
     "ClassicalResult",
     "HegyResult",
     "JohansenResult",
@@ -44,6 +46,7 @@ __all__ = [
     "ardl_bounds",
     "bai_perron",
     "boswijk_franses",
+    "canova_hansen",
     "dfgls",
     "engle_granger",
     "ers",
@@ -53,6 +56,7 @@ __all__ = [
     "kpss",
     "lee_strazicich",
     "ng_perron",
+    "ocsb",
     "phillips_ouliaris",
     "pp",
     "union",

@@ -2,12 +2,15 @@
 
 from typing import Any, Literal, Unpack
 
+from jaxts._method.classical import ClassicalResult
 from jaxts._method.common import Common, documents
 from jaxts._method.fitting import fit
 from jaxts._method.results import Results
 from jaxts._methods.classical.boswijk_franses import BOSWIJK_FRANSES, BoswijkFransesResult
+from jaxts._methods.classical.canova_hansen import CANOVA_HANSEN, CanovaHansenResult
 from jaxts._methods.classical.hegy import HEGY
 from jaxts._methods.classical.hegy.result import HegyResult
+from jaxts._methods.classical.ocsb import OCSB
 
 
 @documents(HEGY)
@@ -44,6 +47,83 @@ def hegy(
         common,
         trend=trend,
         seasonal=seasonal,
+        period=period,
+        lags=lags,
+        max_lags=max_lags,
+        criterion=criterion,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
+
+
+@documents(CANOVA_HANSEN)
+def canova_hansen(
+    data: Any,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | None = None,
+    lagged_value: bool = False,
+    period: int | None = None,
+    null_draws: int = 100_000,
+    exact_null: bool = False,
+    **common: Unpack[Common],
+) -> CanovaHansenResult | Results[CanovaHansenResult]:
+    """Test that a seasonal pattern is stable, against seasonal unit roots (Canova and Hansen 1995).
+
+    Large statistics reject. Take a difference first if the series has a unit root at frequency
+    zero.
+
+    Returns:
+        A `CanovaHansenResult` with the joint ``statistic`` and ``p_value``, and ``statistics`` and
+        ``p_values`` by frequency, in cycles a year. Several series give `Results`.
+
+    >>> import jaxts
+    >>> unemployment = jaxts.example("macrodata")["unemp"]
+    >>> list(jaxts.classical.canova_hansen(unemployment, difference=1).p_values)
+    ['1', '2']
+    """
+    return fit(
+        CANOVA_HANSEN,
+        data,
+        common,
+        trend=trend,
+        lags=lags,
+        lagged_value=lagged_value,
+        period=period,
+        null_draws=null_draws,
+        exact_null=exact_null,
+    )
+
+
+@documents(OCSB)
+def ocsb(
+    data: Any,
+    *,
+    period: int | None = None,
+    lags: int | None = None,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic"] | None = None,
+    null_draws: int = 100_000,
+    exact_null: bool = False,
+    **common: Unpack[Common],
+) -> ClassicalResult | Results[ClassicalResult]:
+    """Test whether a seasonal difference is needed (Osborn, Chui, Smith and Birchenhall 1988).
+
+    The null is that it is, and low statistics reject.
+
+    Returns:
+        A `ClassicalResult` with the ``statistic`` and its ``p_value``. Several series give
+        `Results`.
+
+    >>> import jaxts
+    >>> unemployment = jaxts.example("macrodata")["unemp"]
+    >>> jaxts.classical.ocsb(unemployment, lags=1).p_value < 0.01
+    True
+    """
+    return fit(
+        OCSB,
+        data,
+        common,
         period=period,
         lags=lags,
         max_lags=max_lags,

@@ -90,11 +90,7 @@ def arma(
     lagged, start = _vector(lag_coefficients), _vector(start)
     initial = start[0] + start[1] * jax.random.normal(start_key) if len(start) else 0.0
     series = integrate(forcing, root, lagged, jnp.full(len(lagged) + 1, initial))
-
-    for date, size in zip(_vector(outlier_dates), _vector(outlier_sizes), strict=True):
-        series += size * (time == date)
-    for date, shift in zip(_vector(level_dates), _vector(level_shifts), strict=True):
-        series += shift * (time >= date)
+    series = _add_events(series, outlier_dates, outlier_sizes, level_dates, level_shifts)
     if missing_share is None:
         return series
     missing = jax.random.uniform(missing_key, (length,)) < missing_share
@@ -117,6 +113,10 @@ def seasonal(
     df: ArrayLike = 5.0,
     garch_alpha: ArrayLike = 0.1,
     garch_beta: ArrayLike = 0.8,
+    outlier_dates: Vector = (),
+    outlier_sizes: Vector = (),
+    level_dates: Vector = (),
+    level_shifts: Float[ArrayLike, "dates season"] | tuple[()] = (),
 ) -> Float[Array, "length"]:
     """Return a simulated series with as many seasons as ``means``, shaped ``[length]``.
 
@@ -125,14 +125,19 @@ def seasonal(
 
     It starts in the first season, with everything before period 1 at zero. By default y[t] is its
     value a year before, plus the rest. ``ar``, ``ma``, ``sd``, ``errors``, ``df``, ``garch_alpha``
-    and ``garch_beta`` describe u as in `arma`.
+    and ``garch_beta`` describe u as in `arma`, and ``sd`` may have an entry for each season.
+
+    The dynamics do not see the rest. ``outlier_sizes`` are added at ``outlier_dates``, and each row
+    of ``level_shifts``, which is ``[dates, season]``, from its entry of ``level_dates`` on.
     """
-    disturbances = _arma_filter(_shocks(key, length, errors, df, garch_alpha, garch_beta), ar, ma)
+    shocks = _shocks(key, length, errors, df, garch_alpha, garch_beta)
     period, time = len(_vector(means)), jnp.arange(1, length + 1)
     pattern, change = (jnp.resize(_vector(part), (length,)) for part in (means, shifts))
-    forcing = pattern + change * (time >= break_date) + trend * time + sd * disturbances
+    forcing = pattern + change * (time >= break_date) + trend * time
+    forcing += _disturbances(shocks, sd, ar, ma)
     weights = jnp.eye(period)[-1] if coefficients is None else _vector(coefficients)
-    return recurse(store(forcing), weights, jnp.zeros(len(weights)))
+    series = recurse(store(forcing), weights, jnp.zeros(len(weights)))
+    return _add_events(series, outlier_dates, outlier_sizes, level_dates, level_shifts)
 
 
 def periodic(
@@ -162,7 +167,7 @@ def periodic(
     ``phi`` is ``[lags, season]``, and period 1 is in the first season. The series runs from zero
     for ``burn_in`` periods before period 1, and is then multiplied by ``scale``, as in a change of
     units. ``ar``, ``ma``, ``sd``, ``errors``, ``df``, ``garch_alpha`` and ``garch_beta`` describe u
-    as in `arma`.
+    as in `seasonal`.
     """
     phi = jnp.roll(jnp.asarray(phi, float), burn_in, axis=1)
     shocks = _shocks(key, burn_in + length, errors, df, garch_alpha, garch_beta)
@@ -170,9 +175,8 @@ def periodic(
     level, slope, change = (
         part[(time - 1) % len(part)] for part in map(_vector, (intercepts, trends, shifts))
     )
-    forcing = (
-        level + slope * time + change * (time >= break_date) + sd * _arma_filter(shocks, ar, ma)
-    )
+    forcing = level + slope * time + change * (time >= break_date)
+    forcing += _disturbances(shocks, sd, ar, ma, -burn_in)
     return continue_path(jnp.zeros(len(phi)), phi, store(forcing))[burn_in:] * scale
 
 
@@ -278,6 +282,26 @@ def recurse(forcing: Array, coefficients: Array, initial: Array) -> Array:
         return (value, *past[:-1]), value
 
     return jax.lax.scan(step, tuple(initial[::-1]), forcing, unroll=_STEPS_AT_ONCE)[1]
+
+
+def _add_events(
+    series: Array, outlier_dates: Vector, sizes: Vector, level_dates: Vector, shifts: Any
+) -> Array:
+    """Add outliers and shifts in the level. A shift may have an entry for each season."""
+    time = jnp.arange(1, len(series) + 1)
+    for date, size in zip(_vector(outlier_dates), _vector(sizes), strict=True):
+        series += size * (time == date)
+    for date, shift in zip(_vector(level_dates), _vector(shifts), strict=True):
+        series += jnp.resize(shift, series.shape) * (time >= date)
+    return series
+
+
+def _disturbances(shocks: Array, sd: ArrayLike, ar: Vector, ma: Vector, season: int = 0) -> Array:
+    """Return ARMA errors. If ``sd`` goes by season, the first shock is in that ``season``."""
+    sds = jnp.asarray(sd, float)
+    if not sds.ndim:
+        return sds * _arma_filter(shocks, ar, ma)
+    return _arma_filter(shocks * sds[(season + np.arange(len(shocks))) % len(sds)], ar, ma)
 
 
 def _arma_filter(shocks: Array, ar: Vector, ma: Vector) -> Array:

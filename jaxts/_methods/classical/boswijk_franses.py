@@ -5,22 +5,15 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from jaxts._data.series import Series
 from jaxts._method import seasons
-from jaxts._method.classical import (
-    ClassicalResult,
-    ClassicalTest,
-    classical_test,
-    fit_statistic,
-)
-from jaxts._method.declaration import Context
+from jaxts._method.classical import ClassicalResult, ClassicalTest, classical_test
 from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, PeriodOption, SeasonalTrendOption
 from jaxts._method.rule import Array, Shape
 from jaxts._method.suitability import with_seasons
+from jaxts._methods.classical.seasonal_fit import seasonal_fit
 from jaxts._options import Count, Limits
 from jaxts._report.summary import Summary
-from jaxts._runtime.calls import Steps
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -88,22 +81,12 @@ class BoswijkFranses(ClassicalTest):
         )
 
 
-def _fit(
-    options: BoswijkFransesOptions, series: Series, context: Context
-) -> Steps[ClassicalResult]:
-    options = dataclasses.replace(options, period=seasons.period_of(series, options.period))
-    period = BoswijkFranses.of(options, Shape(len(series.values)))[0].period
-    seasons.refuse_exact_pattern(series, period, 0)
-    seasons.refuse_constant_season(series, period)
-    return fit_statistic(BoswijkFranses.of, options, series, context)
-
-
 BOSWIJK_FRANSES = classical_test(
     name=BoswijkFranses.name,
     summary="The Boswijk-Franses test of a periodic unit root.",
     options=BoswijkFransesOptions,
     rule=BoswijkFranses.of,
-    fit=_fit,
+    fit=seasonal_fit(BoswijkFranses.of, seasons.refuse_constant_season),
     saved={"bf": f"{__name__}:BoswijkFranses BoswijkFransesResult"},
     suits=with_seasons,
 )

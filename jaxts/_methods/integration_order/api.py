@@ -16,6 +16,7 @@ def integration_order(
     trend: Literal["n", "c", "ct"] = "c",
     level: float = 0.05,
     max_differences: int = 2,
+    seasonal_test: Literal["hegy", "canova-hansen", "ocsb"] = "hegy",
     period: int | None = None,
     lags: int | None = None,
     max_lags: int | None = None,
@@ -25,9 +26,9 @@ def integration_order(
 ) -> IntegrationOrderResult | Results[IntegrationOrderResult]:
     """Find how many ordinary and seasonal differences a series needs, by testing downwards.
 
-    HEGY tests decide on a seasonal difference. ADF tests then start from the most differences,
-    where they are valid whatever the truth, and stop at the first unit root that stands (Dickey and
-    Pantula 1987).
+    The ``seasonal_test`` decides on a seasonal difference. ADF tests then start from the most
+    differences, where they are valid whatever the truth, and stop at the first unit root that
+    stands (Dickey and Pantula 1987).
 
     Returns:
         An `IntegrationOrderResult` with the ``differences``, the ``seasonal_differences`` and the
@@ -45,6 +46,7 @@ def integration_order(
         trend=trend,
         level=level,
         max_differences=max_differences,
+        seasonal_test=seasonal_test,
         period=period,
         lags=lags,
         max_lags=max_lags,

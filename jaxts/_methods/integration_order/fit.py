@@ -1,7 +1,6 @@
 """Testing for seasonal unit roots, and then downwards from the most differences to none."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -13,15 +12,11 @@ from jaxts._method.classical import fit_statistic
 from jaxts._method.declaration import Context
 from jaxts._method.result import describe
 from jaxts._methods.classical.dickey_fuller import Adf, AdfOptions
-from jaxts._methods.classical.hegy.fit import fit as fit_hegy
-from jaxts._methods.classical.hegy.options import HegyOptions
 from jaxts._methods.integration_order.options import IntegrationOrderOptions
-from jaxts._methods.integration_order.result import ALL_SEASONAL, IntegrationOrderResult, OrderTest
+from jaxts._methods.integration_order.result import IntegrationOrderResult, OrderTest
+from jaxts._methods.integration_order.seasonal import decide_on_seasons
 from jaxts._runtime.calls import Steps
 
-# One seasonal root calls for a difference by itself from this p-value on. Among many frequencies,
-# one too often stays just short of the level for lack of power.
-_PLAINLY_STANDS = 0.2
 _TOP = (
     "Even the first test kept its unit root, so more differences may be needed, or the series may "
     "be too short to tell."
@@ -33,13 +28,16 @@ def fit(
 ) -> Steps[IntegrationOrderResult]:
     (period, notes), tests, seasonal = _period(options, series), list[OrderTest](), 0
     if period:
-        tests, seasonal, remarks = yield from _test_seasons(options, series, period, context)
+        tests, seasonal, remarks = yield from decide_on_seasons(options, series, period, context)
         notes += remarks
     needed = options.max_differences
     while needed:
         transform = Transform(difference=needed - 1, seasonal_difference=seasonal, period=period)
         trend = "c" if transform.name and options.trend == "ct" else options.trend
-        tested, own = _differenced(series, transform), AdfOptions(**_shared(options), trend=trend)
+        tested, own = (
+            _differenced(series, transform),
+            AdfOptions(**options.for_each_test(), trend=trend),
+        )
         with about(transform.name and f"its {transform.name}"):
             found = yield from fit_statistic(Adf.of, own, tested, context)
         rejected = found.p_value < options.level
@@ -72,39 +70,6 @@ def _period(options: IntegrationOrderOptions, series: Series) -> tuple[int | Non
     if period and len(series.values) < seasons.FEWEST_YEARS * period:
         return None, ["There are too few years to test for seasonal unit roots."]
     return period, []
-
-
-def _shared(options: IntegrationOrderOptions) -> dict[str, Any]:
-    """Return the options that both kinds of test take."""
-    criterion = options.criterion or (options.default_criterion if options.lags is None else None)
-    given = {name: getattr(options, name) for name in ("lags", "max_lags", "null_draws")}
-    return given | {"criterion": criterion}
-
-
-def _test_seasons(
-    options: IntegrationOrderOptions, series: Series, period: int, context: Context
-) -> Steps[tuple[list[OrderTest], int, list[str]]]:
-    """Return the HEGY tests of the seasonal roots, the seasonal differences, and any notes."""
-    own = HegyOptions(**_shared(options), trend=options.trend, seasonal=True, period=period)
-    found = yield from fit_hegy(own, dataclasses.replace(series, notes=()), context)
-    each = [(ALL_SEASONAL, found.seasonal_statistic, found.seasonal_p_value)]
-    each += [(key, x, found.p_values[key]) for key, x in found.statistics.items() if key != "0"]
-    joint, *single = tests = [
-        OrderTest(0, "hegy", *one, found.lags, one[-1] < options.level) for one in each
-    ]
-    standing, notes = [one for one in single if not one.rejected], list(found.notes)
-    is_needed = not joint.rejected or any(one.p_value > _PLAINLY_STANDS for one in standing)
-    if 0 < len(standing) < len(single):
-        keys = [one.frequency for one in standing]
-        notes.append(
-            f"Of the seasonal roots, the tests leave {seasons.describe_roots(keys, period)}. "
-            + (
-                "A seasonal difference removes the others too."
-                if is_needed
-                else "That may be for lack of power, so no seasonal difference was taken."
-            )
-        )
-    return tests, int(is_needed), notes
 
 
 def _differenced(series: Series, transform: Transform) -> Series:

@@ -1,7 +1,7 @@
 """The options of the search for the order of integration."""
 
 import dataclasses
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from jaxts._method.lag_choice import BicOptions
 from jaxts._method.options import NullDrawsOption, PeriodOption
@@ -23,5 +23,14 @@ class IntegrationOrderOptions(BicOptions):
         Limits(ge=1, le=3),
         "The most ordinary differences, after any seasonal one that there may be.",
     ] = 2
+    seasonal_test: Annotated[
+        Literal["hegy", "canova-hansen", "ocsb"], "The test that decides on a seasonal difference."
+    ] = "hegy"
     period: PeriodOption = None
     null_draws: NullDrawsOption = 10_000
+
+    def for_each_test(self) -> dict[str, Any]:
+        """Return the options that the tests with lagged differences share."""
+        criterion = self.criterion or (self.default_criterion if self.lags is None else None)
+        given = {name: getattr(self, name) for name in ("lags", "max_lags", "null_draws")}
+        return given | {"criterion": criterion}

@@ -26,6 +26,13 @@ class OrderTest:
     p_value: float
     lags: int
     rejected: bool
+    """It says whether the null is rejected. That of Canova-Hansen is a stable seasonal pattern."""
+
+    def verdict(self) -> str:
+        """Return what the test says of the unit root."""
+        if self.test == "canova-hansen":
+            return "found" if self.rejected else "not found"
+        return "rejected" if self.rejected else "stands"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -59,14 +66,14 @@ class IntegrationOrderResult(Result):
         rows = [
             [
                 str(one.differences),
-                one.test.upper(),
+                one.test.title() if "-" in one.test else one.test.upper(),
                 "all but 0"
                 if one.frequency == ALL_SEASONAL
                 else seasons.frequency_name(one.frequency),
                 f"{one.statistic:.3f}",
                 str(one.lags),
                 p_value_text(one.p_value, one.p_value * self.null_draws < 1),
-                "rejected" if one.rejected else "stands",
+                one.verdict(),
             ]
             for one in self.tests
         ]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from jaxts._options import (
     Positives,
     Probabilities,
 )
-from jaxts._study.processes.built_in import BuiltIn, Shocks
+from jaxts._study.processes.built_in import BuiltIn, Shocks, dates_at, place_events
 from jaxts._words import counted
 from jaxts_kernels import processes
 
@@ -46,9 +46,6 @@ class _ArmaParameters(Shocks):
     missing_share: Annotated[Number, Limits(ge=0, le=0.9)] | None = None
 
 
-_EVENTS = {"sd": "sd_ratios", "outlier": "outlier_sizes", "level": "level_shifts"}
-
-
 class Arma(BuiltIn):
     function, parameters = staticmethod(processes.arma), _ArmaParameters
 
@@ -59,31 +56,17 @@ class Arma(BuiltIn):
                 raise InputError("give root or local, not both. With local, the null is local = 0")
             arguments["root"] = 1 - arguments.pop("local") / length
         _place_breaks(arguments, length)
-        for kind, name in _EVENTS.items():
-            fractions, sizes = arguments.pop(f"{kind}_fractions", ()), arguments.get(name, ())
-            if len(fractions) != len(sizes):
-                raise InputError(
-                    f"{name} has {counted(len(sizes), 'value')}, but {kind}_fractions has "
-                    f"{len(fractions)}"
-                )
-            if fractions:
-                in_order = sorted(zip(_dates(fractions, length), sizes, strict=True))
-                arguments[f"{kind}_dates"], arguments[name] = zip(*in_order, strict=True)
+        place_events(arguments, length)
         if "start" in arguments:
             arguments["start"] = _start_law(arguments)
         return arguments
-
-
-def _dates(fractions: Sequence[float], length: int) -> tuple[int, ...]:
-    """Return the first period after each share of the sample."""
-    return tuple(math.floor(round(share * length, 9)) + 1 for share in fractions)
 
 
 def _place_breaks(arguments: dict[str, Any], length: int) -> None:
     if fractions := arguments.pop("break_fractions", ()):
         if "break_dates" in arguments:
             raise InputError("give break_dates or break_fractions, not both")
-        arguments["break_dates"] = _dates(fractions, length)
+        arguments["break_dates"] = dates_at(fractions, length)
     dates = arguments.get("break_dates", ())
     if max(dates, default=0) > length:
         raise InputError(f"break_dates should be at most the length, {length}; got {max(dates)}")

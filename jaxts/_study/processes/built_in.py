@@ -1,6 +1,7 @@
-"""What the built-in processes share: the law of their shocks."""
+"""What the built-in processes share: the law of their shocks, and the dates of events."""
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._options import Checked, Limits, Number, field_names
+from jaxts._words import counted
 from jaxts_kernels import processes
 
+_EVENTS = {"sd": "sd_ratios", "outlier": "outlier_sizes", "level": "level_shifts"}
 _Share = Annotated[Number, Limits(ge=0, lt=1)]
 
 
@@ -42,6 +45,30 @@ def set_break_date(arguments: dict[str, Any], default: int, length: int) -> None
     """Fill in the ``default`` date of a break, and refuse a date beyond the series."""
     if (date := arguments.setdefault("break_date", default)) > length:
         raise InputError(f"break_date should be at most the length, {length}; got {date}")
+
+
+def dates_at(fractions: Sequence[float], length: int) -> tuple[int, ...]:
+    """Return the first period after each share of the sample."""
+    return tuple(math.floor(round(share * length, 9)) + 1 for share in fractions)
+
+
+def place_events(arguments: dict[str, Any], length: int) -> None:
+    """Turn the fractions of each kind of event into dates, and put the events in their order."""
+    for kind, name in _EVENTS.items():
+        fractions, sizes = arguments.pop(f"{kind}_fractions", ()), arguments.get(name, ())
+        if len(fractions) != len(sizes):
+            raise InputError(
+                f"{name} has {counted(len(sizes), 'value')}, but {kind}_fractions has "
+                f"{len(fractions)}"
+            )
+        if fractions:
+            in_order = sorted(zip(dates_at(fractions, length), sizes, strict=True))
+            arguments[f"{kind}_dates"], arguments[name] = zip(*in_order, strict=True)
+
+
+def set_sd_by_season(arguments: dict[str, Any], period: int) -> None:
+    if isinstance(arguments.get("sd"), tuple):
+        arguments["sd"] = one_or_each("sd", arguments["sd"], period)
 
 
 def square(name: str, rows: Any, count: int) -> np.ndarray:

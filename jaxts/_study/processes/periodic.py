@@ -9,8 +9,24 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._method.options import Period
-from jaxts._options import Count, Limits, Matrix, Number, Numbers, Positive, PositiveNumber, check
-from jaxts._study.processes.built_in import BuiltIn, Shocks, one_or_each, set_break_date
+from jaxts._options import (
+    Count,
+    Limits,
+    Matrix,
+    Number,
+    Numbers,
+    Positive,
+    PositiveNumber,
+    PositiveNumbers,
+    check,
+)
+from jaxts._study.processes.built_in import (
+    BuiltIn,
+    Shocks,
+    one_or_each,
+    set_break_date,
+    set_sd_by_season,
+)
 from jaxts_kernels import processes
 
 _ONE_SEASON = [f"phi_{season}" for season in range(1, 13)]
@@ -29,7 +45,7 @@ class _PeriodicParameters(Shocks):
     scale: PositiveNumber | None = None
     ar: Numbers = ()
     ma: Numbers = ()
-    sd: PositiveNumber | None = None
+    sd: PositiveNumber | PositiveNumbers | None = None
 
 
 class Periodic(BuiltIn):
@@ -56,6 +72,7 @@ class Periodic(BuiltIn):
             phi[0, -1] = checked.product / math.prod(phi[0, :-1])
         if checked.break_date and not checked.shifts:
             raise InputError("break_date has no effect without shifts")
+        set_sd_by_season(arguments, period)
         set_break_date(arguments, length // 2 + 1, length)
         for name in ("intercepts", "trends", "shifts"):
             arguments[name] = one_or_each(name, arguments.get(name, (0.0,)), period)

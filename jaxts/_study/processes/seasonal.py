@@ -8,8 +8,25 @@ import numpy as np
 
 from jaxts._errors import InputError
 from jaxts._method.options import Period
-from jaxts._options import Counts, Limits, Number, Numbers, Positive, PositiveNumber
-from jaxts._study.processes.built_in import BuiltIn, Shocks, one_or_each, set_break_date
+from jaxts._options import (
+    Counts,
+    Limits,
+    Matrix,
+    Number,
+    Numbers,
+    Positive,
+    PositiveNumber,
+    PositiveNumbers,
+    Probabilities,
+)
+from jaxts._study.processes.built_in import (
+    BuiltIn,
+    Shocks,
+    one_or_each,
+    place_events,
+    set_break_date,
+    set_sd_by_season,
+)
 from jaxts_kernels import processes
 from jaxts_kernels.seasonality import root_polynomial
 
@@ -34,7 +51,11 @@ class _SeasonalParameters(Shocks):
     break_date: Positive | None = None
     ar: Numbers = ()
     ma: Numbers = ()
-    sd: PositiveNumber | None = None
+    sd: PositiveNumber | PositiveNumbers | None = None
+    outlier_fractions: Probabilities = ()
+    outlier_sizes: Numbers = ()
+    level_fractions: Probabilities = ()
+    level_shifts: Matrix = ()
 
 
 class Seasonal(BuiltIn):
@@ -58,7 +79,11 @@ class Seasonal(BuiltIn):
             raise InputError("break_date has no effect without shifts")
         for name in ("means", "shifts"):
             arguments[name] = one_or_each(name, arguments.get(name, (0.0,)), period)
+        set_sd_by_season(arguments, period)
         set_break_date(arguments, max(length // 3, 1), length)
+        if shifts := checked.level_shifts:
+            arguments["level_shifts"] = [one_or_each("each level shift", x, period) for x in shifts]
+        place_events(arguments, length)
         polynomial = root_polynomial(period, list(roots), checked.modulus)
         coefficients = np.pad(0.0 - polynomial[1:], (0, period + 1 - len(polynomial)))
         return {**arguments, "coefficients": coefficients.tolist()}

@@ -3,11 +3,13 @@
 from jaxts_kernels.classical._ardl import BoundsStatistics, ardl_bounds
 from jaxts_kernels.classical._bai_perron import Segmentations, bai_perron
 from jaxts_kernels.classical._boswijk_franses import PeriodicStatistic, boswijk_franses
+from jaxts_kernels.classical._canova_hansen import StabilityStatistics, canova_hansen
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf, dfgls
 from jaxts_kernels.classical._hegy import HegyStatistics, hegy
 from jaxts_kernels.classical._johansen import RankStatistics, johansen, johansen_null
 from jaxts_kernels.classical._kpss import kpss
 from jaxts_kernels.classical._lee_strazicich import LmStatistic, lee_strazicich
+from jaxts_kernels.classical._ocsb import ocsb
 from jaxts_kernels.classical._padded import (
     padded_adf,
     padded_dfgls,
@@ -49,6 +51,7 @@ __all__ = [
     "Relations",
     "Segmentations",
     "Shift",
+    "StabilityStatistics",
     "Statistic",
     "SystemCriterion",
     "UnionStatistic",
@@ -57,6 +60,7 @@ __all__ = [
     "ardl_bounds",
     "bai_perron",
     "boswijk_franses",
+    "canova_hansen",
     "dfgls",
     "engle_granger",
     "envelope_statistic",
@@ -69,6 +73,7 @@ __all__ = [
     "lag_criteria",
     "lee_strazicich",
     "ng_perron",
+    "ocsb",
     "padded_adf",
     "padded_dfgls",
     "padded_kpss",
