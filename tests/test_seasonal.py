@@ -14,11 +14,13 @@ import jaxts
 from jaxts._method.diagnostics import unsettled
 from jaxts._method.seasons import filter_text
 from jaxts._methods.seasonal import runs
+from jaxts._methods.seasonal.evidence import weigh
 from jaxts._methods.seasonal.hpd import log_hpd_volume
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.evidence import map_points
 from jaxts_kernels.models import seasonal_unit_root as model
+from jaxts_kernels.models.seasonal_unit_root._procedure import Model
 from montecarlo import assert_calibrated, assert_mean, z_limit
 
 
@@ -181,7 +183,7 @@ def test_the_two_estimators_agree(result):
 
 
 @pytest.mark.slow
-def test_both_estimators_match_quadrature_and_know_their_errors(monkeypatch):
+def test_both_estimators_match_quadrature_and_know_their_errors():
     """Check 3, on 24 independent runs with an annual root, no lags and a shift or none."""
     space, roots = model.ModelSpace(136, 4, "ct", 0, 8, 1), np.array([False, True, False])
     runner, lengths = Runner.on(None, False), RunLengths(8, 250, 1500)
@@ -189,20 +191,19 @@ def test_both_estimators_match_quadrature_and_know_their_errors(monkeypatch):
         series = np.asarray(model.standardize(shifting().to_numpy(), space)[0])
         prior = jax.device_get(model.make_prior(space))
         weights = prior.weights.given_roots(roots)._replace(lags=jnp.log(np.eye(9)[0]))
-        repeated = jax.tree.map(lambda x: np.tile(x, (12, 1)), weights)
-        monkeypatch.setattr(runs, "_hypotheses", lambda *_: repeated)
-        found = {"bridge": [], "chib": []}
-        for seed in range(2):
-            states = runs.sample(series, prior, space, lengths, seed, runner)
-            for name, own in found.items():
-                one = runs.weigh(states, series, prior, space, name, seed, runner)
-                own.append([one.log_evidence.ravel(), one.error.ravel()])
+        sampler = runs.Sampler(Model(space), series, prior, lengths, True, 0, runner)
+        parts = [next(sampler.run(runs.ANY_ROOTS, i, weights)) for i in range(24)]
+        found = {
+            name: [weigh(parts[i : i + 1], sampler, name)[0] for i in range(24)]
+            for name in ("bridge", "chib")
+        }
+        states = parts[0].states
 
         # Gauss-Legendre nodes on the triangle pi1 < 0, pi2 < 0, pi1 + pi2 > -2.
         nodes, sizes = special.roots_sh_legendre(80)
         first, share = (part.ravel() for part in np.meshgrid(2 * nodes, nodes, indexing="ij"))
         points = np.column_stack([-first, -(2 - first) * share, 0 * first, 0 * first])
-        state = jax.tree.map(lambda x: x[0, 0, 0, 0], states)
+        state = jax.tree.map(lambda x: x[0, 0], states)
 
         def height(pi):
             return model.log_marginal(
@@ -305,7 +306,9 @@ def test_refusals(refusal, tmp_path, command, values, frequency, flags, words):
     ("options", "words"),
     [
         ({"prior": "published", "max_lags": 2}, "cannot compare lag counts"),
-        ({"max_breaks": 2}, "max_breaks should be less than or equal to 1"),
+        ({"max_breaks": 5}, "max_breaks should be less than or equal to 4"),
+        ({"max_breaks": 2, "prior": "published"}, "cannot compare numbers of them"),
+        ({"errors": "t", "evidence": "chib"}, "chib is for the paper's model"),
         ({"evidence": "chibb"}, "Did you mean 'chib'"),
         ({"trend": "n"}, "trend should be"),
     ],

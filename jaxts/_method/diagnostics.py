@@ -31,10 +31,10 @@ class Diagnostics:
 def diagnose(quantities: Mapping[str, ArrayLike]) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose draws shaped ``[chain, draw]``; give a warning if they fall short."""
     names = list(quantities)
-    draws = np.array([quantities[name] for name in names], float)
+    draws = [np.asarray(quantities[name], float) for name in names]
     rhat, bulk, tail = np.transpose([measure_mixing(one) for one in draws])
     # A quantity that never moves says nothing, nor does a tail in which it takes one value.
-    moves = np.ptp(draws, axis=(1, 2)) > 0
+    moves = np.array([np.ptp(one) > 0 for one in draws])
     rhat = np.where(moves, np.nan_to_num(rhat, nan=1.0, posinf=1e6), 1.0)
     ess = np.nan_to_num(np.where(tail > 0, np.minimum(bulk, tail), bulk))
     ess = np.where(moves, ess, np.inf)

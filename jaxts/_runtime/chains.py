@@ -16,7 +16,7 @@ from jaxts_kernels.gibbs import Kernel
 from jaxts_kernels.streams import Purpose, stream
 
 # Chains advance this many sweeps at a time, so that one compilation serves any number of draws.
-_SEGMENT = 250
+SEGMENT = 250
 CHAINS_AT_ONCE = 256
 _FEWEST_AT_ONCE = 32
 
@@ -121,14 +121,16 @@ def sample_chains(
     keep: Keep | None = None,
     block: int = CHAINS_AT_ONCE,
     until: Callable[[Chains], bool] | None = None,
+    number: int = 0,
 ) -> Chains:
     """Do the work of `run_chains`, with checked arguments and inside the runner's scope.
 
     ``until`` is shown the draws so far after every few hundred, and ends the run if it is content.
+    A lone data set may take the random numbers of another ``number`` than the first.
     """
     data = jax.tree.map(lambda x: np.asarray(x) if batched else np.asarray(x)[None], data)
     shape = (len(jax.tree.leaves(data)[0]), lengths.chains)
-    numbers = np.indices(shape).reshape(2, -1).T
+    numbers = np.indices(shape).reshape(2, -1).T + np.array([number, 0])
     block = min(-(-len(numbers) // runner.mesh.size), runner.block_size(block))
     shared = (seed, data, prior)
 
@@ -140,7 +142,7 @@ def sample_chains(
         return jax.tree.map(lambda x: x[:, :count].reshape(*axes, count, *x.shape[2:]), kept)
 
     with track("Sampling", total, runner.progress) as advance:
-        for first in range(0, total, _SEGMENT):
+        for first in range(0, total, SEGMENT):
             state, part = runner.map(
                 _run_block, (kernel, keep), (numbers, state), (first, shared), block=block
             )
@@ -151,9 +153,9 @@ def sample_chains(
             for whole, new in zip(*map(jax.tree.leaves, (kept, part)), strict=True):
                 wanted = new[:, max(-place, 0) : total - first]
                 whole[:, max(place, 0) :][:, : wanted.shape[1]] = wanted
-            advance(_SEGMENT)
-            if until and 0 < place + _SEGMENT < lengths.draws and until(so_far(place + _SEGMENT)):
-                return so_far(place + _SEGMENT)
+            advance(SEGMENT)
+            if until and 0 < place + SEGMENT < lengths.draws and until(so_far(place + SEGMENT)):
+                return so_far(place + SEGMENT)
     return so_far(lengths.draws)
 
 
@@ -179,7 +181,7 @@ def _run_block(sweep: tuple[Kernel, Keep | None], items: Any, shared: Any) -> tu
 
     def one(number: jax.Array, state: Any) -> tuple[Any, Chains]:
         keys, own = _keys_and_data(number, seed, data)
-        states, info = run_chain(keys[1], kernel, state, own, prior, _SEGMENT, first)
+        states, info = run_chain(keys[1], kernel, state, own, prior, SEGMENT, first)
         kept = jax.lax.map(lambda state: keep(state, own, prior), states) if keep else states
         return jax.tree.map(lambda x: x[-1], states), Chains(kept, info)
 

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
+from jaxts_kernels._error_law import ErrorLaw
 from jaxts_kernels._storage import store
 from jaxts_kernels.distributions._normal import standard_normals
 from jaxts_kernels.linalg import factorize, sum_products, widen
@@ -80,6 +81,16 @@ def simulate_null(
     else:
         path = recurse(forcing, null.coefficients, null.initial)
     return jnp.concatenate([null.initial, path])
+
+
+def simulate_like(
+    key: PRNGKeyArray, null: FittedNull, scheme: Scheme, law: ErrorLaw, period: int
+) -> Float[Array, "time"]:
+    """Return `simulate_null`, but with errors from the fitted ``law`` in place of normal ones."""
+    if law and scheme == "normal":
+        forcing = null.forcing + law.imitate(key, null.residuals, period)
+        null = null._replace(forcing=forcing, scale=jnp.zeros(()))
+    return simulate_null(key, null, scheme)
 
 
 def faint_drift(forcing: Array, direction: Array, variance: Array) -> Array:

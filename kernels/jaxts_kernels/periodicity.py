@@ -87,6 +87,19 @@ def path_variances(
     return years.reshape(-1, *batch)[-horizon:]
 
 
+def varying_path_variances(
+    coefficients: Float[Array, "lags season *batch"], variances: Float[Array, "horizon *batch"]
+) -> Float[Array, "horizon *batch"]:
+    """Return `path_variances` when the forcing of each step has its own variance."""
+    steps = widen(jnp.arange(len(variances)), variances.ndim)
+
+    def add_shock(step: Array, total: Array) -> Array:
+        forcing = jnp.where(steps == step, jnp.sqrt(variances), 0.0)
+        return total + continue_path(jnp.zeros(len(coefficients)), coefficients, forcing) ** 2
+
+    return jax.lax.fori_loop(0, len(variances), add_shock, jnp.zeros_like(variances))
+
+
 def _first_variances(coefficients: Array, horizon: int) -> Array:
     """Return `path_variances` for a few steps, without the responses to shocks yet to come."""
     period, one = coefficients.shape[1], jnp.ones(coefficients.shape[2:])
@@ -108,10 +121,15 @@ def is_stationary(coefficients: Float[Array, "lags season *batch"]) -> Bool[Arra
     the next year's, is stable. ``coefficients`` is ``[lags, season, *batch]``, and the result is
     ``[*batch]``.
     """
+    return is_stable(yearly_matrix(coefficients))
+
+
+def yearly_matrix(coefficients: Float[Array, "lags season *batch"]) -> Array:
+    """Return the product of the seasons' companion matrices, as ``[lags, lags, *batch]``."""
     order, _, *batch = coefficients.shape
 
     def step(matrix: Array, own: Array) -> tuple[Array, None]:
         return jnp.concatenate([sum_products(own, matrix)[None], matrix[:-1]]), None
 
     start = jnp.broadcast_to(widen(jnp.eye(order), coefficients.ndim), (order, order, *batch))
-    return is_stable(jax.lax.scan(step, start, coefficients.swapaxes(0, 1))[0])
+    return jax.lax.scan(step, start, coefficients.swapaxes(0, 1))[0]

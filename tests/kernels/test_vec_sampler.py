@@ -284,7 +284,14 @@ def test_both_estimators_match_importance_sampling_in_the_papers_parameters(whic
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("which", "masks"), MATCHED[1:])
+@pytest.mark.parametrize(
+    ("which", "masks"),
+    [
+        pytest.param(*x, marks=() if i in (3, 4) else pytest.mark.experiment)
+        for i, x in enumerate(MATCHED)
+        if i
+    ],
+)
 def test_the_matched_evidence_matches_importance_sampling(which, masks):
     assert_matches_importance_sampling(which, matched(which, masks), matched=True, **masks)
 

@@ -10,6 +10,7 @@ from jaxts._data.series import Series
 from jaxts._errors import InputError
 from jaxts._method import seasons
 from jaxts._method.declaration import Context
+from jaxts._method.error_law import error_fields
 from jaxts._method.result import break_fields, describe
 from jaxts._methods.forecast import posterior
 from jaxts._methods.forecast.forecaster import forecast_period, make_forecaster
@@ -23,6 +24,7 @@ from jaxts_kernels.streams import Purpose, stream
 
 _DRAWS = 16_384
 _LENGTHS = RunLengths(chains=4, warmup=250, draws=1000)
+_WEIGHTED_LENGTHS = RunLengths(chains=8, warmup=50, draws=3000)
 # A mean this many interquartile ranges from the median is made by a few explosive draws.
 _RUNAWAY = 1.0
 
@@ -32,11 +34,22 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
     sampled, quantiles = options.method == "sampler", options.quantiles or ()
     period, length = forecast_period(options, series), len(series.values)
     # The sampler's draws are those of a chain, which are then mixed into the usual number.
-    own = dataclasses.replace(options, draws=None) if sampled else options
+    own = (
+        dataclasses.replace(options, draws=None)
+        if sampled or not options.has_plain_errors
+        else options
+    )
     forecaster, notes = make_forecaster(own, length, period, _DRAWS)
     seasons.refuse_exact_pattern(series, period, 0)
     forecaster = forecaster.padded()
-    found = posterior.exact(forecaster, seed, series.values)
+    errors = {}
+    if forecaster.law:
+        lengths, fixed = options.run_lengths(_WEIGHTED_LENGTHS), options.draws is not None
+        found = posterior.weighted(forecaster, series.values, lengths, fixed, seed, runner)
+        assert found.errors is not None
+        errors = error_fields(options, found.errors, seasons.calendar_order(series, period))
+    else:
+        found = posterior.exact(forecaster, seed, series.values)
     if sampled:
         found = posterior.resample(found, forecaster, options.run_lengths(_LENGTHS), seed, runner)
 
@@ -85,6 +98,7 @@ def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastR
     return ForecastResult(
         **describe(series, notes),
         **break_fields(series, [positions[chances[dates].argmax()]] if p_break > 0.5 else []),
+        **errors,
         rows=length - space.max_order,
         warnings=found.warnings,
         forecast=steps,

@@ -13,12 +13,16 @@ from jaxts._method.sample_size import FEWEST_ROWS, capped_note
 from jaxts._methods.forecast.options import ModelOptions, Rival
 from jaxts._methods.forecast.prior import ForecastPrior
 from jaxts._runtime.blocks import padded_length
+from jaxts_kernels._error_law import PLAIN, ErrorLaw
 from jaxts_kernels.autoregression import TERM_COUNT
+from jaxts_kernels.chains import run_chain
 from jaxts_kernels.models import periodic as model
+from jaxts_kernels.models.periodic._weighted import WeightedChain, gather
 from jaxts_kernels.predictive import Predictive
 
 _MOST_MODELS_DRAWN = 1024
 _DRAWS_PER_MODEL = 8
+_WARMUP = 20
 # Series whose lengths round up to the same so many years share a compilation.
 _YEARS_IN_A_STEP = 4
 
@@ -46,6 +50,7 @@ class Forecaster:
     min_order: int
     stationary: bool
     draws: int
+    law: ErrorLaw = PLAIN
 
     def padded(self) -> "Forecaster":
         step = _YEARS_IN_A_STEP * self.space.period
@@ -77,12 +82,19 @@ class Forecaster:
         drawn = model.draw_parameters(key, models, data, prior, -(-self.draws // each), each)
         return models, drawn
 
+    def draw_by_chain(self, key: jax.Array, data: model.Data) -> model.Parameters:
+        """Return the draws of one short chain, whose errors are not plain."""
+        chain, prior = WeightedChain(self.law, _DRAWS_PER_MODEL), self.kernel_prior()
+        sweeps = _WARMUP + -(-self.draws // chain.draws)
+        states, _ = run_chain(key, chain.sweep, chain.start(key, data, prior), data, prior, sweeps)
+        return gather(jax.tree.map(lambda x: x[_WARMUP:], states))
+
     def predict(self, method: Rival, key: jax.Array, series: jax.Array, count: Any) -> Predictive:
         if method == "naive":
             return model.seasonal_naive(series, self.space, count)
         if method == "bayes":
             data, scaling = self.data(series, count)
-            drawn = self.draw(key, data)[1]
+            drawn = self.draw_by_chain(key, data) if self.law else self.draw(key, data)[1]
             found = model.predict(drawn.coefficients, drawn.variance, data, self.stationary)
             return found.rescale(*scaling)
         scaled, scaling = self.prepare(series, count, raw=False)
@@ -158,5 +170,12 @@ def make_forecaster(
     breaks, capped = seasons.breaks_allowed(options.max_breaks, terms, length, needed, period)
     horizon = options.steps(period)
     space = model.ModelSpace(length, period, options.trend, order, breaks, horizon, form, regime)
-    found = Forecaster(space, prior, options.order or 1, options.stationary, options.draws or draws)
+    found = Forecaster(
+        space,
+        prior,
+        options.order or 1,
+        options.stationary,
+        options.draws or draws,
+        options.error_law(),
+    )
     return found, notes + capped

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from jaxts._errors import InputError
 from jaxts._keywords import Spelling
+from jaxts._method.error_law import ErrorOptions
 from jaxts._method.options import (
     CoverageOption,
     Horizon,
@@ -15,7 +16,6 @@ from jaxts._method.options import (
 )
 from jaxts._methods.forecast.prior import ForecastPrior
 from jaxts._options import (
-    Checked,
     Count,
     Flag,
     Limits,
@@ -33,7 +33,7 @@ _Draws = Annotated[Count, Limits(ge=64, le=100_000)]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ModelOptions(Checked):
+class ModelOptions(ErrorOptions):
     """The options that say which autoregressions are averaged."""
 
     horizon: Annotated[
@@ -70,7 +70,8 @@ class ModelOptions(Checked):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ForecastOptions(ModelOptions, RunOptions):
     draws: Annotated[
-        _Draws | None, "The parameters' draws: by default 16,384, or 1,000 in each sampler's chain."
+        _Draws | None,
+        "The parameters' draws: by default 16,384. Where there are chains, it is their length.",
     ] = None
     quantiles: Annotated[
         Probabilities | None,
@@ -83,7 +84,15 @@ class ForecastOptions(ModelOptions, RunOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.method == "exact" and (self.chains, self.warmup) != (None, None):
+        if self.method == "sampler" and not self.has_plain_errors:
+            raise InputError(
+                "the thesis's sampler has normal errors with one variance, so leave out method"
+            )
+        if (
+            self.method == "exact"
+            and self.has_plain_errors
+            and (self.chains, self.warmup) != (None, None)
+        ):
             raise InputError(
                 "chains and warmup belong to the sampler, so they go with method sampler"
             )

@@ -11,6 +11,7 @@ import pandas as pd
 from jaxts._data.calendar import Calendar
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
+from jaxts._method.error_law import ErrorFindings
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
@@ -49,7 +50,7 @@ class ForecastModel:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ForecastResult(Result):
+class ForecastResult(ErrorFindings, Result):
     """Forecasts averaged over the models."""
 
     forecast: list[ForecastStep]
@@ -128,6 +129,7 @@ class ForecastResult(Result):
         last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"
         median, lower, upper = map(self._number, (last.median, last.lower, last.upper))
         findings = [("P(break)", probability(self.p_break))] if breaks else []
+        findings += self._error_findings()
         frame = self.to_frame().dropna(axis=1, how="all")
         names = (f"{100 * x:g}%" if isinstance(x, float) else str(x).capitalize() for x in frame)
         rows = [[date, *map(self._number, values)] for date, *values in frame.itertuples()]

@@ -16,7 +16,12 @@ def periodic_unit_root(
     *,
     trend: Literal["n", "c", "ct"] = "c",
     period: int | None = None,
+    order: int | None = None,
+    max_order: int | None = None,
     max_breaks: int | None = None,
+    shifts: Literal["seasonal", "common", "either"] = "seasonal",
+    errors: Literal["normal", "t"] = "normal",
+    variances: Literal["common", "seasonal"] = "common",
     prior: Literal["default", "published"] | PeriodicPrior = "default",
     calibrate: int | None = None,
     bootstrap: Literal["normal", "resampled", "wild"] = "normal",
@@ -27,9 +32,9 @@ def periodic_unit_root(
 ) -> PeriodicUnitRootResult | Results[PeriodicUnitRootResult]:
     """Test for a unit root in an autoregression whose coefficient varies by season (Vosseler 2013).
 
-    The autoregression has one lag, and a unit root means that the seasons' coefficients multiply
-    to one. The seasons' terms may break once. The probability is not a test at a fixed level;
-    ``calibrate`` gives one.
+    By default the autoregression has one lag, and a unit root means that the seasons' coefficients
+    multiply to one. Give ``max_order`` if the errors may be autocorrelated. The seasons' terms may
+    break once. The probability is not a test at a fixed level; ``calibrate`` gives one.
 
     Returns:
         A `PeriodicUnitRootResult` with ``p_periodic_unit_root``, the coefficients' posterior, and a
@@ -46,7 +51,12 @@ def periodic_unit_root(
         common,
         trend=trend,
         period=period,
+        order=order,
+        max_order=max_order,
         max_breaks=max_breaks,
+        shifts=shifts,
+        errors=errors,
+        variances=variances,
         prior=prior,
         calibrate=calibrate,
         bootstrap=bootstrap,

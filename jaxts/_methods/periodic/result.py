@@ -8,7 +8,9 @@ import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._method.calibration import HOW_TO_CALIBRATE, calibration_finding
+from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
+from jaxts._method.error_law import ErrorFindings
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._method.series_plot import plot_above
@@ -34,7 +36,11 @@ class PeriodicPosterior:
     """The tests given a break, given none, or averaged. Lists run from season 1."""
 
     conclusion: str
-    """ "stationary", "I(1)", "seasonally integrated", "periodically integrated" or "explosive"."""
+    """ "stationary", "I(1)", "seasonally integrated", "periodically integrated" or "explosive".
+
+    It tells periodic integration from the rest by the test of "all equal"."""
+    thesis_conclusion: str | None = None
+    """The same by the thesis's rule, which tests "all 1" and "all -1" instead."""
     p_periodic_unit_root: float
     """The probability that the coefficients' product is one, against flat on (-1, 1)."""
     p_linear_restriction: float
@@ -55,7 +61,7 @@ class PeriodicPosterior:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PeriodicUnitRootResult(PeriodicPosterior, Result):
+class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
     """A `PeriodicPosterior` averaged over a break and none, with each of the two beside it."""
 
     calibrated_p_value: float | None = None
@@ -76,6 +82,11 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     last_dates_before_breaks: list[str]
     given_break: PeriodicPosterior | None
     given_no_break: PeriodicPosterior
+    p_common_shift: float | None = None
+    """In the extended model, the probability that a break shifts all seasons alike."""
+    order_probabilities: list[dict[int, float]] | None = None
+    """In the extended model, each season's probability of each order."""
+    diagnostics: Diagnostics | None = None
     period: int
     trend: str
     prior: PeriodicPrior
@@ -86,15 +97,21 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
     seed: int
     _phi: np.ndarray
     _broken: np.ndarray
+    _roots: np.ndarray | None = None
+    """The draws of the yearly root, where the order is above one."""
 
     __repr__ = Result.__repr__
 
+    @property
+    def _product(self) -> np.ndarray:
+        return self._phi.prod(axis=0) if self._roots is None else self._roots
+
     @functools.cached_property
     def draws(self) -> Dataset:
-        """Independent draws of the coefficients, with no restriction on their product."""
+        """Draws of the coefficients, with no restriction on their product, as one chain."""
         variables = {
             "phi": ((*EACH, "season"), self._phi.T[None]),
-            "product": (EACH, self._phi.prod(axis=0)[None]),
+            "product": (EACH, self._product[None]),
             "break_count": (EACH, self._broken[None].astype(int)),
         }
         return numbered_dataset(variables)
@@ -108,7 +125,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
         figure, axes = plot_above(self._source, self.break_dates, chances, given, rows)
         tests = self.periodicity_forwards, self.periodicity_backwards
         draw_periodicity(axes, self._source, *tests, self.level)
-        draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._phi.prod(axis=0))
+        draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._product)
         return figure
 
     def _headline(self) -> list[tuple[str, Any]]:
@@ -130,6 +147,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             terms += ", with a break or without"
             prior += f"; P(break) = {self.prior.p_break:g}"
             findings.append(("P(break)", probability(self.p_break)))
+        findings += self._extended_findings()
         doubtful = self.conclusion == "stationary" and self.p_periodic_unit_root > 0.01
         if (p_value := self.calibrated_p_value) is not None:
             findings.insert(0, calibration_finding(p_value, self.calibrate, self.bootstrap))
@@ -138,16 +156,38 @@ class PeriodicUnitRootResult(PeriodicPosterior, Result):
             title=f"Bayesian periodic unit-root test: {self.series}",
             setting=[
                 self._sample(),
-                ("Null", f"the {self.period} seasons' coefficients multiply to one"),
-                ("Alternative", "stationary: their product is between -1 and 1"),
+                *zip(["Null", "Alternative"], self._hypotheses(), strict=True),
                 ("Terms", terms),
                 ("Prior", prior),
+                *([("Sampler", self.diagnostics.text())] if self.diagnostics else []),
             ],
             verdict=self._verdict(),
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[self._test_table(), self._season_table()],
             notes=[*self.notes, _NO_TEST] if doubtful else self.notes,
         )
+
+    def _hypotheses(self) -> tuple[str, str]:
+        if self._roots is not None:
+            return "the yearly root, which stands for the product below, is one", "it is below one"
+        return (
+            f"the {self.period} seasons' coefficients multiply to one",
+            "stationary: their product is between -1 and 1",
+        )
+
+    def _extended_findings(self) -> list[tuple[str, str]]:
+        findings = []
+        if self.p_common_shift:
+            findings.append(
+                ("P(common shift)", f"{probability(self.p_common_shift)}, given a break")
+            )
+        if self._roots is not None and self.order_probabilities:
+            best = (str(max(own, key=own.__getitem__)) for own in self.order_probabilities)
+            findings.append(("Orders", f"{', '.join(best)}, from season 1"))
+        if self.thesis_conclusion not in (None, self.conclusion):
+            rule = 'by its tests of "all 1" and "all -1"; the verdict above tests "all equal"'
+            findings.append(("Thesis's rule", f"{self.thesis_conclusion}, {rule}"))
+        return findings + self._error_findings()
 
     def _verdict(self) -> str:
         if self.conclusion == "explosive":

@@ -1,4 +1,4 @@
-"""The Bayesian test of seasonal unit roots with a shift in the seasonal means."""
+"""The Bayesian test of seasonal unit roots with shifts in the seasonal means."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def _figures(result: Any) -> tuple[list[float], list[float]]:
 
 SEASONAL_UNIT_ROOT = Method(
     name="seasonal-unit-root",
-    summary="Bayesian test of seasonal unit roots, with a shift in the seasonal means.",
+    summary="Bayesian test of seasonal unit roots, with shifts in the seasonal means.",
     options=SeasonalOptions,
     rule=deferred(f"{__name__}.rule:SeasonalRule.of"),
     fit=deferred(f"{__name__}.fit:fit"),
@@ -31,6 +31,8 @@ SEASONAL_UNIT_ROOT = Method(
         "seasonal-posterior": f"{__name__}.posterior:SeasonalPosterior RootCombination",
         "seasonal-prior": f"{__name__}.prior:SeasonalPrior",
         "seasonal-model": "jaxts_kernels.models.seasonal_unit_root:ModelSpace State",
+        "seasonal-extended": "jaxts_kernels.models.seasonal_unit_root._extended:ExtendedState",
+        "errors": "jaxts_kernels._error_law:Errors",
     },
     suits=_suits,
     jobs={

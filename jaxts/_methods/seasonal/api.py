@@ -19,6 +19,8 @@ def seasonal_unit_root(
     lags: int | None = None,
     max_lags: int | None = None,
     max_breaks: int | None = None,
+    errors: Literal["normal", "t"] = "normal",
+    variances: Literal["common", "seasonal"] = "common",
     prior: Literal["default", "published"] | SeasonalPrior = "default",
     calibrate: int | None = None,
     bootstrap: Literal["normal", "resampled", "wild"] = "normal",
@@ -30,10 +32,10 @@ def seasonal_unit_root(
 ) -> SeasonalUnitRootResult | Results[SeasonalUnitRootResult]:
     """Weigh the evidence for a unit root at each seasonal frequency (Franses, Hoek and Paap 1997).
 
-    The seasonal means may shift once, at an unknown date. The published prior is flat, so it takes
-    the lags and the shift as given. Unless ``draws`` is set, chains that have not converged are run
-    again at four times the length. The probabilities are not tests at a fixed level; ``calibrate``
-    gives one at each frequency.
+    The seasonal means may shift at unknown dates. The published prior is flat, so it takes the lags
+    and one shift as given. Unless ``draws`` is set, chains run until they have converged, up to
+    10,000 draws. The probabilities are not tests at a fixed level; ``calibrate`` gives one at each
+    frequency.
 
     Returns:
         A `SeasonalUnitRootResult` with the ``root_probabilities`` and ``bayes_factors`` by
@@ -55,6 +57,8 @@ def seasonal_unit_root(
         lags=lags,
         max_lags=max_lags,
         max_breaks=max_breaks,
+        errors=errors,
+        variances=variances,
         prior=prior,
         calibrate=calibrate,
         bootstrap=bootstrap,

@@ -1,18 +1,22 @@
 """Posterior draws of the model with no unit root, in the units of the data."""
 
+from typing import Any
+
 import numpy as np
 
 from jaxts._data.series import Series
 from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.seasons import season_of
+from jaxts_kernels._error_law import DEGREES_OF_FREEDOM
 from jaxts_kernels.models import seasonal_unit_root as model
 from jaxts_kernels.seasonality import season_indicators
 
 
-def as_dataset(
-    states: model.State, space: model.ModelSpace, series: Series, scale: float
-) -> Dataset:
-    """Return the draws in the data's units. ``states`` are ``[shift, chain, draw, ...]``."""
+def as_dataset(states: Any, space: model.ModelSpace, series: Series, scale: float) -> Dataset:
+    """Return the draws in the data's units. ``states`` are ``[shift, chain, draw, ...]``.
+
+    The extended model's chains jump among the shifts, so theirs is a first axis of one.
+    """
     period, first = space.period, space.length - space.rows
     terms = np.vstack([season_indicators(period, space.length, first), np.arange(space.length) + 1])
     removed = np.linalg.lstsq(terms[: period + (space.trend == "ct")].T, series.values)[0]
@@ -31,6 +35,20 @@ def as_dataset(
         "shifts": (["season"], np.roll(states.shifts * scale, first_season, -1)),
         "break_observation": ([], observation),
     }
+    if hasattr(states, "errors"):
+        in_order = np.argsort(states.date)
+        shifts = np.take_along_axis(variables["shifts"][1], in_order[..., None], -2)
+        sds = np.roll(states.errors.season_precisions**-0.5, first_season, -1)
+        variables |= {
+            "shifts": (["break", "season"], shifts),
+            "break_observation": (["break"], np.sort(observation)),
+            "degrees_of_freedom": (
+                [],
+                np.take([*DEGREES_OF_FREEDOM[:-1], np.inf], states.errors.freedom),
+            ),
+            "season_sds": (["season"], sds),
+        }
+        return numbered_dataset({x: ([*EACH, *axes], y[0]) for x, (axes, y) in variables.items()})
     full = {name: (["shift", *EACH, *axes], x) for name, (axes, x) in variables.items()}
     shifted = np.array([False, True][: space.max_breaks + 1])
     return numbered_dataset(full, shift=shifted).transpose(*EACH, ...)

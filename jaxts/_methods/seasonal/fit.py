@@ -2,132 +2,141 @@
 
 import dataclasses
 import math
-from operator import itemgetter
 
 import jax
 import numpy as np
-from scipy.special import expit
 
 from jaxts._data.series import Series
 from jaxts._method import seasons
 from jaxts._method.calibration import calibrate, fit_nulls
 from jaxts._method.declaration import Context
 from jaxts._method.diagnostics import Diagnostics, diagnose, unsettled
-from jaxts._method.result import break_fields, describe
+from jaxts._method.error_law import error_fields
+from jaxts._method.result import describe
 from jaxts._method.rule import Shape
-from jaxts._methods.seasonal import runs
+from jaxts._methods.seasonal.evidence import Estimator, Run, evenly, weigh
 from jaxts._methods.seasonal.options import SeasonalOptions
-from jaxts._methods.seasonal.posterior import SeasonalPosterior, summarize
+from jaxts._methods.seasonal.posterior import SeasonalPosterior
 from jaxts._methods.seasonal.result import SeasonalUnitRootResult
 from jaxts._methods.seasonal.rule import SeasonalRule, kernel_prior
+from jaxts._methods.seasonal.runs import (
+    ANY_ROOTS,
+    LENGTHS,
+    NO_ROOT,
+    Sampler,
+    hypotheses,
+    quantities,
+)
+from jaxts._methods.seasonal.shifts import counted_shifts, outsized_shift, weighed_shift
 from jaxts._runtime.compilation import jit
-from jaxts._runtime.run_lengths import RunLengths
-from jaxts_kernels.models import seasonal_unit_root as model
+from jaxts._runtime.progress import track
+from jaxts_kernels.models.seasonal_unit_root import ModelSpace, Weights, standardize
+from jaxts_kernels.models.seasonal_unit_root._procedure import Model
 
-_LENGTHS = RunLengths(chains=8, warmup=250, draws=1500)
-_LONGER = 4
-# R-hat magnifies the few visits to so rare a verdict, though they hardly move its probability.
-_RARE = 0.02
+# The warm-up of chains whose length is fixed, which are not examined on the way.
+_FIXED_WARMUP = 250
+# A range of dates that is less probable than this need not have converged.
+_NEGLIGIBLE = 1e-3
 
 
 def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalUnitRootResult:
-    (seed, runner, _), estimator = context, options.evidence
     period = seasons.period_of(series, options.period)
     rule, notes = SeasonalRule.of(options, Shape(len(series.values), period))
-    space = rule.space
-    seasons.refuse_exact_pattern(series, space.period, space.max_lags)
-    stated = options.full_prior()
+    space, model, stated = rule.space, Model(rule.space, rule.law), options.full_prior()
+    seasons.refuse_exact_pattern(series, period, space.max_lags)
     prior = jax.device_get(kernel_prior(stated, space))
     scaled, scale = jax.device_get(_standardize(series.values, space))
 
-    attempts = [options.run_lengths(_LENGTHS)]
-    if options.draws is None:
-        attempts.append(attempts[0]._replace(draws=_LONGER * _LENGTHS.draws))
-    for lengths in attempts:
-        states = runs.sample(scaled, prior, space, lengths, seed, runner)
-        diagnostics, warnings = _diagnose(states, space)
-        if not warnings:
-            break
-    found = runs.weigh(states, scaled, prior, space, estimator, seed, runner)
-    units = space.rows * math.log(scale)
-    found = dataclasses.replace(found, log_evidence=found.log_evidence - units)
-
-    alone = np.where(np.eye(space.max_breaks + 1), 0.0, -np.inf)
-    given = [summarize(found, log_prior, space) for log_prior in alone]
-    overall, p_break = given[-1], None if stated.shift_variance is None else 0.0
-    if space.max_breaks and p_break is not None:
-        log_prior = np.log([1 - stated.p_break, stated.p_break])
-        overall = summarize(found, log_prior, space)
-        log_odds = np.diff(found.log_evidence[:, runs.ANY_ROOTS] + log_prior).item()
-        p_break = float(expit(log_odds))
-        error = np.linalg.norm(found.error[:, runs.ANY_ROOTS]).item()
-        warnings += unsettled("a shift against none", log_odds, error)
-        warnings += _outsized_shift(states, prior, space)
+    fixed = options.draws is not None
+    lengths = options.run_lengths(LENGTHS._replace(warmup=_FIXED_WARMUP) if fixed else LENGTHS)
+    sampler = Sampler(model, scaled, prior, lengths, fixed, context.seed, context.runner)
+    settings = _settings(model, prior.weights)
+    runs = _run_all(sampler, list(settings.values()), options.evidence)
+    diagnostics, warnings = _diagnose(dict(zip(settings, runs, strict=True)), space)
+    errors = {}
+    if model.is_extended:
+        shifts = counted_shifts(runs[0], stated, space)
+        order = (np.arange(period) - seasons.season_of(series, space.max_lags, period)) % period
+        errors = error_fields(options, runs[0][ANY_ROOTS].states.errors, order)
+    else:
+        units = space.rows * math.log(scale)
+        runs = [
+            [dataclasses.replace(x, log_evidence=x.log_evidence - units) for x in own]
+            for own in runs
+        ]
+        shifts = weighed_shift(runs, stated, space)
+    warnings += shifts.warnings + outsized_shift(runs[-1][NO_ROOT], stated, space)
 
     calibrated = None
     if options.calibrate:
-        margins = rule.margins(list(overall.root_probabilities.values()))
+        margins = rule.margins(list(shifts.overall.root_probabilities.values()))
         nulls = fit_nulls(rule, scaled, margins, prior)
         p_values, problems = calibrate(rule, prior, nulls, margins.tolist(), options, context)
         calibrated = dict(zip(rule.hypotheses(), p_values, strict=True))
         warnings += tuple(problems)
 
-    dates = states.date[-1, runs.NO_ROOT].ravel()
-    chances = (np.bincount(dates, minlength=space.date_count) / len(dates))[: space.date_count]
-    first = space.length - space.rows
-    has_break = space.max_breaks and (p_break is None or p_break > 0.5)
-    rootless = jax.tree.map(lambda x: x[:, runs.NO_ROOT].copy(), states)
-    label = series.calendar.label
+    rootless = [own[NO_ROOT].states for own in runs]
+    draws = min(states.lags.shape[1] for states in rootless)
+    drawn = jax.tree.map(lambda *x: np.stack(x), *(evenly(one, draws) for one in rootless))
     return SeasonalUnitRootResult(
         **describe(series, notes),
-        **vars(overall),
-        **break_fields(series, [first + int(chances.argmax())] if has_break else []),
+        **vars(shifts.overall),
+        **shifts.fields(series, space),
+        **errors,
         rows=space.rows,
-        warnings=(*warnings, *_unsettled_roots(overall, given)),
+        warnings=(*warnings, *_unsettled_roots(shifts.overall, shifts.given)),
         calibrated_p_values=calibrated,
-        p_break=p_break,
-        break_probabilities={label(row): p for row, p in enumerate(chances.tolist(), first)},
-        given_no_break=given[0],
-        given_break=given[1] if space.max_breaks else None,
         diagnostics=diagnostics,
-        period=space.period,
+        period=period,
         trend=space.trend,
         prior=stated,
-        evidence=estimator,
+        evidence=options.evidence,
         calibrate=options.calibrate or 0,
         bootstrap=options.bootstrap,
-        seed=seed,
-        _lengths=lengths,
-        _drawn=(rootless, space, series, scale),
+        seed=context.seed,
+        _lengths=lengths._replace(draws=draws),
+        _drawn=(drawn, space, series, scale),
     )
 
 
-def _diagnose(states: model.State, space: model.ModelSpace) -> tuple[Diagnostics, tuple[str, ...]]:
+def _settings(model: Model, weights: Weights) -> dict[str, Weights]:
+    """Return the weights of what is sampled apart, by the words that a warning adds for it."""
+    if model.is_extended:
+        return {"": weights}
+    count = model.space.date_count
+    shifted = np.arange(count + 1) < count
+    settings = {", given no shift": np.where(shifted, -np.inf, 0.0)}
+    if count:
+        settings[", given a shift"] = np.where(shifted, -np.log(count), -np.inf)
+    return {name: weights._replace(dates=x) for name, x in settings.items()}  # type: ignore[arg-type]
+
+
+def _run_all(sampler: Sampler, settings: list[Weights], estimator: Estimator) -> list[list[Run]]:
+    each = [hypotheses(weights, sampler.model.space.period) for weights in settings]
+    quiet = dataclasses.replace(sampler, runner=dataclasses.replace(sampler.runner, progress=False))
+    runs = []
+    with track("Sampling", sum(map(len, each)), sampler.runner.progress) as advance:
+        for setting, own in enumerate(each):
+            parts = []
+            for hypothesis, weights in enumerate(own):
+                parts += quiet.run(hypothesis, setting * len(own) + hypothesis, weights)
+                advance(1)
+            runs.append(weigh(parts, quiet, estimator))
+    return runs
+
+
+def _diagnose(
+    settings: dict[str, list[Run]], space: ModelSpace
+) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose the runs whose draws are reported. The rest give only an evidence and its error."""
-    quantities: dict[str, np.ndarray | jax.Array] = {}
-    for shift, setting in enumerate(["no shift", "a shift"][: space.max_breaks + 1]):
-        free = jax.tree.map(itemgetter((shift, runs.ANY_ROOTS)), states)
-        rootless = jax.tree.map(itemgetter((shift, runs.NO_ROOT)), states)
-        own = {f"pi {i + 1}": pi for i, pi in enumerate(np.moveaxis(rootless.pi, -1, 0))}
-        for frequency, root in enumerate(np.moveaxis(free.roots, -1, 0)):
-            own[f"the root at frequency {frequency}"] = root & (_RARE < root.mean() < 1 - _RARE)
-        own |= {"the lag count": free.lags, "the date": rootless.date}
-        quantities |= {f"{name}, given {setting}": draws for name, draws in own.items()}
-    return diagnose(quantities)
-
-
-def _outsized_shift(
-    states: model.State, prior: model.Prior, space: model.ModelSpace
-) -> tuple[str, ...]:
-    """Return a warning if the shift lies so far out in its prior that it inflates the variance."""
-    shifts, variance = states.shifts[-1, runs.NO_ROOT], states.variance[-1, runs.NO_ROOT]
-    penalty = np.mean(np.sum(shifts**2, axis=-1) / variance) * prior.shift_precision
-    if penalty < 2 * space.period + space.rows / 4:
-        return ()
-    return (
-        "the shift is far larger than its prior expects, which makes unit roots look more likely "
-        "than they are. Use the published prior, or raise shift_variance.",
-    )
+    found = {}
+    for setting, runs in settings.items():
+        for run in runs:
+            for i, (share, part) in enumerate(run.parts, 1):
+                where = setting + (f", in range {i} of the dates" if len(run.parts) > 1 else "")
+                own = quantities(part.hypothesis, part.states, space) if share > _NEGLIGIBLE else {}
+                found |= {name + where: draws for name, draws in own.items()}
+    return diagnose(found)
 
 
 def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior]) -> list[str]:
@@ -140,4 +149,4 @@ def _unsettled_roots(overall: SeasonalPosterior, given: list[SeasonalPosterior])
     return warnings
 
 
-_standardize = jit(model.standardize, static=1, light=True)
+_standardize = jit(standardize, static=1, light=True)

@@ -8,13 +8,15 @@ from jaxts._report.plots import COLORS, LINE_STYLES, Figure
 from jaxts_kernels.seasonality import pi_frequencies
 
 _COLUMNS = 4
+_SETTINGS = ["No shift", "With a shift"]
 
 
 def plot_seasonal(
     series: Series, break_dates: list[str], break_probabilities: dict[str, float], draws: np.ndarray
 ) -> Figure:
     """Draw the figure from the ``draws`` of pi, shaped ``[filter, shift, chain, draw]``."""
-    period, may_shift = len(draws), draws.shape[1] > 1
+    period, may_shift = len(draws), bool(break_probabilities)
+    labels = ["Averaged over the shifts"] if may_shift and draws.shape[1] == 1 else _SETTINGS
     names = [f"pi {i + 1}" for i in range(period)]
     grid = np.reshape(names + ["."] * (-len(names) % _COLUMNS), (-1, _COLUMNS)).tolist()
     given, rows = "a shift" if may_shift else None, [(row, 1.9) for row in grid]
@@ -22,7 +24,7 @@ def plot_seasonal(
 
     for name, frequency, own in zip(names, pi_frequencies(period), draws, strict=True):
         edges = np.linspace(np.quantile(own, 0.0005), np.quantile(own, 0.9995), 41)
-        for i, (values, label) in enumerate(zip(own, ["No shift", "With a shift"], strict=False)):
+        for i, (values, label) in enumerate(zip(own, labels, strict=False)):
             density = np.histogram(values, edges, density=True)[0]
             color, style = COLORS[i], LINE_STYLES[i]
             axes[name].stairs(density, edges, color=color, linestyle=style, label=label)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from jaxts._method import seasons
-from jaxts._methods.seasonal.runs import ANY_ROOTS, NO_ROOT, Runs
+from jaxts._methods.seasonal.evidence import Run
+from jaxts._methods.seasonal.runs import ANY_ROOTS, NO_ROOT
 from jaxts_kernels.models.seasonal_unit_root import ModelSpace, combinations
 
 
@@ -40,25 +41,30 @@ class SeasonalPosterior:
     differencing_filter: str
     """The filter of the most probable combination, which is "1" if that has no root."""
     lag_count: dict[int, float]
-    log_evidence: float
-    """The log evidence over all roots. A flat prior leaves a constant in it, common to them."""
-    log_evidence_error: float
+    log_evidence: float | None
+    """The log evidence over all roots, or None in the extended model. A flat prior leaves a
+    constant in it, common to the roots."""
+    log_evidence_error: float | None
     log_evidences: dict[str, float]
-    """The log evidence of no root, at "none", and of a root at each frequency alone."""
+    """The log evidence of no root, at "none", and of a root at each frequency alone. In the
+    extended model they are relative to the first."""
     log_evidence_errors: dict[str, float]
 
 
-def summarize(runs: Runs, log_prior: np.ndarray, space: ModelSpace) -> SeasonalPosterior:
-    """Average the runs over no shift and a shift, whose log prior weights are ``log_prior``."""
-    keys, states = seasons.frequency_keys(space.period), runs.states
-    joint = runs.log_evidence + log_prior[:, None]
+def summarize(runs: list[list[Run]], log_prior: np.ndarray, space: ModelSpace) -> SeasonalPosterior:
+    """Average the runs of some settings, such as no shift and a shift, with these log weights."""
+    keys = seasons.frequency_keys(space.period)
+    figures = [[(x.log_evidence, x.error, x.log_hpd_evidence) for x in own] for own in runs]
+    log_evidence, error, log_hpd_evidence = np.moveaxis(figures, -1, 0)
+    joint = log_evidence + log_prior[:, None]
     evidence = logsumexp(joint, axis=0)
     shares = np.exp(joint - evidence)
-    errors = np.linalg.norm(shares * runs.error, axis=0)
-    hpd = logsumexp(runs.log_hpd_evidence[:, NO_ROOT:] + log_prior[:, None], axis=0)
+    errors = np.linalg.norm(shares * error, axis=0)
+    hpd = logsumexp(log_hpd_evidence[:, NO_ROOT:] + log_prior[:, None], axis=0)
+    jumping, pi = [x[ANY_ROOTS].states for x in runs], [x[NO_ROOT].states.pi for x in runs]
 
-    def average(values: Any, run: int) -> np.ndarray:
-        return shares[:, run] @ values[:, run].mean(axis=(1, 2))
+    def average(values: Any) -> np.ndarray:
+        return shares[:, NO_ROOT] @ [one.mean(axis=(0, 1)) for one in values]
 
     def frequencies_of(values: Any, count: int) -> np.ndarray:
         counts = [np.bincount(one.ravel(), minlength=count) / one.size for one in values]
@@ -68,17 +74,17 @@ def summarize(runs: Runs, log_prior: np.ndarray, space: ModelSpace) -> SeasonalP
         return dict(zip(keys, values.tolist(), strict=True))
 
     every = combinations(space.period)
-    chances = frequencies_of(states.roots[:, ANY_ROOTS] @ 2 ** np.arange(len(keys)), len(every))
+    chances = frequencies_of([x.roots @ 2 ** np.arange(len(keys)) for x in jumping], len(every))
     ranked = [
         RootCombination(own, seasons.filter_text(own, space.period), float(chances[i]))
         for i in np.argsort(-chances, kind="stable")
         for own in [np.compress(every[i], keys).tolist()]
     ]
-    lags = frequencies_of(states.lags[:, ANY_ROOTS], space.max_lags + 1).tolist()
-    mean, names = average(states.pi, NO_ROOT), ("none", *keys)
+    lags = frequencies_of([x.lags for x in jumping], space.max_lags + 1).tolist()
+    mean, names = average(pi), ("none", *keys)
     return SeasonalPosterior(
         pi_mean=mean.tolist(),
-        pi_sd=np.sqrt(average((states.pi - mean) ** 2, NO_ROOT)).tolist(),
+        pi_sd=np.sqrt(average((x - mean) ** 2 for x in pi)).tolist(),
         bayes_factors=by_frequency(np.exp(evidence[NO_ROOT + 1 :] - evidence[NO_ROOT])),
         log_bayes_factor_errors=by_frequency(np.hypot(errors[NO_ROOT + 1 :], errors[NO_ROOT])),
         hpd_bayes_factors=by_frequency(np.exp(hpd[1:] - hpd[0])),

@@ -4,11 +4,14 @@ import dataclasses
 import functools
 from typing import Any
 
+import numpy as np
+
 from jaxts._data.series import Series
 from jaxts._method import seasons
 from jaxts._method.calibration import HOW_TO_CALIBRATE, calibration_table
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
+from jaxts._method.error_law import ErrorFindings
 from jaxts._method.null_distribution import LEVEL
 from jaxts._method.result import Result, describe_breaks
 from jaxts._methods.seasonal.draws import as_dataset
@@ -24,23 +27,27 @@ _COMBINATIONS_SHOWN = 4
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SeasonalUnitRootResult(SeasonalPosterior, Result):
+class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
     """A `SeasonalPosterior` averaged over a shift and none, with each of the two beside it.
 
-    Under a flat prior on the shifts, the figures at the top are those given a shift.
+    Under a flat prior on the shifts, the figures at the top are those given a shift. The extended
+    model has several shifts, t errors or seasonal variances, and gives only the average.
     """
 
     calibrated_p_values: dict[str, float] | None = None
     """The p-value of a root at each frequency, if ``calibrate`` asks for them."""
     p_break: float | None
     """The probability of a shift, or None under a flat prior on the shifts."""
+    break_count: dict[int, float] | None = None
+    """The probability of each number of shifts, or None under a flat prior on them."""
     break_probabilities: dict[str, float]
-    """The probability that the shift starts at each date, given a shift and no unit root."""
+    """The probability that a shift starts at each date, given that there is one. In the paper's
+    model it is given no unit root as well."""
     break_dates: list[str]
     """The most probable of those dates, unless there is probably no shift."""
     last_dates_before_breaks: list[str]
     given_break: SeasonalPosterior | None
-    given_no_break: SeasonalPosterior
+    given_no_break: SeasonalPosterior | None
     diagnostics: Diagnostics
     period: int
     trend: str
@@ -63,7 +70,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
     def plot(self) -> Figure:
         """Plot the series, the date's posterior, and that of pi with and without a shift."""
         assert isinstance(self._source, Series)
-        pi = self.draws["pi"].transpose("filter", "shift", ...).to_numpy()
+        pi = np.moveaxis(self._drawn[0].pi, -1, 0)
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
 
     def _headline(self) -> list[tuple[str, Any]]:
@@ -73,15 +80,16 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
 
     def _summary(self) -> Summary:
         around = "seasonal means and a linear trend" if self.trend == "ct" else "seasonal means"
-        if self.given_break:
-            around += ", with a shift in the means"
+        if self.break_probabilities:
+            most = max(self.break_count or [1])
+            around += f", with {'a shift' if most == 1 else f'up to {most} shifts'} in the means"
             around += "" if self.p_break is None else " or without"
         roots = [_root_table(caption, found) for caption, found in self._settings().items()]
         if self.calibrated_p_values:
             named = {seasons.frequency_name(x): p for x, p in self.calibrated_p_values.items()}
             roots.insert(0, calibration_table("A root at", named, self.calibrate, self.bootstrap))
         computation = (
-            f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for each hypothesis; "
+            f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for no root; "
             f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
         )
         return Summary(
@@ -98,10 +106,14 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
             tables=[*roots, self._combination_table(), self._pi_table()],
         )
 
+    @property
+    def _takes_shift_as_given(self) -> bool:
+        return bool(self.break_probabilities) and self.p_break is None
+
     def _verdict(self) -> str:
         best = self.root_combinations[0]
         belief = (
-            f"{'Given a shift, the' if self.given_break and self.p_break is None else 'The'} "
+            f"{'Given a shift, the' if self._takes_shift_as_given else 'The'} "
             f"posterior {strength(1 - best.probability)} "
             f"{seasons.describe_roots(best.frequencies, self.period)} "
             f"(probability {probability(best.probability)})."
@@ -122,12 +134,18 @@ class SeasonalUnitRootResult(SeasonalPosterior, Result):
         findings = [("Lags", f"{lags}{among}" if len(self.lag_count) > 1 else str(lags))]
         if self.differencing_filter != "1":
             findings.insert(0, ("Filter", self.differencing_filter))
-        if self.given_break and self.p_break is not None:
+        if self.break_probabilities and self.p_break is not None:
             findings.append(("P(shift)", probability(self.p_break)))
+        if len(counts := self.break_count or {}) > 2:
+            each = (f"{count} ({probability(p)})" for count, p in counts.items())
+            findings.append(("Number of shifts", ", ".join(each)))
+        findings += self._error_findings()
         breaks = self.break_dates, self.last_dates_before_breaks, self.break_probabilities
         return findings + describe_breaks(*breaks, given=", given a shift")
 
     def _settings(self) -> dict[str, SeasonalPosterior]:
+        if self.given_no_break is None:
+            return {"Given a shift" if self._takes_shift_as_given else "Averaged": self}
         if self.given_break is None:
             return {"With no shift": self}
         given = {"Given a shift": self.given_break, "Given no shift": self.given_no_break}

@@ -19,6 +19,8 @@ from jaxts._runtime.chains import chains_at_once
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
+from jaxts_kernels._error_law import PLAIN, ErrorLaw
+from jaxts_kernels.bootstrap import Scheme, simulate_like
 from jaxts_kernels.models import seasonal_unit_root as model
 from jaxts_kernels.models.seasonal_unit_root import ModelSpace
 from jaxts_kernels.models.seasonal_unit_root._null import fitted_null
@@ -33,12 +35,13 @@ class SeasonalRule(Calibrated):
 
     space: ModelSpace
     lengths: RunLengths
+    law: ErrorLaw = PLAIN
 
     @classmethod
     def of(cls, options: SeasonalOptions, shape: Shape) -> tuple["SeasonalRule", list[str]]:
         period = seasons.require_period(options.period or shape.period)
         space, notes = model_space(options, shape.length, period)
-        return cls(space, options.run_lengths(_STUDY_LENGTHS)), notes
+        return cls(space, options.run_lengths(_STUDY_LENGTHS), options.error_law()), notes
 
     def hypotheses(self) -> tuple[str, ...]:
         return seasons.frequency_keys(self.space.period)
@@ -51,7 +54,7 @@ class SeasonalRule(Calibrated):
 
     def outcome(self, keys: jax.Array, series: jax.Array, prior: model.Prior) -> Outcome:
         value, unconverged = model.root_probabilities(
-            keys, series, prior, self.space, *self.lengths
+            keys, series, prior, self.space, *self.lengths, self.law
         )
         return Outcome(value, logit(value), unconverged)
 
@@ -68,6 +71,9 @@ class SeasonalRule(Calibrated):
         """Impose each frequency's root, together with the roots that are more probable than not."""
         roots = (margins > 0) | jnp.eye(len(margins), dtype=bool)
         return jax.lax.map(lambda own: fitted_null(values, own, self.space), roots)
+
+    def simulate(self, key: jax.Array, null: Any, scheme: Scheme) -> jax.Array:
+        return simulate_like(key, null, scheme, self.law, self.space.period)
 
 
 def model_space(options: SeasonalOptions, length: int, period: int) -> tuple[ModelSpace, list[str]]:

@@ -1,151 +1,169 @@
-"""Sampling every hypothesis side by side, and each one's evidence.
+"""Sampling one hypothesis until its chains agree.
 
-For a shift and for none there is a run that jumps among all the combinations of roots, one with
-no root, and one for a root at each frequency alone. They differ only in their prior's weights, so
-they share one compilation.
+Hypotheses differ only in their prior's weights, so all of them share one compilation.
 """
 
 import dataclasses
-import functools
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
+from scipy.special import logsumexp
 
 from jaxts._errors import LOST_PRECISION, InputError
-from jaxts._methods.seasonal.hpd import log_hpd_volume
-from jaxts._runtime.chains import chains_at_once, sample_chains
-from jaxts._runtime.compilation import jit
+from jaxts._method.diagnostics import diagnose
+from jaxts._method.error_law import error_quantities
+from jaxts._runtime.chains import SEGMENT, Chains, chains_at_once, sample_chains
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
-from jaxts_kernels.evidence import LogEvidence, map_points
-from jaxts_kernels.models import seasonal_unit_root as model
-from jaxts_kernels.seasonality import pi_frequencies
-from jaxts_kernels.streams import Purpose, stream
+from jaxts_kernels.models.seasonal_unit_root import ModelSpace, Prior, Weights
+from jaxts_kernels.models.seasonal_unit_root._procedure import Model
 
-Estimator = Literal["bridge", "chib"]
 ANY_ROOTS, NO_ROOT = 0, 1
-HPD_COVERAGE = 0.99
+"""These are the first two hypotheses. Those of a root at each frequency alone follow."""
 
-# Beyond this many draws of a run, the evidence and the HPD region use every so-many-th.
-_MOST_DRAWS = 40_000
+LENGTHS = RunLengths(chains=8, warmup=100, draws=10_000)
+# The chains are examined at these lengths. A shift's date may have a rare second mode, so its
+# chains are examined later.
+_CHECKS = (400, 650, 900, 1400, 1900, 2400, 3400, 4900, 7400)
+_FIRST_CHECK_WITH_DATES = 1400
+_MOST_CUTS = 2
+# Dates are cut in two where the chains' crossings are worth fewer independent draws than this.
+_FEW_CROSSINGS = 300
+# R-hat magnifies the few visits to so rare a verdict, though they hardly move its probability.
+_RARE = 0.02
 # A move to within rounding of the stationary region's border fails, and is rejected at no harm.
 _FAILED_MOVES = 1e-3
 
 
+class Part(NamedTuple):
+    """The draws of a hypothesis in a range of dates, with that range's log prior probability."""
+
+    hypothesis: int
+    number: int
+    """This numbers its random streams."""
+    weights: Weights
+    states: Any
+    log_share: float = 0.0
+
+
 @dataclasses.dataclass(frozen=True)
-class Runs:
-    """The draws and evidences, shaped ``[shift, run]``. States then have chain and draw."""
+class Sampler:
+    """All that the runs of one fit share. With ``fixed`` lengths, none stops early or is cut."""
 
-    states: model.State
-    log_evidence: np.ndarray
-    error: np.ndarray
-    log_hpd_evidence: np.ndarray
-    """The log evidence with pi's prior cut to its HPD region. The jumping run's is meaningless."""
+    model: Model
+    series: np.ndarray
+    prior: Prior
+    lengths: RunLengths
+    fixed: bool
+    seed: int
+    runner: Runner
 
+    def run(self, hypothesis: int, number: int, weights: Weights, cuts: int = 0) -> Iterator[Part]:
+        """Sample a hypothesis, in one part or in a part for each range of dates.
 
-def sample(
-    series: np.ndarray,
-    prior: model.Prior,
-    space: model.ModelSpace,
-    lengths: RunLengths,
-    seed: int,
-    runner: Runner,
-) -> model.State:
-    weights = _hypotheses(prior, space)
-    states, info = sample_chains(
-        _sweep,
-        _Start(space.period),
-        weights,
-        (series, prior),
-        batched=True,
-        lengths=lengths,
-        seed=seed,
-        runner=runner,
-        block=chains_at_once(len(series)),
-    )
-    failures = info["pi"].failed.mean(axis=(1, 2, 3)).max()
-    if failures > _FAILED_MOVES or not np.isfinite(states.variance).all():
-        raise InputError(LOST_PRECISION)
-    shifts = space.max_breaks + 1
-    return jax.tree.map(lambda x: x.reshape(shifts, len(x) // shifts, *x.shape[1:]), states)
+        Two dates for a shift can each have dynamics of their own, so that a chain seldom passes
+        from one to the other. They are then sampled apart, and later weighed by their evidence.
+        """
+        has_dates = np.isfinite(weights.dates[:-1]).any()
+        may_cut = has_dates and not (self.fixed or self.model.is_extended) and cuts < _MOST_CUTS
+        first = _FIRST_CHECK_WITH_DATES if has_dates and not cuts else 0
 
+        def is_done(chains: Chains) -> bool:
+            count = chains.states.lags.shape[1]
+            if hypothesis > NO_ROOT:
+                return count >= _CHECKS[0]
+            if count < first or not any(0 <= count - x < SEGMENT for x in _CHECKS):
+                return False
+            if may_cut and _slowest_cut(chains.states.date):
+                return True
+            return not diagnose(quantities(hypothesis, chains.states, self.model.space))[1]
 
-def weigh(
-    states: model.State,
-    series: np.ndarray,
-    prior: model.Prior,
-    space: model.ModelSpace,
-    estimator: Estimator,
-    seed: int,
-    runner: Runner,
-) -> Runs:
-    shape, step = states.lags.shape[:2], -(-states.lags[0, 0].size // _MOST_DRAWS)
-    count = shape[0] * shape[1]
-    thinned = jax.tree.map(lambda x: x.reshape(count, *x.shape[2:])[:, :, ::step], states)
-    items = np.arange(count), _hypotheses(prior, space), thinned
-    found = runner.map(
-        _evidence, estimator, items, (seed, series, prior), block=1, label="Weighing the evidence"
-    )
-    shrinkage = [
-        0.0 if run % shape[1] == ANY_ROOTS else _log_shrinkage(pi, roots[0, 0], seed)
-        for run, (pi, roots) in enumerate(zip(thinned.pi, thinned.roots, strict=True))
-    ]
-    if not np.isfinite([*found, shrinkage]).all():
-        raise InputError("the chains are too short to give an evidence. Raise draws and warmup")
-    return Runs(states, *(x.reshape(shape) for x in (*found, found.value + shrinkage)))
+        states = self._sample(number, weights, None if self.fixed else is_done)
+        cut = _slowest_cut(states.date) if may_cut and hypothesis <= NO_ROOT else None
+        if not cut:
+            yield Part(hypothesis, number, weights, states)
+            return
+        for side in (False, True):
+            dates = np.where((np.arange(len(weights.dates)) >= cut) == side, weights.dates, -np.inf)
+            share, own = logsumexp(dates), 2 * (number + 100) + side
+            for part in self.run(hypothesis, own, weights._replace(dates=dates - share), cuts + 1):
+                yield part._replace(log_share=part.log_share + share)
 
-
-@functools.partial(jit, static=1, light=True)
-def _hypotheses(prior: model.Prior, space: model.ModelSpace) -> model.Weights:
-    count = space.period // 2 + 1
-    either = prior.weights._replace(dates=jnp.zeros_like(prior.weights.dates))
-    runs = [
-        one
-        for weights in map(either.given_shift, [False, True][: space.max_breaks + 1])
-        for one in (weights, *map(weights.given_roots, jnp.eye(count + 1, count, -1, bool)))
-    ]
-    return jax.tree.map(lambda *parts: jnp.stack(parts), *runs)
+    def _sample(self, number: int, weights: Weights, until: Any) -> Any:
+        states, info = sample_chains(
+            self.model.sweep,
+            _Start(self.model),
+            self.series,
+            self.prior._replace(weights=weights),
+            self.lengths,
+            self.seed,
+            self.runner,
+            keep=_without_weights if self.model.is_extended else None,
+            block=chains_at_once(len(self.series)),
+            until=until,
+            number=number,
+        )
+        if info["pi"].failed.mean() > _FAILED_MOVES or not np.isfinite(states.variance).all():
+            raise InputError(LOST_PRECISION)
+        return states
 
 
-def _sweep(key: jax.Array, state: model.State, weights: model.Weights, shared: Any) -> Any:
-    series, prior = shared
-    return model.sweep(key, state, series, prior._replace(weights=weights))
+def hypotheses(weights: Weights, period: int) -> list[Weights]:
+    """Return the ``weights`` of any roots, of none, and of a root at each frequency alone."""
+    combinations = np.arange(len(weights.roots))
+    alone = [0, *2 ** np.arange(period // 2 + 1)]
+    roots = [np.where(combinations == one, 0.0, -np.inf) for one in alone]
+    return [weights, *(weights._replace(roots=one) for one in roots)]  # type: ignore[arg-type]
+
+
+def quantities(hypothesis: int, states: Any, space: ModelSpace) -> dict[str, Any]:
+    """Return what is reported of a hypothesis's draws, and so has to have converged."""
+    found = {}
+    if hypothesis == ANY_ROOTS:
+        for frequency, root in enumerate(np.moveaxis(states.roots, -1, 0)):
+            found[f"the root at frequency {frequency}"] = _unless_rare(root)
+        found["the lag count"] = states.lags
+    if hypothesis == NO_ROOT:
+        found |= {f"pi {i}": pi for i, pi in enumerate(np.moveaxis(states.pi, -1, 0), 1)}
+    if not hasattr(states, "errors"):
+        return found | ({"the date": states.date} if hypothesis == NO_ROOT else {})
+    if hypothesis == ANY_ROOTS:
+        for i, dates in enumerate(np.moveaxis(np.sort(states.date), -1, 0), 1):
+            present = dates < space.date_count
+            found[f"whether there is a shift {i}"] = _unless_rare(present)
+            found[f"the date of shift {i}"] = dates * (present.mean() > 0.5)
+        found |= error_quantities(states.errors)
+    return found
+
+
+def _unless_rare(holds: np.ndarray) -> np.ndarray:
+    return holds & (_RARE < holds.mean() < 1 - _RARE)
+
+
+def _slowest_cut(dates: np.ndarray) -> int | None:
+    """Return the date that the chains cross least for the weight on its two sides, if seldom."""
+    size = dates.max() + 2
+
+    def up_to(values: np.ndarray) -> np.ndarray:
+        return np.cumsum(np.bincount(values.ravel() + 1, minlength=size))
+
+    steps = dates[:, :-1], dates[:, 1:]
+    crossings = up_to(np.minimum(*steps)) - up_to(np.maximum(*steps))
+    before = up_to(dates) / dates.size
+    spread = 4 * before * (1 - before)
+    effective = np.where(spread > _RARE, crossings / np.maximum(spread, _RARE), np.inf)
+    return int(effective.argmin()) if effective.min() < _FEW_CROSSINGS else None
 
 
 @dataclasses.dataclass(frozen=True)
 class _Start:
-    period: int
+    model: Model
 
-    def __call__(self, key: jax.Array, weights: model.Weights, shared: Any) -> model.State:
-        return model.initial_state(key, self.period, shared[1]._replace(weights=weights))
-
-
-def _evidence(estimator: Estimator, items: Any, shared: Any) -> LogEvidence:
-    (number, weights, states), (seed, series, prior) = jax.tree.map(lambda x: x[0], items), shared
-    route = model.bridge_evidence if estimator == "bridge" else model.chib_evidence
-    key = stream(seed, Purpose.EVIDENCE, number)
-    found = route(key, states, series, prior._replace(weights=weights))
-    return jax.tree.map(lambda x: x[None], found)
+    def __call__(self, key: jax.Array, series: jax.Array, prior: Prior) -> Any:
+        return self.model.start(key, prior)
 
 
-def _log_shrinkage(pi: np.ndarray, roots: np.ndarray, seed: int) -> float:
-    """Return what the log evidence gains when the flat prior covers the HPD region alone."""
-    period = pi.shape[-1]
-    free = ~roots[pi_frequencies(period)]
-
-    def allowed(points: np.ndarray) -> np.ndarray:
-        return np.asarray(_are_stationary(points @ np.eye(period)[free], roots))
-
-    try:
-        region = log_hpd_volume(pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, seed)
-    except np.linalg.LinAlgError:
-        return np.nan
-    whole = model.log_volumes(period)[roots @ 2 ** np.arange(len(roots))]
-    return np.log(HPD_COVERAGE) + whole - region
-
-
-@jit
-def _are_stationary(points: jax.Array, roots: jax.Array) -> jax.Array:
-    return map_points(lambda pi: model.is_stationary(pi, roots), points)
+def _without_weights(state: Any, series: jax.Array, prior: Prior) -> Any:
+    return state._replace(errors=state.errors.without_weights())

@@ -17,16 +17,21 @@ from jaxts._errors import LOST_PRECISION, InputError, require_finite
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
 from jaxts._runtime.chains import sample_chains
+from jaxts._runtime.compilation import jit
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.autoregression import Standardized
 from jaxts_kernels.models import unit_root as model
 from jaxts_kernels.models.unit_root._importance import Candidates, sample_evidence
+from jaxts_kernels.models.unit_root._leaps import Guided, guide, leaping_sweep
 from jaxts_kernels.moments import Moments
+from jaxts_kernels.streams import Purpose, stream
 
 _PARTITIONS_AT_ONCE = 256
 # The number of possible dates is rounded up to a multiple of this, to share compilations.
 _DATES_STEP = 40
+# Leaps need a table of all pairs of dates.
+_MOST_ROWS_TO_LEAP = 1500
 
 
 @dataclasses.dataclass(frozen=True)
@@ -139,15 +144,14 @@ def weigh_models(
 def sample_models(
     procedure: model.Procedure, prepared: Prepared, prior: model.Prior, seed: int, runner: Runner
 ) -> tuple[Posterior, model.State]:
-    states, info = sample_chains(
-        model.sweep,
-        model.initial_state,
-        prepared.data,
-        prior,
-        lengths=RunLengths(procedure.chains, procedure.warmup, procedure.draws),
-        seed=seed,
-        runner=runner,
+    space, lengths = (
+        procedure.space,
+        RunLengths(procedure.chains, procedure.warmup, procedure.draws),
     )
+    sampler: tuple[Any, Any, Any] = model.sweep, model.initial_state, prepared.data
+    if not procedure.standardize and space.max_breaks > 1 and space.rows <= _MOST_ROWS_TO_LEAP:
+        sampler = leaping_sweep, _start_guided, _guide(seed, prepared.data, prior)
+    states, info = sample_chains(*sampler, prior, lengths, seed, runner)
     if info["jumps"].failed.any():
         raise InputError(LOST_PRECISION)
     states = states._replace(break_dates=np.minimum(states.break_dates, procedure.space.rows))
@@ -155,6 +159,15 @@ def sample_models(
     dates, visits = np.unique(visited, axis=0, return_counts=True)
     evidence = _weigh(procedure.space, dates, prepared, prior, runner)
     return _tabulate(procedure.space, dates, evidence, visits=visits), states
+
+
+@jit
+def _guide(seed: jax.Array, data: Moments, prior: model.Prior) -> Guided:
+    return guide(stream(seed, Purpose.EVIDENCE, 0), data, prior)
+
+
+def _start_guided(key: jax.Array, guided: Guided, prior: model.Prior) -> model.State:
+    return model.initial_state(key, guided.data, prior)
 
 
 def _weigh(

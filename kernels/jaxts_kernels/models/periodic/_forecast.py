@@ -5,13 +5,18 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels.models.periodic._data import Data, future_forcing, level_coefficients
-from jaxts_kernels.periodicity import continue_path, is_stationary, path_variances
+from jaxts_kernels.periodicity import (
+    continue_path,
+    is_stationary,
+    path_variances,
+    varying_path_variances,
+)
 from jaxts_kernels.predictive import Predictive
 
 
 def predict(
     coefficients: Float[Array, "columns season draws"],
-    variance: Float[Array, "draws"],
+    variance: Float[Array, "*horizon draws"],
     data: Data,
     stationary: bool = False,
 ) -> Predictive:
@@ -19,16 +24,18 @@ def predict(
 
     A draw's mean is its path without shocks, and its variance is ``variance`` times
     `periodicity.path_variances`. ``coefficients`` is ``[column, season, draws]``, ``variance`` is
-    ``[draws]``, and the means and sds are ``[horizon, draws]``.
+    ``[draws]`` or has a row for each step, and the means and sds are ``[horizon, draws]``.
 
     With ``stationary``, the draws that are not stationary get no weight. The weights are NaN if no
     draw is left.
     """
     phi = level_coefficients(coefficients, data)
-    kept = is_stationary(phi) if stationary else jnp.ones(variance.shape, bool)
+    kept = is_stationary(phi) if stationary else jnp.ones(variance.shape[-1], bool)
     phi = jnp.where(kept, phi, 0.0)
     means = continue_path(data.recent, phi, future_forcing(coefficients, data))
     weights = jnp.where(kept.any(), kept / kept.sum(), jnp.nan)
+    if variance.ndim > 1:
+        return Predictive(means, jnp.sqrt(varying_path_variances(phi, variance)), weights)
     return Predictive(means, jnp.sqrt(variance * path_variances(phi, len(means))), weights)
 
 
@@ -42,7 +49,8 @@ def simulate_future(
 
         y[t] = phi[season] . past y + the last regime's terms + N(0, variance)
 
-    ``coefficients`` is ``[column, season, *draws]``, and ``variance`` is ``[*draws]``.
+    ``coefficients`` is ``[column, season, *draws]``, and ``variance`` is ``[*draws]``, or has a row
+    for each step.
     """
     forcing = future_forcing(coefficients, data)
     forcing += jnp.sqrt(variance) * jax.random.normal(key, forcing.shape)

@@ -65,6 +65,23 @@ class RootTests(NamedTuple):
     """These are draws of the coefficients, given no break and given one."""
 
 
+class Tests(NamedTuple):
+    """These are the first fields of `RootTests`, in one setting."""
+
+    product: PointNull
+    total: PointNull
+    by_season: PointNull
+    f_statistics: Float[Array, "3"]
+    p_values: Float[Array, "3"]
+    phi_mean: Float[Array, "season"]
+    phi_square: Float[Array, "season"]
+
+
+def in_setting(tests: RootTests, setting: int) -> Tests:
+    """Return the ``tests`` given no break (0), given a break (1), or averaged (2)."""
+    return jax.tree.map(lambda x: x[setting], Tests(*tests[: len(Tests._fields)]))
+
+
 def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootTests:
     """Return the tests of Vosseler (2013, chapter 4) for a unit root in a first-order model.
 

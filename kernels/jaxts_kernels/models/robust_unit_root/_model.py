@@ -9,6 +9,7 @@ import numpy as np
 from jax.scipy.special import gammaln
 from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray
 
+from jaxts_kernels._error_law import DEGREES_OF_FREEDOM
 from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.distributions._normal import quick_normals
@@ -24,9 +25,6 @@ from jaxts_kernels.models.robust_unit_root._time import add_lags, at, lag, perio
 from jaxts_kernels.processes import recurse
 
 OUTLIER, LEVEL_SHIFT, SLOPE_SHIFT = 1, 2, 3
-DEGREES_OF_FREEDOM = 3.0, 5.0, 7.0, 9.0, 15.0, 29.0, 1e8
-"""The errors' possible degrees of freedom. The last stands for normal errors."""
-
 MOST_SEASONAL_TERMS = 12
 NODES = 12
 """The range of log(1 - root), from -log(length) to log 2, is cut into so many equal cells."""

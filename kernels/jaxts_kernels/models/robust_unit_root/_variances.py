@@ -1,11 +1,9 @@
 """These steps draw the errors' scale, its changes over time, and the weight of their tails."""
 
-import math
-
-import jax
 import jax.numpy as jnp
 from jaxtyping import Array, PRNGKeyArray
 
+from jaxts_kernels._error_law import DEGREES_OF_FREEDOM, whole_gamma
 from jaxts_kernels._storage import store
 from jaxts_kernels.distributions import InverseGamma
 from jaxts_kernels.distributions._normal import quick_uniforms
@@ -19,7 +17,6 @@ from jaxts_kernels.models.robust_unit_root._events import (
     log_event_prior,
 )
 from jaxts_kernels.models.robust_unit_root._model import (
-    DEGREES_OF_FREEDOM,
     Data,
     Prior,
     State,
@@ -31,9 +28,6 @@ from jaxts_kernels.models.robust_unit_root._model import (
     precisions,
 )
 from jaxts_kernels.models.robust_unit_root._time import accumulate, at, lag, periods, pick, total
-from jaxts_kernels.special import log
-
-_BITS = 21
 
 
 def jump_variance_break(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Proposal:
@@ -105,7 +99,7 @@ def draw_weights(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> S
     Under normal errors they are all one. The ``prior`` is not needed.
     """
     shape, rate = weights_conditional(state, data)
-    gammas = _whole_gamma(key, jnp.asarray(shape), state.weights.shape)
+    gammas = whole_gamma(key, jnp.asarray(shape), state.weights.shape)
     is_normal = state.freedom == len(DEGREES_OF_FREEDOM) - 1
     return state._replace(weights=store(jnp.where(is_normal, 1.0, gammas / rate)))
 
@@ -131,18 +125,3 @@ def _log_likelihood(residuals: Array, state: State, data: Data, prior: Prior) ->
     """Return all of the log density that depends on the errors' scale: theirs and the start's."""
     start = log_normal(state.start, own_start_variance(state, data, prior))
     return log_student(residuals, state, data) + start
-
-
-def _whole_gamma(key: PRNGKeyArray, shape: Array, size: tuple[int, ...]) -> Array:
-    """Draw gamma variates of a whole shape as sums of exponentials, which needs no rejection.
-
-    Each random word gives three uniform variates, and one logarithm serves their product.
-    """
-    words = math.ceil((DEGREES_OF_FREEDOM[-2] + 1) / 6)
-    bits, product = store(jax.random.bits(key, (words, *size), jnp.uint64)), jnp.ones(size)
-    one = jnp.array(1 + 0.5 ** (_BITS + 1), jnp.float64).view(jnp.uint64)
-    for i in range(3 * words):
-        digits = (bits[i // 3] >> (i % 3 * _BITS)) & (2**_BITS - 1)
-        uniform = (digits << (52 - _BITS) | one).view(jnp.float64) - 1
-        product *= jnp.where(i < shape, uniform, 1.0)
-    return -log(store(product))

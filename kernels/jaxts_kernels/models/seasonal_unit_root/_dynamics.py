@@ -31,7 +31,7 @@ from jaxts_kernels.models.seasonal_unit_root._region import (
     log_determinant,
     seasonal_response,
 )
-from jaxts_kernels.seasonality import hegy_moments, pi_places, season_indicators
+from jaxts_kernels.seasonality import hegy_moments, hegy_weights, pi_places, season_indicators
 from jaxts_kernels.special import log
 
 # The chance of proposing a unit root where there is a choice, and else of a step from the old pi.
@@ -59,12 +59,20 @@ class PiPoint(NamedTuple):
     """This is the law of the seasonal means less the state's."""
 
 
-def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) -> Dynamics:
+def regress_on_lags(
+    state: State, series: Float[Array, "time"], prior: Prior, weights: Array | None = None
+) -> Dynamics:
     period, lags = len(state.pi), len(state.lag_coefficients)
     deviations = series - deterministic(state, len(series))
     dummies = season_indicators(period, len(series), lags)
-    moments = hegy_moments(deviations, dummies, period, lags)
-    whole = jnp.block([[moments.gram, moments.cross], [moments.cross.T, moments.products]])
+    if weights is None:
+        moments = hegy_moments(deviations, dummies, period, lags)
+        whole = jnp.block([[moments.gram, moments.cross], [moments.cross.T, moments.products]])
+    else:
+        order = period + lags
+        past = jnp.stack([deviations[order - m : len(series) - m] for m in range(order + 1)])
+        columns = jnp.vstack([dummies[:, order:], hegy_weights(period, lags) @ past])
+        whole = (columns * weights) @ columns.T
     lagged = slice(2 * period, 2 * period + lags)
     others = np.r_[: 2 * period, len(whole) - 1]
     precision = jnp.full(lags, prior.lag_precision * state.variance)
@@ -72,6 +80,14 @@ def regress_on_lags(state: State, series: Float[Array, "time"], prior: Prior) ->
     in_model = block._replace(rotated=block.rotated * active_lags(state)[:, None])
     products = whole[np.ix_(others, others)] - in_model.explained()
     return Dynamics(block, products, initial_year(deviations, state))
+
+
+def filter_products(dynamics: Dynamics) -> Float[Array, "period+1 period+1"]:
+    """Return what the dummies leave of the cross-products of the filters and the regressand."""
+    period, products = len(dynamics.initial), dynamics.products
+    dummies, rest = slice(period), slice(period, None)
+    block = integrate_block(products[dummies, dummies], products[dummies, rest], jnp.zeros(period))
+    return products[rest, rest] - block.explained()
 
 
 def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: Prior) -> PiPoint:
@@ -93,18 +109,19 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
 
 
 def draw_dynamics(
-    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+    key: PRNGKeyArray,
+    state: State,
+    series: Float[Array, "time"],
+    prior: Prior,
+    weights: Array | None = None,
 ) -> tuple[State, JumpInfo]:
     """Make a move at each frequency, and then draw the means, the lag count and its coefficients.
 
     A move proposes a unit root, a value from the least-squares law, or a step from the old value.
     """
     period, count = len(state.pi), len(state.roots)
-    dynamics = regress_on_lags(state, series, prior)
-    dummies, rest = slice(period), slice(period, None)
-    products = dynamics.products
-    block = integrate_block(products[dummies, dummies], products[dummies, rest], jnp.zeros(period))
-    least_squares = (products[rest, rest] - block.explained()) / state.variance
+    dynamics = regress_on_lags(state, series, prior, weights)
+    least_squares = filter_products(dynamics) / state.variance
 
     def move(here: PiPoint, inputs: Any) -> tuple[PiPoint, JumpInfo]:
         frequency, picks, rows, uniforms, noise = inputs

@@ -49,12 +49,39 @@ class Levels(NamedTuple):
     response: Float[Array, "rows"]
 
 
-def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) -> Levels:
+class _Products(NamedTuple):
+    """These are the rows' products of the terms D, the filtered series y and the shifts' x."""
+
+    dd: Array | np.ndarray
+    dy: Array
+    yy: Array
+    dx: Array
+    xy: Array
+
+
+def _products(
+    coefficients: Array, series: Array, terms: np.ndarray, period: int, weights: Array | None
+) -> _Products:
+    filtered = apply_filter(coefficients, series)
+    if weights is None:
+        reach = _shifts.term_products(coefficients, terms, period)
+        response = _shifts.series_products(coefficients, series, period)
+        return _Products(terms @ terms.T, terms @ filtered, filtered @ filtered, reach, response)
+    columns = jnp.vstack([terms, filtered])
+    weighted = columns * weights
+    gram = weighted @ columns.T
+    reach = jax.vmap(lambda row: _shifts.row_products(coefficients, row, period))(weighted)
+    return _Products(gram[:-1, :-1], gram[:-1, -1], gram[-1, -1], reach[:-1], reach[-1, :-period])
+
+
+def regress_on_levels(
+    state: State, series: Float[Array, "time"], prior: Prior, weights: Array | None = None
+) -> Levels:
     period, trends, length = len(state.pi), len(state.trend), len(series)
     coefficients, time = polynomial(state), centred_time(length)
     order = len(coefficients) - 1
     terms = np.vstack([season_indicators(period, length, order), time])[: period + trends]
-    used, filtered = terms[:, order:], apply_filter(coefficients, series)
+    rows, sums = length - order, _products(coefficients, series, terms[:, order:], period, weights)
 
     # The filter turns each term into a mix of the terms.
     mix = seasonal_response(state.pi).T
@@ -66,32 +93,30 @@ def regress_on_levels(state: State, series: Float[Array, "time"], prior: Prior) 
     precision = initial_precision(state.pi, state.roots)
     first_terms, first = initial_year(terms, state), initial_year(series, state)
     pull = add_up(precision * first[:, None])
-    gram = add_up((mix @ (used @ used.T)).T[:, :, None] * mix.T[:, None])
+    gram = add_up((mix @ sums.dd).T[:, :, None] * mix.T[:, None])
     gram += jnp.tensordot(precision, np.einsum("ia,jb->abij", first_terms, first_terms))
-    cross = add_up(mix * (used @ filtered), axis=1) + first_terms @ pull
+    cross = add_up(mix * sums.dy, axis=1) + first_terms @ pull
     block = integrate_block(
         gram, cross[:, None], jnp.concatenate([jnp.zeros(period), prior.trend_precision])
     )
-    squares = filtered @ filtered + add_up(first * pull) - block.explained()[0, 0]
+    squares = sums.yy + add_up(first * pull) - block.explained()[0, 0]
     flat = prior.trend_precision == 0
     ratio = jnp.prod(block.factor.pivots) / jnp.prod(jnp.where(flat, 1.0, prior.trend_precision))
 
-    rows, reach = len(filtered), _shifts.term_products(coefficients, used, period)
-    rotated = sum_products(solve_lower(block.factor, mix).T[:, :, None], reach)
+    rotated = sum_products(solve_lower(block.factor, mix).T[:, :, None], sums.dx)
     weighted = rotated[:, :rows] * (1 / block.factor.pivots)[:, None]
-    band = _shifts.shift_band(coefficients, period, rows)
+    band = _shifts.shift_band(coefficients, period, rows, weights)
     band -= concatenate(
         sum_products(weighted, rotated[:, None, m : m + rows]) for m in range(period)
     )
     return Levels(
         block,
         squares,
-        len(filtered) - flat.sum(dtype=series.dtype),
+        rows - flat.sum(dtype=series.dtype),
         jnp.log(ratio) - log_determinant(precision),
         rotated,
         band + prior.shift_precision * (np.arange(period) == 0)[:, None],
-        _shifts.series_products(coefficients, series, period)
-        - sum_products(weighted, block.rotated),
+        sums.xy - sum_products(weighted, block.rotated),
     )
 
 
@@ -152,16 +177,21 @@ def means_and_trend_law(state: State, levels: Levels, starting: Array) -> Normal
 
 
 def draw_levels(
-    key: PRNGKeyArray, state: State, series: Float[Array, "time"], prior: Prior
+    key: PRNGKeyArray,
+    state: State,
+    series: Float[Array, "time"],
+    prior: Prior,
+    weights: Float[Array, "rows"] | None = None,
 ) -> State:
     """Return ``state`` with a new date, variance, shifts, means and trend, in one exact draw.
 
     Given ``series``, pi and the lag coefficients, the date has the `date_probabilities`, and the
     rest is a conjugate regression. The draw is dropped if the slope is beyond the prior's limit.
+    Any ``weights`` multiply the precisions of the rows' errors.
     """
     old = state
     date_key, variance_key, normal_key = jax.random.split(key, 3)
-    period, levels = len(state.pi), regress_on_levels(state, series, prior)
+    period, levels = len(state.pi), regress_on_levels(state, series, prior, weights)
     if len(prior.weights.dates) > 1:
         dates = Categorical.from_log_weights(log_date_weights(levels, prior))
         state = state._replace(date=dates.sample(date_key))

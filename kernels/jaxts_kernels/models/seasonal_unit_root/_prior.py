@@ -34,7 +34,7 @@ class ModelSpace:
 
         It is zero if ``max_breaks`` is.
         """
-        return (self.rows - self.period) * self.max_breaks
+        return (self.rows - self.period) * min(self.max_breaks, 1)
 
 
 class Weights(NamedTuple):
@@ -110,12 +110,16 @@ def make_prior(
 
     An infinite variance gives a flat prior. Each frequency has a unit root with probability
     ``p_unit_root``, independently. A shift has the probability ``p_break`` if the space allows one.
-    Lag counts are equally likely, and so are dates.
+    If it allows several, that is the chance that any is there. Lag counts are equally likely, and
+    so are dates.
     """
     roots = np.where(combinations(space.period), p_unit_root, 1 - p_unit_root).prod(axis=1)
     lags = np.arange(space.max_lags + 1) >= space.min_lags
-    dates = np.full(space.date_count, p_break / max(space.date_count, 1))
-    chances = roots, lags / lags.sum(), np.append(dates, 1 - p_break * space.max_breaks)
+    each = p_break * space.max_breaks
+    if space.max_breaks > 1:
+        each = 1 - (1 - p_break) ** (1 / space.max_breaks)
+    dates = np.full(space.date_count, each / max(space.date_count, 1))
+    chances = roots, lags / lags.sum(), np.append(dates, 1 - each)
     return Prior(
         Weights(*map(jnp.log, chances)),
         jnp.full(int(space.trend == "ct"), 1 / trend_variance),

@@ -1,12 +1,15 @@
 """The test is one function of a batch of series, for studies."""
 
-from typing import NamedTuple
+import dataclasses
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, PRNGKeyArray
 
+from jaxts_kernels._error_law import PLAIN, ErrorLaw
 from jaxts_kernels.chains import disagree, run_chain
+from jaxts_kernels.models.seasonal_unit_root import _extended
 from jaxts_kernels.models.seasonal_unit_root._prior import ModelSpace, Prior
 from jaxts_kernels.models.seasonal_unit_root._sampler import initial_state, sweep
 from jaxts_kernels.seasonality import remove_terms, seasonal_terms
@@ -18,6 +21,28 @@ class RootProbabilities(NamedTuple):
     value: Float[Array, "frequencies series"]
     unconverged: Bool[Array, "frequencies series"]
     """This says whether R-hat exceeded 1.1."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Model:
+    """A model is the paper's or the extended one, as its space and the errors' law require."""
+
+    space: ModelSpace
+    law: ErrorLaw = PLAIN
+
+    @property
+    def is_extended(self) -> bool:
+        return bool(self.law) or self.space.max_breaks > 1
+
+    def start(self, key: PRNGKeyArray, prior: Prior) -> Any:
+        if self.is_extended:
+            return _extended.initial_state(key, self.space, prior)
+        return initial_state(key, self.space.period, prior)
+
+    def sweep(self, key: PRNGKeyArray, state: Any, series: Array, prior: Prior) -> tuple[Any, dict]:
+        if self.is_extended:
+            return _extended.sweep(self.law, key, state, series, prior)
+        return sweep(key, state, series, prior)
 
 
 def standardize(series: Float[Array, "time *batch"], space: ModelSpace) -> tuple[Array, Array]:
@@ -39,6 +64,7 @@ def root_probabilities(
     chains: int,
     warmup: int,
     draws: int,
+    law: ErrorLaw = PLAIN,
 ) -> RootProbabilities:
     """Return each series' posterior probability of a unit root, as ``[frequency, series]``.
 
@@ -46,13 +72,15 @@ def root_probabilities(
 
     ``series`` is ``[time, series]``, and ``keys`` has a key for each. Each is standardized for
     ``space``, and gets ``chains`` chains of `sweep`, which keep ``draws`` draws after ``warmup``
-    sweeps. All chains of all series run side by side.
+    sweeps. All chains of all series run side by side. With several shifts, or a ``law`` of the
+    errors that is not plain, they are those of the extended model.
     """
+    model = Model(space, law)
 
     def chain(key: PRNGKeyArray, values: Array, number: Array) -> Array:
         start_key, run_key = jax.random.split(jax.random.fold_in(key, number))
-        start = initial_state(start_key, space.period, prior)
-        states, info = run_chain(run_key, sweep, start, values, prior, warmup + draws)
+        start = model.start(start_key, prior)
+        states, info = run_chain(run_key, model.sweep, start, values, prior, warmup + draws)
         return jnp.where(info["pi"].failed.any(), jnp.nan, states.roots[warmup:])
 
     every = jax.vmap(jax.vmap(chain, (None, None, 0)), (0, 1, None), out_axes=-1)

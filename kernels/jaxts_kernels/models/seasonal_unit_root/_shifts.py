@@ -37,8 +37,19 @@ def series_products(coefficients: Array, series: Float[Array, "time"], period: i
     years = _years(rows, period, order)
     filtered = apply_filter(coefficients, jnp.pad(series, (0, years * period - rows)))
     filtered = jnp.where(np.arange(years * period) < rows, filtered, 0.0)
-    remaining = _years_to_come(filtered.reshape(years, period))
-    return apply_filter(coefficients[::-1], remaining.ravel()[: rows + order])
+    return _padded_products(coefficients, filtered, period, rows)
+
+
+def row_products(coefficients: Array, values: Float[Array, "rows"], period: int) -> Array:
+    """Return the products of ``values`` with every x[s], and zeros for a year after the rows."""
+    rows, order = len(values), len(coefficients) - 1
+    padded = jnp.pad(values, (0, _years(rows, period, order) * period - rows))
+    return _padded_products(coefficients, padded, period, rows + period)
+
+
+def _padded_products(coefficients: Array, values: Array, period: int, count: int) -> Array:
+    remaining = _years_to_come(values.reshape(-1, period))
+    return apply_filter(coefficients[::-1], remaining.ravel()[: count + len(coefficients) - 1])
 
 
 def _years_to_come(values: Float[Array, "years period"]) -> Array:
@@ -53,16 +64,24 @@ def _years_to_come(values: Float[Array, "years period"]) -> Array:
     return (within + later @ np.tile(np.eye(period), _RUN)).reshape(-1, period)[:years]
 
 
-def shift_band(coefficients: Array, period: int, rows: int) -> Float[Array, "period rows"]:
+def shift_band(
+    coefficients: Array, period: int, rows: int, weights: Array | None = None
+) -> Float[Array, "period rows"]:
     """Return the band whose entry ``[m, s]`` is the product of x[s] with x[s + m].
 
     From the polynomial's end on h repeats every year, so one year there stands for all later ones.
+    The rows have any ``weights``.
     """
     order = len(coefficients) - 1
     span = order + 1 + period
     steps = np.arange(span) - np.arange(period)[:, None] - np.arange(order + 1)[:, None, None]
     lagged = jnp.tensordot(coefficients, (steps >= 0) & (steps % period == 0), 1)  # h[n - m]
     first = np.arange(span)[:, None]
+    if weights is not None:
+        own = jnp.pad(weights, (0, _years(rows, period, order) * period - rows))
+        later = _years_to_come(own.reshape(-1, period)).ravel()
+        moved = [(later if n > order else own)[n : n + rows] for n in range(span)]
+        return (lagged * lagged[0]) @ jnp.stack(moved)
     times = np.maximum((rows - 1 - np.arange(rows) - first) // period + 1, 0)
     return (lagged * lagged[0]) @ np.where(first > order, times, times > 0).astype(float)
 

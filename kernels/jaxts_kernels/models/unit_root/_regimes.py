@@ -68,6 +68,10 @@ class Regimes(NamedTuple):
         cross = store(data.cross[..., self.bounds]).swapaxes(0, 1)
         return store(sum_products(weights[..., None], cross[:, :, None]))
 
+    def from_bound(self, place: Array | int, sums: Array) -> Array:
+        """Return the log weight of the regime between one bound and each of the others."""
+        return _log_weight(sums - sums[..., place, None], *(x[..., place, :] for x in self[1:]))
+
     def log_weight(self, places: Places, sums: ResidualSums) -> Float[Array, "guides partitions"]:
         """Return the log weight of each partition under each guide."""
         edge = jnp.zeros_like(places[:1])
@@ -90,13 +94,14 @@ class DateTable(NamedTuple):
 
     @classmethod
     def of(cls, sums: ResidualSums, regimes: Regimes, prior: Prior) -> "DateTable":
-        def from_bound(i: int) -> Array:
-            return _log_weight(sums - sums[..., i, None], *(x[..., i, :] for x in regimes[1:]))
-
         side = _side(len(regimes.bounds))
-        closing = from_bound(-1) + (0.0 if len(prior.log_partition_weights) == 4 else NEVER)
+        closing = regimes.from_bound(-1, sums) + (
+            0.0 if len(prior.log_partition_weights) == 4 else NEVER
+        )
         closing = jnp.where(regimes.bounds == regimes.bounds[-1], log_odds_of_two(prior), closing)
-        opening, closing = (store(store(x).T[..., None]) for x in (from_bound(0), closing))
+        opening, closing = (
+            store(store(x).T[..., None]) for x in (regimes.from_bound(0, sums), closing)
+        )
         between = sums[:, None] - store(jnp.moveaxis(sums, -1, 1)[..., None])
         inner = _log_weight(between, *(x[..., None, :] for x in regimes[1:]))
         table = store(inner + jnp.where(side > 0, opening, closing))
