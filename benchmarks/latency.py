@@ -35,7 +35,10 @@ COMMANDS = {
     "common-cycles": SYSTEM,
     "seasonal-cointegration": SYSTEM,
     **{f"classical {test}": "nile.csv" for test in ANNUAL_TESTS},
-    **{f"classical {test}": QUARTERLY for test in ("hegy", "boswijk-franses")},
+    **{
+        f"classical {test}": QUARTERLY
+        for test in ("hegy", "canova-hansen", "ocsb", "boswijk-franses")
+    },
     **{f"classical {test}": SYSTEM for test in ("johansen", "vahid-engle")},
     "classical adf long.csv": "--column y1",
     "classical hegy long.csv": "--column y1 --period 4 --seasonal",

@@ -26,6 +26,7 @@ TITLES = {
     "classical": "Classical tests and e-values",
     "relations": "Tests of cointegration",
     "seasonal": "The seasonal samplers",
+    "seasonal_fits": "Seasonal fits on real data",
     "periodic": "Periodic tests and forecasts",
     "cointegration": "Seasonal cointegration",
     "long_study": "Long studies",

@@ -1,6 +1,7 @@
 """Print the tables of docs/calibration.md: how often calibrated tests reject a true null at 5%.
 
-Name the parts to run: seasonal, periodic, root or systems. Each takes some minutes on two cores.
+Name the parts to run: seasonal, periodic, extended_seasonal, extended_periodic, root or systems.
+Each takes some minutes on two cores.
 """
 
 import sys
@@ -79,6 +80,29 @@ def periodic() -> None:
         ],
         replications=10_000,
     )
+
+
+def extended(kind: str, test: dict[str, Any], replications: int) -> None:
+    """The extensions are on, and the plain test is beside them where it is quick."""
+    tests = [{**test, **WARP, "label": "extended", "errors": "t", "variances": "seasonal"}]
+    if kind == "periodic":
+        tests.append({"name": test["name"], **WARP, "label": "plain"})
+    cases = {
+        "t(3)": {"errors": "t", "df": 3},
+        "sds from 0.5 to 4": {"sd": [0.5, 1, 2, 4]},
+        "AR(1) of 0.5": {"ar": 0.5},
+    }
+    columns = ["test"] if kind == "periodic" else ["hypothesis"]
+    study = {"process": {"kind": kind, "length": 160}, "cases": cases, "tests": tests}
+    print_rates(["case"], columns, "rejection_rate", **study, replications=replications)
+
+
+def extended_seasonal() -> None:
+    extended("seasonal", {"name": "seasonal-unit-root"}, 1000)
+
+
+def extended_periodic() -> None:
+    extended("periodic", {"name": "periodic-unit-root", "max_order": 3}, 2000)
 
 
 def root() -> None:

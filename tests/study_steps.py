@@ -19,6 +19,7 @@ from jaxts._study.spec import read_spec
 SHORT = {"chains": 2, "warmup": 4, "draws": 10}
 FEW = {"null_draws": 10_000}
 NULLS = {Hegy: 5, Bounds: 4, CanovaHansen: 3}
+ERRORS = {"errors": "t", "variances": "seasonal"}
 SYSTEM = {"lags": 1, "trend": "c"}
 # A process and its tests, with replications that give each of eight devices some blocks.
 STUDIES = {
@@ -66,6 +67,21 @@ STUDIES = {
         {"kind": "periodic", "phi": [0.9, 0.8, 1.1, 1.0]},
         [{"name": "boswijk-franses", **FEW}, {"name": "periodic-unit-root"}, {"name": "forecast"}],
         2000,
+    ),
+    "extended": (
+        {"kind": "periodic", "sd": [1, 2, 1, 3]},
+        [
+            {"name": "seasonal-unit-root", "lags": 1, "max_breaks": 2, **ERRORS, **SHORT},
+            {
+                "name": "periodic-unit-root",
+                "max_order": 2,
+                "shifts": "either",
+                "draws": 16,
+                **ERRORS,
+            },
+            {"name": "forecast", "order": 1, "draws": 64, **ERRORS},
+        ],
+        500,
     ),
     "ranks": (
         {"kind": "vec", "loadings": [[-0.1, 0.0]], "cointegrating_vectors": [[1.0, -1.0]]},

@@ -216,10 +216,10 @@ def test_both_estimators_match_quadrature_and_know_their_errors():
         2 * (2 - first) * np.outer(sizes, sizes).ravel()
     )
     for own in found.values():
-        assert_calibrated(*np.hstack(own), special.logsumexp(logs))
-    assert_mean(
-        states.pi[..., :2].mean(axis=3).reshape(-1, 2), special.softmax(logs) @ points[:, :2]
-    )
+        values, errors = zip(*((run.log_evidence, run.error) for run in own), strict=True)
+        assert_calibrated(values, errors, special.logsumexp(logs))
+    means = np.vstack([part.states.pi[..., :2].mean(axis=1) for part in parts])
+    assert_mean(means, special.softmax(logs) @ points[:, :2])
 
 
 @pytest.mark.parametrize("size", [1, 4, 12])

@@ -72,5 +72,5 @@ def error_fields(options: ErrorOptions, drawn: "Errors", order: np.ndarray) -> d
 
 def error_quantities(drawn: "Errors") -> dict[str, Any]:
     """Return what should be diagnosed of draws whose fields start with ``[chain, draw]``."""
-    each = enumerate(np.moveaxis(drawn.season_precisions, -1, 0), 1)
+    each = enumerate(drawn.season_precisions.transpose(2, 0, 1), 1)
     return {"the tails": drawn.freedom, **{f"seasonal variance {i}": x for i, x in each}}

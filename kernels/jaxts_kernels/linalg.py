@@ -133,6 +133,16 @@ def factorize(matrix: Float[Array, "size size *batch"], origin: Array | None = N
     return Factor(jnp.stack(columns, axis=1), jnp.stack(pivots))
 
 
+def pivots_of(matrix: Float[Array, "size size"]) -> Float[Array, "size"]:
+    """Return only the pivots of `factorize`, which for a large matrix takes far fewer kernels."""
+    rest, found = matrix, []
+    while len(rest):
+        found.append(rest[0, 0])
+        scaled = store(rest[0, 1:] / rest[0, 0])
+        rest = store(rest[1:, 1:] - rest[1:, :1] * scaled)
+    return sound(jnp.stack(found), jnp.diagonal(matrix))
+
+
 def factorize_entries(entry: Callable[[int, int], Array], origin: Array) -> Entries:
     """Factorise the matrix whose entries ``entry`` gives, each in a kernel of its own.
 

@@ -190,7 +190,11 @@ def dynamics_density(target, state, series, prior):
     correction = target.means - state.means
     counts, law = _dynamics.lag_laws(target, dynamics, correction, prior)
     lagged = law._replace(active=jnp.arange(3) < target.lags).log_density(target.lag_coefficients)
-    moved = place.log_weight + place.correction.log_density(correction) + lagged
+    moved = (
+        place.log_weight
+        + _dynamics.means_law(place, state.variance).log_density(correction)
+        + lagged
+    )
     return moved, counts.log_density(target.lags) + lagged
 
 

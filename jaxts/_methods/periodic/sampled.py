@@ -39,7 +39,7 @@ def analyse_by_chains(
     attempts = [_LENGTHS.draws, _LONGER * _LENGTHS.draws]
     if options.draws:
         attempts = [max(options.draws // _LENGTHS.chains, _FEWEST_DRAWS)]
-    runs, quantities = [], {}
+    runs, quantities = [], dict[str, Any]()
     for number, (name, prior) in enumerate(zip(names, priors, strict=False)):
         for draws in attempts:
             lengths = _LENGTHS._replace(draws=draws)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from jaxts._errors import InputError
-from jaxts._methods.seasonal.hpd import log_hpd_volume
+from jaxts._methods.seasonal.hpd import POINTS, log_hpd_volume
 from jaxts._methods.seasonal.runs import ANY_ROOTS, NO_ROOT, Part, Sampler
 from jaxts._runtime.compilation import jit
 from jaxts_kernels._error_law import ErrorLaw
@@ -25,6 +25,7 @@ HPD_COVERAGE = 0.99
 # The evidence and the HPD region use so many draws of a chain that stopped by itself, and at most
 # so many in all of the chains of a fixed length.
 _DRAWS_OF_A_CHAIN, _MOST_DRAWS = 400, 40_000
+_FEWER_POINTS = 6000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,11 +69,7 @@ def weigh(parts: list[Part], sampler: Sampler, estimator: Estimator) -> list[Run
         total = logsumexp(values[own])
         shares = np.exp(values[own] - total)
         states = _pool([parts[i].states for i in own], shares)
-        gain = (
-            0.0
-            if hypothesis == ANY_ROOTS
-            else _log_shrinkage(_thin(states, sampler.fixed), sampler.seed)
-        )
+        gain = 0.0 if hypothesis == ANY_ROOTS else _log_shrinkage(states, sampler)
         _require_finite(gain)
         weighed = [(share, parts[i]) for share, i in zip(shares, own, strict=True)]
         runs.append(
@@ -125,12 +122,15 @@ def _jump(law: ErrorLaw, items: Any, shared: Any) -> LogEvidence:
     shape, roots = (2, *rooted.lags.shape), rooted.roots[0, 0]
     states = jax.tree.map(lambda *x: jax.lax.collapse(jnp.concatenate(x), 0, 2), free, rooted)
     keys = jax.random.split(stream(seed, Purpose.EVIDENCE, number), len(states.lags))
-    ratios = map_points(lambda x: log_root_ratio(law, *x, series, prior, roots), (keys, states))
+    ratios = map_points(
+        lambda x: log_root_ratio(law, x[0], x[1], series, prior, roots), (keys, states)
+    )
     return jax.tree.map(lambda x: x[None], bridge(*ratios.reshape(shape)))
 
 
-def _log_shrinkage(states: Any, seed: int) -> float:
+def _log_shrinkage(states: Any, sampler: Sampler) -> float:
     """Return what the log evidence gains when the flat prior covers the HPD region alone."""
+    states, points = _thin(states, sampler.fixed), POINTS if sampler.fixed else _FEWER_POINTS
     period, roots = states.pi.shape[-1], states.roots[0, 0]
     free = ~roots[pi_frequencies(period)]
 
@@ -138,7 +138,9 @@ def _log_shrinkage(states: Any, seed: int) -> float:
         return np.asarray(_are_stationary(points @ np.eye(period)[free], roots))
 
     try:
-        region = log_hpd_volume(states.pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, seed)
+        region = log_hpd_volume(
+            states.pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, sampler.seed, points
+        )
     except np.linalg.LinAlgError:
         return np.nan
     whole = model.log_volumes(period)[roots @ 2 ** np.arange(len(roots))]

@@ -23,6 +23,7 @@ from jaxts._methods.seasonal.runs import (
     ANY_ROOTS,
     LENGTHS,
     NO_ROOT,
+    Part,
     Sampler,
     hypotheses,
     quantities,
@@ -37,6 +38,8 @@ from jaxts_kernels.models.seasonal_unit_root._procedure import Model
 _FIXED_WARMUP = 250
 # A range of dates that is less probable than this need not have converged.
 _NEGLIGIBLE = 1e-3
+# The draws of a hypothesis whose evidence was too imprecise at first.
+_LONGER = 2400
 
 
 def fit(options: SeasonalOptions, series: Series, context: Context) -> SeasonalUnitRootResult:
@@ -117,19 +120,36 @@ def _run_all(sampler: Sampler, settings: list[Weights], estimator: Estimator) ->
     runs = []
     with track("Sampling", sum(map(len, each)), sampler.runner.progress) as advance:
         for setting, own in enumerate(each):
-            parts = []
+            parts: list[Part] = []
             for hypothesis, weights in enumerate(own):
                 parts += quiet.run(hypothesis, setting * len(own) + hypothesis, weights)
                 advance(1)
             runs.append(weigh(parts, quiet, estimator))
+            if not sampler.fixed and (again := _imprecise(runs[-1])):
+                longer = dataclasses.replace(quiet, short=_LONGER)
+                for i, old in enumerate(parts):
+                    if old.hypothesis in again:
+                        (parts[i],) = longer.run(old.hypothesis, old.number, old.weights)
+                runs[-1] = weigh(parts, quiet, estimator)
     return runs
+
+
+def _imprecise(runs: list[Run]) -> list[int]:
+    """Return the hypotheses of one root whose Bayes factor Monte Carlo error leaves open."""
+    none = runs[NO_ROOT]
+    return [
+        i
+        for i, run in enumerate(runs)
+        if i > NO_ROOT
+        and unsettled("", run.log_evidence - none.log_evidence, math.hypot(run.error, none.error))
+    ]
 
 
 def _diagnose(
     settings: dict[str, list[Run]], space: ModelSpace
 ) -> tuple[Diagnostics, tuple[str, ...]]:
     """Diagnose the runs whose draws are reported. The rest give only an evidence and its error."""
-    found = {}
+    found: dict[str, np.ndarray] = {}
     for setting, runs in settings.items():
         for run in runs:
             for i, (share, part) in enumerate(run.parts, 1):

@@ -55,7 +55,7 @@ def summarize(runs: list[list[Run]], log_prior: np.ndarray, space: ModelSpace) -
     """Average the runs of some settings, such as no shift and a shift, with these log weights."""
     keys = seasons.frequency_keys(space.period)
     figures = [[(x.log_evidence, x.error, x.log_hpd_evidence) for x in own] for own in runs]
-    log_evidence, error, log_hpd_evidence = np.moveaxis(figures, -1, 0)
+    log_evidence, error, log_hpd_evidence = np.transpose(figures, (2, 0, 1))
     joint = log_evidence + log_prior[:, None]
     evidence = logsumexp(joint, axis=0)
     shares = np.exp(joint - evidence)

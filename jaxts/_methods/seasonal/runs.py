@@ -26,11 +26,11 @@ ANY_ROOTS, NO_ROOT = 0, 1
 LENGTHS = RunLengths(chains=8, warmup=100, draws=10_000)
 # The chains are examined at these lengths. A shift's date may have a rare second mode, so its
 # chains are examined later.
-_CHECKS = (400, 650, 900, 1400, 1900, 2400, 3400, 4900, 7400)
+_CHECKS = (400, 650, 900, 1150, 1400, 1650, 1900, 2400, 2900, 3900, 4900, 7400)
 _FIRST_CHECK_WITH_DATES = 1400
 _MOST_CUTS = 2
-# Dates are cut in two where the chains' crossings are worth fewer independent draws than this.
-_FEW_CROSSINGS = 300
+# Dates are cut in two where the chains' crossings are worth less than this share of their draws.
+_FEW_CROSSINGS = 0.025
 # R-hat magnifies the few visits to so rare a verdict, though they hardly move its probability.
 _RARE = 0.02
 # A move to within rounding of the stationary region's border fails, and is rejected at no harm.
@@ -50,7 +50,10 @@ class Part(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Sampler:
-    """All that the runs of one fit share. With ``fixed`` lengths, none stops early or is cut."""
+    """All that the runs of one fit share. With ``fixed`` lengths, none stops early or is cut.
+
+    A root at one frequency alone gives only an evidence, so its chains stop at ``short`` draws.
+    """
 
     model: Model
     series: np.ndarray
@@ -59,6 +62,7 @@ class Sampler:
     fixed: bool
     seed: int
     runner: Runner
+    short: int = _CHECKS[0]
 
     def run(self, hypothesis: int, number: int, weights: Weights, cuts: int = 0) -> Iterator[Part]:
         """Sample a hypothesis, in one part or in a part for each range of dates.
@@ -73,11 +77,11 @@ class Sampler:
         def is_done(chains: Chains) -> bool:
             count = chains.states.lags.shape[1]
             if hypothesis > NO_ROOT:
-                return count >= _CHECKS[0]
+                return count >= self.short
+            if may_cut and count >= _CHECKS[0] and _slowest_cut(chains.states.date):
+                return True
             if count < first or not any(0 <= count - x < SEGMENT for x in _CHECKS):
                 return False
-            if may_cut and _slowest_cut(chains.states.date):
-                return True
             return not diagnose(quantities(hypothesis, chains.states, self.model.space))[1]
 
         states = self._sample(number, weights, None if self.fixed else is_done)
@@ -154,7 +158,7 @@ def _slowest_cut(dates: np.ndarray) -> int | None:
     before = up_to(dates) / dates.size
     spread = 4 * before * (1 - before)
     effective = np.where(spread > _RARE, crossings / np.maximum(spread, _RARE), np.inf)
-    return int(effective.argmin()) if effective.min() < _FEW_CROSSINGS else None
+    return int(effective.argmin()) if effective.min() < _FEW_CROSSINGS * dates.size else None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -113,7 +113,7 @@ def shift_conditional(
     fitted = sum_products(jnp.sum(whitened * weights * data.columns[-1], axis=1), whitened)
 
     columns = jnp.concatenate([whitened, data.terms, (data.columns[-1] - fitted)[None]])
-    earlier = np.tri(len(weights) + 1, len(weights), -1)
+    earlier = jnp.tri(len(weights) + 1, len(weights), -1)
     sums = store(earlier @ ((data.terms * weights)[:, None] * columns)).reshape(
         count, len(columns), -1
     )
@@ -199,7 +199,7 @@ def _regressors(data: Data) -> Float[Array, "columns year season"]:
 
 
 def _active(state: ExtendedState, data: Data) -> Array:
-    return np.arange(len(state.coefficients))[:, None] < len(data.terms) + state.orders
+    return jnp.arange(len(state.coefficients))[:, None] < len(data.terms) + state.orders
 
 
 def _row_precisions(state: ExtendedState, data: Data) -> Float[Array, "year season"]:

@@ -87,9 +87,8 @@ def tests_of(records: Record, data: Data) -> Tests:
     """
     draws, order, period = records.phi.shape
     mean, sd = records.season_gap.swapaxes(0, 1)
-    product = _point_null(
-        *records.root_gap.swapaxes(0, 1).reshape(2, -1), -2 if order == 1 else _LOWEST, 2
-    )
+    gaps, sds = records.root_gap.swapaxes(0, 1).reshape(2, -1)
+    product = _point_null(gaps, sds, -2 if order == 1 else _LOWEST, 2)
     total = _point_null(mean.sum(axis=1), jnp.linalg.norm(sd, axis=1), -period, period)
 
     # All 1 and all -1 say that 1 - B and 1 + B divide each season's polynomial.

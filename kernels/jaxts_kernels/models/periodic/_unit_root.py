@@ -79,7 +79,7 @@ class Tests(NamedTuple):
 
 def in_setting(tests: RootTests, setting: int) -> Tests:
     """Return the ``tests`` given no break (0), given a break (1), or averaged (2)."""
-    return jax.tree.map(lambda x: x[setting], Tests(*tests[: len(Tests._fields)]))
+    return jax.tree.map(lambda x: x[setting], Tests._make(tests[: len(Tests._fields)]))
 
 
 def root_tests(key: PRNGKeyArray, data: Data, prior: Prior, draws: int) -> RootTests:

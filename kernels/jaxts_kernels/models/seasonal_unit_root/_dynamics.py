@@ -11,12 +11,18 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
-from jaxts_kernels._storage import short_loop, store
+from jaxts_kernels._storage import short_loop, store, stored
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
 from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
 from jaxts_kernels.jump import JumpInfo, Proposal, decide
-from jaxts_kernels.linalg import Factor, add_up, factorize, keep_only, solve_lower, sum_products
+from jaxts_kernels.linalg import (
+    add_up,
+    factorize,
+    keep_only,
+    pivots_of,
+    solve_lower,
+)
 from jaxts_kernels.models.seasonal_unit_root._model import (
     State,
     active_lags,
@@ -28,6 +34,7 @@ from jaxts_kernels.models.seasonal_unit_root._prior import Prior
 from jaxts_kernels.models.seasonal_unit_root._region import (
     combination_of,
     initial_precision,
+    inner,
     log_determinant,
     seasonal_response,
 )
@@ -55,8 +62,8 @@ class PiPoint(NamedTuple):
     roots: Array
     pi: Array
     log_weight: Array
-    correction: Normal
-    """This is the law of the seasonal means less the state's."""
+    products: Float[Array, "period+1 period+1"]
+    """These are the cross-products of the regression on the seasonal means less the state's."""
 
 
 def regress_on_lags(
@@ -96,16 +103,22 @@ def evaluate(roots: Array, pi: Array, state: State, dynamics: Dynamics, prior: P
     response, weights = seasonal_response(pi), jnp.append(-pi, 1.0)
     pull = add_up(precision * dynamics.initial[:, None])
     errors = add_up(dynamics.products[period:] * weights[:, None])
-    through = store(sum_products(dynamics.products[:period, :period, None], response[:, None]))
-    factor = factorize(precision + sum_products(response[:, :, None], through[:, None]))
-    rotated = solve_lower(factor, add_up(response * errors[:period, None]) + pull)
+    gram = precision + inner(response, store(inner(dynamics.products[:period, :period], response)))
+    cross = add_up(response * errors[:period, None]) + pull
     squares = add_up(errors[period:] * weights) + add_up(dynamics.initial * pull)
-    squares -= add_up(rotated**2 / factor.pivots)
-    inside = log_determinant(precision)
-    found = (inside - jnp.log(jnp.prod(factor.pivots)) - squares / state.variance) / 2
+    gram, edge = stored(jnp.pad(gram, (0, 1)), jnp.append(cross, squares))
+    is_last = np.arange(period + 1) == period
+    products = store(jnp.where(is_last, edge[:, None], jnp.where(is_last[:, None], edge, gram)))
+    pivots, inside = pivots_of(products), log_determinant(precision)
+    found = (inside - jnp.log(jnp.prod(pivots[:-1])) - pivots[-1] / state.variance) / 2
     found += log_root_weights(prior, period)[combination_of(roots)]
-    correction = Normal(factor, rotated / factor.pivots, state.variance)
-    return PiPoint(roots, pi, jnp.where(inside > -jnp.inf, found, -jnp.inf), correction)
+    return PiPoint(roots, pi, jnp.where(inside > -jnp.inf, found, -jnp.inf), products)
+
+
+def means_law(point: PiPoint, variance: Array) -> Normal:
+    """Return the law of the seasonal means less the state's, given the ``point``."""
+    factor = factorize(point.products[:-1, :-1])
+    return Normal(factor, solve_lower(factor, point.products[-1, :-1]) / factor.pivots, variance)
 
 
 def draw_dynamics(
@@ -143,12 +156,11 @@ def draw_dynamics(
     for_moves, for_means, for_lags = jnp.split(
         quick_normals(normal_key, (int(sizes[-1]),)), sizes[:-1]
     )
-    unknown = Normal(Factor(jnp.eye(period), jnp.ones(period)), jnp.zeros(period), state.variance)
-    start = PiPoint(state.roots, state.pi, jnp.zeros(()), unknown._replace(active=jnp.array(True)))
+    start = PiPoint(state.roots, state.pi, jnp.zeros(()), jnp.eye(period + 1))
     inputs = frequencies, picks, least_squares[places], uniforms[:-1], for_moves.reshape(-1, 2)
     found, info = short_loop(jax.lax.scan, move)(start, inputs)
 
-    correction = found.correction.from_normals(for_means)
+    correction = means_law(found, state.variance).from_normals(for_means)
     state = state._replace(roots=found.roots, pi=found.pi, means=state.means + correction)
     counts, coefficients = lag_laws(state, dynamics, correction, prior)
     state = state._replace(lags=counts.from_uniforms(uniforms[-1]))

@@ -124,7 +124,9 @@ def log_root_ratio(
     jump = Normal(factor, solve_lower(factor, cross) / factor.pivots, state.variance, freed)
     entries = jnp.where(state.roots.any(), jump.sample(jump_key), state.pi - held)
     ends = jnp.stack([jnp.zeros_like(roots), roots]), jnp.stack([held + entries, held])
-    free, rooted = jax.vmap(lambda *end: evaluate(*end, plain, dynamics, prior).log_weight)(*ends)
+    free, rooted = jax.vmap(lambda own, pi: evaluate(own, pi, plain, dynamics, prior).log_weight)(
+        *ends
+    )
     return free - rooted - jump.log_density(entries)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from jaxtyping import Array, Bool, Float
 from scipy.special import betaln
 
-from jaxts_kernels.linalg import add_up, factorize, sum_products
+from jaxts_kernels._storage import store, stored
+from jaxts_kernels.linalg import add_up, pivots_of, sum_products
 from jaxts_kernels.seasonality import hegy_filters, pi_frequencies, root_polynomial
 
 
@@ -38,6 +39,12 @@ def seasonal_response(pi: Float[Array, "period"]) -> Float[Array, "period period
     ).reshape(period, period)
 
 
+def inner(left: Float[Array, "period period"], right: Float[Array, "period period"]) -> Array:
+    """Return ``left.T @ right`` by sums, which at these sizes beat a matrix product."""
+    left, right = stored(left, right)
+    return store(sum_products(left[:, :, None], right[:, None]))
+
+
 def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencies"]) -> Array:
     """Return the precision, at unit error variance, of a year of deviations that follow c(B).
 
@@ -58,9 +65,7 @@ def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencie
         return jnp.tensordot(pi, weights[:, powers] * kept, 1) + difference * kept
 
     lower, upper = triangle(gaps), triangle(period - gaps)
-    schur_cohn = sum_products(lower[:, :, None], lower[:, None]) - sum_products(
-        upper[:, :, None], upper[:, None]
-    )
+    schur_cohn = inner(lower, lower) - inner(upper, upper)
     angles = 2 * np.pi / period * np.multiply.outer(np.arange(len(roots)), gaps)
     projectors = np.cos(angles) * np.bincount(pi_frequencies(period))[:, None, None] / period
     return schur_cohn + sum_products(roots, projectors)
@@ -68,7 +73,7 @@ def initial_precision(pi: Float[Array, "period"], roots: Bool[Array, "frequencie
 
 def log_determinant(precision: Float[Array, "period period"]) -> Array:
     """Return the log determinant of `initial_precision`, or minus infinity if not stationary."""
-    value = jnp.log(jnp.prod(factorize(precision).pivots))
+    value = jnp.log(jnp.prod(pivots_of(precision)))
     return jnp.where(jnp.isnan(value), -jnp.inf, value)
 
 

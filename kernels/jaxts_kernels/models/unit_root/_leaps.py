@@ -125,4 +125,4 @@ def leaping_sweep(
 
 def _follows(start: Array, bounds: int) -> Array:
     """Return which bounds can be the next break after ``start``. The last is no break."""
-    return (np.arange(bounds) > start) & (np.arange(bounds) < bounds - 1)
+    return (jnp.arange(bounds) > start) & (np.arange(bounds) < bounds - 1)
