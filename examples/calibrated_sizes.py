@@ -141,6 +141,9 @@ def systems() -> None:
 
 
 if __name__ == "__main__":
-    parts = {one.__name__: one for one in (seasonal, periodic, root, systems)}
+    parts = {
+        one.__name__: one
+        for one in (seasonal, periodic, extended_seasonal, extended_periodic, root, systems)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

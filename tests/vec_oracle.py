@@ -60,13 +60,6 @@ def draw_slopes(
     elif form == "strong":
         left, _, right = np.linalg.svd(b, full_matrices=False)
         long_run = left @ right @ d[:, :rank] @ g
-    elif matched and cofeatures and rank > 1:
-        live = np.eye(count)[np.broadcast_to(responds, count) > 0]
-        shape = with_more_rows(rng, size, len(live), rank, 3).mT @ live
-        squares = rng.chisquare(rank * len(live), (size, 1, 1)) / np.sum(
-            shape**2, (1, 2), keepdims=True
-        )
-        long_run = b @ (np.sqrt(loading * squares) * shape)
     else:
         long_run = b @ (np.sqrt(loading) * rng.normal(size=(size, rank, count)))
     return np.concatenate(

@@ -71,8 +71,7 @@ def matched_cycles_conditional(
     def log_factor(value: Array) -> Array:
         metric = cycle_metric(cycles_at(value), prior)
         excess = sum_entries(value * multiply(precision - identity, value))
-        tilt = loading_tilt(prior)
-        tilted = strong * tilt._replace(columns=tilt.columns & (strong > 0)).log_factor(
+        tilted = loading_tilt(prior).log_factor(
             cross(cycles_at(value), fixed.loadings.swapaxes(0, 1))
         )
         return tilted + power * log_volume(metric) + (excess - sum_entries(squares * metric)) / 2

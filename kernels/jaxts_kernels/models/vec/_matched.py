@@ -4,7 +4,6 @@ The cycles' effects are orthonormal, so the loadings and D have the scale of the
 coefficients. But they have fewer entries, which would let a cycle or a relation fade away at little
 cost. So their normal densities are tilted, until their cross-products have the Wishart law of a
 matrix with more rows: one for each co-feature, which makes up for those lost, and a few to spare.
-The weak form loses no loadings. Their tilt keeps their size, and only evens out the relations.
 """
 
 from typing import NamedTuple
@@ -12,9 +11,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import gammaln
-from jaxtyping import Array, ArrayLike, Bool, Float
+from jaxtyping import Array, Bool, Float
 
-from jaxts_kernels._algebra import concatenate, masked, matmul, sum_entries
+from jaxts_kernels._algebra import concatenate, masked, matmul
 from jaxts_kernels._storage import store
 from jaxts_kernels.distributions._matrix import lower_root, whitening
 from jaxts_kernels.linalg import add_up, factorize, multiply
@@ -29,49 +28,30 @@ class Tilt(NamedTuple):
     """This is the number of X's rows that count. The others are zero."""
     columns: Bool[Array, "columns"]
     """This marks the columns that count. Without a power it marks none."""
-    keeps_size: ArrayLike = False
-    """If so, the factor is that of X over its norm, and the norm keeps its law."""
 
     def log_factor(self, matrix: Array) -> Float[Array, "*batch"]:
         """Return the log of the factor for ``matrix``, shaped ``[rows, columns, *batch]``."""
-        products = live_products(matrix, self.columns)
-        squares = sum(products[i, i] * live for i, live in enumerate(self.columns))
-        size = jnp.log(jnp.where(self._shape_entries > 0, squares, 1.0))
-        return self.power * log_volume(products) - self._shape_entries * size / 2
+        return self.power * log_volume(live_products(matrix, self.columns))
 
     def log_mean(self, variance: Array) -> Float[Array, "*batch"]:
         """Return the log of the factor's mean, if the entries are normal with this ``variance``."""
         freedom = self.rows - np.arange(len(self.columns))
         moments = gammaln((freedom + self.power) / 2) - gammaln(freedom / 2)
-        count = jnp.maximum(self.rows * self.columns.sum(), 1)
-        of_norm = gammaln((count + self._shape_entries) / 2) - gammaln(count / 2)
-        return moments.sum(where=self.columns) - of_norm + self.entries * jnp.log(2 * variance) / 2
-
-    @property
-    def size_power(self) -> Array:
-        """Return the power, or zero if the tilt leaves the size alone."""
-        return jnp.where(self.keeps_size, 0.0, self.power)
+        return moments.sum(where=self.columns) + self.entries * jnp.log(2 * variance) / 2
 
     @property
     def entries(self) -> Array:
-        """Return how many further entries the tilt stands for in the law of the variance."""
-        return self.size_power * self.columns.sum()
-
-    @property
-    def _shape_entries(self) -> Array:
-        return (self.power - self.size_power) * self.columns.sum()
+        """Return how many further entries the tilt stands for."""
+        return self.power * self.columns.sum()
 
     def draw(self, own: Array, further: Array) -> Array:
         """Return a draw at unit variance, from standard normal rows: its ``own`` and ``further``.
 
         It keeps the directions of its own rows, and has the cross-products that all of them give.
-        Its size is theirs too, which is independent of their shape and so may be replaced.
         """
         whole = concatenate([own, masked(further, jnp.arange(len(further)) < self.power)])
         directions = matmul(own, whitening(live_products(own, self.columns)))
-        drawn = multiply(directions, lower_root(live_products(whole, self.columns)).swapaxes(0, 1))
-        ratio = sum_entries(own**2) / sum_entries(drawn**2)
-        return drawn * jnp.sqrt(jnp.where(self._shape_entries > 0, ratio, 1.0))
+        return multiply(directions, lower_root(live_products(whole, self.columns)).swapaxes(0, 1))
 
 
 def lag_tilt(prior: Prior, rows: int) -> Tilt:
@@ -82,12 +62,9 @@ def lag_tilt(prior: Prior, rows: int) -> Tilt:
 
 
 def loading_tilt(prior: Prior) -> Tilt:
-    """Return the tilt of the loadings, with a column for each relation."""
-    spare, is_weak = prior.matched or Matched(), jnp.equal(prior.strong, 0)
-    whole = _power(prior, spare.spare_for_loadings)
-    evening = spare.for_even_loadings * (whole > 0) * (prior.relations.sum() > 1)
-    power = jnp.where(is_weak, evening, whole)
-    return Tilt(power, prior.live_responses.sum(), prior.relations & (power > 0), is_weak)
+    """Return the tilt of the loadings, with a column for each relation. The strong form has one."""
+    power = _power(prior, (prior.matched or Matched()).spare_for_loadings) * prior.strong
+    return Tilt(power, prior.live_cycles.sum(), prior.relations & (power > 0))
 
 
 def log_tilt(state: State, prior: Prior) -> Float[Array, "*batch"]:

@@ -48,14 +48,11 @@ class Matched:
     """This asks for the matched prior of the cycles, with the rows that its tilts have to spare.
 
     The defaults are a heuristic. With fewer, three series of 200 values take one weak co-feature
-    for none, for a strong one or for a further relation in over a quarter of the samples. See
-    `log_tilt`.
+    for none, or for a strong one, in over a quarter of the samples. See `log_tilt`.
     """
 
     spare_for_lags: int = 3
     spare_for_loadings: int = 2
-    for_even_loadings: int = 3
-    """In the weak form, so many rows keep one relation from being much fainter than the rest."""
 
 
 class Cycles(NamedTuple):

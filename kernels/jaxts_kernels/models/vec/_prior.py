@@ -90,9 +90,7 @@ def _variate_counts(prior: Prior, lags: int) -> np.ndarray:
     further = [0, 0]
     if matched := prior.matched:
         further[0] = (count - 1 + matched.spare_for_lags) * count * (lags > 0)
-        further[1] = (
-            max(count - 1 + matched.spare_for_loadings, matched.for_even_loadings) * columns
-        )
+        further[1] = (count - 1 + matched.spare_for_loadings) * columns
     return np.array([(count + 1) * columns, columns * count, lags * count**2, cycles, *further])
 
 

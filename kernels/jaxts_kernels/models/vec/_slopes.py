@@ -15,7 +15,6 @@ from jaxts_kernels._algebra import concatenate, identity_like, masked, matmul, s
 from jaxts_kernels._storage import store, stores_result
 from jaxts_kernels.bingham import BinghamVonMisesFisher
 from jaxts_kernels.distributions._matrix import lower_root, whitening
-from jaxts_kernels.jump import Proposal, accept
 from jaxts_kernels.linalg import add_up, cross, factorize, multiply, widen
 from jaxts_kernels.models.vec._data import Data, regressor_rows, residual_weights
 from jaxts_kernels.models.vec._matched import lag_tilt, loading_tilt
@@ -204,11 +203,10 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
     """Return ``state`` after `reduced_rank.rebalance` between B and A, and between D and G.
 
     The coefficients on the levels and on the lags stay as they are, and so does the likelihood.
-    The matched prior gives G no scale to share, so there only B and A move, and a tilt of their
-    shape is met by a Metropolis step.
+    The matched prior gives G no scale to share, so there only B and A move.
     """
     (first, second), count = jax.random.split(key), len(state.covariance)
-    weak, tilt = 1.0 if prior.matched else 1 - prior.strong, loading_tilt(prior)
+    weak = 1.0 if prior.matched else 1 - prior.strong
     vectors, loadings = reduced_rank.rebalance(
         first,
         state.vectors,
@@ -216,15 +214,10 @@ def rebalance(key: PRNGKeyArray, state: State, data: Data, prior: Prior) -> Stat
         identity_like(state.covariance) * weak / jnp.sqrt(loading_variance(state.shrinkage, prior)),
         prior.vector_precision(state.tightness[0]),
         prior.relations,
-        prior.levels.sum() - weak * prior.live_responses.sum() - tilt.size_power,
+        prior.levels.sum() - weak * prior.live_responses.sum() - loading_tilt(prior).power,
     )
-    old, state = state, state._replace(vectors=vectors, loadings=loadings)
-    if prior.matched:
-        there, here = (tilt.log_factor(one.loadings.swapaxes(0, 1)) for one in (state, old))
-        return accept(second, old, Proposal(state, jnp.where(tilt.keeps_size, there - here, 0.0)))[
-            0
-        ]
-    if prior.cycles is None:
+    state = state._replace(vectors=vectors, loadings=loadings)
+    if prior.cycles is None or prior.matched:
         return state
 
     rank, lagged, batch = len(loadings), len(state.short_run), [(0, 0)] * (loadings.ndim - 2)
