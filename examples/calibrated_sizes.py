@@ -135,7 +135,9 @@ def systems() -> None:
         ["hypothesis"],
         "rejection_rate",
         process={"kind": "common-cycles", "form": "strong", "cofeatures": 2},
-        tests=[{"name": "common-cycles", "trend": "rc", "rank": 1, **WARP}],
+        tests=[
+            {"name": "common-cycles", "cycle_prior": "product", "trend": "rc", "rank": 1, **WARP}
+        ],
         **given,
     )
 

@@ -65,6 +65,15 @@ def short_loop(loop: Callable[..., _Value], *fixed: Any) -> Callable[..., _Value
     return functools.partial(jax.lax.platform_dependent, cpu=looped, default=written_out)
 
 
+def only_if(needed: Any, function: Callable[[], _Value], otherwise: _Value) -> _Value:
+    """Return ``function()``, or on a CPU ``otherwise`` if the result is not ``needed``.
+
+    An accelerator would have to wait for the host to branch, so it always does the work.
+    """
+    branched = functools.partial(jax.lax.cond, needed, function, lambda: otherwise)
+    return jax.lax.platform_dependent(cpu=branched, default=function)
+
+
 def _lower_for_cpu(_: Any, *values: ir.Value) -> list[ir.Value]:
     # The values pass the barrier with a further axis. That stops XLA from letting the next kernel
     # write over its input, as such a kernel would not vectorise.

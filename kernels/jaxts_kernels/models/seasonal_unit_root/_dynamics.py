@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
-from jaxts_kernels._storage import short_loop, store, stored
+from jaxts_kernels._storage import only_if, short_loop, store, stored
 from jaxts_kernels.conjugate import Block, integrate_block
 from jaxts_kernels.distributions import Categorical, Normal
 from jaxts_kernels.distributions._normal import quick_normals, quick_uniforms
@@ -142,7 +142,10 @@ def draw_dynamics(
         # The first turn only weighs the starting point, so that `evaluate` is compiled once.
         first = frequency < 0
         roots, pi = jnp.where(first, here.roots, roots), jnp.where(first, here.pi, pi)
-        there = evaluate(roots, pi, state, dynamics, prior)
+        # Where the prior fixes a unit root, the move stays put.
+        is_free = (jnp.arange(len(prior.weights.roots)) >> jnp.maximum(frequency, 0)) % 2 == 0
+        may_move = first | jnp.any(is_free & (prior.weights.roots > -jnp.inf))
+        there = only_if(may_move, lambda: evaluate(roots, pi, state, dynamics, prior), here)
         log_ratio += there.log_weight - here.log_weight
         return decide(uniforms[1], here, Proposal(there, jnp.where(first, 0.0, log_ratio)))
 

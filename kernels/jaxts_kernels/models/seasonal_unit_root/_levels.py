@@ -10,7 +10,7 @@ from jax.scipy.special import logsumexp
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from jaxts_kernels._algebra import concatenate
-from jaxts_kernels._storage import stores_result
+from jaxts_kernels._storage import only_if, stores_result
 from jaxts_kernels.conjugate import Block, integrate_block, log_evidence, variance_posterior
 from jaxts_kernels.distributions import Categorical, InverseGamma, Normal
 from jaxts_kernels.distributions._normal import quick_normals
@@ -124,15 +124,21 @@ def regress_on_levels(
 def log_date_weights(levels: Levels, prior: Prior) -> Float[Array, "dates+1"]:
     """Return the log density of each date and the rows, given pi and the lag coefficients alone."""
     weights, period = prior.weights.dates, len(levels.band)
-    squares, count, log_determinant = levels.squares, levels.observations, levels.log_determinant
-    if len(weights) > 1:
+    given = levels.squares, levels.observations, levels.log_determinant
+    without = weights + log_evidence(prior.variance, *given)
+
+    def with_dates() -> Array:
         determinant, explained = sliding_regressions(levels.band, levels.response)
         shifted, flat = np.arange(len(weights)) < len(weights) - 1, prior.shift_precision == 0
         ratio = determinant / jnp.where(flat, 1.0, prior.shift_precision) ** period
-        squares -= jnp.where(shifted, explained, 0.0)
-        count -= shifted * flat * period
-        log_determinant += log(jnp.where(shifted, ratio, 1.0))
-    return weights + log_evidence(prior.variance, squares, count, log_determinant)
+        squares = levels.squares - jnp.where(shifted, explained, 0.0)
+        count = levels.observations - shifted * flat * period
+        log_determinant = levels.log_determinant + log(jnp.where(shifted, ratio, 1.0))
+        return weights + log_evidence(prior.variance, squares, count, log_determinant)
+
+    if len(weights) == 1:
+        return without
+    return only_if(jnp.any(weights[:-1] > -jnp.inf), with_dates, without)
 
 
 def log_marginal(state: State, series: Float[Array, "time"], prior: Prior) -> Float[Array, ""]:
