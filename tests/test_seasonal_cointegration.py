@@ -224,7 +224,7 @@ def test_refining_reaches_its_precision_and_its_errors_are_honest():
                 records[i].stable_prior = np.zeros(count)
 
         add_runs(dict.fromkeys(range(4), 1))
-        comparison.refine(records, 0.1, 1024, add_runs, add_prior_runs)
+        comparison.refine(records, 0.1, 1024, add_runs, add_prior_runs, range(4))
         assert [one.screened for one in records] == [False, False, False, True]
         scores.append(records[0].evidence())
     values, errors = np.transpose(scores)
