@@ -11,6 +11,7 @@ import numpy as np
 from jaxts._method.null_distribution import NullDistribution
 from jaxts._methods.classical.canova_hansen import CanovaHansen
 from jaxts._methods.classical.hegy.rule import Hegy
+from jaxts._methods.classical.johansen.rule import Johansen
 from jaxts._methods.classical.single_equation.ardl import Bounds
 from jaxts._runtime.runner import Runner
 from jaxts._study import batches, step
@@ -18,7 +19,7 @@ from jaxts._study.spec import read_spec
 
 SHORT = {"chains": 2, "warmup": 4, "draws": 10}
 FEW = {"null_draws": 10_000}
-NULLS = {Hegy: 5, Bounds: 4, CanovaHansen: 3}
+NULLS = {Hegy: 5, Bounds: 4, CanovaHansen: 3, Johansen: 4}
 ERRORS = {"errors": "t", "variances": "seasonal"}
 SYSTEM = {"lags": 1, "trend": "c"}
 # A process and its tests, with replications that give each of eight devices some blocks.

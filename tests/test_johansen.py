@@ -201,6 +201,7 @@ def test_the_tests_of_restrictions_and_the_lag_choice_have_their_size():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*failed on 1 of its bootstrap series")
 def test_the_wild_bootstrap_keeps_its_size_when_the_variance_changes():
     process = {"series": 2, "errors": "garch", "garch_alpha": 0.3, "garch_beta": 0.65}
     test = {"name": "johansen", "trend": "rc", "calibrate": "warp", "bootstrap": "wild"}

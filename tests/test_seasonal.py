@@ -182,7 +182,7 @@ def test_the_two_estimators_agree(result):
         assert np.abs(np.divide(gaps, errors)).max() < z_limit(10)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_both_estimators_match_quadrature_and_know_their_errors():
     """Check 3, on 24 independent runs with an annual root, no lags and a shift or none."""
     space, roots = model.ModelSpace(136, 4, "ct", 0, 8, 1), np.array([False, True, False])

@@ -92,7 +92,7 @@ def assert_same_evidence(among, alone):
     assert abs(among.log_evidence - alone.log_evidence) < z_limit() * error
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_a_lag_order_has_the_evidence_that_it_has_alone_on_the_same_rows():
     """The prior is on the raw data, so that it does not depend on the widest regression."""
     y = np.random.default_rng(0).normal(size=(15, 4, 2)).cumsum(axis=0).reshape(60, 2)

@@ -205,6 +205,7 @@ def seasonal_examples(key, series):
         **{f"seasonal_unit_root.{name}": value for name, value in own.items()},
         **{"pi": state.pi, "roots": state.roots, "shift": state.roots[0]},
         **{"rows": 5, "chains": 2, "warmup": 2, "root_probabilities.draws": 4},
+        "draw_levels.weights": jnp.ones(space.rows),
         "root_probabilities.series": series[:, None],
         model.Weights: prior.weights,
         model.Prior: prior,

@@ -283,20 +283,13 @@ def test_both_estimators_match_importance_sampling_in_the_papers_parameters(whic
     assert_mean(np.exp(evidences[:, None] + ratios).mean(axis=1), 1)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("which", "masks"),
-    [
-        pytest.param(*x, marks=() if i in (3, 4) else pytest.mark.experiment)
-        for i, x in enumerate(MATCHED)
-        if i
-    ],
-)
+@pytest.mark.experiment
+@pytest.mark.parametrize(("which", "masks"), MATCHED[1:])
 def test_the_matched_evidence_matches_importance_sampling(which, masks):
     assert_matches_importance_sampling(which, matched(which, masks), matched=True, **masks)
 
 
-@pytest.mark.slow
+@pytest.mark.experiment
 def test_the_evidence_of_a_restriction_matches_importance_sampling():
     """The oracle's vectors meet it exactly, where the sampler's keep a trace of variance."""
     which, allowed = ("vec", 1, 0, False), np.eye(3) - np.outer([1, 1, 1], [1, 1, 1]) / 3

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from jaxts._errors import InputError
-from jaxts._methods.seasonal.hpd import POINTS, log_hpd_volume
+from jaxts._methods.seasonal.hpd import log_hpd_volume
 from jaxts._methods.seasonal.runs import ANY_ROOTS, NO_ROOT, Part, Sampler
 from jaxts._runtime.compilation import jit
 from jaxts_kernels._error_law import ErrorLaw
@@ -22,10 +22,9 @@ from jaxts_kernels.streams import Purpose, stream
 Estimator = Literal["bridge", "chib"]
 HPD_COVERAGE = 0.99
 
-# The evidence and the HPD region use so many draws of a chain that stopped by itself, and at most
-# so many in all of the chains of a fixed length.
+# The evidence uses so many draws of a chain that stopped by itself, so that it is compiled once.
+# Otherwise it, and the HPD region, use at most so many in all.
 _DRAWS_OF_A_CHAIN, _MOST_DRAWS = 400, 40_000
-_FEWER_POINTS = 6000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,7 +68,7 @@ def weigh(parts: list[Part], sampler: Sampler, estimator: Estimator) -> list[Run
         total = logsumexp(values[own])
         shares = np.exp(values[own] - total)
         states = _pool([parts[i].states for i in own], shares)
-        gain = 0.0 if hypothesis == ANY_ROOTS else _log_shrinkage(states, sampler)
+        gain = 0.0 if hypothesis == ANY_ROOTS else _log_shrinkage(states, sampler.seed)
         _require_finite(gain)
         weighed = [(share, parts[i]) for share, i in zip(shares, own, strict=True)]
         runs.append(
@@ -128,9 +127,9 @@ def _jump(law: ErrorLaw, items: Any, shared: Any) -> LogEvidence:
     return jax.tree.map(lambda x: x[None], bridge(*ratios.reshape(shape)))
 
 
-def _log_shrinkage(states: Any, sampler: Sampler) -> float:
+def _log_shrinkage(states: Any, seed: int) -> float:
     """Return what the log evidence gains when the flat prior covers the HPD region alone."""
-    states, points = _thin(states, sampler.fixed), POINTS if sampler.fixed else _FEWER_POINTS
+    states = _thin(states, fixed=True)
     period, roots = states.pi.shape[-1], states.roots[0, 0]
     free = ~roots[pi_frequencies(period)]
 
@@ -138,9 +137,7 @@ def _log_shrinkage(states: Any, sampler: Sampler) -> float:
         return np.asarray(_are_stationary(points @ np.eye(period)[free], roots))
 
     try:
-        region = log_hpd_volume(
-            states.pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, sampler.seed, points
-        )
+        region = log_hpd_volume(states.pi.reshape(-1, period)[:, free], allowed, HPD_COVERAGE, seed)
     except np.linalg.LinAlgError:
         return np.nan
     whole = model.log_volumes(period)[roots @ 2 ** np.arange(len(roots))]

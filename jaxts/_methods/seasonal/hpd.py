@@ -6,28 +6,24 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
-POINTS = 20_000
+_POINTS = 20_000
 
 
 def log_hpd_volume(
-    draws: np.ndarray,
-    allowed: Callable[[np.ndarray], np.ndarray],
-    coverage: float,
-    seed: int,
-    count: int = POINTS,
+    draws: np.ndarray, allowed: Callable[[np.ndarray], np.ndarray], coverage: float, seed: int
 ) -> float:
     """Return the log volume of the smallest region with ``coverage`` of a truncated posterior.
 
     ``draws`` are ``[draw, coordinate]``, and ``allowed`` says which points lie within the border.
-    There the log density is taken to be quadratic, and fitted by telling the draws from ``count``
-    points of a wider normal law (Gutmann and Hyvärinen 2010). The same points measure the region.
+    There the log density is taken to be quadratic, and fitted by telling the draws from points of
+    a wider normal law (Gutmann and Hyvärinen 2010). The same points measure the region.
     """
     size = draws.shape[1]
     mean, root = draws.mean(axis=0), np.linalg.cholesky(np.atleast_2d(np.cov(draws.T)))
     # The variance of a uniform law on an ellipsoid a little larger than a normal law's region.
     root *= np.sqrt(special.chdtri(size, (1 - coverage) / 2) / (size + 2))
     own = np.linalg.solve(root, (draws - mean).T).T
-    noise = np.random.default_rng(seed).normal(size=(count, size))
+    noise = np.random.default_rng(seed).normal(size=(_POINTS, size))
     noise = noise[allowed(mean + noise @ root.T)]
 
     points = np.vstack([own, noise])
@@ -47,4 +43,4 @@ def log_hpd_volume(
     inside = (heights >= np.quantile(heights[is_draw], 1 - coverage)) & ~is_draw
     inside &= log_noise >= log_noise[is_draw].min()
     log_volume = special.logsumexp(-log_noise[inside]) + np.log(np.diag(root)).sum()
-    return float(log_volume - np.log(count))
+    return float(log_volume - np.log(_POINTS))

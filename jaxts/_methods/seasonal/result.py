@@ -88,8 +88,11 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
         if self.calibrated_p_values:
             named = {seasons.frequency_name(x): p for x, p in self.calibrated_p_values.items()}
             roots.insert(0, calibration_table("A root at", named, self.calibrate, self.bootstrap))
+        sampled = "each hypothesis"
+        if self.settings.get("draws") is None:
+            sampled = "no root, and as many as each other hypothesis needs"
         computation = (
-            f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for no root; "
+            f"{self._lengths.chains} chains of {self._lengths.draws:,} draws for {sampled}; "
             f"{self.diagnostics.text()}; evidence by {_ESTIMATORS[self.evidence]}"
         )
         return Summary(

@@ -104,7 +104,7 @@ class VecOptions(RestrictionOptions, LagOrderOptions):
         return found
 
     def _why_impossible(self, count: int) -> str:
-        raise NotImplementedError
+        return f"no model of {count} series has rank={self.rank}"
 
     def _structures(self, count: int, lags: int) -> list[tuple[Form, int, int]]:
         return [("vec", rank, 0) for rank in range(count + 1) if self.rank in (None, rank)]
@@ -148,10 +148,10 @@ class CommonCyclesOptions(VecOptions):
             )
 
     def is_matched(self) -> bool:
+        if self.cycle_prior:
+            return self.cycle_prior == "matched"
         prior = self.full_prior()
-        return (
-            self.cycle_prior == "matched" if self.cycle_prior else prior.scaled and not prior.tied
-        )
+        return prior.scaled and not prior.tied and prior.cofeature_vectors is None
 
     def trends(self) -> list[SystemTrend]:
         return super().trends() if self.trend or self.form else ["c", "rc"]
