@@ -151,7 +151,7 @@ class CommonCyclesOptions(VecOptions):
         if self.cycle_prior:
             return self.cycle_prior == "matched"
         prior = self.full_prior()
-        return prior.scaled and not prior.tied and prior.cofeature_vectors is None
+        return prior.scaled and not prior.tied and not prior.cofeature_vectors
 
     def trends(self) -> list[SystemTrend]:
         return super().trends() if self.trend or self.form else ["c", "rc"]
