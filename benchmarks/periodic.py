@@ -73,7 +73,7 @@ def run_jaxts(kind: str, period: int, count: int) -> tuple[float, np.ndarray]:
         given = {"max_order": ORDER, "horizon": HORIZON, "draws": FORECAST_DRAWS}
         options = ForecastStudyOptions(prior=kind, **given)
         rule = ForecastRule.of(options, Shape(LENGTH + HORIZON, period))[0]
-        static = rule.forecaster
+        static = rule.contest.forecaster
     found, block = [], 2 ** int(np.log2(rule.series_at_once()))
     with jax.enable_x64(True):
         work = partial(

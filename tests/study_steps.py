@@ -69,6 +69,7 @@ STUDIES = {
         [{"name": "boswijk-franses", **FEW}, {"name": "periodic-unit-root"}, {"name": "forecast"}],
         2000,
     ),
+    "pooled": ({"kind": "periodic"}, [{"name": "forecast", "method": "pooled"}], 100),
     "extended": (
         {"kind": "periodic", "sd": [1, 2, 1, 3]},
         [

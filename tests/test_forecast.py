@@ -70,7 +70,8 @@ def test_the_sampler_agrees_with_the_exact_route(options):
 
 def test_quantiles_match_the_paths_and_follow_the_units():
     y = np.log(growing())
-    found = jaxts.forecast(y, horizon=8, coverage=0.5, quantiles=[0.01, 0.9])
+    given = {"family": "periodic", "horizon": 8, "coverage": 0.5, "quantiles": [0.01, 0.9]}
+    found = jaxts.forecast(y, **given)
     table, paths = found.to_frame(), found.draws["path"].to_numpy()[0]
     for column, level in [(0.01, 0.01), ("lower", 0.25), ("upper", 0.75), (0.9, 0.9)]:
         assert_rate(
@@ -78,8 +79,9 @@ def test_quantiles_match_the_paths_and_follow_the_units():
         )
     gaps = (paths.mean(axis=0) - table["mean"]) / stats.sem(paths)
     assert np.abs(gaps).max() < z_limit(8)
+    np.testing.assert_allclose(table["sd"], paths.std(axis=0))
 
-    other = jaxts.forecast(1e-3 * y + 1e3, horizon=8, coverage=0.5, quantiles=[0.01, 0.9])
+    other = jaxts.forecast(1e-3 * y + 1e3, **given)
     assert other.p_break == pytest.approx(found.p_break, rel=1e-6)
     np.testing.assert_allclose((bounds(other) - 1e3) * 1e3, bounds(found), rtol=1e-7)
 
@@ -87,7 +89,7 @@ def test_quantiles_match_the_paths_and_follow_the_units():
 def test_a_break_is_dated_and_the_forecast_follows_the_new_regime():
     pattern = np.array([6, 2, 8, 5])
     y = oracle.simulate([0.3], 124) + np.resize(pattern, 124) * (np.arange(124) >= 70)
-    found = jaxts.forecast(pd.Series(y, growing().index), horizon=8)
+    found = jaxts.forecast(pd.Series(y, growing().index), horizon=8, family="periodic")
     assert found.break_dates == ["1977Q3"]
     lower, _, upper = bounds(found)[4:].T
     assert np.all((lower < pattern) & (pattern < upper) & (lower > -2))
@@ -97,7 +99,7 @@ def test_a_break_is_dated_and_the_forecast_follows_the_new_regime():
 def test_annual_data_and_the_command(run, tmp_path):
     (tmp_path / "nile.csv").write_text(run("example", "nile")[1])
     flags = ["--horizon", 3, "--quantile", 0.1, "--json", "--report", tmp_path / "nile.html"]
-    status, out, _ = run("forecast", tmp_path / "nile.csv", *flags)
+    status, out, _ = run("forecast", tmp_path / "nile.csv", "--trend", "c", *flags)
     (found,) = json.loads(out)["results"]
     assert (status, found["break_dates"], found["period"]) == (0, ["1899"], 1)
     assert [step["date"] for step in found["forecast"]] == ["1971", "1972", "1973"]
@@ -128,7 +130,7 @@ def test_a_monthly_order_12_shrinks_in_five_years_of_data():
         ({"quantiles": [1.5]}, "quantiles"),
         ({"chains": 2}, "belong to the sampler"),
         ({"data": np.log(growing()) - 6, "log": True}, "log needs values above 0, but 1960Q1"),
-        ({"data": growing()[:10]}, "a forecast needs 13 values"),
+        ({"data": growing()[:10], "family": "periodic"}, "a forecast needs 13 values"),
     ],
 )
 def test_refusals(options, words):
@@ -161,6 +163,34 @@ def test_each_origin_sees_only_its_past_and_a_table_equals_its_columns():
     assert json.dumps(first.to_dict(), allow_nan=False)
     assert first.best in first.summary()
     assert len(first.plot().axes) == 2
+
+
+@pytest.mark.slow
+def test_a_system_is_scored_beside_each_series_alone():
+    """The second series follows the first a period later, which only the system can see."""
+    leader, noise = np.random.default_rng(0).normal(size=(2, 60))
+    table = pd.DataFrame({"a": leader.cumsum(), "b": leader.cumsum() - leader + 0.1 * noise})
+    table.loc[0, "a"] = np.nan
+    given = {"period": 1, "horizon": 1, "origins": 3, "methods": ["vec", "naive"]}
+    _, follower = jaxts.compare_forecasts(table, **given)
+    assert "Kept to the dates of the system." in follower.notes
+    rows = follower.to_frame().query("method == 'vec'")
+    np.testing.assert_allclose(rows["forecast"], table["a"][-4:-1], atol=0.1 * z_limit(3))
+    assert follower.best == "vec"
+    assert follower.accuracy["vec"].log_score < follower.accuracy["naive"].log_score
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"methods": ["vec"]}, "at least two series"),
+        ({"lags": 2}, "lags belongs to the methods vec"),
+        ({"methods": ["sarma-brake"]}, "Did you mean 'sarma-break'"),
+    ],
+)
+def test_a_comparison_refuses(options, words):
+    with pytest.raises(jaxts.InputError, match=words):
+        jaxts.compare_forecasts(growing(), **options)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import jaxts
 import release
 
 QUICK = "adf", "kpss", "custom"
+FORMER_FORECAST = "trend", "prior", "method"
 
 
 def pinned(path):
@@ -53,6 +54,10 @@ def test_every_name_and_argument_is_still_there(interface):
         new = interface["names"][name]
         if name.endswith(".Purpose"):
             continue  # The arguments of an enumeration are Python's own, and vary with it.
+        if (
+            name == "jaxts.forecast"
+        ):  # These are None now, so that giving one selects the old model.
+            old = [[*one[:2], "None"] if one[0] in FORMER_FORECAST else one for one in old]
         assert [one for one in old if one not in new] == [], name
         positional = [one for one in old if one[1].startswith("POSITIONAL")]
         assert new[: len(positional)] == positional, name

@@ -75,6 +75,9 @@ class Method:
     fit: Callable[[Any, Any, Context], Any] | None
     """It takes the options and the checked data to a result, and may be a generator of `Call`s.
     A method with no fit has no command."""
+    paths: Callable[..., Any] | None = None
+    """It takes a system, the horizon, the period, the lags and the context to draws of the future,
+    as ``[series, step, draw]``, and any warnings. `jaxts.compare_forecasts` scores them."""
     variants: tuple["Method", ...] = ()
     """Each of these replaces the method when the option that has its name is true."""
     saved: Mapping[str, str] = dataclasses.field(default_factory=dict)

@@ -101,7 +101,7 @@ def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any
         for warning in one.warnings:
             warnings.warn(f"{subject}: {warning}", ReliabilityWarning, stacklevel=3)
         fields = {"notes": (*one.notes, *table.notes), "read": table.description, **next(adjusted)}
-        results.append(dataclasses.replace(one, **fields, settings=settings))
+        results.append(dataclasses.replace(one, **fields, settings=settings | one.settings))
     if all(isinstance(one, Failure) for one in results):
         others = f" (nor any of the {len(results) - 1} other columns)" if len(results) > 1 else ""
         raise InputError(results[0].error + others)

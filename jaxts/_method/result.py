@@ -53,7 +53,7 @@ class Result(Storable):
     read: str = ""
     """The whole table that the series came from, as the summary describes it."""
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
-    """The method's keywords, as they were given."""
+    """The method's keywords, as they were given. A fit may fill in those that were left out."""
     versions: dict[str, str] = dataclasses.field(default_factory=library_versions)
     _source: Series | System
 

@@ -1,4 +1,4 @@
-"""A forecast is held as a mixture of normal laws, which can be scored.
+"""A forecast is held as a mixture of normal laws or as draws, and either can be scored.
 
 Given its parameters, a Gaussian autoregression has a normal forecast. Mixing those laws over
 parameter draws gives far more precise quantiles and densities than counting simulated paths.
@@ -11,12 +11,17 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import erf, ndtri
-from jax.scipy.stats import norm
+from jax.scipy.stats import norm, t
 from jaxtyping import Array, ArrayLike, Float
 
 from jaxts_kernels.special import find_root
 
 __all__ = ["Predictive"]
+
+# The kernel of a density estimate is Student t. Its scale is this many interquartile ranges, over
+# the fifth root of the number of draws.
+_KERNEL_FREEDOM, _BANDWIDTH = 5, 0.5
+_CRPS_LEVELS = (np.arange(200) + 0.5) / 200
 
 
 class Predictive(NamedTuple):
@@ -93,6 +98,39 @@ class Predictive(NamedTuple):
 
     def _average(self, values: Array) -> Array:
         return jnp.sum(values * self.weights, axis=-1)
+
+
+class Simulated(NamedTuple):
+    """This is a forecast that is known by its draws. It is scored as a `Predictive` is."""
+
+    ordered: Float[Array, "steps draws"]
+    """These are each step's draws, in rising order."""
+
+    def cdf(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        """Return each step's share of draws at or below ``value``."""
+        return jnp.mean(self.ordered <= value[..., None], axis=-1, dtype=float)
+
+    def log_density(self, value: Float[Array, "... steps"]) -> Float[Array, "... steps"]:
+        """Return the log of a kernel estimate of each step's density at ``value``.
+
+        The kernel's heavy tails keep it moderate beyond the last draw.
+        """
+        lower, upper = self.quantiles(jnp.array([0.25, 0.75]))[..., None]
+        count = self.ordered.shape[-1]
+        width = _BANDWIDTH * (upper - lower) * count**-0.2
+        each = t.logpdf(value[..., None], _KERNEL_FREEDOM, self.ordered, width)
+        return jax.nn.logsumexp(each, axis=-1) - math.log(count)
+
+    def quantiles(self, probabilities: Float[Array, "levels"]) -> Float[Array, "levels steps"]:
+        """Return the values at which `cdf` reaches ``probabilities``, as ``[levels, steps]``."""
+        places = probabilities * (self.ordered.shape[-1] - 1)
+        below, above = (self.ordered[:, f(places).astype(int)] for f in (jnp.floor, jnp.ceil))
+        return (below + places % 1 * (above - below)).T
+
+    def crps(self, value: Float[Array, "steps"]) -> Float[Array, "steps"]:
+        """Return the ranked probability score, as twice the mean loss of 200 quantiles."""
+        gaps = value - self.quantiles(jnp.asarray(_CRPS_LEVELS))
+        return 2 * jnp.mean(gaps * (_CRPS_LEVELS[:, None] - (gaps < 0)), axis=0)
 
 
 def _mean_size(mean: Array, sd: Array) -> Array:

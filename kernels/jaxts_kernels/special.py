@@ -58,6 +58,19 @@ def _log(x: Array, less_one: Array) -> Array:
     return store(found)
 
 
+def squared_gamma_ratio(x: Array) -> Array:
+    """Return (Gamma(x + 1/2) / Gamma(x))^2 to eight digits, by arithmetic that vectorises.
+
+    Brouncker's continued fraction is expanded at x + 6, and the recurrence of Gamma leads back.
+    """
+    s = 4 * x + 23
+    shifted = s * _polynomial([1.0, 1 / 2, -9 / 8, 153 / 16], 1 / s**2) / 4
+    return (
+        shifted
+        * (math.prod(x + j for j in range(6)) / math.prod(x + j + 0.5 for j in range(6))) ** 2
+    )
+
+
 def log_add(first: Array, second: Array) -> Array:
     """Return log(exp(first) + exp(second)), as ``jnp.logaddexp`` does but by `log1p`."""
     gap = jnp.where(first == second, 0.0, jnp.abs(first - second))

@@ -1,4 +1,4 @@
-"""Forecasts from periodic autoregressions, and their comparison with rivals."""
+"""Forecasts from averages of models, and their comparison with rivals."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ def _figures(result: Any) -> tuple[list[float], float]:
 
 FORECAST = Method(
     name="forecast",
-    summary="Forecasts averaged over periodic autoregressions, with and without a break.",
+    summary="Forecasts averaged over structural models and periodic autoregressions.",
     options=ForecastOptions,
     study_options=ForecastStudyOptions,
     rule=deferred(f"{__name__}.rule:ForecastRule.of"),

@@ -17,7 +17,9 @@ def forecast(
     data: Any,
     *,
     horizon: int | None = None,
-    trend: Literal["n", "c", "ct"] = "c",
+    family: Literal["pooled", "periodic"] | None = None,
+    box_cox: float | None = None,
+    trend: Literal["n", "c", "ct"] | None = None,
     period: int | None = None,
     order: int | None = None,
     max_order: int | None = None,
@@ -25,17 +27,19 @@ def forecast(
     stationary: bool = False,
     errors: Literal["normal", "t"] = "normal",
     variances: Literal["common", "seasonal"] = "common",
-    prior: Literal["default", "published"] | ForecastPrior = "default",
+    prior: Literal["default", "published"] | ForecastPrior | None = None,
     coverage: float = 0.95,
     quantiles: Sequence[float] | None = None,
-    method: Literal["exact", "sampler"] = "exact",
+    method: Literal["exact", "sampler"] | None = None,
     chains: int | None = None,
     warmup: int | None = None,
     draws: int | None = None,
     **common: Unpack[Common],
 ) -> ForecastResult | Results[ForecastResult]:
-    """Forecast by a periodic autoregression, averaged over its order and a break (Vosseler 2013).
+    """Forecast by an average of many models, with intervals.
 
+    The default pools structural models of the level, slope and seasonal pattern with the periodic
+    autoregressions of Vosseler (2013), which ``family="periodic"`` gives alone.
     The forecasts are in the data's own units, whatever the transform.
 
     Returns:
@@ -52,6 +56,8 @@ def forecast(
         data,
         common,
         horizon=horizon,
+        family=family,
+        box_cox=box_cox,
         trend=trend,
         period=period,
         order=order,
@@ -77,6 +83,7 @@ def compare_forecasts(
     horizon: int | None = None,
     origins: int | None = None,
     methods: Sequence[str] | None = None,
+    lags: int | None = None,
     trend: Literal["n", "c", "ct"] = "c",
     period: int | None = None,
     order: int | None = None,
@@ -111,6 +118,7 @@ def compare_forecasts(
         horizon=horizon,
         origins=origins,
         methods=methods,
+        lags=lags,
         trend=trend,
         period=period,
         order=order,

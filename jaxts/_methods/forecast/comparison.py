@@ -9,8 +9,9 @@ import pandas as pd
 
 from jaxts._data.series import Series
 from jaxts._method.result import Result, describe
-from jaxts._methods.forecast.forecaster import Forecaster, Scores
+from jaxts._methods.forecast.forecaster import Forecaster
 from jaxts._methods.forecast.losses import LossComparison, compare_losses
+from jaxts._methods.forecast.scoring import Scores
 from jaxts._report.plots import COLORS, LINE_STYLES, Figure, panels
 from jaxts._report.summary import Summary, Table, probability
 
@@ -60,7 +61,9 @@ class ForecastComparison(Result):
             curves = [one.pmse**0.5 for one in own], [one.coverage for one in own]
             for panel, curve in zip(axes.values(), curves, strict=True):
                 style = LINE_STYLES[i % len(LINE_STYLES)]
-                panel.plot(steps, curve, style, color=COLORS[i], marker=".", label=name)
+                panel.plot(
+                    steps, curve, style, color=COLORS[i % len(COLORS)], marker=".", label=name
+                )
                 panel.set(xlabel="Steps ahead", xticks=steps[:: -(-len(steps) // 12)])
         axes["error"].set_yscale("log")
         axes["error"].set_title("Root mean squared error", loc="left")

@@ -1,143 +1,103 @@
-"""From a checked series to a forecast."""
+"""From a checked series to a forecast, by default the pooled one."""
 
-import dataclasses
+from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxts._data.series import Series
-from jaxts._errors import InputError
+from jaxts._errors import InputError, require_finite
 from jaxts._method import seasons
 from jaxts._method.declaration import Context
-from jaxts._method.error_law import error_fields
-from jaxts._method.result import break_fields, describe
-from jaxts._methods.forecast import posterior
-from jaxts._methods.forecast.forecaster import forecast_period, make_forecaster
+from jaxts._method.result import describe
+from jaxts._methods.forecast.forecaster import forecast_period
 from jaxts._methods.forecast.options import ForecastOptions
-from jaxts._methods.forecast.result import FAN, ForecastModel, ForecastResult, ForecastStep
-from jaxts._runtime.compilation import jit
-from jaxts._runtime.run_lengths import RunLengths
-from jaxts_kernels.models import periodic as model
-from jaxts_kernels.predictive import Predictive
+from jaxts._methods.forecast.periodic_fit import autoregression_fields, fit_periodic, option_fields
+from jaxts._methods.forecast.pool import FEWEST_VALUES, Pool, Pooled, make_pool
+from jaxts._methods.forecast.result import FAN, ForecastModel, ForecastResult
+from jaxts._methods.forecast.steps import make_steps, quantile_levels
+from jaxts._runtime.blocks import align_end, pad
+from jaxts._runtime.calls import Call, Steps
 from jaxts_kernels.streams import Purpose, stream
 
-_DRAWS = 16_384
-_LENGTHS = RunLengths(chains=4, warmup=250, draws=1000)
-_WEIGHTED_LENGTHS = RunLengths(chains=8, warmup=50, draws=3000)
-# A mean this many interquartile ranges from the median is made by a few explosive draws.
-_RUNAWAY = 1.0
+_DRAWS = 4096
+# The tails can be too heavy for a mean. This share of the draws at each end is pulled in for it.
+_WINSORISED = 0.005
 
 
-def fit(options: ForecastOptions, series: Series, context: Context) -> ForecastResult:
-    (seed, runner, _), transform = context, context.transform.of_column(series.name)
-    sampled, quantiles = options.method == "sampler", options.quantiles or ()
+def fit(
+    options: ForecastOptions, series: Series, context: Context
+) -> ForecastResult | Steps[ForecastResult]:
+    return (_fit_pooled if options.family == "pooled" else fit_periodic)(options, series, context)
+
+
+def _fit_pooled(
+    options: ForecastOptions, series: Series, context: Context
+) -> Steps[ForecastResult]:
     period, length = forecast_period(options, series), len(series.values)
-    # The sampler's draws are those of a chain, which are then mixed into the usual number.
-    own = (
-        dataclasses.replace(options, draws=None)
-        if sampled or not options.has_plain_errors
-        else options
+    seasons.require_values(length, FEWEST_VALUES, 1, "a forecast")
+    power, draws = _power(options, series), options.draws or _DRAWS
+    pool, notes = make_pool(length, period, options.steps(period), draws, power)
+    _refuse_exact(series, pool)
+    pool = pool.padded()
+    found: Pooled = yield Call(
+        _forecast, pool, (context.seed, pad(series.values, pool.length), length)
     )
-    forecaster, notes = make_forecaster(own, length, period, _DRAWS)
-    seasons.refuse_exact_pattern(series, period, 0)
-    forecaster = forecaster.padded()
-    errors = {}
-    if forecaster.law:
-        lengths, fixed = options.run_lengths(_WEIGHTED_LENGTHS), options.draws is not None
-        found = posterior.weighted(forecaster, series.values, lengths, fixed, seed, runner)
-        assert found.errors is not None
-        errors = error_fields(options, found.errors, seasons.calendar_order(series, period))
-    else:
-        found = posterior.exact(forecaster, seed, series.values)
-    if sampled:
-        found = posterior.resample(found, forecaster, options.run_lengths(_LENGTHS), seed, runner)
+    require_finite(found.power_weights)
 
-    tail = (1 - options.coverage) / 2
-    levels = sorted({*FAN, tail, 1 - tail, *quantiles})
-    summaries = _summarize(
-        seed, found.data, found.scaling, found.drawn, found.kept, np.array(levels)
-    )
-    means, table, paths = jax.device_get(summaries)
-    if series.polynomial is not None:
-        # The steps' changes depend on each other, so the levels' quantiles come from whole paths.
-        means, paths = series.integrate(means), series.integrate(paths)
-        table = np.quantile(paths[:, found.kept], levels, axis=1)
-    scaled = dict(zip(levels, table, strict=True))
-    runaway = ~(np.abs(means - scaled[0.5]) <= _RUNAWAY * (scaled[0.75] - scaled[0.25]))
-    paths, table = transform.undo(paths[:, found.kept]), transform.undo(table)
-    if not np.isfinite(table).all():
-        steps = np.isfinite(table).all(axis=0).argmin()
-        raise InputError(f"its forecast explodes after {steps} steps. Use a shorter horizon")
-    if transform.logit:
-        means, runaway = paths.mean(axis=1), np.zeros_like(runaway)
-    if runaway.any() and not transform.log:
-        notes.append("The mean is left out where a few explosive draws would decide it.")
-
-    values = dict(zip(levels, table.tolist(), strict=True))
-    steps = [
-        ForecastStep(
-            date=series.calendar.label(-1, h + 1),
-            median=values[0.5][h],
-            mean=None if transform.log or runaway[h] else float(means[h]),
-            lower=values[tail][h],
-            upper=values[1 - tail][h],
-            quantiles={level: values[level][h] for level in quantiles},
-        )
-        for h in range(forecaster.space.horizon)
-    ]
-    by_date, space = found.probabilities.sum(axis=1), forecaster.space
-    models = [
-        ForecastModel(order, breaks, float(own[1:].sum() if breaks else own[0]))
-        for order, own in list(enumerate(by_date, start=1))[forecaster.min_order - 1 :]
-        for breaks in range(space.max_breaks + 1)
-    ]
-    chances = by_date.sum(axis=0)
-    dates, p_break = np.flatnonzero(chances[1:]) + 1, float(chances[1:].sum())
-    positions = (dates + length + 1 - len(chances)).tolist()
+    transform, further = context.transform.of_column(series.name), options.quantiles or ()
+    paths = transform.undo(series.integrate(found.paths))
+    ordered, levels = np.sort(paths), quantile_levels(options.coverage, further)
+    with np.errstate(invalid="ignore", over="ignore"):
+        least, most, *rows = np.quantile(ordered, [_WINSORISED, 1 - _WINSORISED, *levels], axis=1)
+        inner = ordered.clip(least[:, None], most[:, None])
+        moments = np.where(transform.log, np.nan, [inner.mean(axis=1), inner.std(axis=1)])
+    table = dict(zip(levels, rows, strict=True))
     return ForecastResult(
         **describe(series, notes),
-        **break_fields(series, [positions[chances[dates].argmax()]] if p_break > 0.5 else []),
-        **errors,
-        rows=length - space.max_order,
-        warnings=found.warnings,
-        forecast=steps,
-        models=sorted(models, key=lambda one: -one.probability),
-        p_break=min(p_break, 1.0),
-        break_probabilities={
-            series.calendar.label(position): float(chances[date] / p_break)
-            for date, position in zip(dates, positions, strict=True)
-        },
-        diagnostics=found.diagnostics,
-        period=period,
-        trend=options.trend,
-        stationary=options.stationary,
-        prior=forecaster.prior,
-        coverage=options.coverage,
-        method=options.method,
-        seed=seed,
+        **option_fields(options, period, context.seed),
+        **_model_fields(found, series),
+        rows=length - 1,
+        forecast=make_steps(series.calendar, table, moments, ordered, options.coverage, further),
+        diagnostics=None,
         _history=transform.undo(series.history),
-        _fan={level: values[level] for level in FAN},
+        _fan={level: table[level].tolist() for level in FAN},
         _paths=paths,
     )
 
 
-@jit
-def _summarize(
-    seed: jax.Array,
-    data: model.Data,
-    scaling: model.Scaling,
-    drawn: model.Parameters,
-    kept: jax.Array,
-    levels: jax.Array,
-) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """Return the forecast's mean, its quantiles at ``levels``, and a path for each draw."""
-    # A draw that is left out becomes a random walk, so that it cannot overflow.
-    coefficients = jnp.where(kept, drawn.coefficients, 0.0)
-    means, sds, _ = model.predict(coefficients, drawn.variance, data)
-    mixture = Predictive(means, sds, kept / kept.sum())
-    key = stream(seed, Purpose.SHOCKS, 0)
-    paths = model.simulate_future(key, coefficients, drawn.variance, data)
-    table = jax.lax.map(lambda level: mixture.quantiles(level[None])[0], levels)
-    offset, scale = scaling
-    return offset + scale * mixture.mean(), offset + scale * table, offset[:, None] + scale * paths
+def _forecast(pool: Pool, seed: jax.Array, series: jax.Array, count: jax.Array) -> Pooled:
+    return pool.forecast(stream(seed, Purpose.CHAINS, 0), align_end(series, count), count)
+
+
+def _power(options: ForecastOptions, series: Series) -> float | None:
+    """Return the Box-Cox power if it is fixed, as it is once the series is transformed."""
+    if options.box_cox in (None, 1):
+        return 1.0 if series.transform else options.box_cox
+    if series.transform:
+        raise InputError(f"box_cox cannot follow the {series.transform}. Give only one of them")
+    for row in np.flatnonzero(series.values < 0)[:1]:
+        place, value = series.calendar.place(row), series.values[row]
+        raise InputError(f"box_cox needs values of 0 or more, but {place} has {value:g}")
+    return options.box_cox
+
+
+def _refuse_exact(series: Series, pool: Pool) -> None:
+    """Refuse a series with no random part. In a short one, only the plainest case can be told."""
+    values, period = series.values, pool.period
+    if pool.autoregressions:
+        seasons.refuse_exact_pattern(series, period, 0)
+    elif np.ptp(values[period:] - values[:-period]) <= 1e-8 * np.ptp(values):
+        raise InputError("it is a perfect fit to a line or a seasonal pattern, with no random part")
+
+
+def _model_fields(found: Pooled, series: Series) -> dict[str, Any]:
+    """Return the fields on the models, whose probabilities are those in the whole pool."""
+    share, powers = float(found.p_periodic), found.powers.tolist()
+    totals = {power: float(found.power_weights @ np.equal(powers, power)) for power in powers}
+    models = [ForecastModel(0, 0, (1 - share) * x, "structural", p) for p, x in totals.items()]
+    best, probabilities = powers[found.power_weights.argmax()], found.autoregressions
+    if probabilities is None or not probabilities.any():
+        probabilities = np.zeros((0, 1, 1))
+    fields = autoregression_fields(series, probabilities, 1, share, best)
+    return fields | {"models": sorted(models + fields["models"], key=lambda x: -x.probability)}

@@ -1,7 +1,8 @@
-"""The forecasting methods, in the hashable form that compiled programs take."""
+"""The periodic autoregressions and their rivals, in a form that can key a compilation."""
 
 import dataclasses
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -17,6 +18,8 @@ from jaxts_kernels._error_law import PLAIN, ErrorLaw
 from jaxts_kernels.autoregression import TERM_COUNT
 from jaxts_kernels.chains import run_chain
 from jaxts_kernels.models import periodic as model
+from jaxts_kernels.models.periodic._rivals import periodic_ar_with_break, periodic_means_with_break
+from jaxts_kernels.models.periodic._sarma import sarma_lags, seasonal_arma_with_break
 from jaxts_kernels.models.periodic._weighted import WeightedChain, gather
 from jaxts_kernels.predictive import Predictive
 
@@ -25,22 +28,22 @@ _DRAWS_PER_MODEL = 8
 _WARMUP = 20
 # Series whose lengths round up to the same so many years share a compilation.
 _YEARS_IN_A_STEP = 4
-
-
-class Scores(NamedTuple):
-    """The scores of a forecast at each step."""
-
-    median: jax.Array
-    """The point forecast. Far ahead, a few explosive draws would decide a mean."""
-    position: jax.Array
-    """The forecast's probability of a value below the outcome."""
-    log_score: jax.Array
-    crps: jax.Array
+_AUTOREGRESSIONS: dict[str, Callable[..., Predictive]] = {
+    "par": model.periodic_ar,
+    "par-break": periodic_ar_with_break,
+    "ar": model.seasonal_intercept_ar,
+}
+_OTHER_RIVALS: dict[str, Callable[..., Predictive]] = {
+    "sarma": model.seasonal_arma,
+    "sarma-break": seasonal_arma_with_break,
+    "means": model.periodic_means,
+    "means-break": periodic_means_with_break,
+}
 
 
 @dataclasses.dataclass(frozen=True)
 class Forecaster:
-    """The forecasting methods with every setting fixed.
+    """The periodic autoregressions and their rivals, with every setting fixed.
 
     A series has ``space.length`` values, of which the last ``count`` are real.
     """
@@ -54,7 +57,9 @@ class Forecaster:
 
     def padded(self) -> "Forecaster":
         step = _YEARS_IN_A_STEP * self.space.period
-        length = padded_length(self.space.length, step, self.space.max_order)
+        return self.with_length(padded_length(self.space.length, step, self.space.max_order))
+
+    def with_length(self, length: int) -> "Forecaster":
         return dataclasses.replace(self, space=self.space._replace(length=length))
 
     def kernel_prior(self) -> model.Prior:
@@ -75,12 +80,10 @@ class Forecaster:
         scaled, scaling = self.prepare(series, count, raw=not self.prior.periodicity)
         return model.make_data(scaled, self.space, count), scaling
 
-    def draw(self, key: jax.Array, data: model.Data) -> tuple[model.Models, model.Parameters]:
-        prior = self.kernel_prior()
-        models = model.enumerate_models(data, prior)
+    def draw(self, key: jax.Array, data: model.Data, models: model.Models) -> model.Parameters:
         each = 2 * -(-max(_DRAWS_PER_MODEL, self.draws // _MOST_MODELS_DRAWN) // 2)
-        drawn = model.draw_parameters(key, models, data, prior, -(-self.draws // each), each)
-        return models, drawn
+        groups = -(-self.draws // each)
+        return model.draw_parameters(key, models, data, self.kernel_prior(), groups, each)
 
     def draw_by_chain(self, key: jax.Array, data: model.Data) -> model.Parameters:
         """Return the draws of one short chain, whose errors are not plain."""
@@ -94,23 +97,18 @@ class Forecaster:
             return model.seasonal_naive(series, self.space, count)
         if method == "bayes":
             data, scaling = self.data(series, count)
-            drawn = self.draw_by_chain(key, data) if self.law else self.draw(key, data)[1]
+            if self.law:
+                drawn = self.draw_by_chain(key, data)
+            else:
+                drawn = self.draw(key, data, model.enumerate_models(data, self.kernel_prior()))
             found = model.predict(drawn.coefficients, drawn.variance, data, self.stationary)
             return found.rescale(*scaling)
         scaled, scaling = self.prepare(series, count, raw=False)
         space = self.space._replace(form="changes")
-        if method in ("par", "ar"):
-            fit = model.periodic_ar if method == "par" else model.seasonal_intercept_ar
-            return fit(model.make_data(scaled, space, count), self.min_order).rescale(*scaling)
-        rival = model.seasonal_arma if method == "sarma" else model.periodic_means
-        return rival(scaled, space, count).rescale(*scaling)
-
-    def score(
-        self, method: Rival, key: jax.Array, series: jax.Array, count: Any, outcome: jax.Array
-    ) -> Scores:
-        found = self.predict(method, key, series, count)
-        median = found.quantiles(jnp.full(1, 0.5))[0] if method == "bayes" else found.mean()
-        return Scores(median, found.cdf(outcome), -found.log_density(outcome), found.crps(outcome))
+        if method in _AUTOREGRESSIONS:
+            data = model.make_data(scaled, space, count)
+            return _AUTOREGRESSIONS[method](data, self.min_order).rescale(*scaling)
+        return _OTHER_RIVALS[method](scaled, space, count).rescale(*scaling)
 
 
 def forecast_period(options: ModelOptions, series: Series) -> int:
@@ -138,9 +136,10 @@ def values_needed(
     terms, years = TERM_COUNT[options.trend], 3
     if "bayes" in methods and not options.full_prior().periodicity:
         years = max(years, order + terms + 1)
-    if "par" in methods:
+    if "par" in methods or "par-break" in methods:
         years = max(years, (order if options.order else 1) + terms + 2)
     start = max(order, period + 1) if "sarma" in methods else order
+    start = max(start, sarma_lags(period)) if "sarma-break" in methods else start
     return start + max(years * period, FEWEST_ROWS + order * (period == 1))
 
 

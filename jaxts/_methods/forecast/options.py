@@ -9,6 +9,7 @@ from jaxts._method.error_law import ErrorOptions
 from jaxts._method.options import (
     CoverageOption,
     Horizon,
+    Lags,
     OneBreakOption,
     PriorOption,
     RunOptions,
@@ -20,16 +21,25 @@ from jaxts._options import (
     Flag,
     Limits,
     Names,
+    Number,
     Positive,
     Probabilities,
+    plain,
     reject_unknown,
     resolve_prior,
 )
 
-Rival = Literal["bayes", "par", "ar", "sarma", "means", "naive"]
+_Usual = Literal["bayes", "pooled", "par", "ar", "sarma", "means", "naive"]
+Rival = Literal[_Usual, "par-break", "sarma-break", "means-break"]
+SYSTEM_METHODS = "vec", "seasonal-cointegration"
 Loss = Literal["squared", "percentage", "log", "crps"]
 _Order = Annotated[Count, Limits(ge=1, le=25)]
 _Draws = Annotated[Count, Limits(ge=64, le=100_000)]
+# Each of these options describes the periodic family, and so selects it.
+_PERIODIC_ONLY = (
+    *("trend", "order", "max_order", "max_breaks", "stationary", "prior", "method"),
+    *("errors", "variances"),
+)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -69,9 +79,23 @@ class ModelOptions(ErrorOptions):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ForecastOptions(ModelOptions, RunOptions):
+    """The options of a fit. The trend, prior and method are None if left out, and then filled."""
+
+    family: Annotated[
+        Literal["pooled", "periodic"] | None,
+        "The models: pooled adds structural ones, on several transforms, to the periodic "
+        "autoregressions. It is the default, unless an option of the autoregressions is given.",
+    ] = None
+    box_cox: Annotated[
+        Annotated[Number, Limits(ge=0, le=1)] | None,
+        "Fix the pooled forecast's Box-Cox power, from 0 for the log to 1 for no transform.",
+    ] = None
+    trend: SeasonalTrendOption = None  # type: ignore[assignment]
+    prior: PriorOption = None
     draws: Annotated[
         _Draws | None,
-        "The parameters' draws: by default 16,384. Where there are chains, it is their length.",
+        "The draws: by default 4,096 if pooled, and otherwise 16,384. Where there are chains, it "
+        "is their length.",
     ] = None
     quantiles: Annotated[
         Probabilities | None,
@@ -80,10 +104,25 @@ class ForecastOptions(ModelOptions, RunOptions):
     ] = None
     method: Annotated[
         Literal["exact", "sampler"], "Draw independently, or by the thesis's data augmentation."
-    ] = "exact"
+    ] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
+        given = [
+            one.name
+            for one in dataclasses.fields(self)
+            if one.name in _PERIODIC_ONLY and plain(getattr(self, one.name)) != one.default
+        ]
+        family = "periodic" if given else "pooled"
+        defaults = {"family": family, "trend": "c", "prior": "default", "method": "exact"}
+        for name, value in defaults.items():
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, value)
         super().__post_init__()
+        if self.family == "pooled" and given:
+            raise InputError(f"{given[0]} belongs to family periodic, so leave out it or family")
+        if self.family == "periodic" and self.box_cox is not None:
+            cause = given[0] if given else "family periodic"
+            raise InputError(f"box_cox belongs to family pooled, so it cannot go with {cause}")
         if self.method == "sampler" and not self.has_plain_errors:
             raise InputError(
                 "the thesis's sampler has normal errors with one variance, so leave out method"
@@ -107,21 +146,26 @@ class RollingOptions(ModelOptions):
     ] = None
     methods: Annotated[
         Names | None,
-        "The methods among bayes, par, ar, sarma, means and naive. By default all are compared.",
+        f"The methods to compare: by default {', '.join(get_args(_Usual))}. There are also "
+        "par-break, sarma-break and means-break; and vec and seasonal-cointegration, which take "
+        "the series as one system.",
         Spelling("NAME", "--method"),
     ] = None
+    lags: Annotated[Lags | None, "The lagged differences of a system. The default is 1."] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.chosen()
+        if not self.chosen(SYSTEM_METHODS) and self.lags is not None:
+            raise InputError("lags belongs to the methods vec and seasonal-cointegration")
 
-    def chosen(self) -> tuple[Any, ...]:
-        known = get_args(Rival)
-        names = known if self.methods is None else self.methods
+    def chosen(self, among: tuple[str, ...] | None = None) -> tuple[Any, ...]:
+        """Return the methods to compare, or those of them that are ``among`` some."""
+        known = *get_args(Rival), *SYSTEM_METHODS
+        names = get_args(_Usual) if self.methods is None else self.methods
         reject_unknown(names, known, "forecasting method")
         if not names:
             raise InputError(f"methods needs at least one of {', '.join(known)}")
-        return tuple(dict.fromkeys(names))
+        return tuple(name for name in dict.fromkeys(names) if name in (among or known))
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

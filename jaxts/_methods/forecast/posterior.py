@@ -156,7 +156,8 @@ def resample(
 @functools.partial(jit, static=0)
 def _exact(forecaster: Forecaster, seed: jax.Array, series: jax.Array, count: jax.Array) -> tuple:
     data, scaling = forecaster.data(align_end(series, count), count)
-    models, drawn = forecaster.draw(stream(seed, Purpose.CHAINS, 0), data)
+    models = model.enumerate_models(data, forecaster.kernel_prior())
+    drawn = forecaster.draw(stream(seed, Purpose.CHAINS, 0), data, models)
     kept = _are_allowed(forecaster.stationary, drawn.coefficients, data)
     return data, scaling, models.probabilities(), drawn, kept
 

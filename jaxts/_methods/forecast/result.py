@@ -15,11 +15,15 @@ from jaxts._method.error_law import ErrorFindings
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
 from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
+from jaxts._options import Positive, check
 from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 
 FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+"""The probabilities of the quantiles in a fan chart."""
+
 _MODELS_SHOWN = 5
+_TRANSFORMS = {0: "log", 0.5: "square root", 1: "none"}
 
 
 def draw_past(panel: Axes, past: np.ndarray, calendar: Calendar, horizon: int, name: str) -> None:
@@ -40,13 +44,24 @@ class ForecastStep:
     lower: float
     upper: float
     quantiles: dict[float, float]
+    sd: float | None = None
+    """The standard deviation, or None where the mean is."""
+    hpd: tuple[float, float] | None = None
+    """The shortest interval with the probability that lies between ``lower`` and ``upper``."""
 
 
 @dataclasses.dataclass(frozen=True)
 class ForecastModel:
+    """The autoregressions of one order, or the structural models on one transform."""
+
     order: int
+    """The number of lagged values, which is 0 for structural models."""
     breaks: int
     probability: float
+    family: str = "periodic"
+    """This is "periodic" or "structural"."""
+    power: float | None = None
+    """The Box-Cox power, in a pooled forecast."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,6 +69,7 @@ class ForecastResult(ErrorFindings, Result):
     """Forecasts averaged over the models."""
 
     forecast: list[ForecastStep]
+    family: str = "periodic"
     models: list[ForecastModel]
     """The models that were averaged, the most probable first."""
     p_break: float
@@ -76,8 +92,38 @@ class ForecastResult(ErrorFindings, Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the forecasts by date, with a column for each further quantile."""
-        rows = [{**vars(step), **step.quantiles} for step in self.forecast]
-        return pd.DataFrame(rows).drop(columns="quantiles").set_index("date").astype(float)
+        rows = []
+        for step in self.forecast:
+            first = {name: getattr(step, name) for name in ("median", "mean", "lower", "upper")}
+            lower, upper = step.hpd or (None, None)
+            rows.append(
+                {**first, **step.quantiles, "sd": step.sd, "hpd_lower": lower, "hpd_upper": upper}
+            )
+        return pd.DataFrame(
+            rows, pd.Index([step.date for step in self.forecast], name="date"), dtype=float
+        )
+
+    def density(self, points: int = 101) -> pd.DataFrame:
+        """Return the predictive density of each step, smoothed from the draws.
+
+        Args:
+            points: The number of values for each date. They span the middle 99.8% of its draws.
+
+        Returns:
+            A table with the columns ``date``, ``value`` and ``density``.
+        """
+        import jax
+
+        from jaxts_kernels.predictive import Simulated
+
+        ordered, points = np.sort(self._paths), check("points", points, Positive)
+        values = np.linspace(*np.quantile(ordered, [0.001, 0.999], axis=1), points)
+        with jax.enable_x64(True):
+            logs = jax.lax.map(Simulated(jax.numpy.asarray(ordered)).log_density, values)
+        dates = np.repeat([step.date for step in self.forecast], points)
+        return pd.DataFrame(
+            {"date": dates, "value": values.T.ravel(), "density": np.exp(logs).T.ravel()}
+        )
 
     @functools.cached_property
     def draws(self) -> Dataset:
@@ -111,32 +157,51 @@ class ForecastResult(ErrorFindings, Result):
             row |= {f"{name}[{h}]": getattr(step, name) for name in ("median", "lower", "upper")}
         return row
 
-    def _summary(self) -> Summary:
+    def _periodic_setting(self) -> list[tuple[str, str]]:
         low, high = (f(one.order for one in self.models) for f in (min, max))
-        breaks = any(one.breaks for one in self.models)
         kind = "periodic autoregressions" if self.period > 1 else "autoregressions"
         kind = f"stationary {kind}" if self.stationary else kind
         terms = SEASONAL_TERMS[self.trend]
         if self.period == 1:
             terms = terms.removesuffix(" in each season")
-        setting = [
+        if any(one.breaks for one in self.models):
+            terms += ", with a break or without"
+        return [
             self._sample(),
             ("Models", f"{kind} of order {low}" + (f" to {high}" if high > low else "")),
-            ("Terms", f"{terms}, with a break or without" if breaks else terms),
+            ("Terms", terms),
             ("Prior", describe_prior(self.prior, self.period)),
         ]
+
+    def _pooled_setting(self) -> list[tuple[str, str]]:
+        models = "structural models, weighed by how well they have forecast"
+        if shares := [one.probability for one in self.models if one.family == "periodic"]:
+            models += f", and autoregressions with a weight of {probability(sum(shares))}"
+        return [self._sample("of them scored"), ("Models", models)]
+
+    def _model_table(self) -> Table:
+        header, rows = ["Order", "Breaks", "Probability"], []
+        for one in self.models[:_MODELS_SHOWN]:
+            own = [str(one.order), str(one.breaks)] if one.order else ["", ""]
+            if one.power is not None:
+                own = [one.family, _TRANSFORMS.get(one.power, f"power {one.power:g}"), *own]
+            rows.append([*own, probability(one.probability)])
+        if self.family == "pooled":
+            header = ["Family", "Box-Cox transform", *header]
+        return Table("The most probable models", header, rows)
+
+    def _summary(self) -> Summary:
+        is_pooled = self.family == "pooled"
+        setting = self._pooled_setting() if is_pooled else self._periodic_setting()
+        breaks = any(one.breaks for one in self.models) and not is_pooled
         setting += [("Sampler", self.diagnostics.text())] if self.diagnostics else []
         last, interval = self.forecast[-1], f"{100 * self.coverage:g}%"
         median, lower, upper = map(self._number, (last.median, last.lower, last.upper))
         findings = [("P(break)", probability(self.p_break))] if breaks else []
         findings += self._error_findings()
-        frame = self.to_frame().dropna(axis=1, how="all")
+        frame = self.to_frame().drop(columns=["hpd_lower", "hpd_upper"]).dropna(axis=1, how="all")
         names = (f"{100 * x:g}%" if isinstance(x, float) else str(x).capitalize() for x in frame)
         rows = [[date, *map(self._number, values)] for date, *values in frame.itertuples()]
-        models = [
-            [str(one.order), str(one.breaks), probability(one.probability)]
-            for one in self.models[:_MODELS_SHOWN]
-        ]
         caption = f"Forecasts in the data's units, with {interval} intervals"
         return Summary(
             title=f"Forecast: {self.series}",
@@ -146,7 +211,7 @@ class ForecastResult(ErrorFindings, Result):
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[
                 Table(caption, ["Date", *names], rows),
-                Table("The most probable models", ["Order", "Breaks", "Probability"], models),
+                self._model_table(),
             ],
         )
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from jaxts._method.intervals import shortest_interval
 from jaxts._methods.periodic.options import F_NULLS, PeriodicOptions
 from jaxts._methods.periodic.result import PeriodicPosterior
 from jaxts_kernels.models.periodic._unit_root import Tests
@@ -67,10 +68,10 @@ def summarize(
         f_p_values=dict(zip(F_NULLS, tests.p_values.tolist(), strict=True)),
         phi_mean=means[order].tolist(),
         phi_sd=np.sqrt(np.maximum(tests.phi_square - means**2, 0))[order].tolist(),
-        phi_hpd=[_shortest_interval(own, coverage) for own in phi],
+        phi_hpd=[shortest_interval(own, coverage) for own in phi],
         product_median=float(np.median(setting.product)),
-        product_hpd=_shortest_interval(setting.product, coverage),
-        sum_hpd=_shortest_interval(phi.sum(axis=0), coverage),
+        product_hpd=shortest_interval(setting.product, coverage),
+        sum_hpd=shortest_interval(phi.sum(axis=0), coverage),
     )
 
 
@@ -78,9 +79,3 @@ def _kind_of_root(at_one: bool, at_minus_one: bool) -> str:
     if at_one:
         return "I(1)"
     return "seasonally integrated" if at_minus_one else "periodically integrated"
-
-
-def _shortest_interval(draws: np.ndarray, coverage: float) -> tuple[float, float]:
-    ordered, inside = np.sort(draws), int(coverage * len(draws))
-    first = np.argmin(ordered[inside:] - ordered[: len(draws) - inside])
-    return float(ordered[first]), float(ordered[first + inside])

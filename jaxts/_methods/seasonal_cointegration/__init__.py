@@ -16,6 +16,7 @@ SEASONAL_COINTEGRATION = Method(
     study_options=CointegrationStudyOptions,
     rule=deferred(f"{__name__}.rule:study_rule"),
     fit=deferred(f"{__name__}.fit:fit"),
+    paths=deferred(f"{__name__}.fit:future_paths"),
     saved={
         "sc": f"{__name__}.result:SeasonalCointegrationResult SeasonalCointegrationModel",
         "sc-prior": f"{__name__}.prior:SeasonalCointegrationPrior",

@@ -13,7 +13,7 @@ from jaxts._method.options import DesignOptions
 from jaxts._method.result import describe
 from jaxts._method.system_checks import by_date, second_order_warning
 from jaxts._methods.cointegration.calibration import calibrate_system
-from jaxts._methods.cointegration.dynamics import dynamics_fields
+from jaxts._methods.cointegration.dynamics import draw_paths, dynamics_fields
 from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
@@ -32,25 +32,44 @@ from jaxts._methods.seasonal_cointegration.result import (
 from jaxts._methods.seasonal_cointegration.rule import questions
 
 
-def fit(
+def _weigh(
     options: CointegrationFitOptions, system: System, context: Context
-) -> SeasonalCointegrationResult:
-    seed, runner, transform = context
+) -> tuple[ModelRuns, Posterior]:
     (length, count), names = system.values.shape, [one.name for one in system.members]
     _require_quarters(system, options.period)
-    first, attempts = options.pivots(names), run_lengths(options)
-    models = options.models(length, count, options.ranks)
-    tested = questions(models)
+    models, attempts = options.models(length, count, options.ranks), run_lengths(options)
     if options.calibrate:
-        nulls_of(tested)  # This refuses fixed ranks before any work is done.
+        nulls_of(questions(models))  # This refuses fixed ranks before any work is done.
     # The same regression in other coordinates, for its checks of collinearity.
     design_for(DesignOptions(lags=options.most_lags + 3, seasonal=True, period=4), system)
 
-    prior = options.full_prior()
-    regression = Regression(length, options.most_lags, options.horizon, prior)
+    regression = Regression(length, options.most_lags, options.horizon, options.full_prior())
     estimator = SeasonalEstimator(options.most_lags, options.evidence == "prior")
-    runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
-    found = Posterior(runs, options.precision, attempts, functools.partial(draws.monitored, names))
+    runs = ModelRuns(regression, estimator, models, system.values, context.seed, context.runner)
+    monitor = functools.partial(draws.monitored, names)
+    return runs, Posterior(runs, options.precision, attempts, monitor)
+
+
+def future_paths(
+    system: System, horizon: int, period: int, lags: int, context: Context
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Return what `Method.paths` asks for, averaged over all the models."""
+    _require_quarters(system, period)
+    _, found = _weigh(
+        CointegrationFitOptions(horizon=horizon, lags=lags, period=4), system, context
+    )
+    return draw_paths(found.averaged(), system, context.seed), found.warnings
+
+
+def fit(
+    options: CointegrationFitOptions, system: System, context: Context
+) -> SeasonalCointegrationResult:
+    seed, _, transform = context
+    (length, count), names = system.values.shape, [one.name for one in system.members]
+    first, prior = options.pivots(names), options.full_prior()
+    runs, found = _weigh(options, system, context)
+    models = list(runs.models)
+    tested = questions(models)
     spaces, notes = draws.spaces(runs, found.best, found.kept, names, first, options.coverage)
     best = models[found.best]
     fields, ranks = _structure(best) | found.lag_fields(options), best.ranks

@@ -33,6 +33,7 @@ VEC = Method(
     study_options=VecStudyOptions,
     rule=deferred(f"{__name__}.rule:study_rule"),
     fit=deferred(f"{__name__}.fit:fit"),
+    paths=deferred(f"{__name__}.fit:future_paths"),
     saved={
         "vec": f"{__name__}.result:VecResult VecModel",
         "vec-prior": f"{__name__}.prior:VecPrior",
@@ -50,6 +51,7 @@ COMMON_CYCLES = dataclasses.replace(
     options=CommonCyclesFitOptions,
     study_options=CommonCyclesStudyOptions,
     suits=functools.partial(_suits, False),
+    paths=None,
     jobs={},
     former_defaults={3: {"cycle_prior": "product"}},
 )

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from jaxts._method.draws import EACH
 from jaxts._method.system_checks import relation_values, second_order_warning
 from jaxts._methods.cointegration.calibration import calibrate_system
 from jaxts._methods.cointegration.comparison import probabilities
-from jaxts._methods.cointegration.dynamics import Band, band_levels, dynamics_fields
+from jaxts._methods.cointegration.dynamics import Band, band_levels, draw_paths, dynamics_fields
 from jaxts._methods.cointegration.nulls import nulls_of
 from jaxts._methods.cointegration.posterior import Posterior, run_lengths
 from jaxts._methods.cointegration.runs import ModelRuns
@@ -33,16 +33,18 @@ _SAVAGE_DICKEY = (
 )
 
 
-def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
-    seed, runner, transform = context
-    names, prior = [one.name for one in system.members], options.full_prior()
-    first = options.pivots(names)
-    attempts = run_lengths(options)
-    models = options.models(len(names))
-    tested = questions(models, options.has_cycles)
-    if options.calibrate:
-        nulls_of(tested)  # This refuses fixed models before any work is done.
-    design = design_for(options.design(), system)
+class _Weighed(NamedTuple):
+    runs: ModelRuns
+    posterior: Posterior
+    regression: Regression
+    paired: list[int]
+    """The models that come both with and without the restrictions."""
+    notes: list[str]
+
+
+def _weigh(options: VecFitOptions, system: System, context: Context) -> _Weighed:
+    names, attempts = [one.name for one in system.members], run_lengths(options)
+    models, design = options.models(len(names)), design_for(options.design(), system)
     regressors, held = _regressors_ahead(options, system)
     regression = Regression.of(
         options, design, names, horizon=options.horizon, regressors=regressors
@@ -52,11 +54,33 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
     paired = [i for i, one in enumerate(models) if one.constrained or one in free]
     by_ratio, bingham = options.evidence == "savage-dickey", options.update == "bingham"
     estimator = VecEstimator(design.lags, regression.free_terms, bingham, by_ratio)
-    runs = ModelRuns(regression, estimator, models, system.values, seed, runner)
+    runs = ModelRuns(regression, estimator, models, system.values, context.seed, context.runner)
     # More runs would not cure the ratio's bias.
     precision = math.inf if by_ratio else options.precision
     monitor = functools.partial(draws.monitored, names, regression.matched)
-    found = Posterior(runs, precision, attempts, monitor, paired)
+    return _Weighed(
+        runs, Posterior(runs, precision, attempts, monitor, paired), regression, paired, held
+    )
+
+
+def future_paths(
+    system: System, horizon: int, period: int, lags: int, context: Context
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Return what `Method.paths` asks for, averaged over the ranks, with seasonal dummies."""
+    seasons: dict[str, Any] = {"seasonal": True, "period": period} if period > 1 else {}
+    found = _weigh(VecFitOptions(horizon=horizon, lags=lags, **seasons), system, context).posterior
+    return draw_paths(found.averaged(), system, context.seed), found.warnings
+
+
+def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
+    seed, _, transform = context
+    names, prior = [one.name for one in system.members], options.full_prior()
+    first, tested = options.pivots(names), questions(options.models(len(names)), options.has_cycles)
+    if options.calibrate:
+        nulls_of(tested)  # This refuses fixed models before any work is done.
+    runs, found, regression, paired, held = _weigh(options, system, context)
+    models, design = list(runs.models), regression.design
+    by_ratio = options.evidence == "savage-dickey"
 
     which = models[found.best]
     drawn, standardized = (

@@ -1,4 +1,7 @@
-"""The classical forecasts use least squares, take the estimates as known, and allow no break."""
+"""The classical forecasts use least squares, and take their estimates as known."""
+
+import functools
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -22,6 +25,8 @@ from jaxts_kernels.periodicity import continue_path, season_products
 from jaxts_kernels.predictive import Predictive
 
 _MA_GRID = np.linspace(-0.95, 0.95, 39)
+# This takes a regression to its forecast and its BIC.
+_Fit = Callable[[Data], tuple[Predictive, Array]]
 
 
 def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
@@ -31,6 +36,15 @@ def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
 
     BIC picks the order, from ``min_order`` up, among those that leave each season two spare rows.
     """
+    return _periodic_ar(data, min_order)[0]
+
+
+def periodic_ar_with_break(data: Data, min_order: int) -> Predictive:
+    """Return `periodic_ar` with a break in the terms, if BIC prefers one at any date."""
+    return _break_by_bic(functools.partial(_periodic_ar, min_order=min_order), data)
+
+
+def _periodic_ar(data: Data, min_order: int) -> tuple[Predictive, Array]:
     count, period = len(data.terms), data.weights.shape[1]
     factor = _season_factor(data.terms, data.columns, data.weights)
     sizes = count + jnp.arange(1, len(data.recent) + 1)
@@ -38,12 +52,12 @@ def periodic_ar(data: Data, min_order: int = 1) -> Predictive:
     total = total_squares(data)
     explained = (factor.lower[-1, :-1] ** 2 * factor.pivots[:-1]).sum(axis=-1)
     squares = total - jnp.cumsum(explained)[count:]
-    best, variance = _by_bic(squares, period * sizes, possible, data)
+    best, variance, bic = by_bic(squares, period * sizes, possible, data)
     # An order that the rows cannot carry has NaN pivots, which must not reach the smaller ones.
     factor = jax.tree.map(jnp.nan_to_num, factor)
     active = jnp.arange(len(explained))[:, None] < sizes[best]
     coefficients = regression_law(factor, 0.0, active).mean()
-    return predict(coefficients[..., None], variance[None], data)
+    return predict(coefficients[..., None], variance[None], data), bic
 
 
 def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
@@ -58,7 +72,7 @@ def seasonal_intercept_ar(data: Data, min_order: int = 1) -> Predictive:
     orders = jnp.arange(1, len(data.recent) + 1)
     explained = jnp.cumsum(pooled.lower[-1, :-1] ** 2 * pooled.pivots[:-1])
     squares = pooled.pivots[-1] + explained[-1] - explained
-    best, variance = _by_bic(squares, period * count + orders, orders >= min_order, data)
+    best, variance, _ = by_bic(squares, period * count + orders, orders >= min_order, data)
     lags = regression_law(pooled, 0.0, orders <= best + 1).mean()
     return predict(_with_terms(own, lags)[..., None], variance[None], data)
 
@@ -95,7 +109,7 @@ def seasonal_arma(
     phi = level_coefficients(coefficients, data)
     responses = continue_path(0 * data.recent, phi, (steps == 0) + ma * (steps == period))
     variance = pooled.pivots[-1] / (data.weights.sum() - period * terms - len(kept))
-    return _normal_forecast(
+    return normal_forecast(
         continue_path(data.recent, phi, forcing), variance * jnp.cumsum(responses**2)
     )
 
@@ -109,13 +123,62 @@ def periodic_means(
 
     ``series``, ``space`` and ``count`` are as in `make_data`.
     """
-    data = make_data(
-        jnp.append(0.0, series), space._replace(max_order=1), value_count(space, count) + 1
-    )
-    factor = _season_factor(data.terms, add_up(data.columns)[None], data.weights)
+    return _means(_levels(series, space, count))[0]
+
+
+def periodic_means_with_break(
+    series: Float[Array, "length"], space: ModelSpace, count: ArrayLike
+) -> Predictive:
+    """Return `periodic_means` with a break in the terms, if BIC prefers one at any date."""
+    return _break_by_bic(_means, _levels(series, space, count))
+
+
+def _levels(series: Array, space: ModelSpace, count: ArrayLike | None) -> Data:
+    """Return a regression with a row for every value, whose two columns add up to that value."""
+    longer = jnp.append(0.0, series)
+    return make_data(longer, space._replace(max_order=1), value_count(space, count) + 1)
+
+
+def _means(data: Data) -> tuple[Predictive, Array]:
+    """Return the forecast from the terms alone, and its BIC."""
+    values = data.columns[:1] + data.columns[-1:]
+    factor = _season_factor(data.terms, values, data.weights)
     coefficients = solve_upper(regressor_factor(factor), factor.lower[-1, :-1])
-    variance = factor.pivots[-1].sum() / (data.weights.sum() - coefficients.size)
-    return _normal_forecast(future_forcing(coefficients, data), jnp.full(space.horizon, variance))
+    squares, sizes = factor.pivots[-1].sum()[None], jnp.full(1, coefficients.size)
+    _, variance, bic = by_bic(squares, sizes, jnp.ones(1, bool), data)
+    means = future_forcing(coefficients, data)
+    return normal_forecast(means, jnp.full_like(means, variance)), bic
+
+
+def date_of_shift(data: Data) -> Array:
+    """Return the date at which a break in the terms alone best explains the values."""
+    return _best_date(_means, data)
+
+
+def with_break(data: Data, date: Array) -> Data:
+    """Return ``data`` with further terms, which shift those of the rows before ``date``."""
+    before = jnp.arange(data.weights.size).reshape(data.weights.shape) < date
+    return data._replace(
+        terms=jnp.concatenate([data.terms, data.terms * before]),
+        future_terms=jnp.concatenate([data.future_terms, 0 * data.future_terms]),
+    )
+
+
+def _best_date(fit: _Fit, data: Data) -> Array:
+    dates = jnp.arange(len(data.dates))
+    bics = jax.lax.map(lambda date: fit(with_break(data, date))[1], dates)
+    return jnp.argmin(jnp.where(data.dates > 0, bics, jnp.inf))
+
+
+def _break_by_bic(fit: _Fit, data: Data) -> Predictive:
+    """Return the forecast with the best break or with none. The date counts as a parameter."""
+    plain, plain_bic = fit(data)
+    if len(data.dates) == 1:
+        return plain
+    date = _best_date(fit, data)
+    broken, bic = fit(with_break(data, date))
+    is_better = (bic + jnp.log(data.weights.sum()) < plain_bic) & (data.dates[date] > 0)
+    return jax.tree.map(functools.partial(jnp.where, is_better), broken, plain)
 
 
 def seasonal_naive(
@@ -130,12 +193,11 @@ def seasonal_naive(
     changes = series[period:] - series[:-period]
     used = jnp.arange(len(changes)) >= space.length - value_count(space, count)
     years, seasons = np.divmod(np.arange(space.horizon), period)
-    return _normal_forecast(
-        series[seasons - period], jnp.mean(changes**2, where=used) * (years + 1)
-    )
+    return normal_forecast(series[seasons - period], jnp.mean(changes**2, where=used) * (years + 1))
 
 
-def _normal_forecast(means: Array, variances: Array) -> Predictive:
+def normal_forecast(means: Array, variances: Array) -> Predictive:
+    """Return the forecast that has one normal law at each step."""
     return Predictive(means[:, None], jnp.sqrt(variances)[:, None], jnp.ones(1))
 
 
@@ -158,9 +220,13 @@ def _with_terms(own: Float[Array, "terms columns season"], lags: Float[Array, "l
     return jnp.concatenate([terms, jnp.broadcast_to(lags[:, None], (len(lags), own.shape[-1]))])
 
 
-def _by_bic(squares: Array, sizes: Array, possible: Array, data: Data) -> tuple[Array, Array]:
-    """Return the best model's position and its error variance, which is NaN if none is possible."""
+def by_bic(squares: Array, sizes: Array, possible: Array, data: Data) -> tuple[Array, Array, Array]:
+    """Return the best model's position, its error variance and its BIC.
+
+    If none is possible, the variance is NaN and the BIC infinite.
+    """
     rows = data.weights.sum()
     bic = rows * jnp.log(squares) + sizes * jnp.log(rows)
-    best = jnp.argmin(jnp.where(possible & (squares > 0), bic, jnp.inf))
-    return best, jnp.where(possible[best], squares[best] / (rows - sizes[best]), jnp.nan)
+    bic = jnp.where(possible & (squares > 0), bic, jnp.inf)
+    best = jnp.argmin(bic)
+    return best, jnp.where(possible[best], squares[best] / (rows - sizes[best]), jnp.nan), bic[best]
