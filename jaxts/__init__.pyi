@@ -23,6 +23,8 @@ from ._method.results import Results as Results
 from ._method.saving import load as load
 from ._methods.cointegration.dynamics import Band as Band
 from ._methods.cointegration.spaces import CointegratingSpace as CointegratingSpace, Space as Space
+from ._methods.explore.api import explore as explore
+from ._methods.explore.result import ExploreResult as ExploreResult
 from ._methods.fbst.api import fbst_rank as fbst_rank, fbst_unit_root as fbst_unit_root
 from ._methods.fbst.general import FbstResult as FbstResult, fbst as fbst
 from ._methods.fbst.rank import FbstRankResult as FbstRankResult

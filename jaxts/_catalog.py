@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from jaxts._method.declaration import Method
 
 CATALOG = {
+    "explore": "jaxts._methods.explore:EXPLORE",
     "robust-unit-root": "jaxts._methods.robust:ROBUST_UNIT_ROOT",
     "unit-root": "jaxts._methods.unit_root:UNIT_ROOT",
     "classical adf": "jaxts._methods.classical.dickey_fuller:ADF",

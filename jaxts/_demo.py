@@ -7,7 +7,7 @@ from jaxts._files import PathLike, write_atomically
 from jaxts._method.results import Results
 from jaxts._methods.unit_root.api import unit_root
 from jaxts._options import Device
-from jaxts._report.page import image
+from jaxts._report.images import image
 from jaxts._study.api import study
 from jaxts._study.store import REPORT
 

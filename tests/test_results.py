@@ -22,7 +22,7 @@ from jaxts._data.series import Transform, check_series
 from jaxts._data.table import read_table
 from jaxts._files import pack_arrays
 from jaxts._method import saving
-from jaxts._report.page import image
+from jaxts._report.images import image
 
 STORED = Path(__file__).parent / "stored" / "results_format_1"
 NAMES = ["<script>", "=1+1", "a_b%", "$x$", "\x1b[31m"]

@@ -9,7 +9,7 @@ from typing import Any, Literal, Unpack
 
 from jaxts._analyze.command_lines import as_command, as_flags
 from jaxts._analyze.options import AnalyzeOptions
-from jaxts._analyze.plan import Step, has_gaps, make_plan
+from jaxts._analyze.plan import FIRST_LOOK, Step, has_gaps, make_plan
 from jaxts._analyze.result import Analysis, Part
 from jaxts._analyze.system_steps import system_steps
 from jaxts._analyze.verdicts import compare
@@ -95,6 +95,7 @@ def analyze(
                 name = one.series if isinstance(one.series, str) else ""
                 by_method[part.method][name] = one
                 problems += [f"{part.method} of {name or 'the system'}: {x}" for x in one.warnings]
+    by_method.pop(FIRST_LOOK, None)  # A series that was only looked at has not been analysed.
     if gappy := [one.name for one in series if has_gaps(one)]:
         refused.append(f"Only robust-unit-root takes missing values, as in {listing(gappy)}.")
     if not any(by_method.values()):

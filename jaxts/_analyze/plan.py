@@ -8,7 +8,8 @@ from jaxts._catalog import declarations
 from jaxts._data.series import Series
 from jaxts._method.suitability import Overview
 
-_FEWEST_YEARS = 6
+FIRST_LOOK = "explore"
+_FEWEST_YEARS, _MOST_EXPLORED = 6, 20
 # The share of a series' variance that a line has to explain.
 _TRENDING = 2 / 3
 
@@ -40,6 +41,9 @@ def make_plan(series: list[Series], trend: str | None) -> tuple[list[Step], list
                 # Nothing else can analyse a series with gaps, so that is never left to the user.
                 is_run = advice.run or (method.gaps and all(map(has_gaps, members)))
                 (steps if is_run else further).append(Step(command, names, advice.options))
+    # The first look needs no trend, so one step serves all the series.
+    if whole := [one.name for one in series if not has_gaps(one)]:
+        (steps if len(series) <= _MOST_EXPLORED else further).append(Step(FIRST_LOOK, whole, {}))
     return steps, further
 
 

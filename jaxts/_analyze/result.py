@@ -2,20 +2,21 @@
 
 import dataclasses
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from jaxts._analyze.plan import FIRST_LOOK
 from jaxts._data.names import listing
 from jaxts._data.series import Series
 from jaxts._method.result import Failure, Storable, as_plain
 from jaxts._method.results import Results
+from jaxts._method.series_checks import CheckedSeries
 from jaxts._method.series_plot import plot_series
+from jaxts._methods.explore.plot import plot_side_by_side
+from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table
 from jaxts._words import counted
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _NO_ERROR_RATE = (
     "A verdict with a P takes the likelier side, and has no stated error rate. For p-values, add "
@@ -83,7 +84,7 @@ class Analysis(Storable):
         }
         return {"results": results + [one.to_dict() for one in self.failures], **rest}
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """Plot the series with their breaks. One series gets the robust test's own figure."""
         breaks = {}
         for method in "unit-root", "robust-unit-root":
@@ -94,20 +95,49 @@ class Analysis(Storable):
                 breaks[one.series] = one.break_dates
         return plot_series(self._series, breaks)[0]
 
-    def _sections(self, for_page: bool = False) -> Iterator[Any]:
-        yield self
-        for part in self.parts if for_page else ():
+    def _first_looks(self) -> list[Any]:
+        found = (one for part in self.parts if part.method == FIRST_LOOK for one in part.results)
+        return [one for one in found if not isinstance(one, Failure)]
+
+    def _figures(self) -> list[Figure]:
+        """Return the first look: a lone series' whole figure, or else a row for each series."""
+        if not (looks := self._first_looks()):
+            return [self.plot()]
+        if len(looks) == 1:
+            return [looks[0].plot()]
+        return [plot_side_by_side([(one._source, one) for one in looks])]
+
+    def _pages(self) -> Iterator[tuple[Summary, list[Figure]]]:
+        yield self._page()
+        for part in sorted(self.parts, key=lambda part: part.method != FIRST_LOOK):
             usable = [one for one in part.results if not isinstance(one, Failure)]
-            yield from [Results(part.results)] if len(usable) > 4 else usable
+            if part.method == FIRST_LOOK and len(usable) == 1:
+                continue  # The page has opened with it.
+            for one in [Results(part.results)] if len(usable) > 4 else usable:
+                # So many tests' residuals would crowd the page, so they get a line and no figure.
+                is_checked = isinstance(one, CheckedSeries)
+                yield (one._full_summary(), [one.plot()]) if is_checked else one._page()
+
+    def _verdict(self) -> str:
+        """Return what the Bayesian methods find, and whether the classical tests agree."""
+        roots = [one for one in self.comparisons if one.question == "Unit root"]
+        found = []
+        for start, words in ("unit root", "a unit root"), ("stationary", "stationarity"):
+            if names := [one.series for one in roots if one.bayesian.startswith(start)]:
+                found.append(f"{words} in {listing(names)}")
+        ranks = (one for one in self.comparisons if one.question == "Cointegration rank")
+        found += [f"a cointegration rank of {one.bayesian.split()[0]}" for one in ranks]
+        sentences = [f"The Bayesian methods find {'; '.join(found)}."] if found else []
+        if any(one.classical for one in self.comparisons):
+            differ = sum(not one.agree for one in self.comparisons)
+            outcome = f"differ on {differ:,} of {counted(len(self.comparisons), 'question')}"
+            sentences.append(
+                f"The Bayesian and the classical verdicts {outcome if differ else 'agree'}."
+            )
+        return " ".join(sentences) or "The data allow no Bayesian verdict on a unit root."
 
     def _summary(self) -> Summary:
-        differ = sum(not one.agree for one in self.comparisons)
-        verdict = "The Bayesian and the classical verdicts " + (
-            f"differ on {differ:,} of {counted(len(self.comparisons), 'question')}."
-            if differ
-            else "agree."
-        )
-        tables = []
+        looks, tables = self._first_looks(), []
         for question in dict.fromkeys(one.question for one in self.comparisons):
             own = [one for one in self.comparisons if one.question == question]
             columns = {
@@ -145,15 +175,17 @@ class Analysis(Storable):
         refused = [
             f"{part.method} was left out: {part.refusal}." for part in self.parts if part.refusal
         ]
+        several = len(self._series) > 1
         return Summary(
             f"Analysis: {listing([one.name for one in self._series])}",
             [
                 ("Read", self.read),
-                ("Null", "a unit root, or at most so many relations"),
-                ("Alternative", "stationarity, or more relations"),
+                ("Null", "a unit root" + (", or at most so many relations" if several else "")),
+                ("Alternative", "stationarity" + (", or more relations" if several else "")),
                 ("P", "the posterior probability of the verdict that it follows"),
             ],
-            verdict if any(one.classical for one in self.comparisons) else "",
+            self._verdict(),
+            findings=[("A first look", looks[0]._verdict())] if len(looks) == 1 else [],
             tables=tables,
             notes=[*self.notes, *refused, *([_NO_ERROR_RATE] if self.comparisons else [])],
             warnings=[*(one.error for one in self.failures), *self.warnings],

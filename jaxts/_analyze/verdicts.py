@@ -6,7 +6,7 @@ from typing import Any
 from jaxts._analyze.result import Comparison
 from jaxts._method.null_distribution import LEVEL
 from jaxts._method.seasons import describe_roots
-from jaxts._report.summary import probability
+from jaxts._report.summary import p_text, probability
 
 _CLASSICAL = {"DF-GLS": "classical dfgls", "ADF": "classical adf", "KPSS": "classical kpss"}
 _LOW_POWER = (
@@ -41,10 +41,6 @@ def compare(found: Mapping[str, Mapping[str, Any]], series: list[str]) -> Iterat
         yield _rank(system)
 
 
-def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
-
-
 def _root(present: bool) -> str:
     return "unit root" if present else "stationary"
 
@@ -57,13 +53,15 @@ def _robust(name: str, found: Mapping[str, Any]) -> Comparison:
     """Set the robust test beside DF-GLS, with the thesis's test and the other classical ones."""
     robust, thesis = found["robust-unit-root"], found.get("unit-root")
     kept, dfgls = not robust.rejected, found.get("classical dfgls")
-    ours = f"{_root(kept)} ({_p(robust.p_value)}, P(unit root) {probability(robust.p_unit_root)})"
+    ours = (
+        f"{_root(kept)} ({p_text(robust.p_value)}, P(unit root) {probability(robust.p_unit_root)})"
+    )
     if robust.break_dates:
         ours += f", new regime from {', '.join(robust.break_dates)}"
     classical, meanings, agree = "", [], True
     if dfgls:
         tests = {label: found[key] for label, key in _CLASSICAL.items() if key in found}
-        figures = ", ".join(f"{label} {_p(one.p_value)}" for label, one in tests.items())
+        figures = ", ".join(f"{label} {p_text(one.p_value)}" for label, one in tests.items())
         classical = f"{_root(dfgls.p_value >= LEVEL)} ({figures})"
         if not (agree := kept == (dfgls.p_value >= LEVEL)):
             meanings.append(_explain("DF-GLS", robust))
@@ -117,7 +115,7 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
                     if za.p_value < LEVEL
                     else "keeps the unit root, so the case is open"
                 )
-                meaning += f" Zivot-Andrews allows one break and {side} ({_p(za.p_value)})."
+                meaning += f" Zivot-Andrews allows one break and {side} ({p_text(za.p_value)})."
     elif kpss and (kpss.p_value < LEVEL) != kept:
         meaning = "KPSS keeps stationarity too, so the sample says little either way."
         if not kept:
@@ -128,7 +126,8 @@ def _unit_root(name: str, found: Mapping[str, Any]) -> Comparison:
         "Unit root",
         name,
         _belief(bayes.p_unit_root) + (f", new regime from {dates}" if dates else ""),
-        f"{_root(kept)} (ADF {_p(adf.p_value)}" + (f", KPSS {_p(kpss.p_value)})" if kpss else ")"),
+        f"{_root(kept)} (ADF {p_text(adf.p_value)}"
+        + (f", KPSS {p_text(kpss.p_value)})" if kpss else ")"),
         believed == kept,
         meaning,
     )
@@ -171,7 +170,7 @@ def _periodic(name: str, found: Mapping[str, Any]) -> Comparison:
         "Periodic unit root",
         name,
         "explosive" if bayes.conclusion == "explosive" else belief,
-        f"{_root(kept)} (Boswijk-Franses {_p(test.p_value)})",
+        f"{_root(kept)} (Boswijk-Franses {p_text(test.p_value)})",
         believed == kept,
         meaning,
     )

@@ -71,14 +71,12 @@ def read(**given: Any) -> None:
     print_data(as_csv(dated))
 
 
-@shown
 @takes("device", "devices")
 def devices(**where: Any) -> Any:
     """Show the cores or GPUs that a run would use."""
     return jaxts.devices(**where)
 
 
-@shown
 @takes("device", "devices", "progress")
 def benchmark(
     job: Annotated[
@@ -116,8 +114,8 @@ _OTHERS = {
     "study": studies.study,
     "status": studies.status,
     "replay": studies.replay,
-    "devices": devices,
-    "benchmark": benchmark,
+    "devices": shown(devices, without=("save", "plot")),
+    "benchmark": shown(benchmark, without=("save", "plot")),
     "example": example,
     "demo": demo,
 }

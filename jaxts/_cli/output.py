@@ -5,7 +5,7 @@ import functools
 import io
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 import typer
@@ -24,17 +24,25 @@ class Output:
     csv: Annotated[bool, "Print a CSV table, with a row for each series."] = False
     latex: Annotated[bool, "Print LaTeX tables."] = False
     report: Annotated[str | None, "Also write an HTML page.", Spelling("OUT.html")] = None
+    plot: Annotated[
+        str | None,
+        "Also write the plots, as .pdf, .svg or .png. A PDF has a page for each; in the other "
+        "formats, further plots go to OUT-2.svg and so on.",
+        Spelling("OUT.pdf"),
+    ] = None
     save: Annotated[str | None, "Also save the result, for jaxts show.", _SAVED] = None
 
     @classmethod
     def take(cls, given: dict[str, Any]) -> "Output":
         """Remove these flags from ``given``, and check them before any work is done."""
+        from jaxts._report.images import check_plot
         from jaxts._report.reportable import check_report
 
         output = cls(**{name: given.pop(name) for name in OUTPUT if name in given})
         if output.json + output.csv + output.latex > 1:
             raise InputError("choose one of --json, --csv and --latex")
         check_report(output.report)
+        check_plot(output.plot)
         return output
 
     def present(self, name: str, result: Any) -> None:
@@ -56,6 +64,8 @@ class Output:
             result.report(self.report)
         if self.save:
             result.save(self.save)
+        if self.plot:
+            result.save_plots(self.plot)
 
 
 OUTPUT = keywords_of(Output)
@@ -68,8 +78,11 @@ def print_data(text: str) -> None:
     sys.stdout.write(text)
 
 
-def shown(function: Callable[..., Any]) -> Command:
-    """Make a command of a function that returns a result to show, or None."""
+def shown(function: Callable[..., Any], without: Collection[str] = ("save",)) -> Command:
+    """Make a command of a function that returns a result to show, or None.
+
+    It gets the flags of `Output`, ``without`` those that are named.
+    """
 
     @functools.wraps(function)
     def command(**given: Any) -> None:
@@ -79,4 +92,4 @@ def shown(function: Callable[..., Any]) -> Command:
         if not getattr(result, "agrees", True):
             raise typer.Exit(1)
 
-    return with_flags(command, *(one for one in OUTPUT.values() if one.name != "save"))
+    return with_flags(command, *(one for one in OUTPUT.values() if one.name not in without))

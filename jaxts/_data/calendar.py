@@ -140,6 +140,10 @@ class Calendar:
             return f"{text}{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
         return str(self._days(np.array(tick)) if self.unit in ("day", "weekday") else tick)
 
+    def row_of(self, label: str) -> int:
+        """Return the row that has this `label`."""
+        return next(row for row in range(len(self.ticks)) if self.label(row) == label)
+
     def place(self, row: int, later: int = 0) -> str:
         """Return the `label` as a message names it, with "observation" before a row's number."""
         return ("observation " if self.unit == "row" else "") + self.label(row, later)

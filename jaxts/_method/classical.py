@@ -22,8 +22,9 @@ from jaxts._method.null_source import (
     null_source,
     without_lags_if_long,
 )
-from jaxts._method.result import STATIONARY_AROUND, Result, describe
+from jaxts._method.result import STATIONARY_AROUND, describe
 from jaxts._method.rule import Array, Rule, Shape
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._report.summary import Summary
 from jaxts._runtime.blocks import pad, padded_length
 from jaxts._runtime.calls import Call, Steps
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ClassicalResult(Result):
+class ClassicalResult(CheckedSeries):
     """A classical test of one series."""
 
     test: str
@@ -55,6 +56,10 @@ class ClassicalResult(Result):
     "bootstrap" from this series."""
     seed: int
     _test: "ClassicalTest"
+
+    def _find_residuals(self) -> Residuals | None:
+        regression = self._test.autoregression(self)
+        return regression.residuals(self._source, self._test.regression) if regression else None
 
     def _p_values(self) -> dict[str, float]:
         return {self._test.null_and_alternative()[0]: self.p_value}
@@ -104,6 +109,8 @@ class ClassicalTest(Rule):
     null_root: ClassVar[float] = 1.0
     """The null is simulated as an AR(1) with this root."""
     simulated: ClassVar[str] = "random walks"
+    regression: ClassVar[str] = "the test's regression"
+    """The words for its `autoregression`."""
     rejects_above: ClassVar[bool] = False
     values_to_a_lag: ClassVar[int] = VALUES_TO_A_LAG
 
@@ -161,6 +168,10 @@ class ClassicalTest(Rule):
     def result(self, found: Any, fields: dict[str, Any]) -> ClassicalResult:
         """Build the result from what `run` found and the fields of a `ClassicalResult`."""
         return ClassicalResult(**fields)
+
+    def autoregression(self, result: Any) -> Autoregression | None:
+        """Return the regression whose residuals the ``result`` checks, if they should be white."""
+        return None
 
     def further_fields(self, found: Any, null: Callable[[int], NullDistribution]) -> dict[str, Any]:
         """Return the fields that need the ``null`` of a later row of `null_statistics`."""

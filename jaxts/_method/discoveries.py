@@ -26,7 +26,7 @@ def adjusted_fields(results: Sequence[Result]) -> list[dict[str, Any]]:
 
 
 def _gather(results: Sequence[Result], name: str) -> list[Any] | None:
-    for spelling in f"calibrated_{name}", name:
+    for spelling in f"calibrated_{name}", name, f"ljung_box_{name}":
         found = [getattr(one, spelling, None) for one in results]
         if found and None not in found:
             return found

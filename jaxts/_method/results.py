@@ -6,9 +6,12 @@ from typing import Any, Generic, overload
 
 import pandas as pd
 
+from jaxts._data.names import listing
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.result import Failure, R, Result, Storable
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
+from jaxts._words import counted
 
 # More series than this are shown as the table alone.
 _IN_FULL = 20
@@ -56,14 +59,45 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
     def _analysed(self) -> list[R]:
         return [one for one in self._results if not isinstance(one, Failure)]
 
-    def _sections(self, for_page: bool = False) -> Iterator[Any]:
+    def _sections(self) -> Iterator[Any]:
         yield self
         yield from self._results if len(self) <= _IN_FULL else ()
+
+    def _verdict(self) -> str:
+        """Return what the series' leading figures say when they are taken together."""
+        label, total = self._analysed[0]._headline()[0][0], len(self._analysed)
+        values = {str(one.series): one._headline()[0][1] for one in self._analysed}
+
+        def among(names: list[str]) -> str:
+            if total > 1 and len(names) in (0, total):
+                return f"{'all' if names else 'none of the'} {total:,} series"
+            return f"{len(names):,} of {total:,} series" + (f" ({listing(names)})" if names else "")
+
+        if label.startswith("P-value"):
+            where = label.removeprefix("P-value").replace(" at ", " at frequency ")
+            null = dict(self._analysed[0]._summary().setting)["Null"].partition(",")[0]
+            rejected = [name for name, p_value in values.items() if p_value < LEVEL]
+            verdict = (
+                f"At the 5% level, the null of {null}{where} is rejected for {among(rejected)}."
+            )
+        elif label.startswith("P("):
+            likely = [name for name, chance in values.items() if chance >= 0.5]
+            verdict = f"{label} is at least one half for {among(likely)}."
+        else:
+            low, high = (f(values, key=values.__getitem__) for f in (min, max))
+            ends = (f"{cell_text(values[name])} for {name}" for name in (low, high))
+            span = "runs from " + " to ".join(ends)
+            if values[low] == values[high]:
+                span = f"is {cell_text(values[low])} for every series"
+            verdict = f"The figure under {label!r} {span}."
+        if failed := len(self) - total:
+            verdict += f" {counted(failed, 'further column')} could not be analysed."
+        return verdict
 
     def _summary(self) -> Summary:
         first, short = self._analysed[0]._full_summary(), len(self) > _IN_FULL
         rows = [
-            [str(one.series), *one.span, *(cell_text(value) for _, value in _figures(one))]
+            [str(one.series), *one.span, *(_cell(*figure) for figure in _figures(one))]
             for one in self._analysed
         ]
         header = ["Series", "From", "To", *(name for name, _ in _figures(self._analysed[0]))]
@@ -75,6 +109,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return Summary(
             f"{first.title.partition(': ')[0]}: {len(self):,} series",
             [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
+            self._verdict(),
             tables=[
                 Table("Each series" + (_ADJUSTED if "Adjusted" in header else ""), header, rows)
             ],
@@ -83,10 +118,17 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         )
 
 
+def _cell(name: str, value: Any) -> str:
+    """Format a figure. A p-value from a formula may have underflowed, and is then a bound."""
+    is_bound = name in ("P-value", "Adjusted") and value < 1e-10
+    return "< 1e-10" if is_bound else cell_text(value)
+
+
 def _figures(result: Result) -> list[tuple[str, Any]]:
     """Return a result's headline, with each p-value followed by its adjusted one."""
     adjusted = {f"P-value at {key}": p for key, p in (result.adjusted_p_values or {}).items()}
-    adjusted |= {"P-value": result.adjusted_p_value} if result.adjusted_p_value else {}
+    if result.adjusted_p_value is not None:
+        adjusted["P-value"] = result.adjusted_p_value
     figures = []
     for name, value in result._headline():
         figures += [(name, value), *([("Adjusted", adjusted[name])] if name in adjusted else [])]

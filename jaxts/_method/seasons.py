@@ -117,6 +117,11 @@ def frequency_name(key: str) -> str:
     return f"{key} ({_CYCLES[int(key)]})" if int(key) in _CYCLES else key
 
 
+def count_roots(keys: list[str], period: int) -> int:
+    """Return the number of unit roots at these frequencies. Complex roots come in pairs."""
+    return sum(2 if 2 * int(key) % period else 1 for key in keys)
+
+
 def describe_roots(keys: list[str], period: int) -> str:
     if len(keys) in (0, len(frequency_keys(period))):
         return "unit roots at all frequencies" if keys else "no unit root"

@@ -9,7 +9,7 @@ from jaxts._data.series import Series
 from jaxts._data.system import System
 from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 
-_MOST_PANELS, _MOST_DOTS = 12, 40
+MOST_PANELS, _MOST_DOTS = 12, 40
 
 
 def draw_series(
@@ -61,7 +61,7 @@ def plot_series(
     members: Sequence[Series], break_dates: Mapping[str, Sequence[str]], below: float = 0
 ) -> tuple[Figure, dict[str, Axes]]:
     """Plot the first few series, above an empty panel "below" if that is given a height."""
-    shown, across = members[:_MOST_PANELS], 1 + (len(members) > 2)
+    shown, across = members[:MOST_PANELS], 1 + (len(members) > 2)
     places = [str(i) if i < len(shown) else "." for i in range(len(shown) + len(shown) % across)]
     layout = [places[i : i + across] for i in range(0, len(places), across)]
     heights = [2.6 if len(shown) == 1 else 1.9] * len(layout)

@@ -18,7 +18,7 @@ _ROWS_ON_A_PAGE, _CHARACTERS_IN_A_LINE = 40, 75
 
 
 def as_latex(summary: Summary) -> str:
-    verdict = [("Verdict", summary.verdict)] if summary.verdict else []
+    verdict = [("Verdict", summary.full_verdict)] if summary.verdict else []
     facts = [*summary.setting, *verdict, *summary.findings]
     facts += [("Note", note) for note in summary.notes]
     facts += [("Warning", warning) for warning in summary.warnings]

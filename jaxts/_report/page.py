@@ -1,21 +1,25 @@
 """One self-contained HTML page."""
 
 import base64
-import io
-import warnings
 from collections.abc import Iterable
+from typing import NamedTuple
 
+from jaxts._report.images import image
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary
 from jaxts._version import __version__
 
 
+class _Picture(NamedTuple):
+    content: str
+    """The SVG file in base 64."""
+    description: str
+    """The titles of its panels, for a reader who cannot see it."""
+
+
 def render_page(sections: Iterable[tuple[Summary, list[Figure]]]) -> str:
     """Return a whole HTML page with the sections' figures. Its title is the first section's."""
-    drawn = [
-        (summary, [base64.b64encode(image(x, "svg")).decode() for x in figures])
-        for summary, figures in sections
-    ]
+    drawn = [(summary, list(map(_picture, figures))) for summary, figures in sections]
     return _render("page.html", drawn)
 
 
@@ -24,7 +28,7 @@ def render_fragment(summaries: Iterable[Summary]) -> str:
     return _render("section.html", [(summary, []) for summary in summaries])
 
 
-def _render(template: str, sections: list[tuple[Summary, list[str]]]) -> str:
+def _render(template: str, sections: list[tuple[Summary, list[_Picture]]]) -> str:
     import jinja2
 
     loader = jinja2.PackageLoader("jaxts._report")
@@ -32,13 +36,7 @@ def _render(template: str, sections: list[tuple[Summary, list[str]]]) -> str:
     return environment.get_template(template).render(version=__version__, sections=sections)
 
 
-def image(figure: Figure, kind: str) -> bytes:
-    import matplotlib
-
-    content = io.BytesIO()
-    # An SVG keeps its text as text, so the reader's browser supplies any glyph that is missing.
-    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "jaxts"})
-    with settings, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
-    return content.getvalue()
+def _picture(figure: Figure) -> _Picture:
+    titles = [figure.get_suptitle(), *(panel.get_title("left") for panel in figure.axes)]
+    description = "; ".join(dict.fromkeys(" ".join(one.split()) for one in titles if one))
+    return _Picture(base64.b64encode(image(figure, "svg")).decode(), description)

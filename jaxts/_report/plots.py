@@ -40,6 +40,11 @@ def literal(text: str) -> str:
     return (text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...").replace("$", r"\$")
 
 
+def whole_ticks(panel: Axes) -> None:
+    """Put the ticks of an axis of lags or steps at whole numbers."""
+    panel.locator_params(axis="x", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+
+
 def label_dates(panel: Axes, dates: Sequence[str], most: int = 8) -> None:
     """Label an axis of positions 0, 1, ... with a few round dates."""
     from matplotlib.ticker import MaxNLocator

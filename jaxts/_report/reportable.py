@@ -7,6 +7,7 @@ from typing import Any
 
 from jaxts._errors import InputError
 from jaxts._files import PathLike, write_atomically
+from jaxts._report.images import check_plot, save_figures
 from jaxts._report.latex import as_latex
 from jaxts._report.page import render_fragment, render_page
 from jaxts._report.plots import Figure
@@ -32,8 +33,19 @@ class Reportable:
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, with plots."""
         check_report(path)
-        page = render_page([one._page() for one in self._sections(for_page=True)])
-        write_atomically(Path(path), page)
+        write_atomically(Path(path), render_page(self._pages()))
+
+    def save_plots(self, path: PathLike) -> list[Path]:
+        """Write the report's figures as PDF, SVG or PNG, as ``path`` ends, and return the files.
+
+        A PDF has a page for each figure. In the other formats the first figure goes to ``path``,
+        and further ones beside it: ``plot.svg``, ``plot-2.svg``, and so on.
+        """
+        check_plot(path)
+        figures = (figure for _, own in self._pages() for figure in own)
+        if not (written := save_figures(figures, Path(path))):
+            raise InputError("this result has no plot")
+        return written
 
     def __repr__(self) -> str:
         return self.summary()
@@ -47,8 +59,12 @@ class Reportable:
     def _full_summary(self) -> Summary:
         return self._summary()
 
-    def _sections(self, for_page: bool = False) -> Iterator[Any]:
+    def _sections(self) -> Iterator[Any]:
         yield self
+
+    def _pages(self) -> Iterator[tuple[Summary, list[Figure]]]:
+        """Yield each section of the report, with its figures."""
+        return (one._page() for one in self._sections())
 
     def _page(self) -> tuple[Summary, list[Figure]]:
         return self._full_summary(), self._figures()

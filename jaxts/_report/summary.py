@@ -33,6 +33,12 @@ class Summary:
     warnings: Sequence[str] = ()
     figures_first: int = 1
     """On a page, so many figures stand before the tables, and the rest after them."""
+    remark: str = ""
+    """What follows the verdict, which has at most two sentences: a caveat, or what to do next."""
+
+    @property
+    def full_verdict(self) -> str:
+        return f"{self.verdict} {self.remark}".strip()
 
     def text(self) -> str:
         width = max((len(name) for name, _ in [*self.setting, *self.findings]), default=0) + 2
@@ -43,7 +49,7 @@ class Summary:
         title = printable(self.title)
         parts = [
             f"{title}\n{'=' * min(len(title), _WIDTH)}\n{pairs(self.setting)}".rstrip(),
-            _wrap(self.verdict),
+            _wrap(self.full_verdict),
             pairs(self.findings),
             *map(_table_text, self.tables),
             "\n".join(_wrap(note, "Note: ") for note in self.notes),
@@ -60,6 +66,11 @@ def printable(text: str) -> str:
 def probability(value: float) -> str:
     """Format a probability to three decimals, without rounding a doubt away."""
     return "< 0.001" if value < 0.0005 else "> 0.999" if value >= 0.9995 else f"{value:.3f}"
+
+
+def p_text(p_value: float) -> str:
+    """Format a p-value for a sentence."""
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
 def cell_text(value: object) -> str:

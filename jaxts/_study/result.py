@@ -23,6 +23,7 @@ from jaxts._study.design import StudyDesign
 from jaxts._study.replay import Replay, replay_one
 from jaxts._study.table import FOR_REPORTS, make_table
 from jaxts._study.tests import study_methods
+from jaxts._study.verdict import verdict
 from jaxts._words import counted
 
 if TYPE_CHECKING:
@@ -155,7 +156,10 @@ class StudyResult(Reportable):
         if self.solution is not None and len(self.solution):
             tables.insert(0, summary.solution_table(self.solution))
         notes = [*self.notes, *self._method_notes()]
-        return Summary(settings.title, setting, tables=tables, notes=notes, warnings=self.warnings)
+        found = verdict(design, self._table)
+        return Summary(
+            settings.title, setting, found, tables=tables, notes=notes, warnings=self.warnings
+        )
 
     def _method_notes(self) -> list[str]:
         """Return what the declarations say of the tests and hypotheses in this study."""

@@ -7,9 +7,11 @@ import numpy as np
 
 from jaxts._method import seasons
 from jaxts._method.classical import ClassicalResult, ClassicalTest, classical_test
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, PeriodOption, SeasonalTrendOption
 from jaxts._method.rule import Array, Shape
+from jaxts._method.series_checks import Autoregression
 from jaxts._method.suitability import with_seasons
 from jaxts._methods.classical.seasonal_fit import seasonal_fit
 from jaxts._options import Count, Limits
@@ -66,6 +68,10 @@ class BoswijkFranses(ClassicalTest):
     def null_and_alternative(self) -> tuple[str, str]:
         around = seasons.SEASONAL_TERMS[self.trend]
         return f"a periodic unit root in {self.period} seasons", f"stationary, with {around}"
+
+    def autoregression(self, result: Any) -> Autoregression:
+        is_kept = result.p_value >= LEVEL
+        return Autoregression(self.lags + 1, is_kept, self.trend, self.period, periodic=True)
 
     def footprint(self) -> int:
         return 2 * self.length * (self.lags + 2)

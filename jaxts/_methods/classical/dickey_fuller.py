@@ -6,9 +6,11 @@ from typing import Any
 from jaxts._method.classical import PaddedTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption, TrendOption
 from jaxts._method.rule import Array, Shape
+from jaxts._method.series_checks import Autoregression
 from jaxts._method.suitability import Advice, always
 from jaxts._runtime.blocks import padded_length
 
@@ -28,11 +30,15 @@ class DfglsOptions(AdfOptions):
 
 class Adf(PaddedTest):
     name, title = "adf", "Augmented Dickey-Fuller"
+    regression = "the Dickey-Fuller regression"
 
     @classmethod
     def of(cls, options: AdfOptions, shape: Shape) -> tuple["Adf", list[str]]:
         lags, criterion, notes = options.lags_at(shape.length, TERM_COUNT[options.trend])
         return cls(shape.length, options.trend, lags, criterion), notes
+
+    def autoregression(self, result: Any) -> Autoregression:
+        return Autoregression(result.lags + 1, result.p_value >= LEVEL, self.trend)
 
     def most_lags(self) -> int:
         return padded_length(self.lags, _LAGS_IN_A_STEP) if self.criterion else self.lags

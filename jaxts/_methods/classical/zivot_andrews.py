@@ -6,10 +6,12 @@ from typing import Annotated, Any, Literal
 from jaxts._method.classical import ClassicalResult, ClassicalTest, classical_test
 from jaxts._method.declaration import CLASSICAL_STUDY
 from jaxts._method.lag_choice import LagOptions
+from jaxts._method.null_distribution import LEVEL
 from jaxts._method.null_source import NullOptions
 from jaxts._method.options import TrimOption
 from jaxts._method.result import break_fields, describe_breaks
 from jaxts._method.rule import Array, Shape
+from jaxts._method.series_checks import Autoregression
 from jaxts._method.suitability import Advice
 from jaxts._report.summary import Summary
 
@@ -59,6 +61,15 @@ class ZivotAndrews(ClassicalTest):
         from jaxts_kernels.classical import zivot_andrews
 
         return zivot_andrews(series, self.trend, self.lags, self.criterion, self.trim)
+
+    def autoregression(self, result: Any) -> Autoregression:
+        return Autoregression(
+            result.lags + 1,
+            result.p_value >= LEVEL,
+            "ct",
+            break_dates=result.break_dates,
+            breaking=self.trend,
+        )
 
     def footprint(self) -> int:
         return 12 * self.length

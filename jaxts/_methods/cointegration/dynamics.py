@@ -13,7 +13,7 @@ from jaxts._data.transform import Transform
 from jaxts._errors import InputError
 from jaxts._method.result import Result
 from jaxts._methods.forecast.result import ForecastStep, draw_past
-from jaxts._report.plots import COLORS, Axes, Figure, literal, panels
+from jaxts._report.plots import COLORS, Axes, Figure, literal, panels, whole_ticks
 from jaxts._report.summary import Table
 from jaxts._runtime.compilation import jit
 from jaxts_kernels import var
@@ -69,11 +69,11 @@ class DynamicsResult(Result):
 
     def plot_impulse_responses(self) -> Figure:
         """Plot the responses, with a row for each series and a column for each shock."""
-        return _plot_by_shock(self.impulse_responses, 0)
+        return _plot_by_shock(self.impulse_responses, 0, "Responses to a shock of one sd")
 
     def plot_variance_decomposition(self) -> Figure:
         """Plot the variance shares, with a row for each series and a column for each shock."""
-        figure = _plot_by_shock(self.variance_decomposition, 1)
+        figure = _plot_by_shock(self.variance_decomposition, 1, "Shares in the forecast variance")
         for panel in figure.axes:
             panel.set_ylim(0, 1)
         return figure
@@ -92,14 +92,16 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
 
 
-def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int) -> Figure:
+def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int, title: str) -> Figure:
     names = list(bands)
     layout = [[f"{i} {j}" for j in range(len(names))] for i in range(len(names))]
-    figure, axes = panels(layout, 1.9 * len(names) + 0.5)
+    figure, axes = panels(layout, 1.9 * len(names) + 0.8)
+    figure.suptitle(f"{title}, by periods ahead")
     for i, j in np.ndindex(len(names), len(names)):
         panel, band = axes[f"{i} {j}"], bands[names[j]][names[i]]
         draw_band(panel, np.arange(len(band.median)) + first, band)
         panel.axhline(0, color="0.5", linewidth=0.8)
+        whole_ticks(panel)
         panel.set_title(literal(f"{names[j]} on {names[i]}"), loc="left", fontsize=10)
     return figure
 

@@ -55,6 +55,7 @@ class FbstResult(Reportable):
         return Summary(
             title="Full Bayesian Significance Test",
             setting=[("Null", null), DIRECTION, ("Draws", self.diagnostics.text())],
+            verdict=f"The support for the null, from 0 for none to 1 for full, is {e_value}.",
             findings=[
                 ("E-value", f"{e_value} (standard error {self.std_error:.4f})"),
                 ("Standardised e-value", standardized),

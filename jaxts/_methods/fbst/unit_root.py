@@ -11,6 +11,7 @@ import numpy as np
 
 from jaxts._method.classical import null_series
 from jaxts._method.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._methods.classical.dickey_fuller import Adf
 from jaxts._methods.fbst.result import FbstResultBase
 from jaxts._methods.fbst.rule import FbstTest
@@ -58,7 +59,7 @@ class FbstUnitRoot(FbstTest):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FbstUnitRootResult(FbstResultBase):
+class FbstUnitRootResult(FbstResultBase, CheckedSeries):
     """The support for a unit root."""
 
     e_value: float
@@ -75,6 +76,10 @@ class FbstUnitRootResult(FbstResultBase):
     """The posterior probability of a root above one."""
     adf: float
     """The Dickey-Fuller t ratio of the same regression."""
+
+    def _find_residuals(self) -> Residuals:
+        regression = Autoregression(self.lags + 1, not self.rejected, self.trend, self.period or 1)
+        return regression.residuals(self._source)
 
     def _p_values(self) -> dict[str, float]:
         return {} if self.p_value is None else {"a unit root": self.p_value}

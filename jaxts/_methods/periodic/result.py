@@ -13,6 +13,7 @@ from jaxts._method.draws import EACH, Dataset, numbered_dataset
 from jaxts._method.error_law import ErrorFindings
 from jaxts._method.result import Result, describe_breaks
 from jaxts._method.seasons import SEASONAL_TERMS
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._method.series_plot import plot_above
 from jaxts._methods.periodic.plot import draw_coefficients, draw_periodicity
 from jaxts._methods.periodic.prior import PeriodicPrior
@@ -25,9 +26,9 @@ _NO_TEST = (
 )
 _REASONS = {
     "stationary": "",
-    "I(1)": " The coefficients may well be equal, so ordinary differences remove the root.",
-    "seasonally integrated": " The coefficients may well all be -1, so 1 + B removes the root.",
-    "periodically integrated": " The coefficients differ, so differences by season are needed.",
+    "I(1)": "The coefficients may well be equal, so ordinary differences remove the root.",
+    "seasonally integrated": "The coefficients may well all be -1, so 1 + B removes the root.",
+    "periodically integrated": "The coefficients differ, so differences by season are needed.",
 }
 
 
@@ -61,7 +62,7 @@ class PeriodicPosterior:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
+class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, CheckedSeries):
     """A `PeriodicPosterior` averaged over a break and none, with each of the two beside it."""
 
     calibrated_p_value: float | None = None
@@ -128,6 +129,22 @@ class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
         draw_coefficients(axes, self.phi_mean, self.phi_hpd, self._product)
         return figure
 
+    def _modal_orders(self) -> list[int]:
+        return [max(own, key=own.__getitem__) for own in self.order_probabilities or []]
+
+    def _find_residuals(self) -> Residuals:
+        regression = Autoregression(
+            max(self._modal_orders(), default=1),
+            self.p_periodic_unit_root >= 0.5,
+            self.trend,
+            self.period,
+            periodic=True,
+            break_dates=self.break_dates,
+            breaking=self.trend,
+            seasonal_variances=self.variances == "seasonal",
+        )
+        return regression.residuals(self._source, "the most probable model")
+
     def _headline(self) -> list[tuple[str, Any]]:
         return [
             *([("P-value", self.calibrated_p_value)] if self.calibrate else []),
@@ -162,6 +179,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
                 *([("Sampler", self.diagnostics.text())] if self.diagnostics else []),
             ],
             verdict=self._verdict(),
+            remark=self._remark(),
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
             tables=[self._test_table(), self._season_table()],
             notes=[*self.notes, _NO_TEST] if doubtful else self.notes,
@@ -182,7 +200,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
                 ("P(common shift)", f"{probability(self.p_common_shift)}, given a break")
             )
         if self._roots is not None and self.order_probabilities:
-            best = (str(max(own, key=own.__getitem__)) for own in self.order_probabilities)
+            best = map(str, self._modal_orders())
             findings.append(("Orders", f"{', '.join(best)}, from season 1"))
         if self.thesis_conclusion not in (None, self.conclusion):
             rule = 'by its tests of "all 1" and "all -1"; the verdict above tests "all equal"'
@@ -198,15 +216,20 @@ class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, Result):
                 f"The series looks {self.conclusion}. The calibrated test "
                 f"{'rejects' if p_value < self.level else 'does not reject'} the unit root at the "
                 f"{100 * self.level:g}% level (p = {p_value:.3g}; P(unit root) "
-                f"{probability(chance)}).{_REASONS[self.conclusion]}"
+                f"{probability(chance)})."
             )
         side = "stationarity" if chance < 0.5 else "a unit root"
         how = strength(min(chance, 1 - chance))
         return (
             f"The series looks {self.conclusion}. The posterior {how} {side} "
             f"(P(unit root) {probability(chance)}; this is not a test at the 5% level)."
-            f"{_REASONS[self.conclusion]} {HOW_TO_CALIBRATE}"
         )
+
+    def _remark(self) -> str:
+        if self.conclusion == "explosive":
+            return ""
+        advice = HOW_TO_CALIBRATE if self.calibrated_p_value is None else ""
+        return f"{_REASONS[self.conclusion]} {advice}".strip()
 
     def _test_table(self) -> Table:
         settings: dict[str, PeriodicPosterior] = {"No break": self.given_no_break}

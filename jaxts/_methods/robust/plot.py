@@ -20,7 +20,7 @@ def draw_explanation(
     """Fill the panel "series" with the fitted level and the outliers, and "sd" with the sd."""
     dates, panel = [series.calendar.label(row) for row in range(len(level))], axes["series"]
     draw_series(axes, series, list(events["shift"]), {})
-    panel.plot(level, color="black", linewidth=1.2, label="Fitted level")
+    panel.plot(level, color="black", linewidth=2.2, label="Fitted level")
     if outliers := [dates.index(date) for date in events["outlier"]]:
         marker: dict[str, Any] = {
             "markerfacecolor": "none",
@@ -43,5 +43,5 @@ def draw_explanation(
     for date in events["variance change"]:
         panel.axvline(dates.index(date) - 0.5, color=COLORS[1], linestyle="--")
     panel.set_ylim(0, 1.15 * max(sd))
-    panel.set_title("Sd of the errors", loc="left")
+    panel.set_title("Standard deviation of the errors", loc="left")
     label_dates(panel, dates, 5)

@@ -4,16 +4,20 @@ import dataclasses
 import functools
 from typing import Any
 
+import numpy as np
+
 from jaxts._data.names import listing
 from jaxts._data.series import Series
 from jaxts._method.calibration import calibration_finding
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset, numbered_dataset
-from jaxts._method.result import STATIONARY_AROUND, Result
+from jaxts._method.result import STATIONARY_AROUND
 from jaxts._method.root import draw_root
+from jaxts._method.series_checks import CheckedSeries, Residuals
 from jaxts._methods.robust.plot import draw_explanation
+from jaxts._methods.robust.residuals import robust_residuals
 from jaxts._report.plots import Figure, panels
-from jaxts._report.summary import Summary, Table, probability
+from jaxts._report.summary import Summary, Table, p_text, probability
 
 _PARTS = {
     "shifts": "shifts",
@@ -32,7 +36,7 @@ _ARTICLES = {
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class RobustUnitRootResult(Result):
+class RobustUnitRootResult(CheckedSeries):
     """A test of a unit root, with the events that the model found.
 
     An event is listed at its modal date if its window holds over half the probability.
@@ -111,10 +115,11 @@ class RobustUnitRootResult(Result):
             found["moving average"] = f"a moving average of {average:.1f} in the changes"
         return found
 
-    def _p_value_text(self) -> str:
-        """Return the p-value on which the verdict rests."""
-        value = self.calibrated_p_value or self.p_value
-        return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+    def _find_residuals(self) -> Residuals:
+        deviations = self._source.values - np.array(self.fitted_level)
+        deviations[list(map(self._source.calendar.row_of, self.outlier_dates))] = np.nan
+        period = self.period or 1
+        return robust_residuals(deviations, self.fitted_sd, self._draws, period, self.rejected)
 
     def _headline(self) -> list[tuple[str, Any]]:
         return [
@@ -132,8 +137,8 @@ class RobustUnitRootResult(Result):
         outcome = "rejected" if self.rejected else "not rejected"
         verdict = (
             f"The unit root is {outcome} at the {100 * self.level:g}% "
-            f"level ({self._p_value_text()}). Its posterior probability is "
-            f"{probability(self.p_unit_root)}."
+            f"level ({p_text(self.calibrated_p_value or self.p_value)}), and its posterior "
+            f"probability is {probability(self.p_unit_root)}."
         )
         if events := self._events():
             verdict += f" The model finds {'; '.join(events.values())}."

@@ -14,6 +14,7 @@ from jaxts._method.draws import Dataset
 from jaxts._method.error_law import ErrorFindings
 from jaxts._method.null_distribution import LEVEL
 from jaxts._method.result import Result, describe_breaks
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._methods.seasonal.draws import as_dataset
 from jaxts._methods.seasonal.plot import plot_seasonal
 from jaxts._methods.seasonal.posterior import SeasonalPosterior
@@ -24,10 +25,14 @@ from jaxts._runtime.run_lengths import RunLengths
 
 _ESTIMATORS = {"bridge": "bridge sampling", "chib": "Chib and Jeliazkov's method"}
 _COMBINATIONS_SHOWN = 4
+_NO_TESTS = (
+    "A Bayes factor above one favours the root; these are not tests at the 5% level. "
+    + HOW_TO_CALIBRATE
+)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
+class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, CheckedSeries):
     """A `SeasonalPosterior` averaged over a shift and none, with each of the two beside it.
 
     Under a flat prior on the shifts, the figures at the top are those given a shift. The extended
@@ -73,6 +78,18 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
         pi = np.moveaxis(self._drawn[0].pi, -1, 0)
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
 
+    def _find_residuals(self) -> Residuals:
+        regression = Autoregression(
+            self.period + max(self.lag_count, key=self.lag_count.__getitem__),
+            seasons.count_roots(self.root_combinations[0].frequencies, self.period),
+            self.trend,
+            self.period,
+            break_dates=self.break_dates,
+            additive=True,
+            seasonal_variances=self.variances == "seasonal",
+        )
+        return regression.residuals(self._source, "the most probable model")
+
     def _headline(self) -> list[tuple[str, Any]]:
         roots = [(f"P(root at {key})", p) for key, p in self.root_probabilities.items()]
         tests = [(f"P-value at {key}", p) for key, p in (self.calibrated_p_values or {}).items()]
@@ -105,6 +122,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
                 ("Computation", computation),
             ],
             verdict=self._verdict(),
+            remark="" if self.calibrated_p_values else _NO_TESTS,
             findings=self._findings(),
             tables=[*roots, self._combination_table(), self._pi_table()],
         )
@@ -122,10 +140,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, Result):
             f"(probability {probability(best.probability)})."
         )
         if not self.calibrated_p_values:
-            return (
-                f"{belief} A Bayes factor above one favours the root; these are not tests at the "
-                f"5% level. {HOW_TO_CALIBRATE}"
-            )
+            return belief
         kept = [key for key, p_value in self.calibrated_p_values.items() if p_value >= LEVEL]
         roots = seasons.describe_roots(kept, self.period)
         return f"The calibrated tests at the 5% level leave {roots}. {belief}"

@@ -9,7 +9,7 @@ from jaxts._methods.cointegration.spaces import CointegratingSpace, space_table
 from jaxts._methods.seasonal_cointegration.components import components
 from jaxts._methods.seasonal_cointegration.options import FREQUENCIES
 from jaxts._methods.seasonal_cointegration.prior import SeasonalCointegrationPrior
-from jaxts._report.plots import COLORS, Figure, label_dates, literal, panels
+from jaxts._report.plots import COLORS, LINE_STYLES, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
 from jaxts._words import counted
 
@@ -59,7 +59,9 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
             ]:
                 panel = axes[f"{key} {kind}"]
                 for line, label in zip(lines.real.T, labels, strict=True):
-                    panel.plot(line, color=COLORS[list(self.series).index(label)], linewidth=1)
+                    number = list(self.series).index(label)
+                    style = LINE_STYLES[number % len(LINE_STYLES)]
+                    panel.plot(line, style, color=COLORS[number % len(COLORS)], linewidth=1)
                 label_dates(panel, [calendar.label(row) for row in range(3, len(values))], 5)
             axes[f"{key} relations"].axison = space.rank > 0
             axes[f"{key} series"].set_title(f"{name} components, standardised", loc="left")
@@ -82,8 +84,8 @@ class SeasonalCointegrationResult(_Structure, ComparisonResult):
         return Summary(
             title=f"Seasonal cointegration: {', '.join(self.series)}",
             setting=self._setting(self.lags + 4, self.prior),
-            verdict=f"{self._lead()} {ranks} among the {len(self.series)} series."
-            + self._error_rate(compared),
+            verdict=f"{self._lead()} {ranks} among the {len(self.series)} series.",
+            remark=self._error_rate(compared),
             findings=[("Terms", terms), *self._findings()],
             tables=[
                 *self._calibration_table(),

@@ -8,7 +8,8 @@ from jaxts._data.series import Series
 from jaxts._method.calibration import calibration_finding
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
-from jaxts._method.result import STATIONARY_AROUND, Result, describe_breaks
+from jaxts._method.result import STATIONARY_AROUND, describe_breaks
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._methods.unit_root.draws import Draws
 from jaxts._methods.unit_root.plot import plot_unit_root
 from jaxts._methods.unit_root.prior import UnitRootPrior, describe_root_prior
@@ -18,6 +19,7 @@ from jaxts._words import counted
 from jaxts_kernels.models.unit_root import Procedure
 
 TAIL_FROM = 0.975
+_NO_TEST = "This is a probability, not a test at the 5% level: calibrate gives a p-value."
 
 
 @dataclasses.dataclass(frozen=True)
@@ -30,7 +32,7 @@ class BestModel:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class UnitRootResult(Result):
+class UnitRootResult(CheckedSeries):
     """The posterior of a unit root, lags and breaks. Figures average over models unless said."""
 
     p_unit_root: float
@@ -79,6 +81,17 @@ class UnitRootResult(Result):
         breaks = self.break_dates, self.break_probabilities
         return plot_unit_root(self._source, *breaks, self.lags_and_breaks, roots, self.p_unit_root)
 
+    def _find_residuals(self) -> Residuals:
+        joint, count = self.lags_and_breaks, len(self.break_dates)
+        regression = Autoregression(
+            max(joint, key=lambda lags: joint[lags][count]) + 1,
+            self.p_unit_root >= 0.5,
+            self.trend,
+            break_dates=self.break_dates,
+            breaking=self.trend,
+        )
+        return regression.residuals(self._source, "the most probable model")
+
     def _headline(self) -> list[tuple[str, Any]]:
         return [
             *([("P-value", self.calibrated_p_value)] if self.calibrate else []),
@@ -100,6 +113,7 @@ class UnitRootResult(Result):
                 ("Computation", self._computation()),
             ],
             verdict=self._verdict(),
+            remark=_NO_TEST if self.calibrated_p_value is None else "",
             findings=self._findings(),
             tables=[self._model_table()] if space.size > 1 else [],
         )
@@ -120,9 +134,6 @@ class UnitRootResult(Result):
             count = len(self.break_dates)
             chance = probability(self.break_count[count])
             verdict += f", with {counted(count, 'break')} (probability {chance})"
-        if self.calibrated_p_value is None:
-            caveat = "This is a probability, not a test at the 5% level: calibrate gives a p-value."
-            return f"{verdict}. {caveat}"
         return verdict + "."
 
     def _findings(self) -> list[tuple[str, str]]:

@@ -109,10 +109,12 @@ class VecResult(_Structure, ComparisonResult):
         time = np.arange(len(self.dates))
         for i, name in enumerate(self.series):
             trend, cycle = axes[f"{i} trend"], axes[f"{i} cycle"]
-            trend.plot(time, self._source.values[-len(time) :, i], color="black", linewidth=0.8)
+            trend.plot(
+                time, self._source.values[-len(time) :, i], "--", color="black", linewidth=0.9
+            )
             cycle.axhline(0, color="0.5", linewidth=0.8)
             for panel, band, title in [
-                (trend, self.trends, "{} (black) and its trend"),
+                (trend, self.trends, "{} (dashed) and its trend"),
                 (cycle, self.cycles, "Cycle of {}"),
             ]:
                 draw_band(panel, time, band[name])
@@ -139,8 +141,8 @@ class VecResult(_Structure, ComparisonResult):
             title=f"{title}: {', '.join(self.series)}",
             setting=self._setting(self.lags + 1, self.prior),
             verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}."
-            + self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1)
             + self._restriction_verdict(),
+            remark=self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1),
             findings=[("Terms", terms), *self._findings()],
             tables=[
                 *self._calibration_table(),

@@ -7,12 +7,13 @@ from jaxts._method import seasons
 from jaxts._method.lag_choice import lags_text
 from jaxts._method.null_distribution import LEVEL, p_value_text
 from jaxts._method.null_source import NullSource, describe_null
-from jaxts._method.result import STATIONARY_AROUND, Result
+from jaxts._method.result import STATIONARY_AROUND
+from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._report.summary import Summary, Table
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class HegyResult(Result):
+class HegyResult(CheckedSeries):
     """The HEGY tests. Frequencies are in cycles a year."""
 
     statistics: dict[str, float]
@@ -40,6 +41,16 @@ class HegyResult(Result):
     """It says where the null came from, as in `ClassicalResult`."""
     seed: int
 
+    def _kept(self) -> list[str]:
+        """Return the frequencies at which the unit root is not rejected."""
+        return [key for key, p_value in self.p_values.items() if p_value >= LEVEL]
+
+    def _find_residuals(self) -> Residuals:
+        roots = seasons.count_roots(self._kept(), self.period)
+        dummies = self.period if self.seasonal else 1
+        regression = Autoregression(self.period + self.lags, roots, self.trend, dummies)
+        return regression.residuals(self._source)
+
     def _p_values(self) -> dict[str, float]:
         return {f"a root at {seasons.frequency_name(key)}": p for key, p in self.p_values.items()}
 
@@ -59,8 +70,7 @@ class HegyResult(Result):
         together = self.seasonal_statistic, self.seasonal_critical_values, self.seasonal_p_value
         rows.append(row("all but 0", "F", *together))
         rows.append(row("all", "F", self.statistic, self.critical_values, self.p_value))
-        kept = [key for key, p_value in self.p_values.items() if p_value >= LEVEL]
-        around = STATIONARY_AROUND[self.trend]
+        kept, around = self._kept(), STATIONARY_AROUND[self.trend]
         if self.seasonal:
             around += ", with seasonal dummies"
         header = ["Cycles a year", "Test", "Statistic", "5% value", "P-value"]

@@ -117,8 +117,9 @@ class JohansenResult(CheckedSystem, DesignResult):
             f"At the {100 * self.level:g}% level the {test} "
             f"test picks {self._describe_rank(len(ranks))}."
         )
+        remark = ""
         if self.fitted_rank not in (None, self.rank):
-            verdict += f" The estimates are at rank {self.fitted_rank}, as given."
+            remark = f"The estimates are at rank {self.fitted_rank}, as given."
         if self.restriction:
             verdict += f" {self._restriction_verdict(self.restriction)}"
         shown = [Table(caption, header, rows)]
@@ -131,6 +132,7 @@ class JohansenResult(CheckedSystem, DesignResult):
             title=f"Johansen's cointegration test: {names}",
             setting=[*self._setting(*RANK_HYPOTHESES)[:-1], ("Lags", lags)],
             verdict=verdict,
+            remark=remark,
             findings=self._check_findings() if is_system else [],
             tables=[*shown, *tables.of_fit(self), *self._check_tables()] if is_system else shown,
         )
