@@ -1,6 +1,7 @@
 """All results look alike, keep a user's text as text, and can be saved. `analyze` brings them
 together."""
 
+import dataclasses
 import functools
 import io
 import json
@@ -52,7 +53,8 @@ def test_a_saved_result_opens_whole_and_takes_every_form(path, tmp_path):
         result.summary(),
     )
     assert len(result.to_frame()) > 0 < len(result.plot().axes)
-    assert "<h1>" in result._repr_html_()
+    assert re.search(r'</h1>\s*<p class="verdict">', result._repr_html_())
+    assert len(re.split(r"\. (?=[A-Z\d])", result._full_summary().verdict)) <= 2
     assert result.to_latex().count(r"\begin{table}") == result.to_latex().count(r"\end{table}") > 0
     if hasattr(type(result), "draws"):
         assert all(one.dims[:2] == ("chain", "draw") for one in again.draws.values())
@@ -142,6 +144,33 @@ def test_names_stay_text(run, tmp_path):
         assert text in results.to_latex()
     for figure in (results.plot(), results["$x$"].plot()):
         assert ">$x$" in image(figure, "svg").decode()
+
+
+def test_plots_are_saved_in_the_format_that_the_name_ends_in(run, refusal, tmp_path):
+    status, _, _ = run("show", STORED / "adf.jaxts", "--plot", tmp_path / "adf.PDF")
+    content = (tmp_path / "adf.PDF").read_bytes()
+    assert (status, content[:5], b"/Count 2" in content) == (0, b"%PDF-", True)
+    files = stored()["adf"].save_plots(tmp_path / "adf.svg")
+    assert [one.name for one in files] == ["adf.svg", "adf-2.svg"]
+    assert ">Partial autocorrelations<" in files[1].read_text(encoding="utf-8")
+    assert ".pdf, .svg or .png" in refusal("show", STORED / "adf.jaxts", "--plot", "adf.doc")
+    with pytest.raises(jaxts.InputError, match="no plot"):
+        jaxts.devices().save_plots(tmp_path / "devices.pdf")
+
+
+def test_a_table_and_a_study_open_with_a_verdict():
+    assert stored()["table"]._summary().verdict == (
+        "At the 5% level, the null (a unit root) is rejected for none of the 2 series. 1 further "
+        "column could not be analysed."
+    )
+    twice = [dataclasses.replace(stored()["hegy"], series=name) for name in "ab"]
+    assert "for 0 at frequency 0, 2 at frequency 1, 2 at" in jaxts.Results(twice)._summary().verdict
+    study = jaxts.study_status(STORED.with_name("study_format_2"))
+    table, verdict = study.to_frame().set_index("test"), study._summary().verdict
+    for test in "adf", "bayes":
+        size = table.query("root == 1")["rejection_rate"][test]
+        power = table.query("root < 1")["size_adjusted"][test].mean()
+        assert re.search(f"null.* {size:.3f} for {test}.* power .*{power:.3f} for {test}", verdict)
 
 
 def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):

@@ -125,9 +125,11 @@ class Analysis(Storable):
         for start, words in ("unit root", "a unit root"), ("stationary", "stationarity"):
             if names := [one.series for one in roots if one.bayesian.startswith(start)]:
                 found.append(f"{words} in {listing(names)}")
+        if len(roots) == len(found) == 1 and (regime := roots[0].bayesian.partition(", new ")[2]):
+            found[0] += f", with a new {regime}"
         ranks = (one for one in self.comparisons if one.question == "Cointegration rank")
         found += [f"a cointegration rank of {one.bayesian.split()[0]}" for one in ranks]
-        sentences = [f"The Bayesian methods find {'; '.join(found)}."] if found else []
+        sentences = [f"The Bayesian analysis finds {', and '.join(found)}."] if found else []
         if any(one.classical for one in self.comparisons):
             differ = sum(not one.agree for one in self.comparisons)
             outcome = f"differ on {differ:,} of {counted(len(self.comparisons), 'question')}"

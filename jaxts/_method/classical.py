@@ -57,7 +57,7 @@ class ClassicalResult(CheckedSeries):
     seed: int
     _test: "ClassicalTest"
 
-    def _find_residuals(self) -> Residuals | None:
+    def _residuals(self) -> Residuals | None:
         regression = self._test.autoregression(self)
         return regression.residuals(self._source, self._test.regression) if regression else None
 

@@ -33,10 +33,18 @@ class Correlogram:
     """The chance of so large a statistic if the values are independent."""
 
 
-def correlogram(values: np.ndarray, lags: int, fitted: int = 0) -> Correlogram:
+def correlogram(
+    values: np.ndarray,
+    lags: int,
+    fitted: int = 0,
+    expected: np.ndarray | float = 0.0,
+    terms: int = 0,
+) -> Correlogram:
     """Return the correlogram of ``values``, to which so many lag coefficients were ``fitted``.
 
     A NaN is a missing value. It enters no product, and the test counts the pairs that are left.
+    If many further ``terms`` were fitted, the test counts so many values fewer, and measures the
+    autocorrelations from those that are ``expected`` under its null.
     """
     from jaxts._method.residual_tests import chi_square_test
 
@@ -46,7 +54,9 @@ def correlogram(values: np.ndarray, lags: int, fitted: int = 0) -> Correlogram:
     acf, pairs = products[1:] / products[0], count - np.arange(1.0, lags + 1)
     if not known.all():
         pairs = _lagged_products(known, lags)[1:].round().clip(1)
-    test = chi_square_test(count * (count + 2) * np.sum(acf**2 / pairs), lags - fitted)
+    test = chi_square_test(
+        (count - terms) * (count + 2) * np.sum((acf - expected) ** 2 / pairs), lags - fitted
+    )
     earlier_squares = np.cumsum(acf**2) - acf**2
     return Correlogram(
         acf=acf.tolist(),

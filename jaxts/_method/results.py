@@ -6,9 +6,8 @@ from typing import Any, Generic, overload
 
 import pandas as pd
 
-from jaxts._data.names import listing
-from jaxts._method.null_distribution import LEVEL
 from jaxts._method.result import Failure, R, Result, Storable
+from jaxts._method.table_verdict import table_verdict
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
 from jaxts._words import counted
@@ -64,33 +63,8 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         yield from self._results if len(self) <= _IN_FULL else ()
 
     def _verdict(self) -> str:
-        """Return what the series' leading figures say when they are taken together."""
-        label, total = self._analysed[0]._headline()[0][0], len(self._analysed)
-        values = {str(one.series): one._headline()[0][1] for one in self._analysed}
-
-        def among(names: list[str]) -> str:
-            if total > 1 and len(names) in (0, total):
-                return f"{'all' if names else 'none of the'} {total:,} series"
-            return f"{len(names):,} of {total:,} series" + (f" ({listing(names)})" if names else "")
-
-        if label.startswith("P-value"):
-            where = label.removeprefix("P-value").replace(" at ", " at frequency ")
-            null = dict(self._analysed[0]._summary().setting)["Null"].partition(",")[0]
-            rejected = [name for name, p_value in values.items() if p_value < LEVEL]
-            verdict = (
-                f"At the 5% level, the null of {null}{where} is rejected for {among(rejected)}."
-            )
-        elif label.startswith("P("):
-            likely = [name for name, chance in values.items() if chance >= 0.5]
-            verdict = f"{label} is at least one half for {among(likely)}."
-        else:
-            low, high = (f(values, key=values.__getitem__) for f in (min, max))
-            ends = (f"{cell_text(values[name])} for {name}" for name in (low, high))
-            span = "runs from " + " to ".join(ends)
-            if values[low] == values[high]:
-                span = f"is {cell_text(values[low])} for every series"
-            verdict = f"The figure under {label!r} {span}."
-        if failed := len(self) - total:
+        verdict = table_verdict(self._analysed)
+        if failed := len(self) - len(self._analysed):
             verdict += f" {counted(failed, 'further column')} could not be analysed."
         return verdict
 

@@ -15,6 +15,7 @@ from jaxts._data.series import Series
 from jaxts._data.system import System
 from jaxts._errors import InputError
 from jaxts._method.correlogram import Correlogram, correlogram, draw_correlogram
+from jaxts._method.least_squares import orthonormal_basis
 from jaxts._method.null_distribution import LEVEL
 from jaxts._method.options import TERM_COUNT
 from jaxts._method.result import Result
@@ -36,6 +37,28 @@ class Residuals(NamedTuple):
     The estimate of a unit root converges so fast that it costs no degree of freedom."""
     source: str
     """The words for the fit, as in "the test's regression"."""
+    period: int = 1
+    basis: np.ndarray | None = None
+    """If terms were fitted for each of ``period`` seasons, these are the regressors, made
+    orthonormal, as ``[row, regressor]``. A row without a residual has zeros."""
+    order: int = 0
+    """The lags up to this one are among those regressors."""
+
+    def check(self, seasons: int) -> Correlogram | None:
+        """Test two years of so many ``seasons``, or return None if the rows are too few."""
+        known = self.values[~np.isnan(self.values)]
+        lags = min(max(_FEWEST_LAGS, 2 * seasons, 2 * self.fitted), len(known) // 3)
+        if lags <= self.fitted or not np.ptp(known):
+            return None
+        if self.basis is None or self.period == 1:
+            return correlogram(self.values, lags, self.fitted)
+        # A season's own terms rest on few years, so they make its residuals negatively correlated
+        # and all correlations noisier. Without allowing for that, the test would reject over a
+        # quarter of correct periodic models of ten monthly years.
+        basis, expected, rank = self.basis, np.zeros(lags), self.basis.shape[1]
+        for lag in range(self.period * (self.order // self.period + 1), lags + 1, self.period):
+            expected[lag - 1] = -np.vdot(basis[lag:], basis[:-lag]) / (len(known) - rank)
+        return correlogram(self.values, lags, self.fitted, expected, rank - self.order)
 
 
 class Autoregression(NamedTuple):
@@ -76,17 +99,18 @@ class Autoregression(NamedTuple):
         terms += [one.values[time, None] for one in getattr(data, "regressors", ())]
         past = [by_season * values[time - lag, None] for lag in range(1, self.order + 1)]
 
-        columns, found = np.hstack([*terms, *past])[used], np.full(len(time), np.nan)
-        columns /= np.abs(columns).max(axis=0, initial=1e-300)
-        coefficients, _, rank, _ = np.linalg.lstsq(columns, values[time[used]])
-        if rank < len(columns):
-            found[used] = values[time[used]] - columns @ coefficients
+        basis = orthonormal_basis(np.hstack([*terms, *past]) * used[:, None])
+        found = np.full(len(time), np.nan)
+        if basis.shape[1] < used.sum():
+            found[used] = (values[time] - basis @ (basis.T @ values[time]))[used]
         if self.seasonal_variances:
             squares = np.nan_to_num(found**2) @ seasons / (used @ seasons).clip(1)
             found /= seasons @ np.sqrt(squares).clip(1e-300)
         if time[0] > self.order:
             source += f", on the last {_MOST_ROWS:,} rows"
-        return Residuals(found, self.order - self.unit_roots, source)
+        return Residuals(
+            found, self.order - self.unit_roots, source, self.period, basis, self.order
+        )
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -99,17 +123,12 @@ class CheckedSeries(Result):
 
         It is None if the method fits no autoregression, or leaves too few residuals to test.
         """
-        if (found := self._residuals) is None:
-            return None
-        known, period = found.values[~np.isnan(found.values)], self._source.calendar.period or 1
-        lags = min(max(_FEWEST_LAGS, 2 * period, 2 * found.fitted), len(known) // 3)
-        if lags <= found.fitted or not np.ptp(known):
-            return None
-        return correlogram(found.values, lags, found.fitted)
+        found = self._residuals()
+        return found.check(self._source.calendar.period or found.period) if found else None
 
     def plot_residuals(self) -> Figure:
         """Plot the residuals, with their autocorrelations and partial autocorrelations."""
-        found, checks, calendar = self._residuals, self.residual_checks, self._source.calendar
+        found, checks, calendar = self._residuals(), self.residual_checks, self._source.calendar
         if found is None:
             raise InputError("this test fits no autoregression, so it has no residuals to plot")
         if checks is None:
@@ -123,11 +142,7 @@ class CheckedSeries(Result):
         draw_correlogram(axes, checks, calendar.period)
         return figure
 
-    @functools.cached_property
     def _residuals(self) -> Residuals | None:
-        return self._find_residuals()
-
-    def _find_residuals(self) -> Residuals | None:
         raise NotImplementedError
 
     def _figures(self) -> list[Figure]:

@@ -1,6 +1,5 @@
 """Plots of series with their breaks, and of one figure for each null or series."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -82,30 +81,39 @@ def plot_test(
     figure, axes = plot_series(members, {members[0].name: break_dates}, below)
     if p_values:
         panel = axes["below"]
-        _dots(panel, {textwrap.fill(name, 32): max(p, 1e-5) for name, p in p_values.items()})
+        _dots(panel, {name: max(p, 1e-5) for name, p in p_values.items()})
+        title = "P-value of each null; left of the line it is rejected at 5%"
+        if len(p_values) == 1:
+            panel.set_yticks([])
+            title = "P-value; left of the line the null is rejected at 5%"
         panel.axvline(0.05, color=COLORS[1], linestyle="--")
         panel.set(xscale="log", xlim=(7e-6, 1.3))
         ticks = ["0.00001", "0.0001", "0.001", "0.01", "0.05", "1"]
         panel.set_xticks(list(map(float, ticks)), ticks)
-        panel.set_title("P-value of each null; left of the line it is rejected at 5%", loc="left")
+        panel.set_title(title, loc="left")
     return figure
 
 
 def plot_by_series(label: str, values: Mapping[str, float]) -> Figure:
-    few = len(values) <= _MOST_DOTS
+    few, is_share = len(values) <= _MOST_DOTS, all(0 <= x <= 1 for x in values.values())
     figure, axes = panels([["all"]], 1 + 0.25 * len(values) if few else 3)
     if few:
         _dots(axes["all"], values)
     else:
-        axes["all"].hist(list(values.values()), 40, color=COLORS[0])
-    if all(0 <= x <= 1 for x in values.values()):
+        ends = (0, 1) if is_share else None
+        axes["all"].hist(list(values.values()), 40, range=ends, color=COLORS[0])
+        axes["all"].set_ylabel("Series")
+    if is_share:
         axes["all"].set_xlim(0, 1)
-    axes["all"].set_title(label if few else f"{label}, over the series", loc="left")
+    title = label if few else f"{label}, over the series"
+    if label.startswith("P-value"):
+        axes["all"].axvline(0.05, color=COLORS[1], linestyle="--")
+        title += "; left of the line the null is rejected at 5%"
+    axes["all"].set_title(title, loc="left")
     return figure
 
 
 def _dots(panel: Axes, values: Mapping[str, float]) -> None:
     panel.plot(list(values.values()), range(len(values)), "o", color=COLORS[0], clip_on=False)
-    names = ["\n".join(map(literal, name.split("\n"))) for name in values]
-    panel.set_yticks(range(len(values)), names)
+    panel.set_yticks(range(len(values)), list(map(literal, values)))
     panel.set_ylim(len(values) - 0.5, -0.5)

@@ -13,7 +13,7 @@ else:
 
 # Okabe and Ito's colours, which stay apart under colour blindness, and a grey.
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
-_LONGEST = 60
+_LONGEST, _DAY = 60, len("2000-01-01")
 LINE_STYLES = ("-", "--", "-.", ":")
 MARKERS = "os^vDPX"
 
@@ -55,6 +55,11 @@ def label_dates(panel: Axes, dates: Sequence[str], most: int = 8) -> None:
     ticks = [years.index(int(year)) for year in round_years if year in years]
     if len(ticks) > 2 and ticks[1] - ticks[0] < ticks[2] - ticks[1]:
         del ticks[0]  # The first year is cut short, and its label would run into the next.
+    # The first day of a year needs no more than the year, and a time goes under its day.
+    labels = [
+        dates[tick][:4] if tick and len(dates[tick]) >= _DAY else dates[tick] for tick in ticks
+    ]
     if len(ticks) < 3:
         ticks = list(range(0, len(dates), len(dates) // (most - 2) + 1))
-    panel.set_xticks(ticks, [dates[tick] for tick in ticks])
+        labels = [dates[tick] for tick in ticks]
+    panel.set_xticks(ticks, [label.replace(" ", "\n") for label in labels])

@@ -56,13 +56,18 @@ def curves(design: StudyDesign, table: pd.DataFrame, measures: list[str]) -> Fig
     if len(groups) <= 3 and len(measures) > 1:
         layout = [[f"{i} {measure}" for measure in measures] for i in range(len(groups))]
     else:
-        names = ([f"{i} {measure}" for i in range(len(groups))] for measure in measures)
+        # A measure has no panel where only tests of another kind ran.
+        known = (
+            [f"{i} {measure}" for i, (_, rows) in enumerate(groups) if rows[measure].notna().any()]
+            for measure in measures
+        )
+        names = [own or [f"0 {measure}"] for own, measure in zip(known, measures, strict=True)]
         layout = [row for own in names for row in _in_rows(own, across)]
     tests, is_small = [test.label for test in design.tests], len(layout[0]) > 2
     figure, axes = panels(layout, (2.4 if is_small else 3.1) * len(layout) + 0.7)
     lines = {}
     for i, (caption, rows) in enumerate(groups):
-        for measure in measures:
+        for measure in (one for one in measures if f"{i} {one}" in axes):
             panel = axes[f"{i} {measure}"]
             for test, curve in rows.groupby("test", sort=False):
                 x, number = list(curve[along] if along else curve["test"]), tests.index(str(test))
@@ -175,10 +180,12 @@ def _curve(
     color, marker = COLORS[number % len(COLORS)], MARKERS[number % len(MARKERS)]
     if is_numeric := len(x) > 1 and all(type(value) in (int, float) for value in x):
         places, curve = np.sort(x), curve.iloc[np.argsort(x)]
+        panel.locator_params(axis="x", nbins=5)
     else:
         labels = [literal(value_text(value)) for value in x]
         panel.xaxis.update_units(labels)
         places = np.array(panel.xaxis.convert_units(labels))
+        panel.set_xmargin(0.15)
         places = places + (0.6 * (number + 0.5) / count - 0.3 if len(x) > 1 else 0)
     y, style = (
         curve[measure].to_numpy(),

@@ -89,7 +89,7 @@ class DynamicsResult(Result):
 
 
 def _number(value: float) -> str:
-    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:#.5g}".rstrip(".")
 
 
 def _plot_by_shock(bands: dict[str, dict[str, Band]], first: int, title: str) -> Figure:

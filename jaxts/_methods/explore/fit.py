@@ -14,10 +14,10 @@ from jaxts._method.sample_size import capped_note
 from jaxts._methods.explore.options import ExploreOptions
 from jaxts._methods.explore.result import ExploreResult
 
-_FEWEST_VALUES = 8
+_FEWEST_VALUES, _VALUES_TO_A_LAG = 8, 20
 _ROUGH = (
-    "With so many lags for its length, the Ljung-Box test rejects white noise too often. For a "
-    "p-value near 5%, lower max_lags to a tenth of the length."
+    "With so many lags for its length, the Ljung-Box test rejects white noise too often. Lower "
+    "max_lags to check a p-value that is just below 5%."
 )
 
 
@@ -28,7 +28,7 @@ def fit(options: ExploreOptions, series: Series, context: Context) -> ExploreRes
     refuse_perfect_fit(series, 0)
     lags, notes = _lags(options.max_lags, length, period)
     found = correlogram(series.values, lags)
-    if 10 * lags > length and 0.01 < found.ljung_box_p_value < 0.05:
+    if _VALUES_TO_A_LAG * lags > length and 0.01 < found.ljung_box_p_value < 0.05:
         notes.append(_ROUGH)
     means = None
     if period and length >= 2 * period:

@@ -83,8 +83,8 @@ class ExploreResult(Correlogram, Result):
             title=f"A first look: {self.series}",
             setting=[
                 self._sample("used"),
-                ("Null", f"white noise, with no autocorrelation up to lag {self.max_lags}"),
-                ("Alternative", "autocorrelation at some of those lags"),
+                ("Null", "white noise"),
+                ("Alternative", f"autocorrelation at some lag up to {self.max_lags}"),
             ],
             verdict=self._verdict(),
             remark=_HIDDEN if self.acf[0] > _PERSISTENT else "",

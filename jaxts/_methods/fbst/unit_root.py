@@ -77,7 +77,7 @@ class FbstUnitRootResult(FbstResultBase, CheckedSeries):
     adf: float
     """The Dickey-Fuller t ratio of the same regression."""
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         regression = Autoregression(self.lags + 1, not self.rejected, self.trend, self.period or 1)
         return regression.residuals(self._source)
 

@@ -28,6 +28,15 @@ class OrderTest:
     rejected: bool
     """It says whether the null is rejected. That of Canova-Hansen is a stable seasonal pattern."""
 
+    def _null(self) -> str:
+        """Return a few words for the null, which tell it from those of the other tests."""
+        if self.frequency == "0":
+            return f"a root after {counted(self.differences, 'difference')}"
+        subject = "a stable pattern" if self.test == "canova-hansen" else "a root"
+        if self.frequency == ALL_SEASONAL:
+            return f"{subject} at all but 0"
+        return f"{subject} at {seasons.frequency_name(self.frequency)}"
+
     def verdict(self) -> str:
         """Return what the test says of the unit root."""
         if self.test == "canova-hansen":
@@ -52,10 +61,7 @@ class IntegrationOrderResult(Result):
     seed: int
 
     def _p_values(self) -> dict[str, float]:
-        return {
-            f"a root at {one.frequency} after {counted(one.differences, 'difference')}": one.p_value
-            for one in self.tests
-        }
+        return {one._null(): one.p_value for one in self.tests}
 
     def _headline(self) -> list[tuple[str, Any]]:
         return [("Differences", self.differences), ("Seasonal", self.seasonal_differences)]

@@ -132,7 +132,7 @@ class PeriodicUnitRootResult(PeriodicPosterior, ErrorFindings, CheckedSeries):
     def _modal_orders(self) -> list[int]:
         return [max(own, key=own.__getitem__) for own in self.order_probabilities or []]
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         regression = Autoregression(
             max(self._modal_orders(), default=1),
             self.p_periodic_unit_root >= 0.5,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxts._method.least_squares import orthonormal_basis
 from jaxts._method.series_checks import Residuals
 
 # The moving average's inverse has died out after so many periods.
@@ -37,7 +38,11 @@ def robust_residuals(
     first = 1 + len(partial) + (period if seasonal.any() else 0)
     errors = _less_seasonal_means(errors[first:], period) / np.asarray(sd)[first:]
     terms = round(np.count_nonzero([average, seasonal, *partial]) / len(root))
-    return Residuals(errors, terms + is_stationary, "the model, in standard deviations")
+    dummies = np.eye(period)[np.arange(len(errors)) % period] * ~missing[first:, None]
+    source, order = "the model, in standard deviations", period * (np.mean(seasonal != 0) > 0.5)
+    return Residuals(
+        errors, terms + is_stationary, source, period, orthonormal_basis(dummies), int(order)
+    )
 
 
 def _mean_filter(

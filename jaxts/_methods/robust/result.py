@@ -115,7 +115,7 @@ class RobustUnitRootResult(CheckedSeries):
             found["moving average"] = f"a moving average of {average:.1f} in the changes"
         return found
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         deviations = self._source.values - np.array(self.fitted_level)
         deviations[list(map(self._source.calendar.row_of, self.outlier_dates))] = np.nan
         period = self.period or 1

@@ -78,7 +78,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, CheckedSeries):
         pi = np.moveaxis(self._drawn[0].pi, -1, 0)
         return plot_seasonal(self._source, self.break_dates, self.break_probabilities, pi)
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         regression = Autoregression(
             self.period + max(self.lag_count, key=self.lag_count.__getitem__),
             seasons.count_roots(self.root_combinations[0].frequencies, self.period),

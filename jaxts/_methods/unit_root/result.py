@@ -81,7 +81,7 @@ class UnitRootResult(CheckedSeries):
         breaks = self.break_dates, self.break_probabilities
         return plot_unit_root(self._source, *breaks, self.lags_and_breaks, roots, self.p_unit_root)
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         joint, count = self.lags_and_breaks, len(self.break_dates)
         regression = Autoregression(
             max(joint, key=lambda lags: joint[lags][count]) + 1,

@@ -45,7 +45,7 @@ class HegyResult(CheckedSeries):
         """Return the frequencies at which the unit root is not rejected."""
         return [key for key, p_value in self.p_values.items() if p_value >= LEVEL]
 
-    def _find_residuals(self) -> Residuals:
+    def _residuals(self) -> Residuals:
         roots = seasons.count_roots(self._kept(), self.period)
         dummies = self.period if self.seasonal else 1
         regression = Autoregression(self.period + self.lags, roots, self.trend, dummies)
