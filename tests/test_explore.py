@@ -110,6 +110,11 @@ def test_the_extremes_that_are_allowed_give_finite_figures():
         assert np.abs(json.loads(found.to_json())["pacf"]).max() < 1
 
 
+def test_a_fit_writes_its_plot(tmp_path):
+    jaxts.explore(NOISE, plot=tmp_path / "noise.png")
+    assert (tmp_path / "noise.png").read_bytes()[1:4] == b"PNG"
+
+
 def test_the_command_explores_a_table(run, tmp_path):
     table = pd.DataFrame({"noise": NOISE, "walk": NOISE.cumsum(), "flat": 1.0}, QUARTERS)
     table.to_csv(path := tmp_path / "y.csv")

@@ -165,6 +165,8 @@ def test_a_table_and_a_study_open_with_a_verdict():
     )
     twice = [dataclasses.replace(stored()["hegy"], series=name) for name in "ab"]
     assert "for 0 at frequency 0, 2 at frequency 1, 2 at" in jaxts.Results(twice)._summary().verdict
+    twice = [dataclasses.replace(stored()["adf"], series=x, adjusted_p_value=0.1) for x in "ab"]
+    assert "all 2 series, and for 0 after the adjustment" in jaxts.Results(twice)._summary().verdict
     study = jaxts.study_status(STORED.with_name("study_format_2"))
     table, verdict = study.to_frame().set_index("test"), study._summary().verdict
     for test in "adf", "bayes":
@@ -198,6 +200,8 @@ def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
                 "document.images.length && [...document.images].every(x => x.naturalWidth)"
             )
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        page.locator("figure input").first.check()
+        assert page.evaluate("document.images[0].width > 600 && document.body.scrollWidth <= 375")
 
 
 @pytest.mark.slow

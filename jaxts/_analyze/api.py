@@ -119,8 +119,7 @@ def analyze(
     )
     for problem in problems:
         warnings.warn(problem, ReliabilityWarning, stacklevel=2)
-    if request.report is not None:
-        result.report(request.report)
+    request.write(result)
     return result
 
 

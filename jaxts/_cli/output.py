@@ -14,6 +14,7 @@ import jaxts
 from jaxts._cli.flags import Command, with_flags
 from jaxts._errors import InputError
 from jaxts._keywords import Spelling, keywords_of
+from jaxts._method.common import COMMON
 
 _SAVED = Spelling("OUT.jaxts")
 
@@ -24,12 +25,7 @@ class Output:
     csv: Annotated[bool, "Print a CSV table, with a row for each series."] = False
     latex: Annotated[bool, "Print LaTeX tables."] = False
     report: Annotated[str | None, "Also write an HTML page.", Spelling("OUT.html")] = None
-    plot: Annotated[
-        str | None,
-        "Also write the plots, as .pdf, .svg or .png. A PDF has a page for each; in the other "
-        "formats, further plots go to OUT-2.svg and so on.",
-        Spelling("OUT.pdf"),
-    ] = None
+    plot: Annotated[str | None, COMMON["plot"].help, COMMON["plot"].spelling] = None
     save: Annotated[str | None, "Also save the result, for jaxts show.", _SAVED] = None
 
     @classmethod

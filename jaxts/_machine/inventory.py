@@ -51,9 +51,10 @@ class Devices(Reportable):
             ("Versions", ", ".join(f"{name} {number}" for name, number in self.versions.items())),
             ("Cache", self.cache),
         ]
+        verdict = f"A run would use {self.describe()}."
         if self.platform == "cpu":
             shared = "Memory", f"{psutil.virtual_memory().total / 2**30:,.1f} GB"
-            return Summary("Devices", [setting[0], shared, *setting[1:]])
+            return Summary("Devices", [setting[0], shared, *setting[1:]], verdict)
         rows = [
             [str(i), kind, "" if size is None else f"{size:,}"]
             for i, (kind, size) in enumerate(zip(self.kinds, self.memory_mb, strict=True))
@@ -61,6 +62,7 @@ class Devices(Reportable):
         return Summary(
             "Devices",
             [*setting, ("Blocks", f"{self.block_scale} times those of a core")],
+            verdict,
             tables=[Table("Accelerators", ["Number", "Kind", "Memory, MB"], rows)],
             notes=["jaxts benchmark checks their results against the CPU's, and times both."],
         )

@@ -31,6 +31,12 @@ class Common(Reading, total=False):
     report: Annotated[
         str | PathLike[str] | None, "Also write an HTML page to this file.", Spelling("OUT.html")
     ]
+    plot: Annotated[
+        str | PathLike[str] | None,
+        "Also write the plots, as .pdf, .svg or .png. A PDF has a page for each; in the other "
+        "formats, further plots go to OUT-2.svg and so on.",
+        Spelling("OUT.pdf"),
+    ]
 
 
 RECORDED = {"log": False, "logit": False, "percent": False, "seed": 0}

@@ -27,7 +27,8 @@ from jaxts._options import (
     reject_unknown,
     reject_unknown_keywords,
 )
-from jaxts._report.reportable import check_report
+from jaxts._report.images import check_plot
+from jaxts._report.reportable import Reportable, check_report
 from jaxts._runtime.blocks import at_once
 from jaxts._runtime.calls import alone, together
 from jaxts._runtime.progress import track
@@ -45,6 +46,7 @@ class Request:
     reading: ReadOptions
     context: Context
     report: PathLike | None
+    plot: PathLike | None
     settings: dict[str, Any]
     """Those that can change a result."""
 
@@ -58,10 +60,11 @@ class Request:
         transforms = {name: given[name] for name in TRANSFORMS if given[name] is not None}
         transform = Transform(**transforms, period=period)
         seed, report = check("seed", given["seed"], Seed), check_report(given["report"])
+        plot = check_plot(given["plot"])
         runner = Runner.on(given["devices"], given["progress"], given["device"])
         settings = {name: given[name] for name in RECORDED} | transforms | reading
         context = Context(seed, runner, transform)
-        return cls(given["column"], ReadOptions(**reading), context, report, settings)
+        return cls(given["column"], ReadOptions(**reading), context, report, plot, settings)
 
     def read(self, data: Any, regressors: Any = None, is_system: bool = False) -> Table:
         table = read_table(data, self.column, regressors, self.reading, is_system)
@@ -69,6 +72,13 @@ class Request:
             names = (one.name for one in table.columns)
             reject_unknown(self.context.transform.log_column, names, "series for log_column")
         return table
+
+    def write(self, result: Reportable) -> None:
+        """Write the report and the plots, if they were asked for."""
+        if self.report is not None:
+            result.report(self.report)
+        if self.plot is not None:
+            result.save_plots(self.plot)
 
 
 def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any) -> Any:
@@ -107,8 +117,7 @@ def fit(method: Method, data: Any, common: Mapping[str, Any], /, **keywords: Any
         raise InputError(results[0].error + others)
 
     whole = results[0] if len(results) == 1 else Results(results)
-    if request.report is not None:
-        whole.report(request.report)
+    request.write(whole)
     return whole
 
 

@@ -12,7 +12,9 @@ def table_verdict(results: Sequence[Result]) -> str:
     """Count the series on each side of a leading p-value or probability, or else give its range."""
     figures = {str(one.series): dict(one._headline()) for one in results}
     first, *later = next(iter(figures.values()))
-    if not first.startswith(("P-value", "P(")):
+    if "Rejected" in later:  # The method has a cut-off of its own.
+        first = "Rejected"
+    elif not first.startswith(("P-value", "P(")):
         return _range(first, {name: own[first] for name, own in figures.items()})
 
     def passing(label: str) -> list[str]:
@@ -33,9 +35,17 @@ def table_verdict(results: Sequence[Result]) -> str:
     among = f"{len(names):,} of {total:,} series" + (f" ({listing(names)})" if names else "")
     if total > 1 and len(names) in (0, total):
         among = f"{'all' if names else 'none of the'} {total:,} series"
-    if first == "P-value":
+    if first in ("P-value", "Rejected"):
         null = dict(results[0]._summary().setting)["Null"]
-        subject = f"At the 5% level, the null ({null}) is rejected"
+        lead = "At the 5% level, the" if first == "P-value" else "The"
+        subject = f"{lead} null ({null}) is rejected"
+        adjusted = [one.adjusted_p_value for one in results if one.adjusted_p_value is not None]
+        if (
+            first == "P-value"
+            and adjusted
+            and (left := sum(p < LEVEL for p in adjusted)) < len(names)
+        ):
+            among += f", and for {left:,} after the adjustment for testing many series"
     return f"{subject} for {among}."
 
 

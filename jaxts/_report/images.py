@@ -14,11 +14,12 @@ from jaxts._report.plots import Figure
 _DOTS_TO_AN_INCH = 130
 
 
-def check_plot(path: PathLike | None) -> None:
+def check_plot(path: PathLike | None) -> PathLike | None:
     if path is not None and Path(path).suffix.lower() not in (".pdf", ".svg", ".png"):
         raise InputError(
             f"plots need a file name that ends in .pdf, .svg or .png; got {str(path)!r}"
         )
+    return path
 
 
 def save_figures(figures: Iterable[Figure], path: Path) -> list[Path]:

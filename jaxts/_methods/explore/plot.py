@@ -28,6 +28,8 @@ def plot_first_look(
     draw_series(axes, series, [], {})
     draw_correlogram(axes, found, period)
     _draw_periodogram(axes["periodogram"], periodogram, period)
+    if period and not series.calendar.period:  # Its seasons may be the days of a week.
+        axes["periodogram"].set_xlabel(f"Cycles in {period} observations")
     if seasonal_means:
         _draw_seasons(axes["seasons"], series, seasonal_means)
     return figure
@@ -68,4 +70,4 @@ def _draw_seasons(panel: Axes, series: Series, means: list[float]) -> None:
     names = {4: ["Q1", "Q2", "Q3", "Q4"], 12: [name[0] for name in calendar.month_abbr[1:]]}
     panel.set_xticks(seasons, names.get(series.calendar.period or 0, list(map(str, seasons + 1))))
     panel.set_xlabel("Season")
-    panel.set_title("Each season by year, and its mean", loc="left")
+    panel.set_title("Each season over time, and its mean", loc="left")

@@ -110,8 +110,8 @@ class ExploreResult(Correlogram, Result):
         cycles = int(np.argmax(self.periodogram["power"])) + 1
         if cycles <= 2:
             return "half the sample or longer, as with a trend, a break or a unit root"
-        length = self.rows / cycles
-        years = f" ({length / self.period:.2f} years)" if self.period else ""
+        length, seasons = self.rows / cycles, self._source.calendar.period
+        years = f" ({length / seasons:.2f} years)" if seasons else ""
         return f"{length:,.1f} periods long{years}"
 
     def _table(self) -> Table:
