@@ -1,6 +1,7 @@
 """All results look alike, keep a user's text as text, and can be saved. `analyze` brings them
 together."""
 
+import dataclasses
 import functools
 import io
 import json
@@ -22,7 +23,7 @@ from jaxts._data.series import Transform, check_series
 from jaxts._data.table import read_table
 from jaxts._files import pack_arrays
 from jaxts._method import saving
-from jaxts._report.page import image
+from jaxts._report.images import image
 
 STORED = Path(__file__).parent / "stored" / "results_format_1"
 NAMES = ["<script>", "=1+1", "a_b%", "$x$", "\x1b[31m"]
@@ -52,7 +53,8 @@ def test_a_saved_result_opens_whole_and_takes_every_form(path, tmp_path):
         result.summary(),
     )
     assert len(result.to_frame()) > 0 < len(result.plot().axes)
-    assert "<h1>" in result._repr_html_()
+    assert re.search(r'</h1>\s*<p class="verdict">', result._repr_html_())
+    assert len(re.split(r"\. (?=[A-Z\d])", result._full_summary().verdict)) <= 2
     assert result.to_latex().count(r"\begin{table}") == result.to_latex().count(r"\end{table}") > 0
     if hasattr(type(result), "draws"):
         assert all(one.dims[:2] == ("chain", "draw") for one in again.draws.values())
@@ -144,6 +146,35 @@ def test_names_stay_text(run, tmp_path):
         assert ">$x$" in image(figure, "svg").decode()
 
 
+def test_plots_are_saved_in_the_format_that_the_name_ends_in(run, refusal, tmp_path):
+    status, _, _ = run("show", STORED / "adf.jaxts", "--plot", tmp_path / "adf.PDF")
+    content = (tmp_path / "adf.PDF").read_bytes()
+    assert (status, content[:5], b"/Count 2" in content) == (0, b"%PDF-", True)
+    files = stored()["adf"].save_plots(tmp_path / "adf.svg")
+    assert [one.name for one in files] == ["adf.svg", "adf-2.svg"]
+    assert ">Partial autocorrelations<" in files[1].read_text(encoding="utf-8")
+    assert ".pdf, .svg or .png" in refusal("show", STORED / "adf.jaxts", "--plot", "adf.doc")
+    with pytest.raises(jaxts.InputError, match="no plot"):
+        jaxts.devices().save_plots(tmp_path / "devices.pdf")
+
+
+def test_a_table_and_a_study_open_with_a_verdict():
+    assert stored()["table"]._summary().verdict == (
+        "At the 5% level, the null (a unit root) is rejected for none of the 2 series. 1 further "
+        "column could not be analysed."
+    )
+    twice = [dataclasses.replace(stored()["hegy"], series=name) for name in "ab"]
+    assert "for 0 at frequency 0, 2 at frequency 1, 2 at" in jaxts.Results(twice)._summary().verdict
+    twice = [dataclasses.replace(stored()["adf"], series=x, adjusted_p_value=0.1) for x in "ab"]
+    assert "all 2 series, and for 0 after the adjustment" in jaxts.Results(twice)._summary().verdict
+    study = jaxts.study_status(STORED.with_name("study_format_2"))
+    table, verdict = study.to_frame().set_index("test"), study._summary().verdict
+    for test in "adf", "bayes":
+        size = table.query("root == 1")["rejection_rate"][test]
+        power = table.query("root < 1")["size_adjusted"][test].mean()
+        assert re.search(f"null.* {size:.3f} for {test}.* power .*{power:.3f} for {test}", verdict)
+
+
 def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("Chromium is not on the path")
@@ -169,6 +200,8 @@ def test_reports_open_in_a_browser_with_no_error_and_no_request(tmp_path):
                 "document.images.length && [...document.images].every(x => x.naturalWidth)"
             )
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        page.locator("figure input").first.check()
+        assert page.evaluate("document.images[0].width > 600 && document.body.scrollWidth <= 375")
 
 
 @pytest.mark.slow
