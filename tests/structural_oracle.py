@@ -27,13 +27,13 @@ def log_densities(model, z, guess):
         count, squares = model.discount * count, model.discount * squares
         variance, error = seen @ spread @ seen + model.irregular, value - seen @ mean
         scale, gain = np.sqrt(variance * squares / count), spread @ seen / variance
-        law = stats.t(1 / (model.tail + 1 / count), scale=scale)
-        found.append((law.logpdf(error), law.cdf(error)))
+        found.append((error, 1 / (model.tail + 1 / count), scale))
         weight = (1 + model.tail) / (1 + model.tail * (error / scale) ** 2)
         mean = mean + gain * error * (np.sqrt(weight) if model.robust else 1)
         spread = spread - variance * np.outer(gain, gain)
         count, squares = count + 1, squares + weight * error**2 / variance
-    return np.transpose(found)
+    errors, freedoms, scales = np.transpose(found)
+    return stats.t.logpdf(errors, freedoms, 0, scales), stats.t.cdf(errors / scales, freedoms)
 
 
 def covariance_of_changes(model, count):

@@ -60,21 +60,30 @@ def test_the_periodic_rivals_pick_the_least_bic(shift):
 
 
 @pytest.mark.parametrize("shift", [0, 5])
-def test_sarma_finds_the_true_orders_and_their_least_squares(shift):
+def test_sarma_picks_the_orders_with_the_least_bic(shift):
     y = series(shift)
     date = shift and min(range(26, 136), key=lambda x: least_squares(terms(x), y, 10, True))
     found = jax.jit(seasonal_arma_with_break, static_argnums=1)(np.pad(y, (7, 0)), SPACE, COUNT)
 
-    def fit(parameters):
-        left = y[10:] - parameters[0] * y[9:-1]
-        fitted = terms(date) @ np.linalg.lstsq(terms(date)[10:COUNT], left)[0]
-        return signal.lfilter([1], [1, 0, 0, 0, parameters[1]], left - fitted[10:COUNT]), fitted
+    def product(ordinary, seasonal):
+        return np.convolve(np.r_[1, ordinary], np.kron(np.r_[1, seasonal], [1, 0, 0, 0]))
 
-    root, ma = optimize.least_squares(lambda x: fit(x)[0], [0, 0], xtol=1e-12, ftol=1e-14).x
-    errors, fitted = fit([root, ma])
-    forcing = fitted[COUNT:] + ma * np.pad(errors[-4:], (0, HORIZON - 4))
-    means = signal.lfilter([1], [1, -root], forcing, zi=[root * y[-1]])[0]
-    responses = signal.lfilter([1, 0, 0, 0, ma], [1, -root], np.eye(HORIZON)[0])
-    variance = errors @ errors / (len(errors) - 2 - terms(date).shape[1] - (date > 0))
-    np.testing.assert_allclose(found.means[:, 0], means, atol=1e-5)
-    np.testing.assert_allclose(found.sds[:, 0] ** 2, variance * np.cumsum(responses**2), rtol=1e-5)
+    def model_at(parameters, orders):
+        a, big_a, m, big_m = np.split(parameters, np.cumsum(orders)[:-1])
+        ar, ma = product(a, big_a), product(m, big_m)
+        left = signal.lfilter(ar, [1], y)[10:]
+        fitted = terms(date) @ np.linalg.lstsq(terms(date)[10:COUNT], left)[0]
+        return signal.lfilter([1], ma, left - fitted[10:COUNT]), ar, ma, fitted[COUNT:]
+
+    def fit(orders):
+        start, size = np.zeros(sum(orders)), sum(orders) + terms(date).shape[1] + (date > 0)
+        best = optimize.least_squares(lambda x: model_at(x, orders)[0], start, ftol=1e-14)
+        return 140 * np.log(best.cost) + size * np.log(140), size, model_at(best.x, orders)
+
+    candidates = [x for x in itertools.product(range(3), repeat=4) if 0 < sum(x) <= 4]
+    _, size, (errors, ar, ma, fitted) = min(map(fit, candidates), key=lambda one: one[0])
+    forcing = fitted + signal.lfilter(ma, [1], np.pad(errors, (0, HORIZON)))[140:]
+    means = signal.lfilter([1], ar, forcing, zi=signal.lfiltic([1], ar, y[::-1]))[0]
+    variances = errors @ errors / (140 - size) * np.cumsum(signal.lfilter(ma, ar, TIME == 0) ** 2)
+    np.testing.assert_allclose(found.means[:, 0], means, atol=1e-4)
+    np.testing.assert_allclose(found.sds[:, 0] ** 2, variances[:HORIZON], rtol=1e-4)

@@ -34,7 +34,7 @@ def transformed(y, model):
 @jax.jit
 def fit(padded, count, models):
     average = structural.average(padded, count, models, POWERS, FEW)
-    return average, average.paths(jax.random.key(0), HORIZON, 128, 2)
+    return average, average.paths(jax.random.key(0), HORIZON, 512, 2)
 
 
 def fitted(y, models=MODELS, length=40):

@@ -119,8 +119,7 @@ def dynamics_fields(
     drawn: Autoregressions, system: System, transform: Transform, coverage: float, seed: int
 ) -> dict:
     """Return the fields of a `DynamicsResult`."""
-    recent = system.values[::-1][: len(drawn.coefficients)]
-    paths, responses = jax.device_get(_simulate(seed, drawn, recent))
+    paths, responses = _paths_and_responses(drawn, system, seed)
     levels, names = band_levels(coverage), [one.name for one in system.members]
     own = [transform.of_column(name) for name in names]
     paths = [one.integrate(paths[:, :, i]) for i, one in enumerate(system.members)]
@@ -153,6 +152,17 @@ def dynamics_fields(
         "coverage": coverage,
         "_history": in_own_units(one.history for one in system.members),
     }
+
+
+def draw_paths(drawn: Autoregressions, system: System, seed: int) -> np.ndarray:
+    """Return draws of the transformed series' future, as ``[series, step, draw]``."""
+    paths, _ = _paths_and_responses(drawn, system, seed)
+    return np.moveaxis(paths, 2, 0).reshape(len(system.members), len(paths), -1)
+
+
+def _paths_and_responses(drawn: Autoregressions, system: System, seed: int) -> tuple:
+    recent = system.values[::-1][: len(drawn.coefficients)]
+    return jax.device_get(_simulate(seed, drawn, recent))
 
 
 @jit

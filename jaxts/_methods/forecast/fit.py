@@ -46,7 +46,7 @@ def _fit_pooled(
     require_finite(found.power_weights)
 
     transform, further = context.transform.of_column(series.name), options.quantiles or ()
-    paths = transform.undo(series.integrate(found.paths))
+    paths = transform.undo(series.integrate(np.asarray(found.paths)))
     ordered, levels = np.sort(paths), quantile_levels(options.coverage, further)
     with np.errstate(invalid="ignore", over="ignore"):
         least, most, *rows = np.quantile(ordered, [_WINSORISED, 1 - _WINSORISED, *levels], axis=1)
@@ -96,8 +96,8 @@ def _model_fields(found: Pooled, series: Series) -> dict[str, Any]:
     share, powers = float(found.p_periodic), found.powers.tolist()
     totals = {power: float(found.power_weights @ np.equal(powers, power)) for power in powers}
     models = [ForecastModel(0, 0, (1 - share) * x, "structural", p) for p, x in totals.items()]
-    best, probabilities = powers[found.power_weights.argmax()], found.autoregressions
-    if probabilities is None or not probabilities.any():
-        probabilities = np.zeros((0, 1, 1))
+    best, probabilities = powers[found.power_weights.argmax()], np.zeros((0, 1, 1))
+    if found.autoregressions is not None and found.autoregressions.any():
+        probabilities = np.asarray(found.autoregressions)
     fields = autoregression_fields(series, probabilities, 1, share, best)
     return fields | {"models": sorted(models + fields["models"], key=lambda x: -x.probability)}

@@ -5,6 +5,7 @@ import functools
 import math
 from typing import Any
 
+import jax
 import numpy as np
 import pandas as pd
 
@@ -18,11 +19,13 @@ from jaxts._methods.forecast.prior import ForecastPrior, describe_prior
 from jaxts._options import Positive, check
 from jaxts._report.plots import COLORS, Axes, Figure, label_dates, literal, panels
 from jaxts._report.summary import Summary, Table, probability
+from jaxts_kernels.predictive import Simulated
 
 FAN = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 """The probabilities of the quantiles in a fan chart."""
 
 _MODELS_SHOWN = 5
+_FIRST_COLUMNS = "median", "mean", "lower", "upper"
 _TRANSFORMS = {0: "log", 0.5: "square root", 1: "none"}
 
 
@@ -94,10 +97,10 @@ class ForecastResult(ErrorFindings, Result):
         """Return the forecasts by date, with a column for each further quantile."""
         rows = []
         for step in self.forecast:
-            first = {name: getattr(step, name) for name in ("median", "mean", "lower", "upper")}
+            row: dict[Any, Any] = {name: getattr(step, name) for name in _FIRST_COLUMNS}
             lower, upper = step.hpd or (None, None)
             rows.append(
-                {**first, **step.quantiles, "sd": step.sd, "hpd_lower": lower, "hpd_upper": upper}
+                row | step.quantiles | {"sd": step.sd, "hpd_lower": lower, "hpd_upper": upper}
             )
         return pd.DataFrame(
             rows, pd.Index([step.date for step in self.forecast], name="date"), dtype=float
@@ -112,12 +115,9 @@ class ForecastResult(ErrorFindings, Result):
         Returns:
             A table with the columns ``date``, ``value`` and ``density``.
         """
-        import jax
-
-        from jaxts_kernels.predictive import Simulated
-
         ordered, points = np.sort(self._paths), check("points", points, Positive)
-        values = np.linspace(*np.quantile(ordered, [0.001, 0.999], axis=1), points)
+        least, most = np.quantile(ordered, [0.001, 0.999], axis=1)
+        values = np.linspace(least, most, points)
         with jax.enable_x64(True):
             logs = jax.lax.map(Simulated(jax.numpy.asarray(ordered)).log_density, values)
         dates = np.repeat([step.date for step in self.forecast], points)

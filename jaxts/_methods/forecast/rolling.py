@@ -42,6 +42,7 @@ def evaluate(
     options: RollingOptions, series: Sequence[Series], context: Context
 ) -> list[ForecastComparison | InputError]:
     """Return each series' comparison or refusal. Series of one shape are computed together."""
+    plans: list[_Plan | InputError]
     if options.chosen(SYSTEM_METHODS):
         plans = [_plan(options, one) for one in systems.on_shared_dates(series)]
     else:

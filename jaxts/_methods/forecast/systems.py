@@ -69,8 +69,10 @@ def score_system(
 
 def _cut(series: Series, rows: slice) -> Series:
     """Return some rows of a series. Scores are on its own scale, so it needs no levels."""
-    kept = {"values": series.values[rows], "calendar": series.calendar.select(rows)}
-    return dataclasses.replace(series, **kept, levels=None, polynomial=None)
+    values, calendar = series.values[rows], series.calendar.select(rows)
+    return dataclasses.replace(
+        series, values=values, calendar=calendar, levels=None, polynomial=None
+    )
 
 
 @jit

@@ -37,6 +37,7 @@ class _Weighed(NamedTuple):
     runs: ModelRuns
     posterior: Posterior
     regression: Regression
+    models: list[Specification]
     paired: list[int]
     """The models that come both with and without the restrictions."""
     notes: list[str]
@@ -58,9 +59,8 @@ def _weigh(options: VecFitOptions, system: System, context: Context) -> _Weighed
     # More runs would not cure the ratio's bias.
     precision = math.inf if by_ratio else options.precision
     monitor = functools.partial(draws.monitored, names, regression.matched)
-    return _Weighed(
-        runs, Posterior(runs, precision, attempts, monitor, paired), regression, paired, held
-    )
+    found = Posterior(runs, precision, attempts, monitor, paired)
+    return _Weighed(runs, found, regression, models, paired, held)
 
 
 def future_paths(
@@ -78,9 +78,8 @@ def fit(options: VecFitOptions, system: System, context: Context) -> VecResult:
     first, tested = options.pivots(names), questions(options.models(len(names)), options.has_cycles)
     if options.calibrate:
         nulls_of(tested)  # This refuses fixed models before any work is done.
-    runs, found, regression, paired, held = _weigh(options, system, context)
-    models, design = list(runs.models), regression.design
-    by_ratio = options.evidence == "savage-dickey"
+    runs, found, regression, models, paired, held = _weigh(options, system, context)
+    design, by_ratio = regression.design, options.evidence == "savage-dickey"
 
     which = models[found.best]
     drawn, standardized = (

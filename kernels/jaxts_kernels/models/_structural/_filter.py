@@ -118,7 +118,7 @@ class Filter(NamedTuple):
 
     mean: Components
     gains: Gains
-    count: Array
+    memory: Array
     """This is the number of past errors, each discounted by its age."""
     squares: Array
     """This is the sum of their standardised squares, discounted alike."""
@@ -135,8 +135,8 @@ class Filter(NamedTuple):
 
     def law(self, models: Models) -> tuple[Array, Array, Array]:
         """Return the centre, the squared scale and the degrees of freedom of the next value."""
-        spread = self.gains.variance * self.squares / self.count
-        freedom = self.count / (1 + models.tail * self.count)
+        spread = self.gains.variance * self.squares / self.memory
+        freedom = self.memory / (1 + models.tail * self.memory)
         return store((self.mean.observed(), spread, freedom))
 
     def updated(self, models: Models, error: Array, square: Array) -> "Filter":
@@ -146,7 +146,7 @@ class Filter(NamedTuple):
         return Filter(
             self.mean.advanced(models).plus(step, self.gains.covariance),
             self.gains.advanced(models),
-            models.discount * (self.count + 1),
+            models.discount * (self.memory + 1),
             models.discount * (self.squares + weight * error**2 / self.gains.variance),
         )
 
@@ -168,7 +168,7 @@ def simulate(
     changed. The t variates are those of Bailey (1994).
     """
     models, known = jax.tree.map(lambda x: x[..., None, :], (models, known))
-    shape = each // 2, known.count.shape[-1]
+    shape = each // 2, known.memory.shape[-1]
     radii, angles = quick_uniforms(key, (2, horizon, *shape))
     # Single precision is ample for an angle, and its cosine vectorises.
     cosines = jnp.cos(math.pi * angles.astype(jnp.float32)).astype(float)

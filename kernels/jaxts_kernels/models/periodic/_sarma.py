@@ -59,7 +59,7 @@ def seasonal_arma_with_break(
 
     ranges = [range(3), range(3 if period > 1 else 1)] * 2
     free = (np.array(list(itertools.product(*ranges)))[..., None] > np.arange(2)).reshape(-1, 8)
-    found, squares = jax.vmap(jax.vmap(fit, (0, None)), (None, 0))(free.astype(float), bases)
+    found, squares = jax.vmap(jax.vmap(fit, (0, None)), (None, 0))(jnp.array(free, float), bases)
     breaks, terms = np.arange(len(dates))[:, None], period * space.terms
     sizes = free.sum(axis=1) + terms + breaks * (terms + 1)
     possible = (sizes + 2 <= data.weights.sum()) & ((breaks == 0) | (data.dates[dates[-1]] > 0))
