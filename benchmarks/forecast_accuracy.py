@@ -26,8 +26,9 @@ QUARTERLY = {
 }
 MONTHLY = {"elec_equip": True, "co2": False, "elnino": False}
 OURS = {
-    "jaxts": {"methods": ["bayes"]},
-    "jaxts, published": {"methods": ["bayes"], "prior": "published"},
+    "Pooled": {"methods": ["pooled"]},
+    "Periodic": {"methods": ["bayes"]},
+    "Periodic, published": {"methods": ["bayes"], "prior": "published"},
     "Seasonal naive": {"methods": ["naive"]},
 }
 
@@ -90,7 +91,7 @@ def score(method: str, values: np.ndarray, period: int) -> tuple[float, float, f
 
 def main() -> None:
     peers = ["SARIMAX", "ETS"] if has("statsmodels") else []
-    methods, series = [*list(OURS)[:2], *peers, "Seasonal naive"], list(all_series())
+    methods, series = [*list(OURS)[:-1], *peers, "Seasonal naive"], list(all_series())
     scores = [[score(method, values, period) for _, values, period in series] for method in methods]
     errors, crps, coverage = np.transpose(scores)
     errors, crps = errors / errors[:, -1:], crps / crps[:, -1:]

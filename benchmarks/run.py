@@ -31,6 +31,7 @@ TITLES = {
     "cointegration": "Seasonal cointegration",
     "long_study": "Long studies",
     "tables": "Large tables",
+    "competitions": "Forecasting competitions",
     "forecast_accuracy": "Forecast accuracy",
 }
 HEAD = """# Benchmarks

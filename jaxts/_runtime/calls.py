@@ -20,6 +20,8 @@ class Call(NamedTuple):
     arguments: tuple
     is_linear: bool = False
     """Whether the work is linear in the length, so that it is brief even on a long series."""
+    is_heavy: bool = False
+    """Whether even a short series takes so long that the machine code is worth optimising."""
 
 
 Steps = Generator[Call, Any, T]

@@ -123,11 +123,15 @@ class Runner:
         return [answers[i] for i in range(len(calls))]
 
     def _answer_alike(self, calls: list[Call]) -> list[Any]:
-        (function, static, _, is_linear), each = calls[0], [call.arguments for call in calls]
+        (function, static, _, is_linear, is_heavy), each = (
+            calls[0],
+            [call.arguments for call in calls],
+        )
         if len(each) < _FEWEST_CALLS:
             axes = (size for leaf in jax.tree.leaves(each[0]) for size in np.shape(leaf))
             longest = _LONGEST_LINEAR if is_linear else _LONGEST_LIGHT
-            program = jit(function, static=0, light=max(axes, default=0) <= longest)
+            is_light = not is_heavy and max(axes, default=0) <= longest
+            program = jit(function, static=0, light=is_light)
             return [jax.device_get(program(static, *arguments)) for arguments in each]
         items = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
         found = self.map(_call, (function, static), items, None, block=1, blocks=_CALLS_IN_A_CHUNK)

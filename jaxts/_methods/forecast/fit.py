@@ -40,9 +40,8 @@ def _fit_pooled(
     pool, notes = make_pool(length, period, options.steps(period), draws, power)
     _refuse_exact(series, pool)
     pool = pool.padded()
-    found: Pooled = yield Call(
-        _forecast, pool, (context.seed, pad(series.values, pool.length), length)
-    )
+    arguments = context.seed, pad(series.values, pool.length), length
+    found: Pooled = yield Call(_forecast, pool, arguments, is_heavy=True)
     require_finite(found.power_weights)
 
     transform, further = context.transform.of_column(series.name), options.quantiles or ()

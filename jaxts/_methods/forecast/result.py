@@ -177,7 +177,7 @@ class ForecastResult(ErrorFindings, Result):
         models = "structural models, weighed by how well they have forecast"
         if shares := [one.probability for one in self.models if one.family == "periodic"]:
             models += f", and autoregressions with a weight of {probability(sum(shares))}"
-        return [self._sample("of them scored"), ("Models", models)]
+        return [self._sample("of them forecast in turn"), ("Models", models)]
 
     def _model_table(self) -> Table:
         header, rows = ["Order", "Breaks", "Probability"], []
