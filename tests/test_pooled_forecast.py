@@ -73,10 +73,12 @@ def test_periodic_dynamics_give_the_autoregressions_the_weight():
     assert first.lower < 4 * y.iloc[-1] < first.upper < first.lower + 6
 
 
-def test_an_outlier_at_the_end_moves_the_forecast_little():
+def test_outliers_move_the_forecast_little():
     y = quarterly(np.random.default_rng(1).normal(size=60))
-    y.iloc[-1] = 30
-    assert np.abs(bounds(forecast(y))[:, 1]).max() < 3
+    y.iloc[[20, -1]] = 10_000, 30
+    lower, median, upper = bounds(forecast(y)).T
+    assert np.abs(median).max() < 3
+    assert np.max(upper - lower) < 20
 
 
 def test_zeros_and_negative_values():

@@ -24,7 +24,8 @@ def one_of(models, i):
 
 
 def guess(z, period=4):
-    return 0.3 * min(np.diff(z).var(), np.var(z[period:] - z[:-period]))
+    changes = np.diff(z), z[period:] - z[:-period]
+    return 0.3 * min(min(x.std(), 5 * stats.median_abs_deviation(x)) for x in changes) ** 2
 
 
 def transformed(y, model):

@@ -59,11 +59,9 @@ class ForecastComparison(Result):
         steps = np.arange(self.horizon) + 1
         for i, (name, own) in enumerate(self.accuracy_by_step.items()):
             curves = [one.pmse**0.5 for one in own], [one.coverage for one in own]
+            style, color = LINE_STYLES[i % len(LINE_STYLES)], COLORS[i % len(COLORS)]
             for panel, curve in zip(axes.values(), curves, strict=True):
-                style = LINE_STYLES[i % len(LINE_STYLES)]
-                panel.plot(
-                    steps, curve, style, color=COLORS[i % len(COLORS)], marker=".", label=name
-                )
+                panel.plot(steps, curve, style, color=color, marker=".", label=name)
                 panel.set(xlabel="Steps ahead", xticks=steps[:: -(-len(steps) // 12)])
         axes["error"].set_yscale("log")
         axes["error"].set_title("Root mean squared error", loc="left")

@@ -55,10 +55,8 @@ class Pool:
 
     def forecast(self, key: jax.Array, series: jax.Array, count: Any) -> Pooled:
         (key, periodic_key), own = jax.random.split(key), self.autoregressions
-        models, few = (
-            structural.default_models(self.period, _MODELS),
-            own.space.max_order if own else 1,
-        )
+        models = structural.default_models(self.period, _MODELS)
+        few = own.space.max_order if own else 1
         average = structural.average(series, count, models, jnp.array(self.powers), few)
         paths = average.paths(key, self.horizon, self.groups, _PATHS_OF_A_MODEL)
         share, probabilities = jnp.zeros(()), None

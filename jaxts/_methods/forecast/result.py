@@ -209,10 +209,7 @@ class ForecastResult(ErrorFindings, Result):
             verdict=f"The median forecast for {self._source.calendar.place(-1, len(rows))} is "
             f"{median}, with a {interval} interval from {lower} to {upper}.",
             findings=findings + describe_breaks(self.break_dates, self.last_dates_before_breaks),
-            tables=[
-                Table(caption, ["Date", *names], rows),
-                self._model_table(),
-            ],
+            tables=[Table(caption, ["Date", *names], rows), self._model_table()],
         )
 
     def _number(self, value: float) -> str:

@@ -18,7 +18,8 @@ _LEARNING_RATE, _MEMORY = 0.7, 0.966
 # Before a series with zeros is transformed, this share of its mean is added to it.
 _SHIFT = 0.1
 # The errors' squared scale is first guessed to be this share of the variance of the changes.
-_GUESS = 0.3
+# Lest an outlier decide it, their sd is taken to be at most so many median absolute deviations.
+_GUESS, _MOST_DEVIATIONS = 0.3, 5.0
 _LARGEST_LOG = 300.0
 
 
@@ -109,11 +110,8 @@ def average(
     values, slopes = box_cox.apply(series), box_cox.log_slopes(series)
     origins, fading = values[0], _MEMORY ** quarters_in_a_period(period)
 
-    def variance_of_changes(lag: int) -> Array:
-        real = jnp.arange(length - lag)[:, None] >= first
-        return jnp.var(values[lag:] - values[:-lag], axis=0, where=real)
-
-    guesses = _GUESS * jnp.minimum(variance_of_changes(1), variance_of_changes(period))
+    each = (_variance_of_changes(values, lag, first) for lag in (1, period))
+    guesses = _GUESS * jnp.minimum(*each)
 
     def run(block: Models) -> tuple[Filter, Array, Array, Array]:
         def own(by_transform: Array) -> Array:
@@ -137,5 +135,15 @@ def average(
     known, scores, *log_likelihoods = jax.tree.map(
         lambda x: jnp.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1), map_large(run, blocks)
     )
-    weights = jax.nn.softmax(_LEARNING_RATE * scores)
+    # A scale can underflow in a very long run of equal values, and that model then drops out.
+    weights = jax.nn.softmax(_LEARNING_RATE * jnp.where(jnp.isnan(scores), -jnp.inf, scores))
     return Average(models, known, weights, jnp.stack(log_likelihoods), box_cox, origins)
+
+
+def _variance_of_changes(values: Array, lag: int, first: ArrayLike) -> Array:
+    """Return a resistant variance of each column's changes over ``lag``, from row ``first`` on."""
+    is_real = jnp.arange(len(values) - lag)[:, None] >= first
+    changes = jnp.where(is_real, values[lag:] - values[:-lag], jnp.nan)
+    deviation = jnp.nanmedian(jnp.abs(changes - jnp.nanmedian(changes, axis=0)), axis=0)
+    most = jnp.where(deviation > 0, _MOST_DEVIATIONS * deviation, jnp.inf)
+    return jnp.minimum(jnp.nanvar(changes, axis=0), most**2)
