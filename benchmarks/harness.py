@@ -6,6 +6,7 @@ import platform
 import resource
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -134,8 +135,10 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
 
 
 def print_target(name: str, value: float, met: bool, target: str) -> None:
+    """The figure goes to standard output and so to the manual, and its target to the terminal."""
     figure = f"{value:,.{0 if value >= 100 or isinstance(value, int) else 2}f}"
-    print(f"- {name}: {figure} (target {target}: {'met' if met else '**missed**'})")
+    print(f"- {name}: {figure}", flush=True)
+    print(f"  [{name}: target {target}, {'met' if met else 'MISSED'}]", file=sys.stderr)
 
 
 def print_ceiling(ours: Mapping[int, float], numba: Mapping[int, float]) -> None:

@@ -1,4 +1,7 @@
-"""Run the benchmarks, or those that are named, and write what they print into the manual."""
+"""Run the benchmarks, or those that are named, and write their figures into the manual.
+
+A script's standard output goes on the page. Its targets go to standard error, and stay off it.
+"""
 
 import argparse
 import ast
@@ -33,7 +36,8 @@ TITLES = {
     "tables": "Large tables",
     "forecast_accuracy": "Forecast accuracy",
 }
-HEAD = """# Benchmarks
+TITLE = "Benchmarks on the newest JAX" if IS_NEWER else "Benchmarks"
+HEAD = """# {}
 
 `make benchmarks` writes this page. Each script checks that the contestants agree, pins them to the
 same cores, times them in turns after compiling and keeps each one's best time. All figures are
@@ -61,7 +65,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(TITLES))
     parser.add_argument("--out", type=Path, default=PAGE, help="the page to write")
-    given, head = parser.parse_args(), HEAD.format(machine())
+    given, head = parser.parse_args(), HEAD.format(TITLE, machine())
     if unknown := set(given.names) - set(TITLES):
         parser.error(f"there is no benchmark {unknown.pop()!r}; choose from {', '.join(TITLES)}")
     old_head, *old = re.split(r"\n(?=## )", given.out.read_text() if given.out.exists() else "")
