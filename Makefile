@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 PYTEST := $(BIN)/pytest -n auto
 
-.PHONY: demo test test-slow test-experiments test-all lint benchmarks gpu-check
+.PHONY: demo test test-slow test-experiments test-all lint docs benchmarks gpu-check
 
 demo: $(DEMO_VENV)/installed
 	$(DEMO_VENV)/bin/jaxts demo
@@ -32,6 +32,10 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir site/.doctrees docs site
+	@echo "The manual starts at site/index.html"
+
 benchmarks: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	$(BIN)/python benchmarks/run.py $(NAMES)
@@ -39,7 +43,7 @@ benchmarks: $(VENV)/installed
 gpu-check: $(GPU_VENV)/installed
 	$(GPU_VENV)/bin/python benchmarks/gpu_check.py $(NAMES)
 
-$(VENV)/installed: EXTRAS := [dev]
+$(VENV)/installed: EXTRAS := [dev,docs]
 $(GPU_VENV)/installed: EXTRAS := [cuda]
 $(VENV)/installed $(DEMO_VENV)/installed $(GPU_VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
