@@ -7,8 +7,10 @@ from typing import Any, Generic, overload
 import pandas as pd
 
 from jaxts._method.result import Failure, R, Result, Storable
+from jaxts._method.table_verdict import table_verdict
 from jaxts._report.plots import Figure
 from jaxts._report.summary import Summary, Table, cell_text
+from jaxts._words import counted
 
 # More series than this are shown as the table alone.
 _IN_FULL = 20
@@ -56,14 +58,20 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
     def _analysed(self) -> list[R]:
         return [one for one in self._results if not isinstance(one, Failure)]
 
-    def _sections(self, for_page: bool = False) -> Iterator[Any]:
+    def _sections(self) -> Iterator[Any]:
         yield self
         yield from self._results if len(self) <= _IN_FULL else ()
+
+    def _verdict(self) -> str:
+        verdict = table_verdict(self._analysed)
+        if failed := len(self) - len(self._analysed):
+            verdict += f" {counted(failed, 'further column')} could not be analysed."
+        return verdict
 
     def _summary(self) -> Summary:
         first, short = self._analysed[0]._full_summary(), len(self) > _IN_FULL
         rows = [
-            [str(one.series), *one.span, *(cell_text(value) for _, value in _figures(one))]
+            [str(one.series), *one.span, *(_cell(*figure) for figure in _figures(one))]
             for one in self._analysed
         ]
         header = ["Series", "From", "To", *(name for name, _ in _figures(self._analysed[0]))]
@@ -75,6 +83,7 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         return Summary(
             f"{first.title.partition(': ')[0]}: {len(self):,} series",
             [pair for pair in first.setting if pair[0] in ("Read", "Null", "Alternative")],
+            self._verdict(),
             tables=[
                 Table("Each series" + (_ADJUSTED if "Adjusted" in header else ""), header, rows)
             ],
@@ -83,10 +92,17 @@ class Results(Storable, Sequence[R | Failure], Generic[R]):
         )
 
 
+def _cell(name: str, value: Any) -> str:
+    """Format a figure. A p-value from a formula may have underflowed, and is then a bound."""
+    is_bound = name in ("P-value", "Adjusted") and value < 1e-10
+    return "< 1e-10" if is_bound else cell_text(value)
+
+
 def _figures(result: Result) -> list[tuple[str, Any]]:
     """Return a result's headline, with each p-value followed by its adjusted one."""
     adjusted = {f"P-value at {key}": p for key, p in (result.adjusted_p_values or {}).items()}
-    adjusted |= {"P-value": result.adjusted_p_value} if result.adjusted_p_value else {}
+    if result.adjusted_p_value is not None:
+        adjusted["P-value"] = result.adjusted_p_value
     figures = []
     for name, value in result._headline():
         figures += [(name, value), *([("Adjusted", adjusted[name])] if name in adjusted else [])]
