@@ -112,16 +112,15 @@ class ComparisonResult(Evidence, CheckedSystem, DynamicsResult):
         """Return the calibrated p-values, by the words for their nulls."""
         raise NotImplementedError
 
-    def _error_rate(self, is_open: bool) -> str:
+    def _error_rate(self, is_open: bool, can_calibrate: bool = True) -> str:
         """Return the remark on the verdict's error rate, if it chose a rank or co-features."""
         if self.calibrate:
             rejected = [name for name, p_value in self._calibrated().items() if p_value < LEVEL]
             return (
                 f"The calibrated tests at the 5% level reject {'; '.join(rejected) or 'no null'}."
             )
-        return (
-            f"The choice of model has no stated error rate. {HOW_TO_CALIBRATE}" if is_open else ""
-        )
+        advice = f" {HOW_TO_CALIBRATE}" if can_calibrate else ""
+        return f"The choice of model has no stated error rate.{advice}" if is_open else ""
 
     def _lead(self) -> str:
         if len(self.models) == 1:

@@ -42,7 +42,7 @@ class SeasonalPrior(Checked):
         return cls(**{**flat, "variance_shape": 0.0, "variance_scale": 0.0, **changes})
 
 
-def describe_prior(prior: SeasonalPrior) -> str:
+def describe_prior(prior: SeasonalPrior, allows_shifts: bool) -> str:
     shift = "shifts flat" if prior.shift_variance is None else f"P(shift) = {prior.p_break:g}"
     roots = f"P(unit root) = {prior.p_unit_root:g} at each frequency"
-    return f"{roots}, else pi flat where stationary; {shift}"
+    return f"{roots}, else pi flat where stationary" + (f"; {shift}" if allows_shifts else "")

@@ -118,7 +118,7 @@ class SeasonalUnitRootResult(SeasonalPosterior, ErrorFindings, CheckedSeries):
                 self._sample(),
                 ("Null", f"a unit root, at each frequency of {self.period} seasons in turn"),
                 ("Alternative", f"stationary around {around}"),
-                ("Prior", describe_prior(self.prior)),
+                ("Prior", describe_prior(self.prior, bool(self.break_probabilities))),
                 ("Computation", computation),
             ],
             verdict=self._verdict(),

@@ -135,6 +135,7 @@ class VecResult(_Structure, ComparisonResult):
             for key, space in self.spaces.items()
             if 0 < space.rank < len(space.terms)
         ]
+        is_open = len({(one.rank, one.cofeatures) for one in self.models}) > 1
         rank = describe_rank(self.rank, count)
         terms = describe_terms(self.trend, self.period, self.regressors)
         return Summary(
@@ -142,7 +143,7 @@ class VecResult(_Structure, ComparisonResult):
             setting=self._setting(self.lags + 1, self.prior),
             verdict=f"{self._lead()} {rank}{cycles if self._has_cycles else ''}."
             + self._restriction_verdict(),
-            remark=self._error_rate(len({(one.rank, one.cofeatures) for one in self.models}) > 1),
+            remark=self._error_rate(is_open, can_calibrate=not self.restrictions),
             findings=[("Terms", terms), *self._findings()],
             tables=[
                 *self._calibration_table(),
