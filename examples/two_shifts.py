@@ -29,7 +29,7 @@ def recovery(coefficients: list[float], samples: int) -> float:
     return float(np.mean([len(x) == 2 and np.abs(x - DATES).max() <= 4 for x in found]))
 
 
-def main(samples: int = 30) -> None:
+def main(samples: int = 20) -> None:
     for name, coefficients in DYNAMICS.items():
         print(f"{name}: {recovery(coefficients, samples):.0%}", flush=True)
 

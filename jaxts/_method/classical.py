@@ -41,6 +41,7 @@ class ClassicalResult(CheckedSeries):
     test: str
     statistic: float
     p_value: float
+    """The probability under the null of a statistic at least as extreme."""
     p_value_is_bound: bool
     """The statistic lies beyond every simulated one, so the true p-value is smaller still."""
     critical_values: dict[str, float]
@@ -49,6 +50,7 @@ class ClassicalResult(CheckedSeries):
     lags: int
     """The lagged differences used; for Phillips-Perron and KPSS, the Bartlett kernel's lags."""
     criterion: str | None
+    """The information criterion that picked the lags, or None if they were fixed."""
     max_lags: int | None
     null_draws: int
     null_source: NullSource = "own"

@@ -44,8 +44,11 @@ class Result(Storable):
     span: tuple[str, str]
     """The first and last dates used."""
     transform: str | None
+    """What was done to the values before the analysis, such as "log", or None."""
     notes: tuple[str, ...]
+    """Choices that were made for the user, such as a default that had to be capped."""
     warnings: tuple[str, ...] = ()
+    """Reasons to doubt the result, such as chains that did not converge."""
     adjusted_p_value: float | None = None
     """In a table of series, the p-value adjusted for the false discovery rate among them."""
     adjusted_p_values: dict[str, float] | None = None

@@ -47,6 +47,7 @@ class FbstRankResult(FbstResultBase):
     rank: int
     """The first rank whose exact e-value is not below its cut-off."""
     e_values: list[float]
+    """The support for each rank, from 0."""
     std_errors: list[float] | None
     """The standard errors of the sampler's e-values, or None if they are exact."""
     standardized_e_values: list[float]

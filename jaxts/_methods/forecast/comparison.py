@@ -23,12 +23,15 @@ class Accuracy:
     """Means over forecasts. Lower is better, but for the coverage."""
 
     pmse: float
+    """The mean squared error of the median forecast."""
     mape: float | None
     """The mean absolute error as a share of the outcome, or None if an outcome is zero."""
     log_score: float
     """Minus the log density of the outcome."""
     crps: float
+    """The continuous ranked probability score, in the units of the series."""
     coverage: float
+    """The share of the outcomes that fell within their interval."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -45,8 +45,11 @@ class ForecastStep:
     mean: float | None
     """The mean. None after a log, where there is none, or if explosive draws would decide it."""
     lower: float
+    """The lower end of the equal-tailed interval."""
     upper: float
+    """Its upper end."""
     quantiles: dict[float, float]
+    """The further quantiles that were asked for, by their probabilities."""
     sd: float | None = None
     """The standard deviation, or None where the mean is."""
     hpd: tuple[float, float] | None = None
@@ -72,10 +75,13 @@ class ForecastResult(ErrorFindings, Result):
     """Forecasts averaged over the models."""
 
     forecast: list[ForecastStep]
+    """The forecast for each date ahead."""
     family: str = "periodic"
+    """This is "pooled" or "periodic"."""
     models: list[ForecastModel]
     """The models that were averaged, the most probable first."""
     p_break: float
+    """The probability of an autoregression with a break."""
     break_probabilities: dict[str, float]
     """The probability that the new regime starts at each date, given a break."""
     break_dates: list[str]

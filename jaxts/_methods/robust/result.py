@@ -51,6 +51,7 @@ class RobustUnitRootResult(CheckedSeries):
     rejected: bool
     """Whether the p-value, or the calibrated one if there is one, is below the level."""
     p_unit_root: float
+    """The posterior probability of a unit root."""
     root_mean: float
     root_interval: list[float]
     """The equal-tailed interval of the root, with the unit root included."""
@@ -69,6 +70,7 @@ class RobustUnitRootResult(CheckedSeries):
     df_median: float | None
     """The errors' degrees of freedom. The most allowed is 29, which is all but normal."""
     missing_dates: list[str]
+    """The dates inside the series that have no value."""
     fitted_level: list[float]
     """The posterior mean of the level, with its trend and shifts but not its seasons, by period."""
     fitted_sd: list[float]

@@ -36,12 +36,16 @@ class UnitRootResult(CheckedSeries):
     """The posterior of a unit root, lags and breaks. Figures average over models unless said."""
 
     p_unit_root: float
+    """The posterior probability of a unit root, averaged over the lags and the breaks."""
     p_unit_root_best_model: float
     """The probability of a unit root given `best_model`, which is the thesis's figure."""
     calibrated_p_value: float | None
+    """The p-value of that probability, or None without ``calibrate``."""
     best_model: BestModel
     break_count: dict[int, float]
+    """The posterior probability of each number of breaks."""
     lag_count: dict[int, float]
+    """The posterior probability of each number of lags."""
     lags_and_breaks: dict[int, dict[int, float]]
     """The joint posterior, by lag order and then by break count."""
     break_dates: list[str]
@@ -50,7 +54,9 @@ class UnitRootResult(CheckedSeries):
     break_probabilities: dict[str, float]
     """The probability that a new regime starts at each date."""
     root_mean: float
+    """The root's posterior mean, which includes the mass at one."""
     half_life: float | None
+    """The periods in which a shock halves at that root, or None unless it is between 0 and 1."""
     tail_probability: float
     """P(root >= 0.975) in `best_model`, under a prior that runs on to 1.1 with no mass point."""
     p_explosive: float
@@ -60,6 +66,7 @@ class UnitRootResult(CheckedSeries):
     diagnostics: Diagnostics | None
     """The sampler's diagnostics, or None where no chains were run."""
     method: str
+    """The route that was taken: "exact", "importance" or "sampler"."""
     trend: str
     min_regime: int
     prior: UnitRootPrior

@@ -56,6 +56,7 @@ class VecResult(_Structure, ComparisonResult):
     """The `CointegratingSpace` at "0", its frequency, and any `Space` of "cofeatures"."""
     models: list[VecModel]
     rank_probabilities: list[float]
+    """The posterior probability of each rank, from 0."""
     cofeature_probabilities: list[float]
     """The probability of each number of co-features. Like the ranks, they run from 0."""
     form_probabilities: dict[str, float]

@@ -34,7 +34,9 @@ class JohansenResult(CheckedSystem, DesignResult):
     """The first rank that the statistic ``rank_by`` does not reject at ``level``. With
     ``calibrate`` it goes by the bootstrap."""
     trace: list[float]
+    """The trace statistic for each rank, from 0."""
     max_eigenvalue: list[float]
+    """The maximum-eigenvalue statistic for each rank, from 0."""
     trace_p_values: list[float]
     """A statistic beyond every simulated one gets the bound 1 / (1 + ``null_draws``)."""
     max_eigenvalue_p_values: list[float]
@@ -63,6 +65,7 @@ class JohansenResult(CheckedSystem, DesignResult):
     """The entries of each vector: the series, and then any restricted term."""
     normalized_on: Sequence[str] = ()
     cointegrating_vectors: Rows = ()
+    """A list of coefficients for each relation, with any restricted term last."""
     cointegrating_vector_errors: Rows = ()
     loadings: Rows = ()
     """Each series' response to each relation."""
