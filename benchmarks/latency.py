@@ -22,6 +22,7 @@ ANNUAL_TESTS = "adf", "dfgls", "pp", "kpss", "zivot-andrews", "bai-perron"
 COMMANDS = {
     "analyze": "nile.csv",
     "analyze three.csv": "",
+    "explore": "nile.csv",
     "robust-unit-root": "nile.csv",
     "unit-root": "nile.csv --save nile.jaxts",
     "unit-root --method sampler": "nile.csv",
