@@ -4,6 +4,7 @@ import errno
 import gc
 import os
 import sys
+import time
 
 import distributed
 import pytest
@@ -67,6 +68,7 @@ def test_a_task_outlasts_four_lost_workers(tmp_path, monkeypatch):
     def dies_at_first(*_):
         if (count := len(list(tmp_path.iterdir()))) < 5:
             (tmp_path / str(count)).touch()
+            time.sleep(1)  # Dask may not restart a worker that dies while it is still starting.
             os._exit(1)
         return count
 
