@@ -1,8 +1,11 @@
 """`vec` and `common_cycles`. Most systems have three series and one lag, to share a compilation."""
 
+import itertools
 import json
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +13,12 @@ import pytest
 
 import jaxts
 import vec_oracle as oracle
+from jaxts._methods.cointegration.estimator import SWEEPS
+from jaxts._methods.cointegration.runs import ModelRuns
 from jaxts._methods.vec.beveridge_nelson import Cycles
 from jaxts._methods.vec.options import CommonCyclesOptions, VecOptions
+from jaxts._runtime.run_lengths import RunLengths
+from jaxts._runtime.runner import Runner
 from jaxts._study.processes.common_cycles import CommonCycles
 from montecarlo import assert_rate, z_limit
 
@@ -23,6 +30,23 @@ def system(length=200):
     return pd.DataFrame(
         oracle.simulate(length), pd.period_range("1970Q1", periods=length, freq="Q"), list("abc")
     )
+
+
+def test_longer_chains_go_on_from_where_they_were():
+    class Sweeps(NamedTuple):
+        covariance: np.ndarray
+
+    def numbered(which, count):
+        for first in itertools.count(0, SWEEPS):
+            made.append(first)
+            numbers = np.tile(np.arange(first, first + SWEEPS, dtype=float)[:, None], count)
+            yield Sweeps(numbers), numbers >= 0
+
+    made, runs = [], SimpleNamespace(_chain_runs=numbered, _runner=Runner.on(1, False))
+    drawn = list(ModelRuns.chains(runs, 0, RunLengths(chains=2, warmup=5, draws=11), 3))
+    for thinning, (states, _) in zip((1, 2, 4, 8), drawn, strict=True):
+        np.testing.assert_array_equal(states.covariance, [5 + thinning * np.arange(11)] * 2)
+    assert made == list(range(0, 5 + 8 * 11, SWEEPS))
 
 
 @pytest.fixture(scope="module")

@@ -25,19 +25,19 @@ from jaxts._runtime.run_lengths import RunLengths
 from jaxts._words import counted
 
 _LENGTHS = RunLengths(chains=64, warmup=32, draws=512)
-# Chains that have not converged are run again, this many times as long.
-_THINNINGS = 1, 8
+# Chains that have not converged go on to twice their length, up to so many times.
+_DOUBLINGS = 3
 _MOST_DRAWS = 500_000
 _FEWEST_STABLE, _ENOUGH_STABLE = 50, 1000
 _BLOCKS, _BLOCK = 256, 32
 
 
-def run_lengths(run: RunOptions) -> list[tuple[RunLengths, int]]:
-    """Return the size and the thinning of each attempt at converged chains."""
+def run_lengths(run: RunOptions) -> tuple[RunLengths, int]:
+    """Return the size of the chains, and how often their length may be doubled."""
     lengths = run.run_lengths(_LENGTHS)
     if lengths.chains * lengths.draws > _MOST_DRAWS:
         raise InputError(f"chains times draws should be at most {_MOST_DRAWS:,}")
-    return [(lengths, thinning) for thinning in _THINNINGS[: None if run.draws is None else 1]]
+    return lengths, _DOUBLINGS if run.draws is None else 0
 
 
 class Posterior:
@@ -51,7 +51,7 @@ class Posterior:
         self,
         runs: ModelRuns,
         precision: float,
-        attempts: Sequence[tuple[RunLengths, int]],
+        lengths: tuple[RunLengths, int],
         monitor: Callable[[Any, Any], dict[str, Any]],
         paired: Sequence[int] = (),
     ) -> None:
@@ -62,8 +62,8 @@ class Posterior:
         self.prior_chances = softmax([one.log_prior for one in self.records])
         self.best = int(self.chances.argmax())
         which = runs.models[self.best]
-        for attempt in attempts:
-            self.states, self.stable = runs.chains(self.best, *attempt)
+        for drawn in runs.chains(self.best, *lengths):
+            self.states, self.stable = drawn
             if (count := int(self.stable.sum())) < _FEWEST_STABLE:
                 raise InputError(_too_few(count, which))
             self.diagnostics, self.warnings = diagnose(monitor(self.states, which))

@@ -1,6 +1,7 @@
 """Runs on the devices. One program serves every model, for its evidence and its draws."""
 
 import functools
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any
@@ -107,24 +108,39 @@ class ModelRuns:
         """Return a refined model's stored draws, on two axes, and which of them are stable."""
         return jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -2), *self._kept[which])
 
-    def chains(self, which: int, lengths: RunLengths, thinning: int) -> tuple[Any, np.ndarray]:
-        """Run chains on from tempered runs. Return ``[..., chain, draw]``, and which are stable."""
-        groups, total = -(-lengths.chains // PARTICLES), lengths.warmup + lengths.draws * thinning
-        (kept, stable), places, parts = self.kept(which), np.arange(PARTICLES), []
+    def chains(
+        self, which: int, lengths: RunLengths, doublings: int
+    ) -> Iterator[tuple[Any, np.ndarray]]:
+        """Run chains on from tempered runs. Yield ``[..., chain, draw]``, and which are stable.
+
+        Each further result goes on to twice the length, and so keeps half as many of the sweeps.
+        """
+        runs, parts, done = self._chain_runs(which, lengths.chains), list[Any](), 0
+        for thinning in (2**power for power in range(doublings + 1)):
+            total = lengths.warmup + lengths.draws * thinning
+            with track("Sampling", total - done, self._runner.progress) as advance:
+                while done < total:
+                    after_warmup = np.arange(done, done + SWEEPS) - lengths.warmup
+                    wanted = (after_warmup >= 0) & (after_warmup % thinning == 0)
+                    parts.append(jax.tree.map(itemgetter(wanted), next(runs)))
+                    done += SWEEPS
+                    advance(SWEEPS)
+            drawn = jax.tree.map(lambda *x: np.concatenate(x), *parts)
+            states, stable = jax.tree.map(lambda x: np.moveaxis(x[: lengths.draws], 0, -1), drawn)
+            require_finite(states.covariance)
+            yield states, stable
+            parts = [jax.tree.map(itemgetter(np.s_[::2]), drawn)]
+
+    def _chain_runs(self, which: int, count: int) -> Iterator[tuple[Any, np.ndarray]]:
+        """Yield the next sweeps of ``count`` chains, as ``[sweep, ..., chain]``, without end."""
+        groups, (kept, stable) = -(-count // PARTICLES), self.kept(which)
+        places = np.arange(PARTICLES)
         starts = [jax.tree.map(lambda x: x[..., places % len(stable), places], kept)] * groups
-        with track("Sampling", total, self._runner.progress) as advance:
-            for first in range(0, total, SWEEPS):
-                jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
-                found = [(run.states, run.stable) for run in self._runs(jobs, None, starts)]
-                starts = [jax.tree.map(itemgetter(-1), states) for states, _ in found]
-                joined = jax.tree.map(lambda *x: np.concatenate(x, -1), *found)
-                sweeps = np.arange(first, first + SWEEPS)
-                wanted = np.isin(sweeps, np.arange(lengths.warmup, total, thinning))
-                parts.append(jax.tree.map(itemgetter(np.s_[wanted, ..., : lengths.chains]), joined))
-                advance(SWEEPS)
-        states, stable = jax.tree.map(lambda *x: np.moveaxis(np.concatenate(x), 0, -1), *parts)
-        require_finite(states.covariance)
-        return states, stable
+        for first in itertools.count(0, SWEEPS):
+            jobs = [(which, _FOR_CHAINS + first * groups + group) for group in range(groups)]
+            found = [(run.states, run.stable) for run in self._runs(jobs, None, starts)]
+            starts = [jax.tree.map(itemgetter(-1), states) for states, _ in found]
+            yield jax.tree.map(lambda *x: np.concatenate(x, -1)[..., :count], *found)
 
     def standardized(self, which: int) -> Any:
         return self._compute(self.regression.standardize, self.scales, self.candidates[which])

@@ -37,7 +37,7 @@ def _weigh(
 ) -> tuple[ModelRuns, Posterior]:
     (length, count), names = system.values.shape, [one.name for one in system.members]
     _require_quarters(system, options.period)
-    models, attempts = options.models(length, count, options.ranks), run_lengths(options)
+    models, lengths = options.models(length, count, options.ranks), run_lengths(options)
     if options.calibrate:
         nulls_of(questions(models))  # This refuses fixed ranks before any work is done.
     # The same regression in other coordinates, for its checks of collinearity.
@@ -47,7 +47,7 @@ def _weigh(
     estimator = SeasonalEstimator(options.most_lags, options.evidence == "prior")
     runs = ModelRuns(regression, estimator, models, system.values, context.seed, context.runner)
     monitor = functools.partial(draws.monitored, names)
-    return runs, Posterior(runs, options.precision, attempts, monitor)
+    return runs, Posterior(runs, options.precision, lengths, monitor)
 
 
 def future_paths(

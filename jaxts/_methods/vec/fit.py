@@ -44,7 +44,7 @@ class _Weighed(NamedTuple):
 
 
 def _weigh(options: VecFitOptions, system: System, context: Context) -> _Weighed:
-    names, attempts = [one.name for one in system.members], run_lengths(options)
+    names, lengths = [one.name for one in system.members], run_lengths(options)
     models, design = options.models(len(names)), design_for(options.design(), system)
     regressors, held = _regressors_ahead(options, system)
     regression = Regression.of(
@@ -59,7 +59,7 @@ def _weigh(options: VecFitOptions, system: System, context: Context) -> _Weighed
     # More runs would not cure the ratio's bias.
     precision = math.inf if by_ratio else options.precision
     monitor = functools.partial(draws.monitored, names, regression.matched)
-    found = Posterior(runs, precision, attempts, monitor, paired)
+    found = Posterior(runs, precision, lengths, monitor, paired)
     return _Weighed(runs, found, regression, models, paired, held)
 
 
