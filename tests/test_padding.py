@@ -38,6 +38,7 @@ def walks(length, count):
         ("zivot_andrews", ("ct",), "aic", {}),
         ("hegy", (4, "ct"), "aic", {"seasonal": True}),
         ("lee_strazicich", ("ct", 2), None, {}),
+        pytest.param("union", (("c", "ct"),), "maic", {}, marks=slow),
         pytest.param("zivot_andrews", ("c",), None, {"trim": 0.01}, marks=slow),
         pytest.param("hegy", (7, "n"), "maic", {}, marks=slow),
         pytest.param("lee_strazicich", ("c", 1), "bic", {}, marks=slow),
@@ -68,6 +69,7 @@ def test_a_statistic_is_that_of_the_series_alone(kernel, settings, criterion, ke
         ("boswijk_franses", (4, "ct", 0), {}),
         pytest.param("canova_hansen", (7, "c", 30), {}, marks=slow),
         pytest.param("boswijk_franses", (3, "n", 1), {}, marks=slow),
+        ("bai_perron", ("ct", 1, 3, 7), {}),
     ],
 )
 def test_so_is_one_whose_kernel_needs_no_bound_on_the_lags(kernel, settings, keywords):
@@ -80,6 +82,73 @@ def test_so_is_one_whose_kernel_needs_no_bound_on_the_lags(kernel, settings, key
         np.testing.assert_allclose(own, alone, rtol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("kernel", "settings"),
+    [
+        ("johansen", ("rt", 2)),
+        ("relations", ("rt", 1)),
+        ("lag_criteria", ("rc", 3, "hqic")),
+        ("vahid_engle", ("c", 1, 1, "strong")),
+        ("ardl_bounds", ("rt", (2, 0, 3))),
+        ("engle_granger", ("ct", 3, "aic")),
+        ("phillips_ouliaris", ("c",)),
+        ("gregory_hansen", ("ct", "regime", 1, "bic")),
+    ],
+)
+def test_so_is_a_statistic_of_a_system(kernel, settings):
+    def statistic(values, length=None):
+        return getattr(classical, kernel)(values, *settings, length=length)
+
+    values = walks(45, 3)
+    found = jit(statistic, light=True)(pad(values, 256), 45)
+    expected = jit(statistic, light=True)(values)
+    for own, alone in zip(*map(jax.tree.leaves, (found, expected)), strict=True):
+        np.testing.assert_allclose(own, alone, rtol=1e-7, atol=1e-10)
+
+
+def test_a_padded_break_search_takes_a_traced_shortest_regime():
+    def search(values, min_regime, length=None):
+        return classical.bai_perron(values, "c", 0, 5, min_regime, length=length)
+
+    # The last break comes as late as it can.
+    values = np.diff(walks(46, 1)[:, 0]) + 9 * (np.arange(45) >= 39)
+    found = jit(search, light=True)(pad(values, 64), 6, 45)
+    assert found.dates[0, 0] == 39
+    for own, alone in zip(found, jit(search, 1, light=True)(values, 6), strict=True):
+        np.testing.assert_allclose(own, alone, rtol=1e-8)
+
+
+@slow
+@pytest.mark.parametrize("scheme", ["wild", "resampled", "normal"])
+def test_the_unions_bootstrap_is_the_same_with_padding_as_in_a_wide_table(scheme):
+    table, options = walks(45, 20), {"max_lags": 2, "bootstrap": scheme, "calibrate": 200}
+    alone = jaxts.classical.union(table[:, 7], **options)
+    among = list(jaxts.classical.union(table, **options))[7]
+    assert alone.p_value == among.p_value
+    assert alone.critical_values == pytest.approx(among.critical_values, rel=1e-8)
+
+
+@slow
+@pytest.mark.parametrize(
+    "method",
+    [
+        jaxts.classical.johansen,
+        jaxts.classical.vahid_engle,
+        jaxts.classical.engle_granger,
+        jaxts.classical.phillips_ouliaris,
+        jaxts.classical.gregory_hansen,
+        jaxts.classical.ardl_bounds,
+        jaxts.fbst_rank,
+    ],
+)
+def test_a_system_of_a_near_length_compiles_nothing(method):
+    system = walks(150, 2)
+    method(system)
+    with compilations() as seen:
+        method(system[:-29])
+    assert not seen
+
+
 @slow
 @pytest.mark.parametrize(
     ("method", "options"),
@@ -88,6 +157,11 @@ def test_so_is_one_whose_kernel_needs_no_bound_on_the_lags(kernel, settings, key
         (jaxts.classical.lee_strazicich, {}),
         (jaxts.classical.hegy, {"period": 4, "seasonal": True}),
         (jaxts.classical.boswijk_franses, {"period": 4}),
+        (jaxts.classical.ocsb, {"period": 4}),
+        (jaxts.classical.canova_hansen, {"period": 4}),
+        (jaxts.classical.bai_perron, {"lags": 0}),
+        (jaxts.classical.union, {}),
+        (jaxts.fbst_unit_root, {}),
         (jaxts.integration_order, {"period": 4}),
     ],
 )

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
     from jaxts_kernels.tally import Outcome
 
-_LAGS_IN_A_STEP = 4
+_LAGS_IN_A_STEP, _LONGEST_PADDED_SEARCH = 4, 1024
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -229,6 +229,15 @@ def padded_call(
     places = padded_length(test.length)
     shared = dataclasses.replace(test, length=places, lags=most_lags)
     return Call(function, shared, (pad(values, places), test.lags, test.length), is_linear=True)
+
+
+def search_call(test: ClassicalTest, values: np.ndarray, padded: Call) -> Call:
+    """Return the ``padded`` request, unless that would cost a search more than it saves.
+
+    This is for tests whose work grows with the square of the length.
+    """
+    is_short = test.length <= _LONGEST_PADDED_SEARCH
+    return padded._replace(is_linear=False) if is_short else ClassicalTest.call(test, values)
 
 
 def lag_bound(lags: int, criterion: Criterion | None, step: int = _LAGS_IN_A_STEP) -> int:

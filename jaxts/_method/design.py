@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -11,10 +12,13 @@ import numpy as np
 from jaxts._data.series import refuse_perfect_fit
 from jaxts._data.system import System
 from jaxts._errors import InputError, about
+from jaxts._method.null_source import LONG, SETTLED, VALUES_TO_A_LAG
 from jaxts._method.options import DesignOptions
 from jaxts._method.result import Result, describe
 from jaxts._method.rule import Shape
 from jaxts._method.sample_size import rows_needed
+from jaxts._runtime.blocks import pad, padded_length
+from jaxts._runtime.calls import Call
 from jaxts._runtime.compilation import jit
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, seasonal_dummies, vec_columns
 
@@ -43,11 +47,28 @@ class Design:
     def rows(self) -> int:
         return self.length - self.lags - 1
 
+    def rows_of(self, length: Any) -> Any:
+        """Return the rows that hold data, if ``length`` periods of a padded design do."""
+        return self.rows if length is None else length - self.lags - 1
+
     @property
     def coefficients(self) -> int:
         """The number of coefficients in one equation."""
         terms = sum(TERM_COUNTS[self.trend]) + self.period - 1 + len(self.regressors)
         return terms + self.count * (self.lags + 1)
+
+    def setting(self) -> dict[str, Any]:
+        """Return what names the table of a null, which serves every length."""
+        own = {name: getattr(self, name) for name in ("count", "trend", "lags", "period")}
+        return own | ({"regressors": len(self.regressors)} if self.regressors else {})
+
+    def is_long(self) -> bool:
+        """Return whether a test of one equation has about the null that `settled` gives it."""
+        return not self.regressors and self.length >= max(LONG, VALUES_TO_A_LAG * self.coefficients)
+
+    def settled(self) -> "Design":
+        """Return the regression whose nulls stand for the limit."""
+        return Design(SETTLED, self.count, self.trend, 0)
 
     def extra_terms(self) -> jax.Array:
         given = np.reshape(self.regressors, (-1, self.length))
@@ -58,7 +79,25 @@ class Design:
         return self.trend, self.lags, self.extra_terms()
 
     def columns(self, values: np.ndarray) -> np.ndarray:
-        return np.asarray(_columns(self, values))
+        shared = self.padded()
+        found = _columns(shared, pad(values, shared.length), self.length)
+        return np.asarray(found)[:, : self.rows]
+
+    def padded(self) -> "Design":
+        """Return the design of a padded system, which near lengths share."""
+        places = padded_length(self.length)
+        given = tuple(one + (0.0,) * (places - self.length) for one in self.regressors)
+        return dataclasses.replace(self, length=places, regressors=given)
+
+
+def design_call(function: Callable[..., Any], test: Any, values: np.ndarray, *more: Any) -> Call:
+    """Return the request for ``function(test, values, length, *more)`` that near lengths share.
+
+    The function gets the ``test`` with its design padded, and so has to count the rows itself.
+    """
+    shared = test.design.padded()
+    arguments = pad(values, shared.length), test.design.length, *more
+    return Call(function, dataclasses.replace(test, design=shared), arguments, is_linear=True)
 
 
 def design_at(options: DesignOptions, shape: Shape) -> Design:
@@ -187,6 +226,6 @@ def _refuse_collinear(columns: np.ndarray, design: Design, system: System) -> No
             )
 
 
-@functools.partial(jit, static=0)
-def _columns(design: Design, values: jax.Array) -> jax.Array:
-    return vec_columns(values, *design.specification())
+@functools.partial(jit, static=0, light=True)
+def _columns(design: Design, values: jax.Array, length: jax.Array) -> jax.Array:
+    return vec_columns(values, *design.specification(), length=length)

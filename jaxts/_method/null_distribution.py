@@ -71,6 +71,11 @@ class NullDistribution:
     def critical_values(self) -> dict[str, float]:
         return {name: self.critical_value(level) for name, level in LEVELS.items()}
 
+    def towards(self, other: "NullDistribution", share: float) -> "NullDistribution":
+        """Return the null whose quantiles lie this ``share`` of the way to the ``other``'s."""
+        matching = other.draws[np.arange(len(self.draws)) * len(other.draws) // len(self.draws)]
+        return NullDistribution((1 - share) * self.draws + share * matching, self.sign)
+
 
 @functools.lru_cache(maxsize=32)
 def null_distributions(
@@ -121,10 +126,7 @@ def null_among(
         first, second = simulate(low), simulate(high)
     except InputError:
         return simulate(length), []
-    share, places = (1 / low - 1 / length) / (1 / low - 1 / high), np.arange(len(first.draws))
-    matching = second.draws[places * len(second.draws) // len(places)]
-    draws = (1 - share) * first.draws + share * matching
-    return NullDistribution(draws, first.sign), [_INTERPOLATED]
+    return first.towards(second, (1 / low - 1 / length) / (1 / low - 1 / high)), [_INTERPOLATED]
 
 
 def p_value_text(p_value: float, is_bound: bool) -> str:

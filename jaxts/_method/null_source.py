@@ -71,11 +71,20 @@ def without_lags_if_long(test: Any, values_to_a_lag: int = VALUES_TO_A_LAG) -> A
 
 
 def table_setting(test: Any, options: NullOptions) -> str:
-    """Return the name of the table for these options, which lists all that are not defaults."""
-    given = changed_fields(options)
-    if hasattr(test, "period"):
-        given["period"] = test.period
+    """Return the name of the test's table.
+
+    It lists the options that are not defaults and what the data fix, apart from their length. A
+    test in an error-correction regression has many options that leave its null alone, so its name
+    lists that regression instead.
+    """
+    given = test.design.setting() if hasattr(test, "design") else changed_fields(options)
+    given |= {x: getattr(test, x) for x in ("period", "count", "orders") if hasattr(test, x)}
     return " ".join(f"{name}={given[name]}" for name in sorted(given)) or "default"
+
+
+def table_length(test: Any) -> float:
+    """Return the test's place in its table, which is its length unless it has a better measure."""
+    return getattr(test, "effective_length", test.length)
 
 
 def describe_null(draws: int, series: str, source: NullSource, settled: int = SETTLED) -> str:
@@ -92,6 +101,6 @@ def describe_null(draws: int, series: str, source: NullSource, settled: int = SE
 @functools.lru_cache(maxsize=32)
 def tabled_nulls(test: Settling, setting: str, draws: int) -> tuple[NullDistribution, ...]:
     """Return the nulls in the test's table for this ``setting``, or none if there is no table."""
-    found = tabled_draws(test.name, setting, test.length, draws)
+    found = tabled_draws(test.name, setting, table_length(test), draws)
     sign = -1 if test.rejects_above else 1
     return () if found is None else tuple(NullDistribution(one, sign) for one in found)

@@ -29,7 +29,7 @@ def padded_length(length: int, step: int | None = None, remainder: int = 0) -> i
 
 def pad(values: np.ndarray, places: int) -> np.ndarray:
     """Return ``values`` followed by zeros. Their true length travels with them as a number."""
-    return np.concatenate([values, np.zeros(places - len(values))])
+    return np.concatenate([values, np.zeros((places - len(values), *values.shape[1:]))])
 
 
 def align_end(padded: Any, length: Any) -> Any:

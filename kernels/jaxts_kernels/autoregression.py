@@ -16,6 +16,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._padding import clear_padding, value_count
 from jaxts_kernels._storage import store, stored
 from jaxts_kernels.linalg import Entries, Factor, add_up, sum_products, widen
 from jaxts_kernels.moments import Moments, time_sums
@@ -86,6 +87,12 @@ def trend_terms(
     return jnp.asarray(terms * (time <= count))
 
 
+def terms_for(series: Array, trend: Trend, length: ArrayLike | None) -> Float[Array, "terms time"]:
+    """Return the `trend_terms` of ``series``, which are zero over any padding."""
+    places = None if length is None else len(series)
+    return trend_terms(trend, value_count(series, length), places=places)
+
+
 def standardize(
     series: Float[Array, "time *batch"], trend: Trend, *, length: ArrayLike | None = None
 ) -> Standardized:
@@ -96,23 +103,16 @@ def standardize(
     D holds the centred `trend_terms`, which are orthogonal. ``series`` is ``[time, *batch]``. With
     a ``length``, which may be traced, only so many values count, and the rest become zeros.
     """
-    places = None if length is None else len(series)
-    count: Any = len(series) if length is None else length
-
-    def without_padding(rows: Array, first: int) -> Array:
-        if length is None:
-            return rows
-        return rows * widen(jnp.arange(first, len(series)) < length, rows.ndim)
-
-    terms = widen(trend_terms(trend, count, places=places), series.ndim + 1)
+    count = value_count(series, length)
+    terms = widen(terms_for(series, trend, length), series.ndim + 1)
     # Sums start from the second value, so that one pass serves the levels and the differences.
     last = -1 if length is None else count - 1
     surprises = series[1:] - series[:-1] - (series[last] - series[0]) / (count - 1)
-    squares = without_padding(surprises, 1) ** 2
+    squares = clear_padding(surprises, length, 1) ** 2
     sums = time_sums([squares, *(term[1:] * series[1:] for term in terms)])
     scale = jnp.sqrt(sums[0] / (count - 1))
     line = (sums[1:] + terms[:, 0] * series[0]) / count
-    residuals = without_padding(series - add_up(line[:, None] * terms), 0)
+    residuals = clear_padding(series - add_up(line[:, None] * terms), length)
     return Standardized(residuals * (1 / scale), line, scale)
 
 

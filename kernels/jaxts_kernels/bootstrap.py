@@ -5,9 +5,10 @@ from typing import Any, Literal, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from jaxts_kernels._error_law import ErrorLaw
+from jaxts_kernels._padding import clear_padding, value_count
 from jaxts_kernels._storage import store
 from jaxts_kernels.distributions._normal import standard_normals
 from jaxts_kernels.linalg import factorize, sum_products, widen
@@ -40,39 +41,46 @@ class FittedNull(NamedTuple):
     """This is the errors' sd, or for a system an upper Cholesky factor of their covariance."""
 
     @classmethod
-    def of(cls, series: Array, coefficients: Array, forcing: Array) -> "FittedNull":
+    def of(
+        cls, series: Array, coefficients: Array, forcing: Array, length: ArrayLike | None = None
+    ) -> "FittedNull":
         """Return the null with the residuals that ``coefficients`` and ``forcing`` leave.
 
-        ``series`` is ``[time]`` or ``[time, series]``, and starts with the initial values.
+        ``series`` is ``[time]`` or ``[time, series]``, and starts with the initial values. With a
+        ``length``, only so many of its periods hold data, and the later residuals are zeros.
         """
         order, rows = len(coefficients), len(forcing)
         lagged = [series[order - j - 1 :][:rows] for j in range(order)]
+        count = value_count(series, length) - order
         if series.ndim > 1:
             residuals = series[order:] - forcing - sum(map(jnp.matmul, lagged, coefficients))
-            lower, pivots = factorize(residuals.T @ residuals / rows)
+            residuals = clear_padding(residuals, length, order)
+            lower, pivots = factorize(residuals.T @ residuals / count)
             scale = (lower * jnp.sqrt(pivots)).T
         else:
             by_season = coefficients.reshape(order, -1)
             by_row = by_season[:, np.arange(rows) % by_season.shape[1]]
             residuals = series[order:] - forcing - sum_products(by_row, lagged)
-            scale = jnp.sqrt(jnp.mean(residuals**2))
+            residuals = clear_padding(residuals, length, order)
+            scale = jnp.sqrt(jnp.sum(residuals**2) / count)
         return cls(series[:order], coefficients, forcing, residuals, scale)
 
 
 def simulate_null(
-    key: PRNGKeyArray, null: FittedNull, scheme: Scheme = "normal"
+    key: PRNGKeyArray, null: FittedNull, scheme: Scheme = "normal", *, rows: ArrayLike | None = None
 ) -> Float[Array, "time *series"]:
     """Return the initial values of ``null``, followed by a new path from them.
 
     The ``scheme`` gives the errors. They are "normal" with the fitted scale; "resampled" with
     replacement from the centred residuals, which keeps their tails; or "wild", each residual in its
     own period with a random sign, which also keeps any changes of variance (Liu 1988). The errors
-    of a system's period are drawn together.
+    of a system's period are drawn together. If the null is padded, only its first ``rows``
+    residuals are resampled, and that number may be traced.
     """
     if scheme == "normal":
         shocks = jnp.dot(standard_normals(key, null.forcing.shape), null.scale)
     else:
-        shocks = redraw(key, null.residuals, scheme)
+        shocks = redraw(key, null.residuals, scheme, rows)
     forcing, recent = store(null.forcing + shocks), null.initial[::-1]
     if null.initial.ndim > 1:
         path = continue_system(recent, null.coefficients, forcing[:, None])[:, 0]
@@ -108,9 +116,11 @@ def only_null(null: Any) -> Any:
     return jax.tree.map(lambda part: jnp.asarray(part)[None], null)
 
 
-def redraw(key: PRNGKeyArray, residuals: Array, scheme: Scheme) -> Array:
+def redraw(
+    key: PRNGKeyArray, residuals: Array, scheme: Scheme, rows: ArrayLike | None = None
+) -> Array:
     """Return the ``residuals`` with random signs if the ``scheme`` is wild, and else resampled."""
-    rows = len(residuals)
+    shape, count = residuals.shape[:1], value_count(residuals, rows)
     if scheme == "wild":
-        return residuals * widen(jax.random.rademacher(key, (rows,)), residuals.ndim)
-    return (residuals - residuals.mean(axis=0))[jax.random.randint(key, (rows,), 0, rows)]
+        return residuals * widen(jax.random.rademacher(key, shape), residuals.ndim)
+    return (residuals - residuals.sum(axis=0) / count)[jax.random.randint(key, shape, 0, count)]

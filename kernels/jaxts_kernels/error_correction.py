@@ -11,9 +11,10 @@ from typing import Literal, NamedTuple
 import chex
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, ArrayLike, Float
 
-from jaxts_kernels.autoregression import trend_terms
+from jaxts_kernels._padding import clear_padding
+from jaxts_kernels.autoregression import terms_for
 from jaxts_kernels.linalg import Factor, factorize_columns, solve_lower, widen
 
 __all__ = ["SystemTrend", "long_run_ratios", "seasonal_dummies", "vec_columns"]
@@ -49,6 +50,8 @@ def vec_columns(
     trend: SystemTrend,
     lags: int,
     regressors: Float[Array, "regressors time"] | None = None,
+    *,
+    length: ArrayLike | None = None,
 ) -> Float[Array, "columns rows *batch"]:
     """Return the columns of the error-correction regression, as ``[column, row, *batch]``.
 
@@ -60,11 +63,14 @@ def vec_columns(
     ``trend`` is "n" for no term, "rc" for a constant in the relations, "c" for a free constant,
     "rt" for that and a trend in the relations, or "ct" for a free constant and trend. Where the
     model has a constant, levels are measured from the first one.
+
+    With a ``length``, which may be traced, only so many periods hold data. The rows of the padding
+    after them are zeros, which change no regression.
     """
-    length, (free, restricted) = len(series), TERM_COUNTS[trend]
-    regressors = jnp.zeros((0, length)) if regressors is None else regressors
-    chex.assert_shape(regressors, (None, length))
-    terms = trend_terms("ct", length)
+    places, (free, restricted) = len(series), TERM_COUNTS[trend]
+    regressors = jnp.zeros((0, places)) if regressors is None else regressors
+    chex.assert_shape(regressors, (None, places))
+    terms = terms_for(series, "ct", length)
     series = series.swapaxes(0, 1)
     steps = jnp.diff(series, axis=1)
     levels = series if trend == "n" else series - series[:, :1]
@@ -73,15 +79,16 @@ def vec_columns(
         used = widen(columns[:, lags + 1 :], series.ndim)
         return jnp.broadcast_to(used, (*used.shape[:2], *series.shape[2:]))
 
-    return jnp.concatenate(
+    columns = jnp.concatenate(
         [
             shared(jnp.concatenate([terms[:free], regressors])),
-            *(steps[:, lags - j : length - 1 - j] for j in range(1, lags + 1)),
+            *(steps[:, lags - j : places - 1 - j] for j in range(1, lags + 1)),
             shared(terms[free : free + restricted]),
             levels[:, lags:-1],
             steps[:, lags:],
         ]
     )
+    return clear_padding(columns, length, lags + 1, axis=1)
 
 
 def long_run_ratios(
@@ -91,6 +98,7 @@ def long_run_ratios(
     regressors: Float[Array, "regressors time"] | None = None,
     *,
     stable: bool = False,
+    length: ArrayLike | None = None,
 ) -> Float[Array, "series levels *batch"]:
     """Return the least-squares long-run matrix, once residuals and levels are made orthonormal.
 
@@ -98,10 +106,11 @@ def long_run_ratios(
     it is the Dickey-Fuller t ratio over the root of the degrees of freedom. It is
     ``[series, levels, *batch]``, where the levels include any restricted term.
 
-    ``series``, ``trend``, ``lags`` and ``regressors`` are as in `vec_columns`. ``stable`` works on
-    the rows and not their cross-products, which is slower and copes with nearly collinear series.
+    ``series``, ``trend``, ``lags``, ``regressors`` and ``length`` are as in `vec_columns`.
+    ``stable`` works on the rows and not their cross-products, which is slower and copes with nearly
+    collinear series.
     """
-    columns = vec_columns(series, trend, lags, regressors)
+    columns = vec_columns(series, trend, lags, regressors, length=length)
     count, factor = series.shape[1], factorize_columns(columns, stable=stable)
     return canonical_ratios(factor, count, count + TERM_COUNTS[trend].restricted)
 

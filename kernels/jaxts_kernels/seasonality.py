@@ -15,6 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from jaxts_kernels._padding import clear_padding
 from jaxts_kernels.autoregression import Trend, trend_terms
 from jaxts_kernels.linalg import widen
 from jaxts_kernels.moments import Moments, time_sums
@@ -118,7 +119,7 @@ def hegy_season_sums(series: Float[Array, "time"], period: int, lags: int, rows:
     an earlier season, with a few values gained before the first row and a few lost at the end.
     """
     order, weights = period + lags, hegy_weights(period, lags)
-    values = _first_rows(series[order:], rows)
+    values = clear_padding(series[order:], rows)
     totals = time_sums([jnp.pad(values, (0, -len(values) % period)).reshape(-1, period)])[0]
     season, lag, back = np.ogrid[:period, : order + 1, 1 : order + 1]
     earlier = (season - lag - np.arange(period)) % period == 0
@@ -131,13 +132,6 @@ def hegy_season_sums(series: Float[Array, "time"], period: int, lags: int, rows:
     lost = sums(jax.lax.dynamic_slice_in_dim(series, rows, order), crossing)
     gained = sums(known, np.concatenate([earlier, crossing], axis=2))
     return gained - lost[(jnp.arange(period) - rows) % period]
-
-
-def _first_rows(values: Array, rows: Any) -> Array:
-    """Return ``values`` with zeros after so many ``rows``."""
-    if isinstance(rows, int) and rows == len(values):
-        return values
-    return jnp.where(widen(jnp.arange(len(values)) < rows, values.ndim), values, 0.0)
 
 
 def _term_products(series: Array, terms: np.ndarray, weights: np.ndarray) -> Array:
@@ -160,9 +154,9 @@ def _step_products(series: Array, order: int, rows: Any) -> Array:
 
     One lag more in both factors gains the row before the first and loses the last row.
     """
-    steps, levels = jnp.diff(series, axis=0), _first_rows(series[order:], rows)
+    steps, levels = jnp.diff(series, axis=0), clear_padding(series[order:], rows)
     lagged = [steps[order - 1 - m : len(steps) - m] for m in range(order)]
-    latest = _first_rows(lagged[0], rows)
+    latest = clear_padding(lagged[0], rows)
     sums = time_sums([levels * levels, levels * latest, *(latest * x for x in lagged)])
     ending = jax.lax.dynamic_slice_in_dim(series, rows, order)
     gained, lost = steps[: order - 1][::-1], jnp.diff(ending, axis=0)[::-1]

@@ -13,7 +13,7 @@ import numpy as np
 
 
 def tabled_draws(
-    method: str, setting: str, length: int, count: int, power: float = 1.0
+    method: str, setting: str, length: float, count: int, power: float = 1.0
 ) -> np.ndarray | None:
     """Return what ``count`` sorted draws of each statistic would be, or None if there is no table.
 

@@ -1,7 +1,8 @@
 """Bai and Perron's break dates and sup-F tests."""
 
 import dataclasses
-from typing import Annotated, Any, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 
@@ -12,23 +13,38 @@ from jaxts._method.classical import (
     ClassicalTest,
     classical_test,
     null_series,
+    search_call,
 )
 from jaxts._method.declaration import Context
-from jaxts._method.null_distribution import null_distributions, p_value_text
-from jaxts._method.null_source import SETTLED, NullOptions, NullSource, find_nulls
+from jaxts._method.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._method.null_source import (
+    SETTLED,
+    NullOptions,
+    NullSource,
+    find_nulls,
+    null_source,
+    table_setting,
+    tabled_nulls,
+)
 from jaxts._method.options import TERM_COUNT, ConstantOrTrendOption
 from jaxts._method.result import STATIONARY_AROUND, break_fields, describe, describe_breaks
 from jaxts._method.rule import Array, Shape
 from jaxts._method.sample_size import FEWEST_ROWS, capped_note
 from jaxts._options import Count, Limits, Positive
 from jaxts._report.summary import Summary, Table
-from jaxts._runtime.calls import Steps
+from jaxts._runtime.blocks import pad, padded_length
+from jaxts._runtime.calls import Call, Steps
 from jaxts._words import counted
+
+if TYPE_CHECKING:
+    from jaxts._runtime.runner import Runner
 
 _DEFAULT_MAX_BREAKS, _DEFAULT_SHARE = 5, 0.15
 # Simulating several breaks takes time in the square of the rows, and their law has settled by here.
 _MOST_SIMULATED_ROWS = 500
 _PERFECT_FIT = 1e-11
+ROUNDED, MOST_ROUNDED = ", rounded", 0.95
+"""A second table is for the lengths at which the shortest regime loses so much of a row."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -73,9 +89,17 @@ class BaiPerron(ClassicalTest):
     min_regime: int
 
     def compute(self, series: Array) -> Any:
+        return self.kernel(series, self.min_regime, None)
+
+    def kernel(self, series: Array, min_regime: Any, length: Array | None) -> Any:
         from jaxts_kernels.classical import bai_perron
 
-        return bai_perron(series, self.trend, self.lags, self.max_breaks, self.min_regime)
+        return bai_perron(series, self.trend, self.lags, self.max_breaks, min_regime, length=length)
+
+    def call(self, values: np.ndarray) -> Call:
+        shared = dataclasses.replace(self, length=padded_length(self.length), min_regime=0)
+        arguments = pad(values, shared.length), self.min_regime, self.length
+        return search_call(self, values, Call(BaiPerron.kernel, shared, arguments))
 
     def statistic(self, series: Array) -> Array:
         return self.compute(series).sup_f[0]
@@ -96,6 +120,26 @@ class BaiPerron(ClassicalTest):
 
     def rows(self, lags: int) -> int:
         return self.length - lags
+
+    def constants(self, options: Any, level: float, seed: int, runner: "Runner") -> float:
+        return self.nulls(options, seed, runner)[0][0].critical_value(level)
+
+    def nulls(
+        self, options: NullOptions, seed: int, runner: "Runner"
+    ) -> tuple[Sequence[NullDistribution], NullSource]:
+        """Return the null of each number of breaks, and where the first came from."""
+        if null_source(self, options) == "table":
+            # The nulls jump with the shortest regime, which is rounded down to whole rows.
+            setting, lost = table_setting(self, options), _DEFAULT_SHARE * self.length % 1
+            whole, rounded = (
+                tabled_nulls(self, one, options.null_draws) for one in (setting, setting + ROUNDED)
+            )
+            share = min(lost / MOST_ROUNDED, 1.0)
+            return [a.towards(b, share) for a, b in zip(whole, rounded, strict=True)], "table"
+        if self.max_breaks == 1 or (shortened := self.shortened()) == self:
+            return find_nulls(self, options, seed, runner)
+        first, source = find_nulls(self.one_break(), options, seed, runner)
+        return first + null_distributions(shortened, options.null_draws, seed, runner)[1:], source
 
     def one_break(self) -> "BaiPerron":
         return dataclasses.replace(self, max_breaks=1)
@@ -161,11 +205,8 @@ def _fit(options: BaiPerronOptions, series: Series, context: Context) -> Steps[B
             "within its regimes the regression has a perfect fit or collinear regressors, "
             "as happens where a series is flat. Use fewer lags or longer regimes"
         )
-    shortened = test.shortened()
-    nulls = list(null_distributions(shortened, options.null_draws, seed, runner))
-    source: NullSource = "own"
-    if shortened != test:
-        nulls[:1], source = find_nulls(test.one_break(), options, seed, runner)
+    nulls, source = test.nulls(options, seed, runner)
+    if (shortened := test.shortened()) != test:
         notes.append(f"P-values beyond one break were simulated at {shortened.length} values.")
     dates = {m: row[:m] for m, row in enumerate(found.dates, start=1)}
     chosen = dates.get(int(np.argmin(found.bic)), [])

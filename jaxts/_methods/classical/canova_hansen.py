@@ -94,6 +94,11 @@ class CanovaHansen(PaddedTest):
         found = self.compute(series)
         return jnp.concatenate([found.value[None], found.by_frequency])
 
+    @property
+    def effective_length(self) -> float:
+        """The length in widths of the kernel, which the null follows when the lags jump."""
+        return self.length / (self.lags + 1)
+
     def settled(self) -> Self:
         """Return the test of a shorter series whose kernel spans the same share of it."""
         length = min(self.length, SETTLED)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from jaxts._data.series import Series
 from jaxts._errors import require_finite
 from jaxts._keywords import FIT_ONLY
-from jaxts._method.classical import ClassicalResult, ClassicalTest
+from jaxts._method.classical import ClassicalResult, PaddedTest, lag_bound
 from jaxts._method.declaration import Context, ExampleJob, Method
 from jaxts._method.lag_choice import MaicOptions
 from jaxts._method.options import (
@@ -20,12 +20,14 @@ from jaxts._method.result import STATIONARY_AROUND, describe
 from jaxts._method.rule import Array, Calibrated, Shape
 from jaxts._options import Limits
 from jaxts._report.summary import Summary, Table
-from jaxts._runtime.blocks import at_once
+from jaxts._runtime.blocks import at_once, pad, padded_length
 from jaxts._runtime.calls import Steps
 
 if TYPE_CHECKING:
     from jaxts_kernels.tally import Outcome
 
+# So many series of one length repay a bootstrap that is compiled for them, and has no padding.
+_MANY_OF_A_LENGTH = 20
 _TRENDS: dict[str, Any] = {"both": ("c", "ct"), "c": ("c",), "ct": ("ct",)}
 
 
@@ -59,7 +61,7 @@ class UnionOptions(CalibrationOptions, MaicOptions):
     bootstrap: Annotated[BootstrapOption, FIT_ONLY] = "wild"
 
 
-class Union(Calibrated, ClassicalTest):
+class Union(Calibrated, PaddedTest):
     name, title = "union", "Union of rejections"
 
     @classmethod
@@ -68,10 +70,14 @@ class Union(Calibrated, ClassicalTest):
         lags, criterion, notes = options.lags_at(shape.length, terms)
         return cls(shape.length, options.trend, lags, criterion), notes
 
-    def compute(self, series: Array) -> Any:
+    def most_lags(self) -> int:
+        return lag_bound(self.lags, self.criterion)
+
+    def kernel(self, series: Array, lags: Any, length: Array | None) -> Any:
         from jaxts_kernels.classical import union
 
-        return union(series, _TRENDS[self.trend], self.lags, self.criterion)
+        trends = _TRENDS[self.trend]
+        return union(series, trends, lags, self.criterion, length=length, most_lags=self.lags)
 
     def null_and_alternative(self) -> tuple[str, str]:
         around = " or ".join(STATIONARY_AROUND[trend] for trend in _TRENDS[self.trend])
@@ -89,6 +95,9 @@ class Union(Calibrated, ClassicalTest):
         found = self.compute(series)
         return Outcome(found.value, found.value), found.lags
 
+    def outcome(self, keys: Array, series: Array, constants: Any) -> "Outcome":
+        return self.analyse(keys, series, constants)[0]
+
     def fit_nulls(self, values: Array, lags: Array, constants: Any) -> Any:
         from jaxts_kernels.bootstrap import only_null
         from jaxts_kernels.classical._union import sieve_null
@@ -99,14 +108,41 @@ class Union(Calibrated, ClassicalTest):
         return super().simulate(key, null, scheme)[-self.length :]
 
 
+class PaddedUnion(Union):
+    """The bootstrap that near lengths share. Its constants are the true most lags and length."""
+
+    def analyse(self, keys: Array, series: Array, constants: Any) -> tuple["Outcome", Any]:
+        from jaxts_kernels.tally import Outcome
+
+        found = self.kernel(series, *constants)
+        return Outcome(found.value, found.value), found.lags
+
+    def fit_nulls(self, values: Array, lags: Array, constants: Any) -> Any:
+        from jaxts_kernels.bootstrap import only_null
+        from jaxts_kernels.classical._union import sieve_null
+
+        trend, length = _TRENDS[self.trend][-1], constants[1]
+        return only_null((sieve_null(values, trend, lags, self.lags, length), length))
+
+    def simulate(self, key: Array, null: Any, scheme: Scheme) -> Array:
+        from jaxts_kernels.bootstrap import simulate_null
+
+        return simulate_null(key, null[0], scheme, rows=null[1])[-self.length :]
+
+
 def _fit(options: UnionOptions, series: Series, context: Context) -> Steps[UnionResult]:
     from jaxts._method.calibration import bootstrap, fit_nulls
 
     test, notes = Union.of(options, Shape(len(series.values)))
     found = yield from test.run(series)
     require_finite(found.value)
-    (fitted,) = fit_nulls(test, series.values, found.lags, 0.0)
-    (null,), warnings = bootstrap(test, 0.0, fitted, options, context)
+    rule = test
+    if series.table_size < _MANY_OF_A_LENGTH * max(len(series.table_lengths), 1):
+        places = padded_length(test.length)
+        rule = PaddedUnion(places, test.trend, test.most_lags(), test.criterion)
+    constants = test.lags, test.length
+    (fitted,) = fit_nulls(rule, pad(series.values, rule.length), found.lags, constants)
+    (null,), warnings = bootstrap(rule, constants, fitted, options, context)
     return UnionResult(
         **describe(series, notes),
         **test.fields(found.value, found.lags, null),

@@ -1,6 +1,7 @@
 """The Full Bayesian Significance Test: of a unit root, of the rank, and of any null."""
 
 from jaxts._method.declaration import CLASSICAL_STUDY, Method, deferred
+from jaxts._method.null_source import FORMER_DEFAULTS
 from jaxts._method.suitability import Advice, as_system
 from jaxts._methods.fbst.options import FbstOptions, FbstUnitRootOptions
 
@@ -20,6 +21,7 @@ FBST_UNIT_ROOT = Method(
     suits=lambda table: Advice(table.few, {"trend": table.trend}),
     jobs=CLASSICAL_STUDY,
     study_notes=_NOTES,
+    former_defaults=FORMER_DEFAULTS,
 )
 FBST_RANK = Method(
     name="fbst-rank",
@@ -33,4 +35,5 @@ FBST_RANK = Method(
     suits=as_system,
     jobs={"rank-study": {"null_draws": 10_000}},
     study_notes=_NOTES,
+    former_defaults=FORMER_DEFAULTS,
 )

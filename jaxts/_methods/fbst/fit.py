@@ -1,5 +1,6 @@
 """From a checked series or system to its e-values."""
 
+import math
 from typing import Any
 
 import jax
@@ -9,7 +10,7 @@ from scipy.special import stdtr
 from jaxts._data.system import System
 from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
-from jaxts._method.design import design_fields, design_for
+from jaxts._method.design import design_call, design_fields, design_for
 from jaxts._method.ranks import DRIFT_NOTES, first_unrejected
 from jaxts._methods.classical.johansen.rule import Johansen
 from jaxts._methods.fbst.gibbs import sampled_verdicts
@@ -17,15 +18,17 @@ from jaxts._methods.fbst.options import FbstOptions
 from jaxts._methods.fbst.rank import FbstRank, FbstRankResult
 from jaxts._methods.fbst.rule import FbstTest, Verdicts, exact_verdicts
 from jaxts._methods.fbst.unit_root import FbstUnitRoot, FbstUnitRootResult
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
+from jaxts_kernels.error_correction import long_run_ratios
 
 
 def fit_unit_root(
     options: FbstOptions, system: System, context: Context
 ) -> Steps[FbstUnitRootResult]:
     test = FbstUnitRoot(design_for(options, system))
-    t_ratio, ratios = yield Call(_statistics, test, (system.values[:, 0],))
+    t_ratio = (yield design_call(_ratio, test, system.values)) * math.sqrt(test.freedom)
     require_finite(t_ratio)
+    ratios = test.design.rows * np.log1p([t_ratio**2 / test.freedom])
     found, errors, fields = _decide(options, test, system, ratios, context)
     return FbstUnitRootResult(
         **design_fields(test.design, system, []),
@@ -72,6 +75,7 @@ def _decide(
     fields = {
         "cutoff_rule": options.cutoff if isinstance(options.cutoff, str) else "fixed",
         "null_draws": options.null_draws if options.cutoff == "simulated" else None,
+        "null_source": verdicts.null_source,
         "level": options.level,
         "method": options.method,
         "seed": context.seed,
@@ -81,6 +85,5 @@ def _decide(
     return verdicts, errors, fields | sampling
 
 
-def _statistics(test: FbstUnitRoot, values: jax.Array) -> tuple[jax.Array, jax.Array]:
-    t_ratio = test.t_ratio(values, stable=True)
-    return t_ratio, test.from_t_ratio(t_ratio)
+def _ratio(test: FbstUnitRoot, values: jax.Array, length: jax.Array) -> jax.Array:
+    return long_run_ratios(values, *test.design.specification(), stable=True, length=length)[0, 0]

@@ -1,6 +1,5 @@
 """The paper's route: e-values as shares of Gibbs draws."""
 
-import functools
 from typing import Any
 
 import jax
@@ -14,6 +13,7 @@ from jaxts._method.diagnostics import diagnose
 from jaxts._methods.fbst.options import FbstOptions
 from jaxts._methods.fbst.rule import FbstTest, Verdicts, exact_verdicts
 from jaxts._runtime.chains import sample_chains
+from jaxts._runtime.compilation import Bound
 from jaxts._runtime.run_lengths import RunLengths
 from jaxts_kernels.fbst import GaussianTest
 from jaxts_kernels.models import regression
@@ -31,7 +31,7 @@ def sampled_verdicts(
         regression.initial_state,
         data,
         regression.flat_prior(data),
-        keep=_shortfall_of(test.gaussian),
+        keep=Bound(_shortfall, test.gaussian),
         lengths=RunLengths(options.chains, options.warmup, options.draws),
         seed=seed,
         runner=runner,
@@ -52,11 +52,7 @@ def _moments(columns: np.ndarray, regressors: int) -> Moments:
     return cross_products(jnp.asarray(basis.T[:regressors]), jnp.asarray(regressands))
 
 
-@functools.lru_cache(maxsize=128)
-def _shortfall_of(test: GaussianTest) -> Any:
-    """Return the test's shortfall as the same function each time, so that it compiles once."""
-
-    def shortfall(state: regression.State, data: Moments, prior: regression.Prior) -> jax.Array:
-        return test.shortfall(state, data)
-
-    return shortfall
+def _shortfall(
+    test: GaussianTest, state: regression.State, data: Moments, prior: regression.Prior
+) -> jax.Array:
+    return test.shortfall(state, data)

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Annotated, Any, Literal
 
 from jaxts._keywords import FIT_ONLY, Spelling
+from jaxts._method.null_source import NullOptions
 from jaxts._method.options import DesignTestOptions, TrendOption
 from jaxts._options import Probability, check
 from jaxts._runtime.run_lengths import ChainCount, DrawCount, WarmupCount
@@ -19,7 +20,7 @@ def _number_or_name(text: str) -> float | str:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class FbstOptions(DesignTestOptions):
+class FbstOptions(NullOptions, DesignTestOptions):
     cutoff: Annotated[
         Any,
         "The e-value below which a null is rejected. It is simulated under the null, or taken from "

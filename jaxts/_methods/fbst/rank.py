@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxts._method.null_distribution import NullDistribution
-from jaxts._method.null_source import NullOptions
+from jaxts._method.null_source import NullOptions, NullSource
 from jaxts._method.ranks import RANK_HYPOTHESES, by_rank, describe_rank
 from jaxts._methods.classical.johansen.rule import Johansen
 from jaxts._methods.fbst.result import FbstResultBase
@@ -29,9 +29,10 @@ class FbstRank(FbstTest):
     def likelihood_ratios(self, series: jax.Array) -> jax.Array:
         return Johansen(self.design).compute(series).trace
 
-    def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
-        options = NullOptions(null_draws=draws, exact_null=True)
-        return Johansen(self.design).nulls("trace", options, seed, runner)[0]
+    def nulls(
+        self, options: NullOptions, seed: int, runner: Runner
+    ) -> tuple[Sequence[NullDistribution], NullSource]:
+        return Johansen(self.design).nulls("trace", options, seed, runner)
 
     def hypotheses(self) -> tuple[str, ...]:
         return Johansen(self.design).hypotheses()

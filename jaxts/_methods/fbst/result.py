@@ -7,6 +7,7 @@ from jaxts._data.system import System
 from jaxts._method.design import Design, DesignResult
 from jaxts._method.diagnostics import Diagnostics
 from jaxts._method.draws import Dataset
+from jaxts._method.null_source import NullSource, describe_null
 from jaxts._methods.fbst.draws import as_dataset
 from jaxts._methods.fbst.rule import Verdicts
 
@@ -19,6 +20,8 @@ class FbstResultBase(DesignResult):
     """"simulated", "asymptotic" or "fixed"."""
     null_draws: int | None
     """The number of null series behind a simulated cut-off, or else None."""
+    null_source: NullSource = "own"
+    """Where the null behind a simulated cut-off came from, as in `ClassicalResult`."""
     method: str
     """How the e-value was found: "exact" or "sampler"."""
     diagnostics: Diagnostics | None
@@ -34,8 +37,9 @@ class FbstResultBase(DesignResult):
 
     def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
         level = f"for a {100 * self.level:g}% test"
+        source = describe_null(self.null_draws or 0, "simulations", self.null_source)
         rules = {
-            "simulated": f"{level}, from {self.null_draws or 0:,} simulations under the null",
+            "simulated": f"{level}, from {source}",
             "asymptotic": f"{level}, by the asymptotic map for stationary data, which rejects too "
             "often here",
             "fixed": "as given, with no control of the size",

@@ -1,7 +1,6 @@
 """What the unit-root and rank tests share: from likelihood ratios to e-values and verdicts."""
 
 import dataclasses
-import functools
 from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
@@ -14,12 +13,14 @@ from scipy.special import chdtr, chdtrc, chdtri
 from jaxts._method.declaration import Context
 from jaxts._method.design import Design, design_at
 from jaxts._method.null_distribution import NullDistribution, critical_column
+from jaxts._method.null_source import NullSource
 from jaxts._method.ranks import rank_outcome
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.fbst.options import Cutoff, FbstOptions
 from jaxts._runtime.compilation import jit
 from jaxts._runtime.runner import Runner
 from jaxts_kernels.fbst import EValue, GaussianTest
+from jaxts_kernels.fbst._gaussian import e_value_of, law_of
 from jaxts_kernels.tally import Outcome
 
 
@@ -49,8 +50,10 @@ class FbstTest(Rule):
         """Return twice the log likelihood ratio of each null, shaped ``[null, *batch]``."""
         raise NotImplementedError
 
-    def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
-        """Return the simulated distribution of each null's likelihood ratio."""
+    def nulls(
+        self, options: FbstOptions, seed: int, runner: Runner
+    ) -> tuple[Sequence[NullDistribution], NullSource]:
+        """Return the distribution of each null's likelihood ratio, and where it came from."""
         raise NotImplementedError
 
     def e_values(self, ratios: jax.Array) -> EValue:
@@ -59,7 +62,7 @@ class FbstTest(Rule):
 
     def constants(self, options: FbstOptions, level: float, seed: int, runner: Runner) -> Any:
         if self.cutoff == "simulated":
-            return critical_column(self.nulls(options.null_draws, seed, runner), level)
+            return critical_column(self.nulls(options, seed, runner)[0], level)
         return level if self.cutoff == "asymptotic" else self.cutoff
 
     def outcome(self, keys: jax.Array, series: jax.Array, limit: Any) -> Outcome:
@@ -84,6 +87,7 @@ class Verdicts(NamedTuple):
     cutoff_complements: list[float]
     p_values: list[float] | None
     rejected: list[bool]
+    null_source: NullSource = "own"
 
 
 def exact_verdicts(
@@ -91,14 +95,15 @@ def exact_verdicts(
 ) -> Verdicts:
     """Return the e-value, the cut-off and the verdict for each of these likelihood ratios."""
     (seed, runner, _), level = context, options.level
-    found, p_values = jax.device_get(_e_values(test, ratios)), None
+    found, p_values = _e_values(test, ratios), None
+    source: NullSource = "own"
     if options.cutoff == "simulated":
-        nulls = test.nulls(options.null_draws, seed, runner)
+        nulls, source = test.nulls(options, seed, runner)
         # Both an e-value and its cut-off can round to one, so the p-value decides.
         p_values = list(map(NullDistribution.p_value, nulls, ratios))
         rejected = np.less(p_values, level)
         critical = np.array([null.critical_value(level) for null in nulls])
-        cutoffs = jax.device_get(_e_values(test, critical))[:2]
+        cutoffs: Any = _e_values(test, critical)[:2]
     elif options.cutoff == "asymptotic":
         rejected, quantile = found.standardized < level, chdtri(test.restrictions(), level)
         cutoffs = [tail(test.gaussian.dimension, quantile) for tail in (chdtrc, chdtr)]
@@ -107,9 +112,12 @@ def exact_verdicts(
         cutoffs = np.outer([options.cutoff, 1 - options.cutoff], np.ones(len(ratios)))
     value, complement, standardized = (part.tolist() for part in found)
     cutoff, remainder = (part.tolist() for part in cutoffs)
-    return Verdicts(value, complement, standardized, cutoff, remainder, p_values, rejected.tolist())
+    return Verdicts(
+        value, complement, standardized, cutoff, remainder, p_values, rejected.tolist(), source
+    )
 
 
-@functools.partial(jit, static=0, light=True)
-def _e_values(test: FbstTest, ratios: jax.Array) -> EValue:
-    return test.e_values(ratios)
+def _e_values(test: FbstTest, ratios: np.ndarray) -> EValue:
+    """Return the e-values of one fit, by a program that all lengths share."""
+    program = jit(e_value_of, static=0, light=True)
+    return jax.device_get(program(*law_of(test.gaussian), ratios, test.restrictions()))

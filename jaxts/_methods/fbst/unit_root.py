@@ -3,14 +3,15 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, Self, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxts._method.classical import null_series
-from jaxts._method.null_distribution import NullDistribution, null_distributions, p_value_text
+from jaxts._method.null_distribution import NullDistribution, p_value_text
+from jaxts._method.null_source import NullOptions, NullSource, find_nulls
 from jaxts._method.series_checks import Autoregression, CheckedSeries, Residuals
 from jaxts._methods.classical.dickey_fuller import Adf
 from jaxts._methods.fbst.result import FbstResultBase
@@ -22,6 +23,7 @@ from jaxts_kernels.error_correction import long_run_ratios
 
 
 class FbstUnitRoot(FbstTest):
+    name: ClassVar[str] = "fbst-unit-root"
     in_sd = True
     rejects_above: ClassVar[bool] = True
 
@@ -29,21 +31,18 @@ class FbstUnitRoot(FbstTest):
     def freedom(self) -> int:
         return self.design.rows - self.design.coefficients
 
-    def t_ratio(self, series: jax.Array, stable: bool = False) -> jax.Array:
+    def t_ratio(self, series: jax.Array) -> jax.Array:
         design = self.design
-        if design.period == 1 and not design.regressors and not stable:
+        if design.period == 1 and not design.regressors:
             return self._adf().statistic(series)
-        ratios = long_run_ratios(series[:, None], *design.specification(), stable=stable)
+        ratios = long_run_ratios(series[:, None], *design.specification())
         return ratios[0, 0] * math.sqrt(self.freedom)
-
-    def from_t_ratio(self, t_ratio: jax.Array) -> jax.Array:
-        return self.design.rows * jnp.log1p(t_ratio[None] ** 2 / self.freedom)
 
     def restrictions(self) -> np.ndarray:
         return np.ones(1)
 
     def likelihood_ratios(self, series: jax.Array) -> jax.Array:
-        return self.from_t_ratio(self.t_ratio(series))
+        return self.design.rows * jnp.log1p(self.t_ratio(series)[None] ** 2 / self.freedom)
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
         return self.likelihood_ratios(null_series(keys, self.design.length))
@@ -51,8 +50,18 @@ class FbstUnitRoot(FbstTest):
     def footprint(self) -> int:
         return self._adf().footprint()
 
-    def nulls(self, draws: int, seed: int, runner: Runner) -> Sequence[NullDistribution]:
-        return null_distributions(FbstUnitRoot(self.design), draws, seed, runner)
+    @property
+    def length(self) -> int:
+        return self.design.length
+
+    def settled(self) -> Self:
+        design = self.design
+        return dataclasses.replace(self, design=design.settled()) if design.is_long() else self
+
+    def nulls(
+        self, options: NullOptions, seed: int, runner: Runner
+    ) -> tuple[Sequence[NullDistribution], NullSource]:
+        return find_nulls(FbstUnitRoot(self.design), options, seed, runner)
 
     def _adf(self) -> Adf:
         return Adf(self.design.length, cast(Trend, self.design.trend), self.design.lags)

@@ -21,7 +21,7 @@ def integration_order(
     lags: int | None = None,
     max_lags: int | None = None,
     criterion: Literal["aic", "bic", "maic"] | None = None,
-    null_draws: int = 10_000,
+    null_draws: int = 100_000,
     **common: Unpack[Common],
 ) -> IntegrationOrderResult | Results[IntegrationOrderResult]:
     """Find how many ordinary and seasonal differences a series needs, by testing downwards.

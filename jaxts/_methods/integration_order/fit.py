@@ -11,8 +11,8 @@ from jaxts._method import seasons
 from jaxts._method.classical import fit_statistic
 from jaxts._method.declaration import Context
 from jaxts._method.result import describe
-from jaxts._methods.classical.dickey_fuller import Adf
-from jaxts._methods.integration_order.options import IntegrationOrderOptions, OrderAdfOptions
+from jaxts._methods.classical.dickey_fuller import Adf, AdfOptions
+from jaxts._methods.integration_order.options import IntegrationOrderOptions
 from jaxts._methods.integration_order.result import IntegrationOrderResult, OrderTest
 from jaxts._methods.integration_order.seasonal import decide_on_seasons
 from jaxts._runtime.calls import Steps
@@ -36,7 +36,7 @@ def fit(
         trend = "c" if transform.name and options.trend == "ct" else options.trend
         tested, own = (
             _differenced(series, transform),
-            OrderAdfOptions(**options.for_each_test(), trend=trend),
+            AdfOptions(**options.for_each_test(), trend=trend),
         )
         with about(transform.name and f"its {transform.name}"):
             found = yield from fit_statistic(Adf.of, own, tested, context)

@@ -5,22 +5,7 @@ from typing import Annotated, Any, Literal
 
 from jaxts._method.lag_choice import BicOptions
 from jaxts._method.options import NullDrawsOption, PeriodOption
-from jaxts._methods.classical.dickey_fuller import AdfOptions
-from jaxts._methods.classical.hegy.options import HegyOptions
 from jaxts._options import Count, Level, Limits
-
-_NULL_DRAWS = 10_000
-
-
-# A test takes its null from a table only if the number of draws is its options' default.
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class OrderAdfOptions(AdfOptions):
-    null_draws: NullDrawsOption = _NULL_DRAWS
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class OrderHegyOptions(HegyOptions):
-    null_draws: NullDrawsOption = _NULL_DRAWS
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -42,7 +27,7 @@ class IntegrationOrderOptions(BicOptions):
         Literal["hegy", "canova-hansen", "ocsb"], "The test that decides on a seasonal difference."
     ] = "hegy"
     period: PeriodOption = None
-    null_draws: NullDrawsOption = _NULL_DRAWS
+    null_draws: NullDrawsOption = 100_000
 
     def for_each_test(self) -> dict[str, Any]:
         """Return the options that the tests with lagged differences share."""

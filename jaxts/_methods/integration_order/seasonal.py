@@ -8,7 +8,8 @@ from jaxts._method import seasons
 from jaxts._method.declaration import Context
 from jaxts._methods.classical import canova_hansen, ocsb
 from jaxts._methods.classical.hegy.fit import fit as fit_hegy
-from jaxts._methods.integration_order.options import IntegrationOrderOptions, OrderHegyOptions
+from jaxts._methods.classical.hegy.options import HegyOptions
+from jaxts._methods.integration_order.options import IntegrationOrderOptions
 from jaxts._methods.integration_order.result import ALL_SEASONAL, OrderTest
 from jaxts._runtime.calls import Steps
 
@@ -30,9 +31,7 @@ def decide_on_seasons(
 def _hegy(
     options: IntegrationOrderOptions, series: Series, period: int, context: Context
 ) -> Steps[_Decision]:
-    own = OrderHegyOptions(
-        **options.for_each_test(), trend=options.trend, seasonal=True, period=period
-    )
+    own = HegyOptions(**options.for_each_test(), trend=options.trend, seasonal=True, period=period)
     found = yield from fit_hegy(own, series, context)
     each = [(ALL_SEASONAL, found.seasonal_statistic, found.seasonal_p_value)]
     each += [(key, x, found.p_values[key]) for key, x in found.statistics.items() if key != "0"]

@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.autoregression import TERM_COUNT, Trend
-from jaxts_kernels.classical._rows import value_count
 from jaxts_kernels.linalg import (
     Factor,
     add_up,

@@ -7,9 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.autoregression import Trend
-from jaxts_kernels.classical._dickey_fuller import without_terms
-from jaxts_kernels.classical._rows import static, value_count
+from jaxts_kernels.classical._rows import static
+from jaxts_kernels.classical._seasonal_terms import without_terms
 from jaxts_kernels.linalg import add_up, factorize, solve_lower, widen
 from jaxts_kernels.moments import gram_matrix, running_sums
 from jaxts_kernels.seasonality import hegy_filters, pi_places

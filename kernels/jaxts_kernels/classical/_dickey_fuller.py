@@ -1,10 +1,11 @@
 """The augmented Dickey-Fuller test and its GLS form share one t ratio."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int
 
+from jaxts_kernels._padding import clear_padding, value_count
 from jaxts_kernels._storage import store
 from jaxts_kernels.autoregression import (
     RootFit,
@@ -12,19 +13,12 @@ from jaxts_kernels.autoregression import (
     fit_root,
     standardize,
     standardized_moments,
-)
-from jaxts_kernels.classical._rows import (
-    clear_padding,
-    order_moments,
-    static,
     terms_for,
-    value_count,
 )
+from jaxts_kernels.classical._rows import order_moments, static
 from jaxts_kernels.conjugate import integrate_regimes
-from jaxts_kernels.error_correction import seasonal_dummies
 from jaxts_kernels.linalg import Entries, Factor, add_up, factorize, solve_lower, solve_upper, widen
 from jaxts_kernels.moments import Moments, one_regime, time_sums
-from jaxts_kernels.seasonality import remove_terms, seasonal_terms
 
 Criterion = Literal["aic", "bic", "maic"]
 
@@ -135,18 +129,6 @@ def fitted_terms(terms: Array, regressors: Array, regressand: Array) -> Array:
     projection = solve_upper(factor, solve_lower(factor, regressors) / factor.pivots[:, None])
     coefficients = time_sums([widen(row, regressand.ndim) * regressand for row in projection])
     return add_up(coefficients[:, None] * widen(terms, regressand.ndim + 1))
-
-
-def without_terms(
-    series: Array, trend: Trend, period: int, length: ArrayLike | None
-) -> tuple[Array, Any]:
-    """Return the residuals of ``series`` on the `seasonality.seasonal_terms`, and those terms."""
-    if length is None:
-        known = seasonal_terms(trend, period, len(series))
-        return remove_terms(series, known), known
-    dummies = clear_padding(seasonal_dummies(period, len(series)).T, length).T
-    terms = jnp.concatenate([terms_for(series, trend, length), dummies])
-    return clear_padding(series - fitted_terms(terms, terms, series), length), terms
 
 
 def t_ratio(fit: RootFit, degrees_of_freedom: Array) -> Array:

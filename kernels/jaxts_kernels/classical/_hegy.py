@@ -8,13 +8,9 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxts_kernels.autoregression import Trend
-from jaxts_kernels.classical._dickey_fuller import (
-    Criterion,
-    best_order,
-    least_squares,
-    without_terms,
-)
+from jaxts_kernels.classical._dickey_fuller import Criterion, best_order, least_squares
 from jaxts_kernels.classical._rows import masked_moments, static
+from jaxts_kernels.classical._seasonal_terms import without_terms
 from jaxts_kernels.linalg import Factor, add_up, factorize, solve_lower, sum_products, widen
 from jaxts_kernels.moments import Moments, add_rows
 from jaxts_kernels.seasonality import (

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, long_run_ratios
 from jaxts_kernels.linalg import add_up, singular_values, widen
 from jaxts_kernels.moments import running_sums
@@ -28,6 +29,7 @@ def johansen(
     regressors: Float[Array, "regressors time"] | None = None,
     *,
     stable: bool = False,
+    length: ArrayLike | None = None,
 ) -> RankStatistics:
     """Return Johansen's (1991) statistics for every rank r, each shaped ``[series, *batch]``.
 
@@ -35,11 +37,11 @@ def johansen(
 
     The l are the squared canonical correlations of the differences with the lagged levels, largest
     first, in a regression with n rows. High values speak against rank r. ``series`` is
-    ``[time, series, *batch]``, and ``trend``, ``lags``, ``regressors`` and ``stable`` are as in
-    `error_correction.long_run_ratios`.
+    ``[time, series, *batch]``, and ``trend``, ``lags``, ``regressors``, ``stable`` and ``length``
+    are as in `error_correction.long_run_ratios`.
     """
-    ratios = long_run_ratios(series, trend, lags, regressors, stable=stable)
-    steps = _by_eigenvalue(ratios, len(series) - lags - 1)
+    ratios = long_run_ratios(series, trend, lags, regressors, stable=stable, length=length)
+    steps = _by_eigenvalue(ratios, value_count(series, length) - lags - 1)
     return RankStatistics(jax.lax.cumsum(steps, reverse=True), steps)
 
 
@@ -81,5 +83,5 @@ def null_shocks(keys: PRNGKeyArray, length: int, count: int) -> Float[Array, "le
     return shocks.T.astype(float).reshape(length, count, -1)
 
 
-def _by_eigenvalue(ratios: Array, rows: int) -> Array:
+def _by_eigenvalue(ratios: Array, rows: Array | int) -> Array:
     return rows * jnp.log1p(singular_values(ratios) ** 2)

@@ -3,9 +3,9 @@
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.autoregression import Trend, standardize
 from jaxts_kernels.classical._dickey_fuller import Statistic
-from jaxts_kernels.classical._rows import value_count
 from jaxts_kernels.linalg import add_up, widen
 from jaxts_kernels.moments import running_sums, time_sums
 

@@ -14,10 +14,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels._storage import map_large, store, stores_result
-from jaxts_kernels.autoregression import adf_columns, fit_root, standardize
+from jaxts_kernels.autoregression import adf_columns, fit_root, standardize, terms_for
 from jaxts_kernels.classical._dickey_fuller import Criterion, choose_lags, t_ratio
-from jaxts_kernels.classical._rows import terms_for, value_count
 from jaxts_kernels.linalg import add_up, factorize, sum_products, widen
 
 _DATES_AT_ONCE = 96

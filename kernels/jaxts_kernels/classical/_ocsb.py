@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, best_order
-from jaxts_kernels.classical._rows import value_count
 from jaxts_kernels.linalg import Factor, factorize, solve_upper, sum_products, widen
 from jaxts_kernels.moments import gram_matrix
 

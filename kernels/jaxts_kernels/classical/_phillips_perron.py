@@ -3,13 +3,15 @@
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._padding import clear_padding
 from jaxts_kernels.autoregression import (
     Trend,
     fit_root,
     standardize,
+    terms_for,
 )
 from jaxts_kernels.classical._dickey_fuller import Statistic, fitted_terms, least_squares, t_ratio
-from jaxts_kernels.classical._rows import clear_padding, moving_totals, order_moments, terms_for
+from jaxts_kernels.classical._rows import moving_totals, order_moments
 from jaxts_kernels.moments import time_sums
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int
 
-from jaxts_kernels.autoregression import Trend, fit_root, standardize
+from jaxts_kernels._padding import value_count
+from jaxts_kernels.autoregression import Trend, fit_root, standardize, terms_for
 from jaxts_kernels.classical._dickey_fuller import (
     LOCAL_TO_UNITY,
     Criterion,
@@ -17,7 +18,6 @@ from jaxts_kernels.classical._dickey_fuller import (
     local_root,
     quasi_difference,
 )
-from jaxts_kernels.classical._rows import terms_for, value_count
 from jaxts_kernels.linalg import add_up
 from jaxts_kernels.moments import Moments, time_sums
 

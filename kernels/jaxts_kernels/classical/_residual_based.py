@@ -1,15 +1,16 @@
 """These tests look for a unit root in the residuals of the first series on the others."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxts_kernels._algebra import stack
+from jaxts_kernels._padding import clear_padding, value_count
 from jaxts_kernels._storage import store
-from jaxts_kernels.autoregression import Trend, standardize, trend_terms
+from jaxts_kernels.autoregression import Trend, standardize, terms_for
 from jaxts_kernels.classical._dickey_fuller import Criterion, Statistic, adf
 from jaxts_kernels.classical._zivot_andrews import BreakStatistic
 from jaxts_kernels.linalg import Factor, add_up, factorize, solve_upper, sum_products, widen
@@ -32,20 +33,29 @@ class ZStatistics(NamedTuple):
 def engle_granger(
     series: Float[Array, "time series *batch"],
     trend: Trend,
-    lags: int,
+    lags: ArrayLike,
     criterion: Criterion | None = None,
+    *,
+    length: ArrayLike | None = None,
+    most_lags: int | None = None,
 ) -> Statistic:
     """Return the statistic of Engle and Granger (1987), and its lags.
 
     It is `adf` with no terms, on the residuals of the first of the ``series`` on the others and on
     the terms of ``trend``. Low values speak for cointegration. ``lags`` and ``criterion`` are as in
     `adf`. ``series`` is ``[time, series, *batch]``, and the results are ``[*batch]``.
+    ``length`` and ``most_lags`` describe one padded system, as they do one series in `adf`.
     """
-    return adf(_residuals(series, trend), "n", lags, criterion)
+    residuals = _residuals(series, trend, length)
+    return adf(residuals, "n", lags, criterion, length=length, most_lags=most_lags)
 
 
 def phillips_ouliaris(
-    series: Float[Array, "time series *batch"], trend: Trend, lags: int | None = None
+    series: Float[Array, "time series *batch"],
+    trend: Trend,
+    lags: ArrayLike | None = None,
+    *,
+    length: ArrayLike | None = None,
 ) -> ZStatistics:
     """Return the Z statistics of Phillips and Ouliaris (1990), each shaped ``[*batch]``.
 
@@ -54,15 +64,19 @@ def phillips_ouliaris(
 
     u holds the T residuals of `engle_granger` for ``series`` and ``trend``, and the root is that of
     their autoregression. Its errors' long-run variance has Bartlett weights on ``lags`` lags, or on
-    as many as the rule of Newey and West (1994) gives, which need not be a whole number.
+    as many as the rule of Newey and West (1994) gives, which need not be a whole number. With a
+    ``length``, only so many periods hold data. Both it and ``lags`` may be traced.
     """
-    residuals, length = _residuals(series, trend), len(series)
-    squares, cross = time_sums([residuals[:-1] ** 2, residuals[:-1] * residuals[1:]])
-    errors = store(residuals[1:] - store(cross / squares) * residuals[:-1])
-    width = _newey_west(errors) if lags is None else jnp.full(series.shape[2:], lags + 1.0)
-    variance, long_run = time_sums([errors**2])[0] / length, _bartlett_sum(errors, width) / length
-    z = (cross - (long_run - variance) * length / 2) / squares - 1
-    return ZStatistics(z * jnp.sqrt(squares / long_run), length * z, width - 1)
+    residuals, count = _residuals(series, trend, length), value_count(series, length)
+    before, after = clear_padding(residuals[:-1], length, first=1), residuals[1:]
+    squares, cross = time_sums([before**2, before * after])
+    errors = store(after - store(cross / squares) * before)
+    width = (
+        _newey_west(errors, count - 1) if lags is None else jnp.full(series.shape[2:], lags + 1.0)
+    )
+    variance, long_run = time_sums([errors**2])[0] / count, _bartlett_sum(errors, width) / count
+    z = (cross - (long_run - variance) * count / 2) / squares - 1
+    return ZStatistics(z * jnp.sqrt(squares / long_run), count * z, width - 1)
 
 
 def gregory_hansen(
@@ -72,6 +86,8 @@ def gregory_hansen(
     lags: int,
     criterion: Criterion | None = None,
     trim: float = 0.15,
+    *,
+    length: ArrayLike | None = None,
 ) -> BreakStatistic:
     """Return the least `engle_granger` statistic over the dates of one break, with that date.
 
@@ -79,17 +95,18 @@ def gregory_hansen(
     and one of the "regime" moves every coefficient. ``trend`` is "c" or "ct", and a share ``trim``
     of the periods at each end is ruled out. ``lags`` and ``criterion`` are as in `adf`, and apply
     at each date. ``series`` is ``[time, series, *batch]``, and the results are ``[*batch]``.
+    With a ``length``, which may be traced, only so many periods hold data.
     """
-    (length, count), batch = series.shape[:2], series.shape[2:]
-    scaled = store(standardize(series, trend).series)
-    terms = widen(trend_terms(trend, length), 2 + len(batch))
-    fixed = [*jnp.broadcast_to(terms, (len(terms), length, *batch))]
+    (places, count), batch = series.shape[:2], series.shape[2:]
+    scaled = store(standardize(series, trend, length=length).series)
+    terms = widen(terms_for(series, trend, length), 2 + len(batch))
+    fixed = [*jnp.broadcast_to(terms, (len(terms), places, *batch))]
     columns = store(jnp.stack([*fixed, *(scaled[:, i] for i in (*range(1, count), 0))]))
     moving = len(columns) - 1 if shift == "regime" else 1
 
     # Sums from each date on are the products with the regressors that start there.
     later = running_sums(jnp.moveaxis(columns[:moving, None] * columns, 2, 0)[::-1])[::-1]
-    whole, time = _products(columns)[:, :, None], widen(np.arange(length), 2 + len(batch))
+    whole, time = _products(columns)[:, :, None], widen(np.arange(places), 2 + len(batch))
 
     def test(dates: Int[Array, "dates"]) -> Statistic:
         own = jnp.moveaxis(later[dates], 0, 2)
@@ -100,13 +117,18 @@ def gregory_hansen(
         shifts = sum_products(weights[:moving, None], columns[:moving, :, None])
         residuals = sum_products(weights[moving:, None], columns[:, :, None])
         residuals += jnp.where(time >= widen(dates, 1 + len(batch)), shifts, 0.0)
-        flat = adf(store(residuals).reshape(length, -1), "n", lags, criterion)
+        flat = adf(store(residuals).reshape(places, -1), "n", lags, criterion, length=length)
         return jax.tree.map(lambda x: x.reshape(len(dates), *batch), flat)
 
-    dates = np.arange(int(trim * length), length - int(trim * length) + 1)
+    # By rounding, a shorter series may have one date more than its padded array.
+    edge = int(trim * places)
+    dates: Any = np.arange(edge, places - edge + 1 + (length is not None))
     blocks = -(-len(dates) * scaled[:, 0].size // _VALUES_AT_ONCE)
     size = -(-len(dates) // blocks)
     dates = np.resize(dates, (-(-len(dates) // size), size))
+    if length is not None:  # The dates for which the data have no room become their last one.
+        first = jnp.floor(trim * length).astype(int)
+        dates = jnp.minimum(first + np.arange(dates.size).reshape(dates.shape), length - first)
     values, chosen = (x.reshape(dates.size, *batch) for x in jax.lax.map(test, dates))
     best = values.argmin(axis=0)
     return BreakStatistic(
@@ -114,9 +136,9 @@ def gregory_hansen(
     )
 
 
-def _residuals(series: Array, trend: Trend) -> Array:
+def _residuals(series: Array, trend: Trend, length: ArrayLike | None) -> Array:
     """Return the residuals of the first series, in units of the sd of its changes."""
-    scaled = store(standardize(series, trend).series)
+    scaled = store(standardize(series, trend, length=length).series)
     columns = [scaled[:, i] for i in (*range(1, series.shape[1]), 0)]
     return store(sum_products(_residual_weights(factorize(_products(columns))), columns))
 
@@ -135,12 +157,17 @@ def _residual_weights(factor: Factor) -> Array:
     return store(solve_upper(factor, 1.0 * last))
 
 
-def _newey_west(errors: Array) -> Array:
+def _newey_west(errors: Array, rows: Any) -> Array:
     """Return the width of the Bartlett kernel, which is one more than its lags."""
-    rows, pilot = len(errors), int(4 * (len(errors) / 100) ** (2 / 9))
-    padded = jnp.concatenate([errors, jnp.zeros_like(errors[:pilot])])
-    products = time_sums([errors * padded[j : j + rows] for j in range(pilot + 1)])
-    slope = add_up(widen(np.arange(pilot + 1), errors.ndim) * products)
+
+    def pilot(rows: Any) -> Any:
+        return 4 * (rows / 100) ** (2 / 9)
+
+    places, lags = len(errors), np.arange(int(pilot(len(errors))) + 1)
+    padded = jnp.concatenate([errors, jnp.zeros_like(errors[: lags[-1]])])
+    products = time_sums([errors * padded[j : j + places] for j in lags])
+    products *= widen(lags <= pilot(rows), errors.ndim)
+    slope = add_up(widen(lags, errors.ndim) * products)
     ratio = slope / (add_up(products) - products[0] / 2)
     return store(jnp.clip(1.1447 * jnp.cbrt(rows * ratio**2), 1, rows - 1))
 

@@ -1,16 +1,17 @@
 """These steps of the classical tests depend on which rows hold data.
 
-A ``length`` of None means that the series fill their array. Otherwise there is one series, which
-fills the first ``length`` places, and both the length and the lags may be traced.
+A ``length`` of None means that the series fill their array. Otherwise they fill the
+first ``length`` places, and both the length and the lags may be traced.
 """
 
 import operator
 from typing import Any
 
+import jax
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike
 
-from jaxts_kernels.autoregression import Trend, adf_columns, adf_moments, trend_terms
+from jaxts_kernels.autoregression import adf_columns, adf_moments
 from jaxts_kernels.linalg import widen
 from jaxts_kernels.moments import Moments, add_rows, cross_products
 
@@ -18,24 +19,6 @@ from jaxts_kernels.moments import Moments, add_rows, cross_products
 def static(lags: Any) -> int:
     """Return ``lags`` as a Python integer. A traced value raises a TypeError."""
     return operator.index(lags)
-
-
-def value_count(series: Array, length: ArrayLike | None) -> Any:
-    """Return the number of values in ``series`` that are not padding."""
-    return len(series) if length is None else length
-
-
-def terms_for(series: Array, trend: Trend, length: ArrayLike | None) -> Float[Array, "terms time"]:
-    """Return the `trend_terms` of ``series``, which are zero over any padding."""
-    places = None if length is None else len(series)
-    return trend_terms(trend, value_count(series, length), places=places)
-
-
-def clear_padding(rows: Array, length: ArrayLike | None, first: int = 0) -> Array:
-    """Return ``rows``, which start in period ``first``, with zeros from period ``length`` on."""
-    if length is None:
-        return rows
-    return rows * widen(first + jnp.arange(len(rows)) < length, rows.ndim)
 
 
 def order_moments(
@@ -53,6 +36,9 @@ def order_moments(
         early = columns_from_second_period(series, most_lags, most_lags + 1)
         usable = widen(jnp.arange(most_lags), series.ndim) >= lags
         return add_rows(moments, terms[:, 1 : most_lags + 1], early, usable)
+    if series.ndim > 1:
+        each = jax.vmap(lambda one, own: order_moments(one, terms, own, most_lags, length), -1, -1)
+        return each(series, jnp.full(series.shape[1:], lags))
     columns = columns_from_second_period(series, most_lags, len(series))
     time, absent = jnp.arange(1, len(series)), jnp.pad(jnp.arange(most_lags) >= lags, (0, 2))
     return masked_moments(terms[:, 1:], columns, (time > lags) & (time < length), absent)

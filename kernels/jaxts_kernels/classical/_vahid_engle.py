@@ -4,8 +4,9 @@ from typing import Literal
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, ArrayLike, Float
 
+from jaxts_kernels._padding import value_count
 from jaxts_kernels.error_correction import TERM_COUNTS, SystemTrend, canonical_ratios, vec_columns
 from jaxts_kernels.linalg import (
     Factor,
@@ -28,6 +29,7 @@ def vahid_engle(
     regressors: Float[Array, "regressors time"] | None = None,
     *,
     stable: bool = False,
+    length: ArrayLike | None = None,
 ) -> Float[Array, "cofeatures *batch"]:
     """Return the likelihood ratios for at least 1, 2, ... co-features, as ``[cofeatures, *batch]``.
 
@@ -39,9 +41,10 @@ def vahid_engle(
     taken out first. High values speak against s co-features.
 
     ``series`` is ``[time, series, *batch]``, and ``lags`` is at least one. ``trend``,
-    ``regressors`` and ``stable`` are as in `error_correction.long_run_ratios`.
+    ``regressors``, ``stable`` and ``length`` are as in `error_correction.long_run_ratios`.
     """
-    count, columns = series.shape[1], vec_columns(series, trend, lags, regressors)
+    count, rows = series.shape[1], value_count(series, length) - lags - 1
+    columns = vec_columns(series, trend, lags, regressors, length=length)
     factor, size = factorize_columns(columns, stable=stable), count + TERM_COUNTS[trend].restricted
     ratios = canonical_ratios(factor, count, size)
     best = eigenvectors(cross(ratios, ratios))[1][:, size - rank :]
@@ -57,7 +60,7 @@ def vahid_engle(
     factor = factorize_columns(jnp.concatenate([relations, lagged, steps]), stable=stable)
     tested = lags * count + (rank if form == "strong" else 0)
     ratios = canonical_ratios(factor, count, tested)
-    each = columns.shape[1] * jnp.log1p(singular_values(ratios)[::-1] ** 2)
+    each = rows * jnp.log1p(singular_values(ratios)[::-1] ** 2)
     return jnp.cumsum(each, axis=0)[: len(vahid_engle_degrees(count, lags, rank, form))]
 
 

@@ -6,9 +6,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
-from jaxts_kernels.autoregression import standardize
+from jaxts_kernels._padding import value_count
+from jaxts_kernels.autoregression import standardize, terms_for
 from jaxts_kernels.classical._dickey_fuller import Criterion, choose_lags
-from jaxts_kernels.classical._rows import columns_from_second_period, terms_for, value_count
+from jaxts_kernels.classical._rows import columns_from_second_period
 from jaxts_kernels.linalg import add_up, factorize, solve_lower, widen
 from jaxts_kernels.moments import gram_matrix, running_sums
 

@@ -80,14 +80,7 @@ class GaussianTest:
         shape. The standardized value takes the chi-square quantile with `dimension` degrees of
         freedom that has this upper tail, and gives its tail with ``restrictions`` degrees.
         """
-        shortfall = self.null_shortfall(likelihood_ratio)
-        position = jnp.clip(jnp.log(shortfall / self.dimension), *DOMAIN)
-        unit = (2 * position - sum(DOMAIN)) / (DOMAIN[1] - DOMAIN[0])
-        quantile = shortfall * jnp.exp(_chebyshev(chi_square_map(self._law), unit))
-        return EValue(
-            *chi_square_tails(self.dimension, quantile, self.dimension),
-            chi_square_tails(restrictions, quantile, self.dimension)[0],
-        )
+        return e_value_of(*law_of(self), likelihood_ratio, restrictions)
 
     @property
     def _law(self) -> Law:
@@ -99,9 +92,33 @@ class GaussianTest:
         )
 
 
-def _chebyshev(coefficients: np.ndarray, x: Array) -> Array:
+def law_of(test: GaussianTest) -> tuple[int, float, np.ndarray]:
+    """Return the first arguments of `e_value_of`. Only the dimension is the same at all lengths."""
+    return test.dimension, test._law.power / test.rows, chi_square_map(test._law)
+
+
+def e_value_of(
+    dimension: int,
+    stretch: ArrayLike,
+    chi_square_series: Array | np.ndarray,
+    likelihood_ratio: ArrayLike,
+    restrictions: ArrayLike,
+) -> EValue:
+    """Return `GaussianTest.e_value` for a law that may be traced, apart from its ``dimension``."""
+    shortfall = jnp.multiply(likelihood_ratio, stretch)
+    position = jnp.clip(jnp.log(shortfall / dimension), *DOMAIN)
+    unit = (2 * position - sum(DOMAIN)) / (DOMAIN[1] - DOMAIN[0])
+    quantile = shortfall * jnp.exp(_chebyshev(chi_square_series, unit))
+    return EValue(
+        *chi_square_tails(dimension, quantile, dimension),
+        chi_square_tails(restrictions, quantile, dimension)[0],
+    )
+
+
+def _chebyshev(coefficients: Array | np.ndarray, x: Array) -> Array:
     """Return the value of a Chebyshev series at ``x``, by Clenshaw's recurrence."""
+    first, *rest = coefficients.tolist() if isinstance(coefficients, np.ndarray) else coefficients
     near = far = jnp.zeros_like(x)
-    for coefficient in coefficients[:0:-1].tolist():
+    for coefficient in reversed(rest):
         near, far = coefficient + 2 * x * near - far, near
-    return float(coefficients[0]) + x * near - far
+    return first + x * near - far

@@ -9,12 +9,13 @@ import numpy as np
 
 from jaxts._data.system import System
 from jaxts._errors import InputError, require_finite
+from jaxts._method.design import design_call
 from jaxts._method.least_squares import inverse_triangle, triangle
 from jaxts._method.residual_tests import ChiSquareTest, chi_square_test, residual_tests
 from jaxts._method.restrictions import RESTRICTED_TERMS, Restrictions
 from jaxts._method.system_checks import largest_root, relation_values
 from jaxts._methods.classical.johansen.restricted import Restricted
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
 from jaxts_kernels import classical
 
 # A series whose part in the relations is smaller than this cannot be normalised on.
@@ -37,7 +38,7 @@ def estimate(
 ) -> Steps[dict[str, Any]]:
     """Return the fields of a result that belong to the fit at this ``rank``."""
     design, names = model.design, [one.name for one in system.members]
-    free, found, fitted, alone = yield Call(_estimate, model, (system.values, rank), is_linear=True)
+    free, found, fitted, alone = yield design_call(_estimate, model, system.values, rank)
     require_finite(found.vectors[:, :rank], fitted.residuals)
     vectors, loadings, pivots = _normalize(found, rank, design.count)
     vector_errors, loading_errors = _errors(model, found.root, vectors, loadings, pivots)
@@ -71,19 +72,21 @@ def estimate(
         "weak_exogeneity": exogeneity,
         "relations": relation_values(system, design.trend, vectors.tolist()),
         "largest_root": largest_root(fitted.coefficients, {1: design.count - rank}),
-        "residual_tests": residual_tests(fitted.residuals, design.lags + 1, coefficients),
+        "residual_tests": residual_tests(
+            fitted.residuals[: design.rows], design.lags + 1, coefficients
+        ),
     }
 
 
-def _estimate(model: Restricted, values: jax.Array, rank: jax.Array) -> tuple:
+def _estimate(model: Restricted, values: jax.Array, length: jax.Array, rank: jax.Array) -> tuple:
     """Return both sets of relations, the fitted VAR, and the gains with each series exogenous."""
-    design, (free, found) = model.design, model.relations(values)
-    fitted = classical.rank_null(values, *design.specification(), found, rank)
+    design, (free, found) = model.design, model.relations(values, length)
+    fitted = classical.rank_null(values, *design.specification(), found, rank, length=length)
 
     def gains_without(series: jax.Array) -> jax.Array:
         order = (series + jnp.arange(design.count)) % design.count
         return classical.restricted_relations(
-            free, design.rows, np.eye(model.levels), order, 1
+            free, design.rows_of(length), np.eye(model.levels), order, 1
         ).gains
 
     return free, found, fitted, jax.lax.map(gains_without, jnp.arange(design.count))

@@ -11,7 +11,7 @@ from jaxts._errors import about, require_finite
 from jaxts._method import seasons
 from jaxts._method.calibration import calibrate, fit_nulls
 from jaxts._method.declaration import Context
-from jaxts._method.design import design_fields, design_for
+from jaxts._method.design import design_call, design_fields, design_for
 from jaxts._method.null_distribution import NullDistribution, null_block
 from jaxts._method.ranks import DRIFT_NOTES, first_unrejected
 from jaxts._method.rule import Calibrated
@@ -23,7 +23,7 @@ from jaxts._methods.classical.johansen.options import JohansenOptions, YearlyOpt
 from jaxts._methods.classical.johansen.restricted import Restricted, RestrictionRule, require_rank
 from jaxts._methods.classical.johansen.result import JohansenResult
 from jaxts._methods.classical.johansen.rule import Johansen
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
 from jaxts._words import counted
 
 
@@ -101,7 +101,7 @@ def _choose_lags(
     most, notes = most_lags(options, design_for(options.with_lags(0), system))
     with about("the search up to max_lags"):
         choice = LagChoice(design_for(options.with_lags(most), system), options.criterion or "aic")
-    criteria = yield Call(criteria_of, choice, (system.values,), is_linear=True)
+    criteria = yield design_call(criteria_of, choice, system.values)
     require_finite(criteria)
     fields = {"criterion": choice.criterion, "max_lags": most, "lag_criteria": criteria.tolist()}
     return options.with_lags(int(criteria.argmin())), fields, notes

@@ -1,6 +1,7 @@
 """Choosing the lags of a system by an information criterion."""
 
 import dataclasses
+from typing import Any
 
 import jax
 
@@ -19,9 +20,9 @@ class LagChoice:
     design: Design
     criterion: classical.SystemCriterion
 
-    def criteria(self, series: jax.Array, stable: bool = False) -> jax.Array:
+    def criteria(self, series: jax.Array, **keywords: Any) -> jax.Array:
         trend, lags, extra = self.design.specification()
-        return classical.lag_criteria(series, trend, lags, self.criterion, extra, stable=stable)
+        return classical.lag_criteria(series, trend, lags, self.criterion, extra, **keywords)
 
 
 def most_lags(options: JohansenOptions, design: Design) -> tuple[int, list[str]]:
@@ -35,5 +36,5 @@ def most_lags(options: JohansenOptions, design: Design) -> tuple[int, list[str]]
     return most, [capped_note("max_lags", default, most)] if most < default else []
 
 
-def criteria_of(choice: LagChoice, values: jax.Array) -> jax.Array:
-    return choice.criteria(values, stable=True)
+def criteria_of(choice: LagChoice, values: jax.Array, length: jax.Array) -> jax.Array:
+    return choice.criteria(values, stable=True, length=length)

@@ -29,14 +29,16 @@ class Restricted:
     def levels(self) -> int:
         return self.design.count + (self.design.trend in RESTRICTED_TERMS)
 
-    def relations(self, values: jax.Array) -> tuple[classical.Relations, classical.Relations]:
+    def relations(
+        self, values: jax.Array, length: Any = None
+    ) -> tuple[classical.Relations, classical.Relations]:
         """Return the relations of one system without the restrictions, and with them."""
-        free = classical.relations(values, *self.design.specification())
+        free = classical.relations(values, *self.design.specification(), length=length)
         if not self.restrictions:
             return free, free
         basis, exogenous = self.restrictions.basis(self.levels), self.restrictions.exogenous
         order = np.array([*dict.fromkeys([*exogenous, *range(self.design.count)])])
-        rows = self.design.rows
+        rows = self.design.rows_of(length)
         return free, classical.restricted_relations(free, rows, basis, order, len(exogenous))
 
 

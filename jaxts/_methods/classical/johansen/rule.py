@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jaxts._data.system import System
 from jaxts._errors import InputError, require_finite
 from jaxts._method import seasons
-from jaxts._method.design import Design, design_at
+from jaxts._method.design import Design, design_at, design_call
 from jaxts._method.null_distribution import NullDistribution, critical_column
 from jaxts._method.null_source import (
     SETTLED,
@@ -24,7 +24,7 @@ from jaxts._method.null_source import (
 from jaxts._method.ranks import rank_outcome
 from jaxts._method.rule import Calibrated, Shape
 from jaxts._methods.classical.johansen.options import JohansenOptions, RankStatistic
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
 from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical
 from jaxts_kernels.tally import Outcome
@@ -46,12 +46,12 @@ class Johansen(Calibrated):
     def of(cls, options: JohansenOptions, shape: Shape) -> tuple["Johansen", list[str]]:
         return cls(design_at(options, shape), options.rank_by), []
 
-    def compute(self, series: jax.Array, stable: bool = False) -> classical.RankStatistics:
-        return classical.johansen(series, *self.design.specification(), stable=stable)
+    def compute(self, series: jax.Array) -> classical.RankStatistics:
+        return classical.johansen(series, *self.design.specification())
 
     def run(self, system: System) -> Steps[classical.RankStatistics]:
         """Compute the statistics of one system, in the form that keeps more digits."""
-        found = yield Call(_compute, self, (system.values,), is_linear=True)
+        found = yield design_call(_compute, self, system.values)
         require_finite(found)
         return found
 
@@ -71,7 +71,7 @@ class Johansen(Calibrated):
         has_room = min(design.length / design.coefficients, SETTLED / design.count)
         if design.regressors or design.length <= SETTLED or has_room < _VALUES_TO_A_COEFFICIENT:
             return self
-        return dataclasses.replace(self, design=Design(SETTLED, design.count, design.trend, 0))
+        return dataclasses.replace(self, design=design.settled())
 
     def nulls(
         self, statistic: RankStatistic, options: NullOptions, seed: int, runner: Runner
@@ -130,5 +130,5 @@ class YearlyJohansen(Johansen):
         raise InputError("calibrate is for a system of series, so it does not go with by_season")
 
 
-def _compute(test: Johansen, values: jax.Array) -> classical.RankStatistics:
-    return test.compute(values, stable=True)
+def _compute(test: Johansen, values: jax.Array, length: jax.Array) -> classical.RankStatistics:
+    return classical.johansen(values, *test.design.specification(), stable=True, length=length)

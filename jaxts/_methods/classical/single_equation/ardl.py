@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 
 from jaxts._method.design import Design, design_at
-from jaxts._method.null_source import LONG, SETTLED, VALUES_TO_A_LAG, find_nulls
+from jaxts._method.null_source import find_nulls
 from jaxts._method.rule import Rule, Shape
 from jaxts._methods.classical.single_equation.options import ArdlOptions
 from jaxts._runtime.runner import Runner
@@ -37,9 +37,9 @@ class Bounds(Rule):
     def length(self) -> int:
         return self.design.length
 
-    def compute(self, series: jax.Array, stable: bool = False) -> classical.BoundsStatistics:
+    def compute(self, series: jax.Array, **keywords: Any) -> classical.BoundsStatistics:
         trend, _, extra = self.design.specification()
-        return classical.ardl_bounds(series, trend, self.orders, extra, stable=stable)
+        return classical.ardl_bounds(series, trend, self.orders, extra, **keywords)
 
     def null_statistics(self, keys: jax.Array) -> jax.Array:
         """Return F and minus t with regressors that are white noise, and then with random walks."""
@@ -53,9 +53,7 @@ class Bounds(Rule):
 
     def settled(self) -> Self:
         design = self.design
-        if design.regressors or design.length < max(LONG, VALUES_TO_A_LAG * design.coefficients):
-            return self
-        return type(self)(Design(SETTLED, design.count, design.trend, 0), (1,) * design.count)
+        return type(self)(design.settled(), (1,) * design.count) if design.is_long() else self
 
     def constants(self, options: Any, level: float, seed: int, runner: Runner) -> float:
         _, _, upper, _ = find_nulls(self, options, seed, runner)[0]

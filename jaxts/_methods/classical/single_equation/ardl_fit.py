@@ -10,7 +10,7 @@ import numpy as np
 from jaxts._data.system import System
 from jaxts._errors import InputError, require_finite
 from jaxts._method.declaration import Context
-from jaxts._method.design import design_fields, design_for
+from jaxts._method.design import design_call, design_fields, design_for
 from jaxts._method.least_squares import triangle
 from jaxts._method.null_distribution import LEVELS
 from jaxts._method.null_source import find_nulls
@@ -20,7 +20,7 @@ from jaxts._method.system_checks import relation_values, second_order_warning
 from jaxts._methods.classical.single_equation.ardl import Bounds
 from jaxts._methods.classical.single_equation.ardl_result import ArdlBoundsResult
 from jaxts._methods.classical.single_equation.options import ArdlOptions
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
 from jaxts_kernels.classical._ardl import ardl_columns
 from jaxts_kernels.error_correction import TERM_COUNTS
 
@@ -31,10 +31,10 @@ def fit(options: ArdlOptions, system: System, context: Context) -> Steps[ArdlBou
     orders, criterion = options.widest_orders(len(system.members)), None
     test = Bounds(design_for(options.design(orders), system), orders)
     if options.max_lags is not None:
-        criterion, (_, columns) = options.criterion or "aic", (yield _call(test, system))
+        criterion, (_, columns) = options.criterion or "aic", (yield from _run(test, system))
         orders = _search(columns, test, criterion)
         test = Bounds(design_for(options.design(orders), system), orders)
-    (f, t), columns = yield _call(test, system)
+    (f, t), columns = yield from _run(test, system)
     require_finite(f, t)
     nulls, source = find_nulls(test, options, context.seed, context.runner)
     (f_lower, t_lower, f_upper, t_upper), f, t = nulls, float(f), float(t)
@@ -62,13 +62,16 @@ def fit(options: ArdlOptions, system: System, context: Context) -> Steps[ArdlBou
     )
 
 
-def _call(test: Bounds, system: System) -> Call:
-    return Call(_compute, test, (system.values,), is_linear=True)
+def _run(test: Bounds, system: System) -> Steps[tuple[Any, np.ndarray]]:
+    """Give the statistics of one system, and the columns of their regression."""
+    found, columns = yield design_call(_compute, test, system.values)
+    return found, columns[:, : test.design.rows]
 
 
-def _compute(test: Bounds, values: jax.Array) -> tuple[Any, jax.Array]:
+def _compute(test: Bounds, values: jax.Array, length: jax.Array) -> tuple[Any, jax.Array]:
     trend, _, extra = test.design.specification()
-    return test.compute(values, stable=True), ardl_columns(values, trend, test.orders, extra)
+    found = test.compute(values, stable=True, length=length)
+    return found, ardl_columns(values, trend, test.orders, extra, length)
 
 
 def _search(columns: np.ndarray, widest: Bounds, criterion: str) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxts._errors import InputError
-from jaxts._method.classical import ClassicalTest
+from jaxts._method.classical import PaddedTest, lag_bound, search_call
 from jaxts._method.null_distribution import null_block
 from jaxts._method.null_source import find_nulls
 from jaxts._method.options import TERM_COUNT
@@ -19,6 +19,7 @@ from jaxts._methods.classical.single_equation.options import (
     GregoryHansenOptions,
     PhillipsOuliarisOptions,
 )
+from jaxts._runtime.calls import Call
 from jaxts._runtime.runner import Runner
 from jaxts_kernels import classical
 from jaxts_kernels.classical._johansen import null_shocks
@@ -30,7 +31,7 @@ _BREAK_LAGS, _LONG_SEARCH, _LONGEST_SEARCH = 6, 500, 1000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ResidualTest(ClassicalTest):
+class ResidualTest(PaddedTest):
     """A test of the residuals of the first of ``count`` series, whose null is no cointegration."""
 
     null_name = "The null of no cointegration"
@@ -69,8 +70,13 @@ class EngleGranger(ResidualTest):
         )
         return cls(shape.length, options.trend, lags, criterion, count=count), notes
 
-    def compute(self, series: jax.Array) -> classical.Statistic:
-        return classical.engle_granger(series, self.trend, self.lags, self.criterion)
+    def most_lags(self) -> int:
+        return lag_bound(self.lags, self.criterion)
+
+    def kernel(self, series: jax.Array, lags: Any, length: Any) -> classical.Statistic:
+        return classical.engle_granger(
+            series, self.trend, lags, self.criterion, length=length, most_lags=self.lags
+        )
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -88,8 +94,8 @@ class PhillipsOuliaris(ResidualTest):
         require_bartlett_lags(shape.length, options.lags or 0, terms, 3)
         return cls(shape.length, options.trend, options.lags, count=count, form=options.form), []
 
-    def compute(self, series: jax.Array) -> classical.ZStatistics:
-        return classical.phillips_ouliaris(series, self.trend, self.lags)
+    def kernel(self, series: jax.Array, lags: Any, length: Any) -> classical.ZStatistics:
+        return classical.phillips_ouliaris(series, self.trend, lags, length=length)
 
     def statistic(self, series: jax.Array) -> jax.Array:
         return self.compute(series)[self.forms.index(self.form)]
@@ -129,9 +135,15 @@ class GregoryHansen(ResidualTest):
         own: dict[str, Any] = {"count": count, "shift": options.model, "trim": options.trim}
         return cls(length, options.trend, lags, criterion, **own), notes
 
-    def compute(self, series: jax.Array) -> classical.BreakStatistic:
+    def most_lags(self) -> int:
+        return self.lags
+
+    def call(self, values: np.ndarray) -> Call:
+        return search_call(self, values, super().call(values))
+
+    def kernel(self, series: jax.Array, lags: Any, length: Any) -> classical.BreakStatistic:
         given = self.trend, self.shift, self.lags, self.criterion, self.trim
-        return classical.gregory_hansen(series, *given)
+        return classical.gregory_hansen(series, *given, length=length)
 
     def footprint(self) -> int:
         return 8 * self.length * self.count

@@ -6,7 +6,7 @@ from scipy.special import chdtrc
 from jaxts._data.system import System
 from jaxts._errors import require_finite
 from jaxts._method.declaration import Context
-from jaxts._method.design import design_fields, design_for
+from jaxts._method.design import design_call, design_fields, design_for
 from jaxts._method.options import DesignTestOptions
 from jaxts._method.ranks import first_unrejected
 from jaxts._methods.classical.johansen.fit import rank_tests
@@ -16,7 +16,7 @@ from jaxts._methods.classical.vahid_engle.options import VahidEngleOptions
 from jaxts._methods.classical.vahid_engle.result import VahidEngleResult
 from jaxts._methods.classical.vahid_engle.rule import VahidEngle
 from jaxts._options import field_names
-from jaxts._runtime.calls import Call, Steps
+from jaxts._runtime.calls import Steps
 
 
 def fit(options: VahidEngleOptions, system: System, context: Context) -> Steps[VahidEngleResult]:
@@ -27,7 +27,7 @@ def fit(options: VahidEngleOptions, system: System, context: Context) -> Steps[V
         rank = tested["rank"]
         notes.append("The rank is the one that Johansen's trace test picks at this level.")
     test = VahidEngle(design, rank, options.form)
-    values = yield Call(_compute, test, (system.values,))
+    values = yield design_call(_compute, test, system.values)
     require_finite(values)
     p_values = chdtrc(test.degrees(), values).tolist()
     return VahidEngleResult(
@@ -46,5 +46,5 @@ def fit(options: VahidEngleOptions, system: System, context: Context) -> Steps[V
     )
 
 
-def _compute(test: VahidEngle, values: jax.Array) -> jax.Array:
-    return test.compute(values, stable=True)
+def _compute(test: VahidEngle, values: jax.Array, length: jax.Array) -> jax.Array:
+    return test.compute(values, stable=True, length=length)

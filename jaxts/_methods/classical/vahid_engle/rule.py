@@ -45,10 +45,10 @@ class VahidEngle(Rule):
         design = self.design
         return classical.vahid_engle_degrees(design.count, design.lags, self.rank, self.form)
 
-    def compute(self, series: jax.Array, stable: bool = False) -> jax.Array:
+    def compute(self, series: jax.Array, **keywords: Any) -> jax.Array:
         trend, lags, extra = self.design.specification()
         rank, form = self.rank, self.form
-        return classical.vahid_engle(series, trend, lags, rank, form, extra, stable=stable)
+        return classical.vahid_engle(series, trend, lags, rank, form, extra, **keywords)
 
     def critical_values(self, level: float) -> np.ndarray:
         return chdtri(self.degrees(), level)
