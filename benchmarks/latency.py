@@ -45,6 +45,7 @@ COMMANDS = {
     "classical adf long.csv": "--column y1",
     "classical hegy long.csv": "--column y1 --period 4 --seasonal",
     "classical johansen long.csv": "",
+    "classical engle-granger long.csv": "",
     "study": f"{shlex.quote(str(STUDY))} --out study-{{run}}",
     "status": "study-0",
     "replay": f"{shlex.quote(str(STUDY))} --cell 0 --replication 0",

@@ -33,7 +33,9 @@ if TYPE_CHECKING:
     from jaxts._runtime.runner import Runner
     from jaxts_kernels.tally import Outcome
 
-_LAGS_IN_A_STEP, _LONGEST_PADDED_SEARCH = 4, 1024
+_LAGS_IN_A_STEP = 4
+LONGEST_PADDED = 1024
+"""Beyond so many values, padding costs a search or a bootstrap more than compiling it would."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -232,11 +234,8 @@ def padded_call(
 
 
 def search_call(test: ClassicalTest, values: np.ndarray, padded: Call) -> Call:
-    """Return the ``padded`` request, unless that would cost a search more than it saves.
-
-    This is for tests whose work grows with the square of the length.
-    """
-    is_short = test.length <= _LONGEST_PADDED_SEARCH
+    """Return the ``padded`` request if it pays, for a search that is quadratic in the length."""
+    is_short = test.length <= LONGEST_PADDED
     return padded._replace(is_linear=False) if is_short else ClassicalTest.call(test, values)
 
 

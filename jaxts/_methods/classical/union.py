@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from jaxts._data.series import Series
 from jaxts._errors import require_finite
 from jaxts._keywords import FIT_ONLY
-from jaxts._method.classical import ClassicalResult, PaddedTest, lag_bound
+from jaxts._method.classical import LONGEST_PADDED, ClassicalResult, PaddedTest, lag_bound
 from jaxts._method.declaration import Context, ExampleJob, Method
 from jaxts._method.lag_choice import MaicOptions
 from jaxts._method.options import (
@@ -136,8 +136,8 @@ def _fit(options: UnionOptions, series: Series, context: Context) -> Steps[Union
     test, notes = Union.of(options, Shape(len(series.values)))
     found = yield from test.run(series)
     require_finite(found.value)
-    rule = test
-    if series.table_size < _MANY_OF_A_LENGTH * max(len(series.table_lengths), 1):
+    rule, of_a_length = test, series.table_size / max(len(series.table_lengths), 1)
+    if test.length <= LONGEST_PADDED and of_a_length < _MANY_OF_A_LENGTH:
         places = padded_length(test.length)
         rule = PaddedUnion(places, test.trend, test.most_lags(), test.criterion)
     constants = test.lags, test.length
