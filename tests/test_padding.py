@@ -159,7 +159,7 @@ def test_a_system_of_a_near_length_compiles_nothing(method):
         (jaxts.classical.boswijk_franses, {"period": 4}),
         (jaxts.classical.ocsb, {"period": 4}),
         (jaxts.classical.canova_hansen, {"period": 4}),
-        (jaxts.classical.bai_perron, {"lags": 0}),
+        (jaxts.classical.bai_perron, {"difference": 1}),
         (jaxts.classical.union, {}),
         (jaxts.fbst_unit_root, {}),
         (jaxts.integration_order, {"period": 4}),
