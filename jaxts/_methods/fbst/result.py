@@ -37,7 +37,7 @@ class FbstResultBase(DesignResult):
 
     def _setting(self, null: str, alternative: str) -> list[tuple[str, str]]:
         level = f"for a {100 * self.level:g}% test"
-        source = describe_null(self.null_draws or 0, "simulations", self.null_source)
+        source = describe_null(self.null_draws or 0, "simulations under the null", self.null_source)
         rules = {
             "simulated": f"{level}, from {source}",
             "asymptotic": f"{level}, by the asymptotic map for stationary data, which rejects too "
